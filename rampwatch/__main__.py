@@ -1,0 +1,3 @@
+from rampwatch.cli import main
+
+main()

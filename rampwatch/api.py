@@ -1,0 +1,128 @@
+"""The Python interface. The command line is a thin layer over it."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from zoneinfo import available_timezones
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.exhibits.core.answer import Answer, answer
+from rampwatch.engine.exhibits.core.catalogue import PUBLISHED, all_exhibits, find_exhibit, view_for
+from rampwatch.engine.exhibits.core.export import chart_format, save_chart
+from rampwatch.engine.progress import Progress, silent
+from rampwatch.engine.store.schema import find_table
+from rampwatch.engine.store.snapshot import Snapshot
+from rampwatch.engine.store.workspace import Workspace, named_path
+
+
+def table(
+    exhibit: str,
+    *,
+    areas: str | Sequence[str] = (),
+    start: str | None = None,
+    end: str | None = None,
+    settings: Mapping[str, object] | None = None,
+    workspace: str | Path | None = None,
+    published: bool = False,
+) -> pd.DataFrame:
+    """An exhibit's rows for months `start` to `end` (YYYY-MM, inclusive). Caveats are in `.attrs["notes"]`."""
+    found = ask(exhibit, areas, start, end, settings, workspace, published)
+    found.rows.attrs["notes"] = found.notes
+    return found.rows
+
+
+def chart(
+    exhibit: str,
+    *,
+    areas: str | Sequence[str] = (),
+    start: str | None = None,
+    end: str | None = None,
+    settings: Mapping[str, object] | None = None,
+    workspace: str | Path | None = None,
+    published: bool = False,
+    output: str | Path | None = None,
+) -> go.Figure:
+    """An exhibit's chart, also saved if `output` names a png, svg, pdf or html file."""
+    if output:
+        chart_format(Path(output))
+    figure = ask(exhibit, areas, start, end, settings, workspace, published).figure()
+    if output:
+        save_chart(figure, Path(output))
+    return figure
+
+
+def import_files(
+    *paths: str | Path,
+    table: str | None = None,
+    area: str | None = None,
+    timezone: str | None = None,
+    workspace: str | Path | None = None,
+) -> pd.DataFrame:
+    """Import files, folders and archives, all or nothing. Returns rows read, added and changed by table."""
+    return run_import(paths, table, area, timezone, workspace)
+
+
+def list_exhibits(*, workspace: str | Path | None = None) -> pd.DataFrame:
+    """Each exhibit with its settings, the tables that it lacks, and whether a report printed its figures."""
+    data = open_data(workspace)
+    return pd.DataFrame(
+        {
+            "exhibit": exhibit.name,
+            "title": exhibit.title,
+            "settings": ", ".join(setting.name for setting in exhibit.settings),
+            "ready": bool(exhibit.query) and not exhibit.missing(data),
+            "missing": ", ".join(" or ".join(t.name for t in tables) for tables in exhibit.missing(data)),
+            "published": bool(exhibit.published),
+        }
+        for exhibit in all_exhibits().values()
+    )
+
+
+def open_data(workspace: str | Path | None, published: bool = False) -> Snapshot:
+    """As on the dashboard, an empty default workspace gives way to a simulated market that has been built."""
+    if published:
+        return PUBLISHED
+    data = Workspace(workspace).snapshot()
+    if data.tables or named_path(workspace):
+        return data
+    from rampwatch.engine.demo.builder import simulated_workspace
+
+    simulated = simulated_workspace().snapshot()
+    return simulated if simulated.tables else data
+
+
+def ask(
+    name: str,
+    areas: str | Sequence[str],
+    start: str | None,
+    end: str | None,
+    settings: Mapping[str, object] | None,
+    workspace: str | Path | None,
+    published: bool,
+    progress: Progress = silent,
+) -> Answer:
+    exhibit = find_exhibit(name)
+    areas = [areas] if isinstance(areas, str) else areas
+    return answer(exhibit, view_for([exhibit], open_data(workspace, published), areas, start, end, settings, progress))
+
+
+def run_import(
+    paths: Sequence[str | Path],
+    table: str | None,
+    area: str | None,
+    timezone: str | None,
+    workspace: str | Path | None,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    from rampwatch.engine.sources.importer import import_paths
+    from rampwatch.engine.sources.reader import Options
+
+    if timezone and timezone not in available_timezones():
+        raise RampwatchError(f"There is no time zone {timezone!r}. Use a name such as America/Denver or UTC.")
+    options = Options(find_table(table) if table else None, area, timezone)
+    imported = import_paths(Workspace(workspace), paths, options, progress)
+    summary = pd.DataFrame(imported.changes, columns=["table", "rows", "added", "changed"])
+    summary.attrs["notes"] = imported.notes
+    return summary

@@ -1,0 +1,26 @@
+"""The command line. Each module here adds its commands, and imports the engine only when one runs."""
+
+import importlib
+import os
+import pkgutil
+import sys
+
+from rampwatch.cli.common import app, warn
+from rampwatch.engine.errors import RampwatchError
+
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")
+
+
+def main() -> None:
+    try:
+        app(prog_name="rampwatch")
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough; keep Python from complaining at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except RampwatchError as error:
+        warn(f"Error: {error}")
+        sys.exit(1)
+    except OSError as error:
+        warn(f"Error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
+        sys.exit(1)

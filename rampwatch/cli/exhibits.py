@@ -1,0 +1,87 @@
+"""Commands that show exhibits."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rampwatch.cli.common import (
+    Areas,
+    End,
+    Published,
+    Settings,
+    Start,
+    WorkspaceOption,
+    app,
+    parse_settings,
+    progress_bar,
+    warn,
+)
+
+Name = Annotated[str, typer.Argument(metavar="EXHIBIT", help="An exhibit from `rampwatch list`.")]
+
+
+@app.command("list")
+def list_(
+    name: Annotated[str | None, typer.Argument(metavar="[EXHIBIT]", help="Describe this one in full.")] = None,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """List the exhibits, their settings, and whether their data is there."""
+    from rampwatch.api import list_exhibits
+    from rampwatch.engine.exhibits.core.catalogue import find_exhibit
+
+    if name:
+        exhibit = find_exhibit(name)
+        print(f"{exhibit.title}\n\n{exhibit.method}\n\nColumns: {', '.join(exhibit.key + exhibit.values)}, source")
+        for setting in exhibit.settings:
+            choices = f" One of: {', '.join(setting.choices)}." if setting.choices else ""
+            print(f"\n--set {setting.name}={setting.default}\n    {setting.help}{choices}")
+        return
+    for row in list_exhibits(workspace=workspace).itertuples():
+        states = ["ready"] * row.ready + [f"needs {row.missing}"] * bool(row.missing) + ["--published"] * row.published
+        print(f"{row.exhibit:<36} {row.title} [{'; '.join(states)}]")
+        if row.settings:
+            print(f"{'':<36}   settings: {row.settings}")
+
+
+@app.command()
+def table(
+    name: Name,
+    area: Areas = None,
+    start: Start = None,
+    end: End = None,
+    settings: Settings = None,
+    published: Published = False,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Print an exhibit as CSV."""
+    from rampwatch.api import ask
+    from rampwatch.engine.exhibits.core.export import to_csv
+
+    with progress_bar() as progress:
+        found = ask(name, area or (), start, end, parse_settings(settings), workspace, published, progress)
+    warn(*found.notes, *[found.source()] * (found.view.data.source == "simulated"))
+    sys.stdout.write(to_csv(found.rows))
+
+
+@app.command()
+def chart(
+    name: Name,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .png, .svg, .pdf or .html file.")],
+    area: Areas = None,
+    start: Start = None,
+    end: End = None,
+    settings: Settings = None,
+    published: Published = False,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Save an exhibit's chart."""
+    from rampwatch.api import ask
+    from rampwatch.engine.exhibits.core.export import chart_format, save_chart
+
+    chart_format(output)
+    with progress_bar() as progress:
+        found = ask(name, area or (), start, end, parse_settings(settings), workspace, published, progress)
+    save_chart(found.figure(), output)
+    warn(*found.notes, f"Wrote {output}")

@@ -1,0 +1,67 @@
+"""Balancing areas: codes, names and colours."""
+
+import re
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+from rampwatch.engine import reference
+
+
+@dataclass(frozen=True)
+class Area:
+    code: str
+    name: str
+    market: str
+    joined: str
+    colour: str
+    aliases: tuple[str, ...]
+
+
+@cache
+def known_areas() -> dict[str, Area]:
+    rows = reference.read_csv("areas.csv").fillna("").to_dict("records")
+    return {row["code"]: Area(**row | {"aliases": tuple(row["aliases"].split("|"))}) for row in rows}
+
+
+def western_areas(month: str = "2025-06") -> tuple[str, ...]:
+    """The areas of the Western Energy Imbalance Market in `month`."""
+    return tuple(a.code for a in known_areas().values() if a.market == "WEIM" and a.joined <= month)
+
+
+def area_code(text: str) -> str:
+    """The OASIS code for a code, name or EIA code. An unknown area keeps its text, in capitals."""
+    return _codes().get(_squash(text), " ".join(text.split()).upper())
+
+
+def area_name(code: str) -> str:
+    return known_areas()[code].name if code in known_areas() else code
+
+
+def area_colour(code: str) -> str:
+    areas = known_areas()
+    if code in areas:
+        return areas[code].colour
+    return list(areas.values())[zlib.crc32(code.encode()) % len(areas)].colour
+
+
+def by_name(codes: Iterable[str]) -> list[str]:
+    """Distinct codes in the order of their names, as the reports list them."""
+    return sorted(set(codes), key=lambda code: area_name(code).casefold())
+
+
+def areas_label(codes: Iterable[str]) -> str:
+    """Up to three names, else a count."""
+    names = [area_name(code) for code in by_name(codes)]
+    return ", ".join(names) if len(names) <= 3 else f"{len(names)} balancing areas"
+
+
+@cache
+def _codes() -> dict[str, str]:
+    areas = known_areas().values()
+    return {_squash(text): a.code for a in areas for text in (a.code, a.name, *a.aliases) if text}
+
+
+def _squash(text: str) -> str:
+    return re.sub(r"[\s.,_-]", "", text.casefold())

@@ -1,0 +1,56 @@
+"""The market's clock: trade days, hours ending and day types."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.arrays import Bools, Days, Ints
+
+PACIFIC = "America/Los_Angeles"
+EASTERN = "America/New_York"
+
+
+def market_zone(area: str) -> str:
+    return EASTERN if area == "NYIS" else PACIFIC
+
+
+def clock_name(area: str) -> str:
+    return "Eastern" if market_zone(area) == EASTERN else "Pacific"
+
+
+def wall_clock(times: pd.Series | pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
+    """Zone-aware times as a wall clock shows them, which charts draw alike for every viewer."""
+    return pd.DatetimeIndex(times).tz_convert(zone).tz_localize(None)
+
+
+def trade_day_and_hour(times: pd.Series | pd.DatetimeIndex, zone: str) -> tuple[Days, Ints]:
+    """Trade day and hour ending (1 to 24). The repeated autumn hour belongs to hour ending 2."""
+    hours = wall_clock(times, zone).to_numpy().astype("datetime64[h]").astype(np.int64)
+    return (hours // 24).astype("datetime64[D]"), hours % 24 + 1
+
+
+def is_weekend(days: Days, *, holidays: bool) -> Bools:
+    """Saturdays and Sundays, and with `holidays` NERC's six as well."""
+    return ~(np.is_busday(days, busdaycal=_nerc_calendar()) if holidays else np.is_busday(days))
+
+
+@cache
+def _nerc_calendar() -> np.busdaycalendar:
+    years = np.arange("1990", "2100", dtype="datetime64[Y]")
+
+    def month(number: int) -> Days:
+        return (years.astype("datetime64[M]") + (number - 1)).astype("datetime64[D]")
+
+    fixed = np.concatenate([month(1), month(7) + 3, month(12) + 24])
+    return np.busdaycalendar(
+        holidays=np.concatenate(
+            [
+                # NERC moves a Sunday holiday to Monday and leaves a Saturday one.
+                np.busday_offset(fixed, 0, roll="forward", weekmask="1111110"),
+                np.busday_offset(month(6), -1, roll="forward", weekmask="Mon"),
+                np.busday_offset(month(9), 0, roll="forward", weekmask="Mon"),
+                np.busday_offset(month(11), 3, roll="forward", weekmask="Thu"),
+            ]
+        )
+    )

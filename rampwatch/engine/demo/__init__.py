@@ -1,0 +1,1 @@
+"""The simulated market; each module declares a `Part` of it."""

@@ -1,0 +1,145 @@
+"""Runs an exhibit: its rows, what the user should know about them, and its labelled chart."""
+
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass, replace
+
+import duckdb
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine import reference
+from rampwatch.engine.areas import areas_label
+from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed, periods
+from rampwatch.engine.months import period_label
+from rampwatch.engine.results.view import View
+
+_REMEMBERED, _LARGEST_REMEMBERED = 200, 300_000  # Answers, and cells in one.
+_recent: OrderedDict[object, "Answer"] = OrderedDict()
+_recent_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Answer:
+    exhibit: Exhibit
+    view: View
+    """Narrowed to the areas and months that have data."""
+    rows: pd.DataFrame
+
+    @property
+    def notes(self) -> list[str]:
+        return self.view.notes
+
+    def metrics(self) -> list[Metric]:
+        return list(self.exhibit.headline(self.rows, self.view)) if self.exhibit.headline and len(self.rows) else []
+
+    def figure(self) -> go.Figure:
+        """A chart that stands alone: title, areas, period, changed settings and source."""
+        if self.rows.empty:
+            raise NoDataError(" ".join(self.notes))
+        printed = self.exhibit.published if self.view.data.source == "published" else None
+        draw = printed.figure if printed and printed.figure else self.exhibit.figure
+        return charts.label(draw(self.rows, self.view), self.exhibit.title, self.scope(), self.source())
+
+    def scope(self) -> str:
+        view = self.view
+        parts = [areas_label(view.areas), period_label(view.months) if view.months else ""]
+        changed = [s for s in self.exhibit.settings if view[s] != s.read(s.default)]
+        parts += [s.describe(view.settings[s.name]) for s in changed if not s.selects]
+        return " · ".join(part for part in parts if part)
+
+    def source(self) -> str:
+        match self.view.data.source:
+            case "simulated":
+                return "Simulated data: not the real results of these utilities or markets"
+            case "imported":
+                return "Source: computed by rampwatch from imported data"
+        reports = reference.read_toml("reports.toml")
+        items = self.rows.groupby("report")["item"].unique()
+        cited = [reports[key]["short"] + (f", {'; '.join(its)}" if len(its) <= 2 else "") for key, its in items.items()]
+        return f"Source: published figures, {'; '.join(cited)}"
+
+
+def answer(exhibit: Exhibit, view: View) -> Answer:
+    """Raises NoDataError if a table is missing. Filters that match nothing give no rows and a note."""
+    view = replace(view.only(exhibit.settings), notes=[])
+    key = (exhibit, view.data.root, view.data.version, view.areas, view.months, tuple(view.settings.items()))
+    with _recent_lock:
+        found = _recent.get(key)
+    if found is None:
+        found = _compute(exhibit, view)
+        if found.rows.size <= _LARGEST_REMEMBERED:
+            with _recent_lock:
+                _recent[key] = found
+                if len(_recent) > _REMEMBERED:
+                    _recent.popitem(last=False)
+    return Answer(
+        exhibit, replace(found.view, progress=view.progress, notes=list(found.notes)), found.rows.copy(deep=False)
+    )
+
+
+def _compute(exhibit: Exhibit, view: View) -> Answer:
+    published = view.data.source == "published"
+    _require_data(exhibit, view)
+    all_areas, all_months = exhibit.areas(view.data), exhibit.months(view.data)
+    areas = [area for area in view.areas if area in all_areas]
+    months = sorted(set(exhibit.months(view.data, areas)) & set(view.months))
+    if areas and (absent := [area for area in view.areas if area not in areas]):
+        view.note(f"No data for {areas_label(absent)}.")
+    view = view.narrow(areas, months)
+    columns = [*exhibit.key, *exhibit.values, *(["report", "item"] if published else [])]
+    if (all_areas and not areas) or (all_months and not months):
+        held = [areas_label(all_areas), period_label(all_months) if all_months else ""]
+        view.note(f"No data for these areas and months. There is data for {', '.join(filter(None, held))}.")
+        rows = pd.DataFrame(columns=columns)
+    elif published and exhibit.published:
+        rows, view = _printed(exhibit.published, view)
+        rows = rows.reindex(columns=columns)
+    else:
+        rows = _query(exhibit, view)[columns]
+    if rows.empty and not view.notes:
+        view.note("Nothing to show for these areas and months.")
+    rows = rows.sort_values(list(exhibit.key), kind="stable", ignore_index=True)
+    return Answer(exhibit, view, rows.assign(source=view.data.source))
+
+
+def _require_data(exhibit: Exhibit, view: View) -> None:
+    if view.data.source == "published":
+        if exhibit.published:
+            return
+        needs = " and ".join(" or ".join(t.name for t in tables) for tables in exhibit.choices_of_table())
+        raise NoDataError(
+            f"The reports print no figures for {exhibit.name}. It is computed from {needs}: "
+            "use your workspace or the simulated market."
+        )
+    if not exhibit.query:
+        raise NoDataError(f"{exhibit.name} is a report's own figures: choose the published reports (--published).")
+    if missing := exhibit.missing(view.data):
+        needs = " ".join(
+            f"It needs the table {' or '.join(t.name for t in tables)}. {tables[0].how_to_get}" for tables in missing
+        )
+        raise NoDataError(f"No data for {exhibit.name}. {needs} Use `rampwatch import FILE`.")
+
+
+def _query(exhibit: Exhibit, view: View) -> pd.DataFrame:
+    assert exhibit.query
+    try:
+        return exhibit.query(view)
+    except (duckdb.IOException, FileNotFoundError):
+        # The cache was cleared under us; a second run rebuilds what is gone.
+        return exhibit.query(view)
+
+
+def _printed(printed: Printed, view: View) -> tuple[pd.DataFrame, View]:
+    rows = printed.rows()
+    if "area" in rows:
+        rows = rows[rows["area"].isin(view.areas)]
+    if bounds := periods(rows):
+        overlaps = (bounds[0] <= view.months[-1]) & (bounds[1] >= view.months[0])
+        rows = rows[overlaps]
+        if len(rows):
+            # A printed figure cannot be cut to part of its period, so the label gives the whole.
+            view = view.narrow(months=sorted({*view.months, bounds[0][overlaps].min(), bounds[1][overlaps].max()}))
+    return (printed.shape(rows, view) if printed.shape else rows), view

@@ -1,0 +1,171 @@
+"""The look that all charts share. Colours suit colour-blind readers, on light and dark backgrounds."""
+
+import html
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import area_name, by_name
+
+# Okabe and Ito's palette, with grey in place of black.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = PALETTE = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#C9B400", "#888888",
+)  # fmt: skip
+CLEAR = "rgba(0,0,0,0)"
+_GRID = "rgba(128,128,128,0.22)"
+_AXIS = {"gridcolor": _GRID, "zerolinecolor": "rgba(128,128,128,0.6)", "automargin": True, "title": {"standoff": 8}}
+
+# Text and background colours are left unset, so that the page's theme supplies them.
+_TEMPLATE = go.layout.Template(
+    layout={"colorway": PALETTE, "xaxis": _AXIS, "yaxis": _AXIS, "hoverlabel": {"namelength": -1}}
+)
+
+WIDTH = 1000
+"""Of an exported image, and about that of a chart on a laptop."""
+
+
+def new(height: int = 420, *, x: str = "", y: str = "", **layout: Any) -> go.Figure:
+    """An empty figure with axis titles. `height` leaves out the heading, which `label` adds."""
+    return go.Figure(
+        layout={"template": _TEMPLATE, "height": height, "xaxis_title_text": x, "yaxis_title_text": y, **layout}
+    )
+
+
+def label(figure: go.Figure, title: str, scope: str, source: str) -> go.Figure:
+    """Add the heading. A title that the figure already has replaces `title`, and its top margin is kept free."""
+    title = figure.layout.title.text or safe(title)
+    lines = [safe(line) for text in (scope, source) for line in textwrap.wrap(text, 125)]
+    heading = 44 + 17 * len(lines) + (8 if figure.layout.margin.t is None else figure.layout.margin.t)
+    height = (figure.layout.height or 420) + heading
+    return figure.update_layout(
+        height=height,
+        plot_bgcolor=CLEAR,
+        font={"family": "Arial, Helvetica, sans-serif", "size": 12},
+        margin={"t": heading, "l": figure.layout.margin.l or 12, "r": figure.layout.margin.r or 16, "b": 12},
+        title={
+            "text": f"<b>{title}</b>",
+            "font_size": 16,
+            "subtitle": {"text": "<br>".join(lines), "font_size": 12},
+            "x": 0.012,
+            "xanchor": "left",
+            "y": 1 - 26 / height,
+            "yanchor": "bottom",
+        },
+        legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0, "traceorder": "normal"},
+    )
+
+
+def safe(text: object) -> str:
+    """Text from a file or URL, made inert for Plotly, which reads tags and `%{...}`."""
+    return html.escape(str(text), quote=False).replace("%{", "&#37;{")
+
+
+def area_labels(codes: Sequence[str] | pd.Series) -> list[str]:
+    return [safe(area_name(code)) for code in codes]
+
+
+def translucent(colour: str, alpha: float) -> str:
+    return f"rgba({int(colour[1:3], 16)},{int(colour[3:5], 16)},{int(colour[5:7], 16)},{alpha})"
+
+
+def by_area(areas: Sequence[str] | pd.Series, *, x: str, row_height: int = 22, **layout: Any) -> go.Figure:
+    """An empty figure with a row for each area, in the order of their names."""
+    names = area_labels(by_name(areas))
+    return new(110 + max(row_height * len(names), 60), x=x, yaxis=category_axis(names), **layout)
+
+
+def category_axis(names: Sequence[str]) -> dict[str, Any]:
+    """A vertical axis that labels every name, from the top down."""
+    return {"type": "category", "categoryarray": names, "range": [len(names) - 0.5, -0.5], "dtick": 1}
+
+
+def hour_axis(step: int = 1) -> dict[str, Any]:
+    return {"range": [0.5, 24.5], "tick0": step, "dtick": step, "showgrid": False}
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One of a figure's small multiples."""
+
+    figure: go.Figure
+    suffix: str
+
+    def add(self, trace: Any) -> None:
+        """Traces of one name share a legend entry across panels."""
+        listed = any(t.name == trace.name and t.showlegend for t in self.figure.data)
+        trace.update(
+            xaxis=f"x{self.suffix}",
+            yaxis=f"y{self.suffix}",
+            legendgroup=trace.name,
+            showlegend=trace.showlegend is not False and not listed,
+        )
+        self.figure.add_trace(trace)
+
+    def band(self, x: Any, low: Any, high: Any, name: str, colour: str, alpha: float = 0.18) -> None:
+        """Shade from `low` to `high`, leaving gaps where either is missing."""
+        x, low, high = np.asarray(x), np.asarray(low, dtype=float), np.asarray(high, dtype=float)
+        known = np.flatnonzero(np.isfinite(low + high))
+        runs = [run for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(run)]
+        if runs:
+            self.add(
+                go.Scatter(
+                    x=np.concatenate([x[np.r_[run, run[::-1], run[0]]] for run in runs]),
+                    y=np.concatenate([np.r_[high[run], low[run][::-1], np.nan] for run in runs]),
+                    name=name,
+                    mode="none",
+                    fill="toself",
+                    fillcolor=translucent(colour, alpha),
+                    hoverinfo="skip",
+                )
+            )
+
+
+def panels(
+    titles: Sequence[str],
+    *,
+    x: str,
+    y: str,
+    columns: int = 3,
+    height: int = 230,
+    xaxis: Mapping[str, Any] | None = None,
+    yaxis: Mapping[str, Any] | None = None,
+) -> tuple[go.Figure, list[Panel]]:
+    """Small multiples, each `height` tall with axes of its own. A lone one is larger and untitled."""
+    count = len(titles)
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    gap, total = 62, (max(height, 360) if rows == 1 else rows * height)
+    layout: dict[str, Any] = {"annotations": []}
+    for index, title in enumerate(titles):
+        row, column = divmod(index, columns)
+        suffix = str(index + 1) if index else ""
+        across = [column / columns + (0.045 if column else 0), (column + 1) / columns]
+        top = 1 - row * (total + gap) / rows / total
+        down = [max(0.0, top - ((total + gap) / rows - gap) / total), top]
+        x_title, y_title = x if index >= count - columns else "", y if column == 0 else ""
+        layout[f"xaxis{suffix}"] = {
+            "domain": across,
+            "anchor": f"y{suffix}",
+            "title": {"text": x_title},
+            **(xaxis or {}),
+        }
+        layout[f"yaxis{suffix}"] = {"domain": down, "anchor": f"x{suffix}", "title": {"text": y_title}, **(yaxis or {})}
+        if count > 1:
+            place = {"x": across[0], "y": top, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+            layout["annotations"].append({"text": f"<b>{safe(title)}</b>", "showarrow": False, **place})
+    figure = go.Figure(
+        layout={"template": _TEMPLATE, "height": total + 100, "margin": {"t": 26 if count > 1 else 8}, **layout}
+    )
+    return figure, [Panel(figure, str(index + 1) if index else "") for index in range(count)]
+
+
+def area_panels(rows: pd.DataFrame, **options: Any) -> tuple[go.Figure, Iterator[tuple[Panel, pd.DataFrame]]]:
+    """`panels` with one for each area, paired with that area's rows."""
+    areas = by_name(rows["area"].unique())
+    figure, made = panels([area_name(area) for area in areas], **options)
+    return figure, ((panel, rows[rows["area"] == area]) for panel, area in zip(made, areas, strict=True))

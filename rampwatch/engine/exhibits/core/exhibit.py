@@ -1,0 +1,101 @@
+"""An exhibit is declared once, and serves the page, the command line, Python and the report."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine import reference
+from rampwatch.engine.months import month_range
+from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import Setting
+from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.snapshot import Snapshot
+
+Query = Callable[[View], pd.DataFrame]
+Draw = Callable[[pd.DataFrame, View], go.Figure]
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A number that a page opens with."""
+
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Printed:
+    """Figures that a report printed, from files in `data/published`.
+
+    A file has `report` (a key of reports.toml) and `item` (such as "Table 5.1"). It may have `area`, and
+    `month` or else `first_month` and `last_month`; the user's filters apply to those.
+    """
+
+    files: tuple[str, ...]
+    shape: Callable[[pd.DataFrame, View], pd.DataFrame] | None = None
+    """Turns the filtered rows into the exhibit's columns, keeping `report` and `item`."""
+    figure: Draw | None = None
+    """Where the exhibit's own figure does not suit them."""
+
+    def rows(self) -> pd.DataFrame:
+        return pd.concat([reference.read_csv(f"published/{name}") for name in self.files], ignore_index=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    name: str
+    title: str
+    method: str
+    """The "how this is computed" note, in Markdown."""
+    key: tuple[str, ...]
+    """The columns that rows are sorted by."""
+    values: tuple[str, ...]
+    figure: Draw
+    """Draws rows that are never empty. Title, period and source are added for it."""
+    needs: tuple[Table | tuple[Table, ...], ...] = ()
+    """All of these, where a tuple is any of its tables. The first decides the areas and months on offer."""
+    query: Query | None = None
+    """None for an exhibit that only a report can fill."""
+    published: Printed | None = None
+    settings: tuple[Setting[Any], ...] = ()
+    reproduces: tuple[str, ...] = ()
+    """Such as "2023-04: Figure 4.4", with a key of reports.toml."""
+    headline: Callable[[pd.DataFrame, View], Sequence[Metric]] | None = None
+
+    def missing(self, data: Snapshot) -> list[tuple[Table, ...]]:
+        """The needs that `data` does not meet."""
+        return [tables for tables in self.choices_of_table() if not any(map(data.entities, tables))]
+
+    def choices_of_table(self) -> list[tuple[Table, ...]]:
+        return [need if isinstance(need, tuple) else (need,) for need in self.needs]
+
+    def areas(self, data: Snapshot) -> list[str]:
+        """Those with data; none if the exhibit is not by area."""
+        if data.source == "published":
+            return sorted(set(self.published.rows().get("area", []))) if self.published else []
+        return sorted({area for table in self._scope() if table.by_area for area in data.entities(table)})
+
+    def months(self, data: Snapshot, areas: Sequence[str] = ()) -> list[str]:
+        """Those with data for any of `areas`, or for any area; none if the exhibit is not dated."""
+        if data.source == "published":
+            return _printed_months(self.published.rows()) if self.published else []
+        return sorted({m for t in self._scope() for m in data.months(t, areas if areas and t.by_area else None)})
+
+    def _scope(self) -> tuple[Table, ...]:
+        return next(iter(self.choices_of_table()), ())
+
+
+def periods(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series] | None:
+    """The first and last month of each printed row, if they are dated."""
+    if "first_month" in rows:
+        return rows["first_month"], rows["last_month"]
+    return (rows["month"], rows["month"]) if "month" in rows else None
+
+
+def _printed_months(rows: pd.DataFrame) -> list[str]:
+    spans = set(zip(*bounds, strict=True)) if (bounds := periods(rows)) else set()
+    return sorted({month for span in spans for month in month_range(*span)})

@@ -1,0 +1,73 @@
+"""CSV and image files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.exhibits.core.charts import WIDTH
+
+IMAGE_FORMATS = ("png", "svg", "pdf")
+NO_CHROME = (
+    "PNG, SVG and PDF files need Chrome or Chromium, and none was found. Install one, run "
+    "`kaleido_get_chrome`, or set BROWSER_PATH to yours. An .html output needs neither."
+)
+
+
+def to_csv(rows: pd.DataFrame) -> str:
+    """Unrounded values, UTC times, and no text that a spreadsheet would run as a formula."""
+    return (
+        rows.apply(_printable).to_csv(index=False, lineterminator="\n") if len(rows) else ",".join(rows.columns) + "\n"
+    )
+
+
+def _printable(column: pd.Series) -> pd.Series:
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        text = column.dt.tz_convert(None).to_numpy().astype("datetime64[s]").astype(str)
+        return (pd.Series(text, index=column.index) + "Z").where(column.notna())
+    if pd.api.types.is_bool_dtype(column):
+        return column.map({True: "true", False: "false"})
+    if pd.api.types.is_float_dtype(column):
+        return column + 0.0  # Turns -0.0 into 0.0.
+    if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_dtype(column):
+        return column
+    text = column.astype("str")
+    return text.mask(text.str.match(r"[=+\-@\t\r]"), "'" + text)
+
+
+def save_chart(figure: go.Figure, path: Path) -> None:
+    """The format follows the file's ending."""
+    kind = chart_format(path)
+    content = figure.to_html(config={"displaylogo": False}).encode() if kind == "html" else images([figure], kind)[0]
+    path.write_bytes(content)
+
+
+def chart_format(path: Path) -> str:
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in (*IMAGE_FORMATS, "html"):
+        raise RampwatchError(f"Cannot write {path.name}: end the name with .png, .svg, .pdf or .html.")
+    return kind
+
+
+def images(figures: Sequence[go.Figure], kind: str) -> list[bytes]:
+    """Render with Kaleido, starting Chrome once for all the figures."""
+    import asyncio
+    from concurrent.futures import ThreadPoolExecutor
+
+    import kaleido
+    from choreographer.errors import ChromeNotFoundError
+
+    async def render() -> list[bytes]:
+        # MathJax would be fetched from the internet, and would typeset text between dollar signs.
+        async with kaleido.Kaleido(mathjax=False) as renderer:
+            size = {"format": kind, "width": WIDTH, "scale": 2 if kind == "png" else 1}
+            return [await renderer.calc_fig(f, size | {"height": f.layout.height}) for f in figures]
+
+    try:
+        # A thread of its own, since a notebook already runs an event loop in this one.
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(lambda: asyncio.run(render())).result()
+    except ChromeNotFoundError:
+        raise RampwatchError(NO_CHROME) from None

@@ -1,0 +1,1 @@
+"""Failures of the resource sufficiency evaluation."""

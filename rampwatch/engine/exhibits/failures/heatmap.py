@@ -1,0 +1,91 @@
+"""Draws area-by-month heatmaps with a label in every cell."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import by_name
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.months import month_label, month_range
+
+_ROW = 21
+_SCALE = [[0.0, "#FFF3C4"], [0.2, "#FDC26B"], [0.5, "#E8702A"], [1.0, "#8C2104"]]
+_BLANKS = {
+    "no_failures": ("–", "No failures", "rgba(128,128,128,0.07)"),
+    "not_in_market": ("", "Not yet in the market", "rgba(128,128,128,0.45)"),
+    "illegible": ("?", "Illegible in our copy of the report", "rgba(86,180,233,0.35)"),
+}
+
+
+def heatmaps(parts: dict[str, tuple[pd.DataFrame, str]]) -> go.Figure:
+    """One panel per title. Its rows have area, month, status, value and label; the text is their unit."""
+    areas = by_name(area for rows, _ in parts.values() for area in rows["area"])
+    figure, panels = charts.panels(
+        list(parts),
+        x="",
+        y="",
+        columns=1,
+        height=_ROW * len(areas) + (70 if len(parts) > 1 else 0),
+        xaxis={"type": "category", "showgrid": False, "dtick": 1, "tickangle": 0, "fixedrange": True},
+        yaxis=charts.category_axis(charts.area_labels(areas)) | {"showgrid": False, "fixedrange": True},
+    )
+    for panel, (rows, unit) in zip(panels, parts.values(), strict=True):
+        _draw(panel, rows, unit, areas)
+    if len(parts) == 1:
+        figure.update_layout(height=max(_ROW * len(areas), 110) + 90)
+    return figure
+
+
+def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) -> None:
+    months = month_range(rows["month"].min(), rows["month"].max())
+    ticks = [
+        month_label(m).replace(" ", "<br>") if m == months[0] or m[5:] == "01" else month_label(m)[:3] for m in months
+    ]
+    panel.figure.layout[f"xaxis{panel.suffix}"].update(tickvals=months, ticktext=ticks, range=[-0.5, len(months) - 0.5])
+    cells = {"x": months, "y": charts.area_labels(areas), "xgap": 2, "ygap": 2, "hoverinfo": "skip"}
+
+    def grid(values: pd.Series) -> np.ndarray:
+        table = rows.assign(cell=values).pivot(index="area", columns="month", values="cell")
+        return table.reindex(index=areas, columns=months).to_numpy(dtype=float)
+
+    failed = rows["status"] == "failed"
+    top = max(rows["value"][failed].fillna(0).to_numpy().max(initial=0), 1e-9)
+    domain = panel.figure.layout[f"yaxis{panel.suffix}"].domain
+    bar = {"title": {"text": unit, "side": "right"}, "thickness": 12, "y": domain[1], "yanchor": "top"}
+    panel.add(
+        go.Heatmap(
+            z=grid(rows["value"].fillna(0).where(failed)),
+            zmin=0,
+            zmax=top,
+            colorscale=_SCALE,
+            showscale=bool(failed.any()),
+            colorbar=bar | {"len": domain[1] - domain[0], "outlinewidth": 0},
+            showlegend=False,
+            **cells,
+        )
+    )
+    for status, (mark, name, colour) in _BLANKS.items():
+        if (here := rows["status"] == status).any():
+            shade = [[0, colour], [1, colour]]
+            panel.add(
+                go.Heatmap(z=grid(here.where(here)), colorscale=shade, showscale=False, showlegend=False, **cells)
+            )
+            marker = {"symbol": "square", "size": 14, "color": colour}
+            panel.add(go.Scatter(x=[None], y=[None], mode="markers", marker=marker, name=f"{mark} {name}".strip()))
+    dark = rows["value"] > 0.45 * top
+    meaning = rows["status"].map({status: name for status, (_, name, _) in _BLANKS.items()})
+    # Markers carry the labels because Plotly cannot select the cells of a heatmap.
+    panel.add(
+        go.Scatter(
+            x=rows["month"],
+            y=charts.area_labels(rows["area"]),
+            mode="markers+text",
+            marker={"symbol": "square", "size": _ROW - 2, "color": charts.CLEAR},
+            text=rows["label"].where(failed, rows["status"].map({s: mark for s, (mark, _, _) in _BLANKS.items()})),
+            textfont={"size": 12, "color": np.where(failed, np.where(dark, "white", "#222222"), charts.GREY)},
+            customdata=rows[["area", "month"]],
+            hovertext=(rows["label"] + f" ({unit})").where(failed, meaning),
+            hovertemplate="%{y}, %{customdata[1]}<br>%{hovertext}<extra></extra>",
+            showlegend=False,
+        )
+    )

@@ -1,0 +1,153 @@
+"""Requirements, their components and realised errors by hour of the day."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.methods.uncertainty import COMPONENTS, DIRECTIONS
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.net_load import FORECASTS
+
+_PERCENTILES = {"p2_5": 0.025, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p97_5": 0.975}
+_COMPONENT_COLOURS = {"load": charts.PURPLE, "solar": charts.ORANGE, "wind": charts.SKY}
+
+
+def _means(*names: str) -> dict[str, str]:
+    return {f"{name}_{d}_mw": f"avg({name}_{d}_mw)" for name in names for d in DIRECTIONS}
+
+
+def _ranges(*names: str) -> dict[str, str]:
+    return {f"{n}_{d}_{end}_mw": f"{end}({n}_{d}_mw)" for n in names for d in DIRECTIONS for end in ("min", "max")}
+
+
+_BANDS = _means(*shared.BAND_STYLES) | _ranges("histogram", "mosaic") | {"intervals": "count(mosaic_up_mw)"}
+_BY_COMPONENT = _means(*COMPONENTS, "mosaic")
+_ERRORS = (
+    {f"error_{name}_mw": f"quantile_cont(error, {q})" for name, q in _PERCENTILES.items()}
+    | {"error_min_mw": "min(error)", "error_max_mw": "max(error)"}
+    | _means("mosaic")
+    | _ranges("mosaic")
+)
+
+
+def _by_hour(view: View, columns: dict[str, str], rows: str = "intervals") -> pd.DataFrame:
+    selected = ", ".join(f"{sql} AS {name}" for name, sql in columns.items())
+    return shared.query(
+        view, f"SELECT area, hour_ending, {selected} FROM {rows} GROUP BY ALL HAVING count(histogram_up_mw) > 0"
+    )
+
+
+def _hour_panels(rows: pd.DataFrame) -> tuple[go.Figure, Iterator[tuple[charts.Panel, pd.DataFrame]]]:
+    axis = charts.hour_axis(1 if rows["area"].nunique() == 1 else 4)
+    figure, panels = charts.area_panels(rows, x=shared.HOUR_ENDING, y="MW (downward below 0)", xaxis=axis)
+    return figure, ((panel, part.set_index("hour_ending").reindex(range(1, 25))) for panel, part in panels)
+
+
+def _mirrored(panel: charts.Panel, rows: pd.DataFrame, column: str, name: str, line: dict[str, Any]) -> None:
+    """A mean in both directions, inside its minimum-to-maximum range where the rows have one."""
+    for direction, sign in shared.SIGNS:
+        stem = f"{column}_{direction}"
+        if f"{stem}_min_mw" in rows:
+            low, high = sign * rows[f"{stem}_min_mw"], sign * rows[f"{stem}_max_mw"]
+            panel.band(rows.index, low, high, f"{name} range", line["color"])
+        hover = f"{name}, {direction}<br>Hour ending %{{x}}: mean %{{y:,.1f}} MW<extra></extra>"
+        panel.add(
+            go.Scatter(
+                x=rows.index, y=sign * rows[f"{stem}_mw"], name=name, mode="lines", line=line, hovertemplate=hover
+            )
+        )
+
+
+def _bands_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = _hour_panels(rows)
+    for panel, part in panels:
+        for column, (name, line) in shared.BAND_STYLES.items():
+            _mirrored(panel, part, column, name, line)
+    return figure
+
+
+def _errors_query(view: View) -> pd.DataFrame:
+    return _by_hour(view, _ERRORS, "(SELECT *, unnest([error_1_mw, error_2_mw, error_3_mw]) AS error FROM intervals)")
+
+
+def _errors_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = _hour_panels(rows)
+    for panel, part in panels:
+        _mirrored(panel, part, "mosaic", *shared.BAND_STYLES["mosaic"])
+        known = part.dropna(subset="error_p50_mw")
+        parts = ("lowerfence", "q1", "median", "q3", "upperfence")
+        box = {name: known[f"error_{p}_mw"] for name, p in zip(parts, _PERCENTILES, strict=True)}
+        name = "Realised error: quartiles, 2.5th and 97.5th percentile"
+        panel.add(
+            go.Box(x=known.index, name=name, line={"color": charts.RED, "width": 1.2}, yhoverformat=",.0f", **box)
+        )
+    return figure
+
+
+def _components_query(view: View) -> pd.DataFrame:
+    rows = _by_hour(view, _BY_COMPONENT)
+    for area in view.areas:
+        for absent in set(COMPONENTS) - set(shared.reported_components(view, area)):
+            rows.loc[rows["area"] == area, [f"{absent}_{d}_mw" for d in DIRECTIONS]] = None
+    return rows
+
+
+def _components_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = _hour_panels(rows)
+    for panel, part in panels:
+        for component, colour in _COMPONENT_COLOURS.items():
+            if part[f"{component}_up_mw"].notna().any():
+                _mirrored(panel, part, component, component.capitalize(), {"color": colour})
+        _mirrored(panel, part, "mosaic", "Net load (mosaic)", {"color": shared.COLOURS["mosaic"], "dash": "dash"})
+    return figure
+
+
+BANDS = Exhibit(
+    name="uncertainty-bands",
+    title="Uncertainty requirements by hour",
+    method="Lines are the mean requirement of each method over the period, and shading runs from its minimum to "
+    "its maximum. The histogram threshold is the 1st and 99th percentile of the same sample. The seasonal "
+    "threshold is set each quarter by the most extreme hour of the 90 days before. Both cap mosaic only.",
+    key=("area", "hour_ending"),
+    values=tuple(_BANDS),
+    needs=(FORECASTS,),
+    query=lambda view: _by_hour(view, _BANDS),
+    figure=_bands_figure,
+    settings=shared.SETTINGS,
+    reproduces=("2023-04: Figure 4.4, even Figures 4.6 to 4.48", "2025-Q2: Figures 5.5 to 5.27"),
+)
+
+ERRORS = Exhibit(
+    name="uncertainty-errors",
+    title="Realised net load error against the mosaic requirement",
+    method="An error is a 5-minute net load less the current forecast for its interval, so a positive one means "
+    "more load or less wind and solar than the evaluation expected. Whiskers end at the 2.5th and 97.5th "
+    "percentile, where a requirement that meets a 95% target would lie on average.",
+    key=("area", "hour_ending"),
+    values=tuple(_ERRORS),
+    needs=(FORECASTS,),
+    query=_errors_query,
+    figure=_errors_figure,
+    settings=shared.SETTINGS,
+    reproduces=("2023-04: odd Figures 4.5 to 4.49",),
+)
+
+BY_COMPONENT = Exhibit(
+    name="uncertainty-components",
+    title="Mean uncertainty by component",
+    method="The first-stage quantile regression of each component at the current forecast, signed as it moves net "
+    "load. Errors offset each other, so the components add up to more than the net load requirement. A "
+    "component that an area never reports is left out.",
+    key=("area", "hour_ending"),
+    values=tuple(_BY_COMPONENT),
+    needs=(FORECASTS,),
+    query=_components_query,
+    figure=_components_figure,
+    settings=shared.SETTINGS,
+    reproduces=("2023-04: Figure 4.22",),
+)

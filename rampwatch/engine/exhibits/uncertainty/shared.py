@@ -1,0 +1,81 @@
+"""What the uncertainty exhibits share: the day filter, caveats and colours."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.areas import areas_label
+from rampwatch.engine.clock import is_weekend
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.methods.uncertainty import COMPONENTS, MIN_DAYS, MIN_WEEKEND_DAYS
+from rampwatch.engine.months import first_day, last_day
+from rampwatch.engine.results import uncertainty
+from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import choice
+from rampwatch.engine.store.tables.net_load import FORECASTS
+
+DAYS = choice(
+    "days",
+    "Days",
+    {"all": "all days", "weekdays": "weekdays", "weekends": "weekends and holidays"},
+    "Which trade days to summarise. It does not change the samples.",
+)
+SETTINGS = (*uncertainty.SETTINGS, DAYS)
+COLOURS = {"histogram": charts.GREEN, "mosaic": charts.BLUE}
+BAND_STYLES: dict[str, tuple[str, dict[str, Any]]] = {
+    "histogram": ("Histogram", {"color": COLOURS["histogram"]}),
+    "mosaic": ("Mosaic", {"color": COLOURS["mosaic"]}),
+    "histogram_threshold": ("Histogram threshold", {"color": charts.RED, "dash": "dash"}),
+    "seasonal_threshold": ("Seasonal threshold", {"color": charts.ORANGE, "dash": "dot"}),
+}
+SIGNS = (("up", 1), ("down", -1))
+HOUR_ENDING = "Hour ending (market clock)"
+
+
+def query(view: View, sql: str, **bound: Any) -> pd.DataFrame:
+    """Run `sql` with `intervals` as the requirements on the chosen days, and note what limits them."""
+    days = np.arange(np.datetime64(first_day(view.months[0])), np.datetime64(last_day(view.months[-1])) + 1)
+    if (kind := view.only([DAYS])[DAYS]) != "all":
+        days = days[is_weekend(days, holidays=True) == (kind == "weekends")]
+    relations = {"computed": view.files(uncertainty.REQUIREMENTS), "days": pd.DataFrame({"day": days})}
+    intervals = "WITH intervals AS NOT MATERIALIZED (FROM computed WHERE trade_day IN (SELECT day::DATE FROM days))"
+    _note_caveats(view, view.sql(f"{intervals} {_CAVEATS}", **relations))
+    return view.sql(f"{intervals} FROM ({sql})", **relations, **bound)
+
+
+_CAVEATS = """
+    SELECT area, count(*) AS total,
+        count(*) FILTER (histogram_up_mw IS NULL OR histogram_threshold_up_mw IS NULL) AS no_sample,
+        count(*) FILTER (histogram_threshold_up_mw IS NOT NULL AND mosaic_up_mw IS NULL) AS incomplete,
+        count(histogram_up_mw) FILTER (sample_days < full_sample_days) AS short,
+        min(sample_days / full_sample_days) FILTER (histogram_up_mw IS NOT NULL) AS shortest,
+        count(mosaic_up_mw) FILTER (seasonal_threshold_up_mw IS NULL) AS no_season,
+        count(*) FILTER (NOT from_rse) AS advisory,
+        count(*) FILTER (rules = 'histogram') AS before_mosaic
+    FROM intervals GROUP BY area
+"""
+
+
+def _note_caveats(view: View, counts: pd.DataFrame) -> None:
+    caveats = {
+        "no_sample": f"lack a requirement: their sample has under {MIN_DAYS} days ({MIN_WEEKEND_DAYS} for weekends) "
+        "with an advisory forecast and all three 5-minute values of every reported component",
+        "incomplete": "have no mosaic requirement: their current forecast lacks a component",
+        "short": f"rest on a short sample (as little as {counts['shortest'].min():.0%} of its days)",
+        "no_season": f"have no seasonal threshold: the 90 days before their quarter hold under {MIN_DAYS} days of data",
+        "advisory": "use the advisory 15-minute forecast as the current one, as their month has no rse forecast",
+        "before_mosaic": "fall under the histogram rules; mosaic is shown under the 2023-02-01 rules for comparison",
+    }
+    for column, text in caveats.items():
+        if len(affected := counts[counts[column] > 0]):
+            share = f"{affected[column].sum():,} of {affected['total'].sum():,} intervals"
+            view.note(f"{areas_label(affected['area'])}: {share} {text}.")
+    if silent := set(view.areas) - set(counts["area"]):
+        view.note(f"{areas_label(silent)}: no rse or fmm_advisory forecast in these months, so no requirement.")
+    if view[uncertainty.STAND_IN]:
+        view.note("The binding 15-minute forecast stands in for a missing advisory one. This understates uncertainty.")
+
+
+def reported_components(view: View, area: str) -> list[str]:
+    return [c for c in COMPONENTS if f"{c}_mw" in view.data.filled(FORECASTS, area)]

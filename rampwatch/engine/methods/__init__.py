@@ -1,0 +1,1 @@
+"""The published rules as pure functions on arrays and frames: no files, no SQL."""

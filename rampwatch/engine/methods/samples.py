@@ -1,0 +1,107 @@
+"""Which past intervals form the sample for a trade day and hour."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from rampwatch.engine.arrays import Bools, Days, Floats, Ints
+from rampwatch.engine.clock import is_weekend
+from rampwatch.engine.methods.quantile import tie_breakers
+
+SEASON_DAYS = 90
+_SIGNS = np.array([1.0, -1.0, -1.0])  # How load, solar and wind move net load.
+_DAY_SPAN = 1 << 20  # More days than any date has, so that group and day fit one sortable key.
+
+
+@dataclass(frozen=True)
+class RuleSet:
+    name: str
+    in_force_from: date
+    recent_days: int
+    recent_days_weekend: int
+    year_ago_days: int
+    day_types: Literal["none", "weekends", "weekends_and_holidays"]
+    seasonal_threshold: Literal["none", "mosaic", "percentile"]
+
+    def weekend(self, days: Days) -> Bools:
+        """Days that draw on the weekend sample."""
+        if self.day_types == "none":
+            return np.zeros(len(days), dtype=bool)
+        return is_weekend(days, holidays=self.day_types == "weekends_and_holidays")
+
+    def spans(self, days: Days) -> Days:
+        """For each trade day `(a, b, c, d)`: its sample is the days from a before b, and c before d."""
+        recent = days - np.where(self.weekend(days), self.recent_days_weekend, self.recent_days)
+        year_ago = year_earlier(days) if self.year_ago_days else recent
+        return np.column_stack([year_ago, year_ago + self.year_ago_days, recent, days])
+
+
+def year_earlier(days: Days) -> Days:
+    """The same date a year before, and 28 February for the 29th."""
+    month = days.astype("datetime64[M]")
+    start, end = (month - 12).astype(days.dtype), (month - 11).astype(days.dtype)
+    return np.minimum(start + (days - month.astype(days.dtype)), end - 1)
+
+
+def quarter_start(days: Days) -> Days:
+    months = days.astype("datetime64[M]")
+    return (months - months.astype(np.int64) % 3).astype("datetime64[D]")
+
+
+def net_load(components: Floats) -> Floats:
+    """Load minus solar minus wind, along the first axis."""
+    return components[0] - components[1] - components[2]
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Forecasts for 15-minute intervals in order of time.
+
+    The first axis is load, solar and wind. A missing value is NaN, and an absent component is 0.
+    """
+
+    day: Days
+    hour_ending: Ints
+    advisory: Floats
+    """[component, interval]: what the regressions are trained on."""
+    rtd: Floats
+    """[component, 5-minute step, interval]."""
+    current: Floats
+    """[component, interval]: what the requirement is evaluated at."""
+
+
+class Samples:
+    """The complete intervals, ordered so that any sample is at most two runs of rows."""
+
+    def __init__(self, intervals: Intervals, rules: RuleSet | None) -> None:
+        """Without `rules` there are no day types."""
+        self._rules = rules
+        errors = (intervals.rtd - intervals.advisory[:, None]) * _SIGNS[:, None, None]
+        errors = np.concatenate([errors, errors.sum(0, keepdims=True)])
+        keys = self.keys(intervals.day, intervals.hour_ending)
+        rows = np.flatnonzero(np.isfinite(errors[-1]).all(0))
+        rows = rows[np.argsort(keys[rows], kind="stable")]
+        self._keys = keys[rows]
+        self._days_before = np.r_[0, np.cumsum(np.diff(self._keys, prepend=-1) != 0)]
+        within_hour = np.arange(len(rows)) - np.searchsorted(self._keys, self._keys)
+        self.noise = tie_breakers(8 * self._keys + within_hour)
+        self.forecast = intervals.advisory.take(rows, axis=1)
+        """[component, row]."""
+        self.extremes = np.stack([errors.max(1), -errors.min(1)]).take(rows, axis=2)
+        """[direction, component or net load, row]: the interval's furthest error that way."""
+
+    def keys(self, days: Days, hours: Ints) -> Ints:
+        """Equal for intervals that share a sample, and sorted by hour, day type and day."""
+        weekend = self._rules.weekend(days) if self._rules else 0
+        return (2 * hours + weekend) * _DAY_SPAN + days.astype(np.int64)
+
+    def windows(self, days: Days, hours: Ints, spans: Days) -> Ints:
+        """`spans` of days as runs of rows, for each day's hour and day type."""
+        group = self.keys(days, hours) - days.astype(np.int64)
+        return np.searchsorted(self._keys, group[:, None] + spans.astype(np.int64))
+
+    def count_days(self, windows: Ints) -> Ints:
+        counts = self._days_before[windows]
+        return counts[:, 1] - counts[:, 0] + counts[:, 3] - counts[:, 2]

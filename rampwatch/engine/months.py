@@ -1,0 +1,48 @@
+"""Months as `YYYY-MM` text, which sorts in order of time."""
+
+import calendar
+import re
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+from rampwatch.engine.errors import RampwatchError
+
+
+def parse_month(text: str) -> str:
+    """Check a month that a user typed."""
+    match = re.fullmatch(r"([12][0-9]{3})-(0?[1-9]|1[0-2])", text.strip())
+    if not match:
+        raise RampwatchError(f"{text!r} is not a month. Write it as YYYY-MM, such as 2025-04.")
+    return f"{match[1]}-{int(match[2]):02d}"
+
+
+def month_of(day: date) -> str:
+    return f"{day.year:04d}-{day.month:02d}"
+
+
+def first_day(month: str) -> date:
+    return date(int(month[:4]), int(month[5:]), 1)
+
+
+def last_day(month: str) -> date:
+    return first_day(shift(month, 1)) - timedelta(days=1)
+
+
+def shift(month: str, count: int) -> str:
+    year, index = divmod(int(month[:4]) * 12 + int(month[5:]) - 1 + count, 12)
+    return f"{year:04d}-{index + 1:02d}"
+
+
+def month_range(first: str, last: str) -> tuple[str, ...]:
+    """The months from `first` to `last`, both included."""
+    count = (int(last[:4]) - int(first[:4])) * 12 + int(last[5:]) - int(first[5:]) + 1
+    return tuple(shift(first, step) for step in range(count))
+
+
+def month_label(month: str) -> str:
+    return f"{calendar.month_abbr[int(month[5:])]} {month[:4]}"
+
+
+def period_label(months: Sequence[str]) -> str:
+    """Such as "Apr 2025" or "Apr 2025 to Jun 2025"."""
+    return " to ".join(month_label(month) for month in sorted({min(months), max(months)}))

@@ -1,0 +1,10 @@
+"""How long work tells its caller where it is."""
+
+from collections.abc import Callable
+
+Progress = Callable[[str, float], None]
+"""Takes what is being done and the share finished, from 0 to 1."""
+
+
+def silent(label: str, share: float) -> None:
+    """Report to nobody."""

@@ -1,0 +1,25 @@
+"""The files in `rampwatch/data`: areas, dated rule sets and published figures."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def read_csv(name: str) -> pd.DataFrame:
+    """A packaged table. Only an empty cell is missing."""
+    return _read_csv(name).copy(deep=False)
+
+
+@cache
+def _read_csv(name: str) -> pd.DataFrame:
+    return pd.read_csv(DATA / name, keep_default_na=False, na_values=[""])
+
+
+@cache
+def read_toml(name: str) -> dict[str, Any]:
+    return tomllib.loads((DATA / name).read_text(encoding="utf-8"))

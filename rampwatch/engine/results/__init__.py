@@ -1,0 +1,1 @@
+"""Methods applied to stored data, computed on demand and cached by area and month."""

@@ -1,0 +1,171 @@
+"""Uncertainty requirements and realised errors for each 15-minute interval."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cache, lru_cache
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from rampwatch.engine import reference
+from rampwatch.engine.arrays import Floats
+from rampwatch.engine.clock import market_zone, trade_day_and_hour
+from rampwatch.engine.methods import uncertainty
+from rampwatch.engine.methods.samples import Intervals, RuleSet, net_load
+from rampwatch.engine.months import first_day, last_day, month_of, shift
+from rampwatch.engine.results.view import Result, View
+from rampwatch.engine.settings import choice, number, switch
+from rampwatch.engine.store.tables.net_load import FORECASTS
+
+COLUMNS = tuple(f"{component}_mw" for component in uncertainty.COMPONENTS)
+_STEP_US = 300_000_000
+
+
+@cache
+def rule_sets() -> tuple[RuleSet, ...]:
+    return tuple(RuleSet(name, **rules) for name, rules in reference.read_toml("uncertainty-rules.toml").items())
+
+
+RULES = choice(
+    "rules",
+    "Uncertainty rules",
+    {"in-force": "in force on each day"} | {rules.name: rules.name for rules in rule_sets()},
+    "The dated rule set that defines samples and thresholds.",
+)
+TARGET = number(
+    "target_pct",
+    "Target coverage (%)",
+    95,
+    "The share of errors that the requirement aims to cover.",
+    low=50,
+    high=99.8,
+)
+TRAINING = choice(
+    "training",
+    "Trained on",
+    {"fmm_advisory": "advisory 15-minute forecasts", "rse": "the evaluation's own forecasts"},
+    "The forecast whose past errors form the samples. The market uses the advisory one.",
+)
+STAND_IN = switch(
+    "fmm_stand_in",
+    "Binding forecast stands in",
+    False,
+    "Use the binding 15-minute forecast where the advisory one is missing. This understates uncertainty.",
+)
+SETTINGS = (RULES, TARGET, TRAINING, STAND_IN)
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """One area's forecasts on an unbroken grid of 15-minute intervals."""
+
+    starts: pd.DatetimeIndex
+    intervals: Intervals
+    has_current: np.ndarray
+    from_rse: np.ndarray
+    """Where the current forecast is the evaluation's. In a month without any, it is the advisory one."""
+
+
+def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
+    """The grid runs from the first to the last of `months`, and only those are read."""
+    zone = market_zone(view.area)
+    edges = [pd.Timestamp(first_day(month), tz=zone) for month in (min(months), shift(max(months), 1))]
+    starts = pd.date_range(*edges, freq="15min", inclusive="left", unit="us").tz_convert("UTC")
+    days, hours = trade_day_and_hour(starts, zone)
+    reported = view.data.filled(FORECASTS, view.area)
+    paths = view.data.files(FORECASTS, view.areas, months).paths
+    tables = [pq.ParquetFile(p).read(["interval_start", "market", *COLUMNS], use_threads=False) for p in paths]
+
+    def market(name: str) -> tuple[Floats, np.ndarray]:
+        """Values as [component, 5-minute step, interval], and the intervals that have a row."""
+        values, present = np.full((3, len(starts) * 3), np.nan), np.zeros(len(starts), dtype=bool)
+        if tables:
+            rows = pa.concat_tables(tables)
+            rows = rows.filter(pc.equal(rows["market"], name))
+            steps = (rows["interval_start"].cast(pa.int64()).to_numpy() - starts.asi8[0]) // _STEP_US
+            present[steps // 3] = True
+            for c, column in enumerate(COLUMNS):
+                values[c, steps] = rows[column].to_numpy() if column in reported else 0
+        return values.reshape(3, -1, 3).transpose(0, 2, 1), present
+
+    (advisory, has_advisory), (rse, has_rse) = market("fmm_advisory"), market("rse")
+    if view[STAND_IN]:
+        binding, has_binding = market("fmm")
+        advisory, has_advisory = np.where(np.isnan(advisory), binding, advisory), has_advisory | has_binding
+    month = days.astype("datetime64[M]")
+    from_rse = np.isin(month, np.unique(month[has_rse]))
+    training = rse if view[TRAINING] == "rse" else advisory
+    intervals = Intervals(days, hours, training[:, 0], market("rtd")[0], np.where(from_rse, rse[:, 0], advisory[:, 0]))
+    return Forecasts(starts, intervals, np.where(from_rse, has_rse, has_advisory), from_rse)
+
+
+@lru_cache(maxsize=2048)
+def days_read(month: str, rules_name: str) -> tuple[date, ...]:
+    """The trade days on which a month's requirements depend, its own included."""
+    days = np.arange(np.datetime64(first_day(month)), np.datetime64(last_day(month)) + 1)
+    read = [days]
+    for rules, mosaic_rules, applies in by_rule_set(days, rules_name):
+        read += [uncertainty.days_read(days[applies], r) for r in (rules, mosaic_rules)]
+    return tuple(np.unique(np.concatenate(read)).tolist())
+
+
+def months_read(view: View) -> list[str]:
+    return sorted({month_of(day) for month in view.months for day in days_read(month, view[RULES])})
+
+
+def by_rule_set(days: np.ndarray, rules_name: str) -> list[tuple[RuleSet, RuleSet, np.ndarray]]:
+    """Each rule set that applies to some of `days`, the set for its mosaic, and where it applies."""
+    sets = rule_sets()
+    names = [rules.name for rules in sets]
+    chosen = np.full(len(days), names.index(rules_name)) if rules_name in names else uncertainty.in_force(sets, days)
+    return [(sets[k], uncertainty.mosaic_rules_for(sets, sets[k]), chosen == k) for k in np.unique(chosen)]
+
+
+def _inputs(view: View) -> object:
+    days = days_read(view.month, view[RULES])
+    return (
+        view.data.fingerprint_days(FORECASTS, view.areas, days),
+        sorted(view.data.filled(FORECASTS, view.area)),
+        rule_sets(),
+    )
+
+
+def _compute(view: View) -> pd.DataFrame:
+    forecasts = read_forecasts(view, months_read(view))
+    intervals = forecasts.intervals
+    month = intervals.day.astype("datetime64[M]")
+    asked = np.isin(month, np.array(view.months, dtype="datetime64[M]"))
+    frame = pd.concat(
+        uncertainty.requirements(
+            intervals, asked & applies & forecasts.has_current, rules, mosaic_rules, view[TARGET]
+        ).assign(rules=rules.name)
+        for rules, mosaic_rules, applies in by_rule_set(intervals.day, view[RULES])
+        if (asked & applies).any()
+    )
+    rows = frame.index.to_numpy()
+    errors = net_load(intervals.rtd[..., rows]) - net_load(intervals.current[:, rows])
+    months, month_of_row = np.unique(month[rows], return_inverse=True)
+    return frame.reset_index(drop=True).assign(
+        area=view.area,
+        interval_start=forecasts.starts[rows],
+        month=pd.Index(months.astype(str), dtype="str")[month_of_row],
+        trade_day=pd.arrays.ArrowExtensionArray(pa.array(intervals.day[rows])),
+        hour_ending=intervals.hour_ending[rows],
+        from_rse=forecasts.from_rse[rows],
+        **{f"error_{step + 1}_mw": errors[step] for step in range(3)},
+    )
+
+
+REQUIREMENTS = Result(
+    "uncertainty", "Computing uncertainty requirements", 1, _inputs, _compute, SETTINGS, covers=(FORECASTS,)
+)
+"""A row per interval with a current forecast.
+
+Columns: area, interval_start, month, trade_day, hour_ending, rules, from_rse, sample_days, full_sample_days,
+error_1_mw to error_3_mw, limit_up, limit_down, and NAME_up_mw and NAME_down_mw for histogram, mosaic, applied
+(the one in force), regression, histogram_threshold, seasonal_threshold, load, solar and wind.
+"""

@@ -1,0 +1,1 @@
+"""Table declarations, the workspace, DuckDB and the result cache."""

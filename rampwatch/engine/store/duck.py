@@ -1,0 +1,77 @@
+"""In-memory DuckDB over Parquet files and frames."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from rampwatch.engine.threads import WORKERS
+
+
+@dataclass(frozen=True)
+class Files:
+    """Parquet files read as one relation. `types` gives its columns when there are no files."""
+
+    paths: Sequence[Path]
+    types: Mapping[str, str]
+
+    def select(self) -> str:
+        if not self.paths:
+            return f"SELECT {', '.join(f'NULL::{t} AS {quoted(c)}' for c, t in self.types.items())} LIMIT 0"
+        names = ", ".join(literal(_no_wildcards(str(path))) for path in self.paths)
+        return f"FROM read_parquet([{names}], union_by_name = true, hive_partitioning = false)"
+
+
+def quoted(identifier: str) -> str:
+    return '"' + identifier.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+@contextmanager
+def cursor() -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection for this thread alone, on UTC."""
+    with _database().cursor() as connection:
+        yield connection
+
+
+def query(sql: str, /, **bound: Any) -> pd.DataFrame:
+    """Run `sql`. Files and frames become relations of their names, and other values `$parameters`."""
+    with cursor() as connection:
+        return _execute(connection, sql, bound).df()
+
+
+def query_arrow(sql: str, /, **bound: Any) -> pa.Table:
+    with cursor() as connection:
+        return _execute(connection, sql, bound).to_arrow_table()
+
+
+def _execute(connection: duckdb.DuckDBPyConnection, sql: str, bound: dict[str, Any]) -> Any:
+    parameters = {}
+    for name, value in bound.items():
+        if isinstance(value, Files):
+            connection.execute(f"CREATE TEMP VIEW {quoted(name)} AS {value.select()}")
+        elif isinstance(value, pd.DataFrame | pa.Table):
+            connection.register(name, value)
+        else:
+            parameters[name] = value
+    return connection.sql(sql, params=parameters or None)
+
+
+@cache
+def _database() -> duckdb.DuckDBPyConnection:
+    database = duckdb.connect(config={"threads": WORKERS, "autoinstall_known_extensions": False})
+    database.execute("SET GLOBAL TimeZone = 'UTC'")
+    return database
+
+
+def _no_wildcards(path: str) -> str:
+    return "".join(f"[{character}]" if character in "[*?" else character for character in path)

@@ -1,0 +1,54 @@
+"""Writing files whole or not at all, and noticing damage."""
+
+import hashlib
+import os
+import uuid
+from functools import lru_cache
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+def checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
+def parquet_bytes(rows: pa.Table) -> bytes:
+    buffer = pa.BufferOutputStream()
+    repetitive = [f.name for f in rows.schema if not (pa.types.is_floating(f.type) or pa.types.is_timestamp(f.type))]
+    pq.write_table(rows, buffer, compression="lz4", use_dictionary=repetitive, write_statistics=False)
+    return buffer.getvalue().to_pybytes()
+
+
+def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> None:
+    """Readers see the old file or the new one. A `durable` write also survives a power cut."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with temporary.open("wb") as file:
+            file.write(content)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def is_intact(path: Path, expected: str) -> bool:
+    """Whether the file is there with this checksum. It is read again only after it changes."""
+    try:
+        status = path.stat()
+        return _checksum_of(path, status.st_mtime_ns, status.st_size) == expected
+    except FileNotFoundError:
+        return False
+
+
+@lru_cache(maxsize=100_000)
+def _checksum_of(path: Path, modified: int, size: int) -> str:
+    return checksum(path.read_bytes())

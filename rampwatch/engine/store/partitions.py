@@ -1,0 +1,129 @@
+"""Turns incoming rows into stored partitions: cut by area and month, merged, and fingerprinted by day."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rampwatch.engine.arrays import Days, Ints
+from rampwatch.engine.clock import market_zone, trade_day_and_hour
+from rampwatch.engine.store import duck
+from rampwatch.engine.store.duck import Files, quoted
+from rampwatch.engine.store.schema import SQL_TYPES, UNDATED, Table
+from rampwatch.engine.store.snapshot import DAY_DIGESTS
+
+_ARROW_TYPES = {
+    "VARCHAR": pa.string(),
+    "TIMESTAMPTZ": pa.timestamp("us", "UTC"),
+    "DATE": pa.date32(),
+    "DOUBLE": pa.float64(),
+    "BIGINT": pa.int64(),
+    "BOOLEAN": pa.bool_(),
+}
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Rows for one partition, with every declared column, sorted by key, each key once."""
+
+    table: Table
+    entity: str
+    month: str
+    rows: pa.Table
+
+
+def arrow_schema(table: Table) -> pa.Schema:
+    return pa.schema([(column.name, _ARROW_TYPES[SQL_TYPES[column.kind]]) for column in table.columns])
+
+
+def conform(table: Table, frame: pd.DataFrame) -> pa.Table:
+    """The declared columns in their stored types; those that `frame` lacks are empty."""
+    schema = arrow_schema(table)
+    columns = [
+        pa.array(frame[f.name], from_pandas=True).cast(f.type) if f.name in frame else pa.nulls(len(frame), f.type)
+        for f in schema
+    ]
+    return pa.table(columns, schema=schema)
+
+
+def pieces_of(table: Table, frame: pd.DataFrame) -> Iterator[Piece]:
+    """Pieces from rows that are known to be valid and to have distinct keys."""
+    return cut(table, [conform(table, frame).sort_by([(name, "ascending") for name in table.key_names])])
+
+
+def cut(table: Table, chunks: Iterable[pa.Table]) -> Iterator[Piece]:
+    """Pieces from a stream of rows that is sorted by key."""
+    held: list[pa.Table] = []
+    place = ("", "")
+    for chunk in chunks:
+        for entity, month, rows in _runs(table, chunk):
+            if held and (entity, month) != place:
+                yield Piece(table, *place, pa.concat_tables(held))
+                held = []
+            place = (entity, month)
+            held.append(rows)
+    if held:
+        yield Piece(table, *place, pa.concat_tables(held))
+
+
+def merge(piece: Piece, stored: Files) -> tuple[pa.Table, int, int]:
+    """The partition after the import, and how many rows were added and changed.
+
+    A value replaces the stored one. An absent column or an empty cell leaves it alone.
+    """
+    if not stored.paths:
+        return piece.rows, piece.rows.num_rows, 0
+    keys = ", ".join(map(quoted, piece.table.key_names))
+    values = [quoted(column.name) for column in piece.table.values]
+    differs = " OR ".join(f"(n.{v} IS NOT NULL AND n.{v} IS DISTINCT FROM o.{v})" for v in values)
+    merged = duck.query_arrow(
+        f"""
+        SELECT {keys}, {", ".join(f"coalesce(n.{v}, o.{v}) AS {v}" for v in values)},
+            o._stored IS NULL AS _added, o._stored IS NOT NULL AND ({differs}) AS _changed
+        FROM (SELECT *, true AS _stored FROM stored) o FULL JOIN incoming n USING ({keys})
+        ORDER BY {keys}
+        """,
+        stored=stored,
+        incoming=piece.rows,
+    )
+    rows = merged.select(piece.table.names).cast(arrow_schema(piece.table))
+    return rows, pc.sum(merged["_added"]).as_py(), pc.sum(merged["_changed"]).as_py()
+
+
+def with_calendar(piece: Piece, rows: pa.Table) -> pa.Table:
+    """`rows` as stored: with month, trade day and hour ending, and a digest of each day."""
+    rows = rows.combine_chunks()
+    if not piece.table.dated_by:
+        return rows
+    days, hours = _calendar(piece.table, piece.entity, rows)
+    starts = np.flatnonzero(np.r_[True, days[1:] != days[:-1]])
+    hashes = pd.util.hash_pandas_object(rows.to_pandas(strings_to_categorical=True), index=False).to_numpy()
+    digests = dict(zip(days[starts].astype(str), np.add.reduceat(hashes, starts).tolist(), strict=True))
+    rows = rows.append_column("month", pa.repeat(piece.month, rows.num_rows))
+    rows = rows.append_column("trade_day", pa.array(days))
+    if hours is not None:
+        rows = rows.append_column("hour_ending", pa.array(hours))
+    return rows.replace_schema_metadata({DAY_DIGESTS: json.dumps(digests)})
+
+
+def _calendar(table: Table, entity: str, rows: pa.Table) -> tuple[Days, Ints | None]:
+    if table.key[1].kind == "date":
+        return rows[1].to_numpy(), None
+    return trade_day_and_hour(rows[1].to_pandas(), market_zone(entity))
+
+
+def _runs(table: Table, chunk: pa.Table) -> Iterator[tuple[str, str, pa.Table]]:
+    start = 0
+    for run in pc.value_counts(chunk[0]).to_pylist():
+        entity, rows = run["values"], chunk.slice(start, run["counts"])
+        start += run["counts"]
+        if not table.dated_by:
+            yield entity, UNDATED, rows
+            continue
+        months = _calendar(table, entity, rows)[0].astype("datetime64[M]")
+        for month, first, count in zip(*np.unique(months, return_index=True, return_counts=True), strict=True):
+            yield entity, str(month), rows.slice(first, count)

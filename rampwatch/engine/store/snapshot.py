@@ -1,0 +1,99 @@
+"""A workspace's contents at one moment. Its files never change, so it can be read during an import."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import pyarrow.parquet as pq
+
+from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.months import month_of
+from rampwatch.engine.store.duck import Files
+from rampwatch.engine.store.files import digest, is_intact
+from rampwatch.engine.store.schema import UNDATED, Table
+
+Source = Literal["imported", "simulated", "published"]
+DAY_DIGESTS = b"rampwatch.days"
+
+
+class Partition(NamedTuple):
+    """One table's rows for one area (or node, or hub) and month."""
+
+    checksum: str
+    rows: int
+    filled: Sequence[str]
+    """The value columns that hold anything."""
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    root: Path
+    source: Source
+    version: str = ""
+    """Changes whenever the contents do."""
+    tables: Mapping[str, Mapping[str, Mapping[str, Partition]]] = field(default_factory=dict)
+    """By table, entity and month."""
+    imports: Sequence[Mapping[str, Any]] = ()
+
+    def entities(self, table: Table) -> list[str]:
+        """The areas, nodes or hubs that have rows."""
+        return sorted(self.tables.get(table.name, {}))
+
+    def months(self, table: Table, entities: Iterable[str] | None = None) -> list[str]:
+        return sorted({month for _, month, _ in self.partitions(table, entities)} - {UNDATED})
+
+    def filled(self, table: Table, entity: str) -> set[str]:
+        """The value columns that `entity` has ever reported."""
+        return {name for _, _, partition in self.partitions(table, [entity]) for name in partition.filled}
+
+    def partitions(
+        self, table: Table, entities: Iterable[str] | None = None, months: Iterable[str] | None = None
+    ) -> list[tuple[str, str, Partition]]:
+        """None selects all. An undated table ignores `months`."""
+        stored = self.tables.get(table.name, {})
+        wanted = None if months is None or not table.dated_by else sorted(set(months))
+        return [
+            (entity, month, stored[entity][month])
+            for entity in sorted(stored.keys() if entities is None else stored.keys() & set(entities))
+            for month in (sorted(stored[entity]) if wanted is None else wanted)
+            if month in stored[entity]
+        ]
+
+    def files(self, table: Table, entities: Iterable[str] | None = None, months: Iterable[str] | None = None) -> Files:
+        return Files([self._path(table, *p) for p in self.partitions(table, entities, months)], table.stored_types)
+
+    def fingerprint(
+        self, table: Table, entities: Iterable[str] | None = None, months: Iterable[str] | None = None
+    ) -> str:
+        """Changes when any of these rows does."""
+        return digest([partition.checksum for _, _, partition in self.partitions(table, entities, months)])
+
+    def fingerprint_days(self, table: Table, entities: Iterable[str] | None, days: Iterable[date]) -> str:
+        """Changes when any row of these trade days does, and not for other days of their months."""
+        days = list(days)
+        wanted = {day.isoformat() for day in days}
+        parts = self.partitions(table, entities, {month_of(day) for day in days})
+        stored = [item for part in parts for item in _day_digests(self._path(table, *part)).items()]
+        return digest([value for day, value in stored if day in wanted])
+
+    def _path(self, table: Table, entity: str, month: str, partition: Partition) -> Path:
+        path = data_path(self.root, table, partition.checksum)
+        if not is_intact(path, partition.checksum):
+            raise RampwatchError(
+                f"The data file {path} ({table.name}, {entity}, {month}) is damaged or missing. "
+                "Restore it from a backup."
+            )
+        return path
+
+
+def data_path(root: Path, table: Table, checksum: str) -> Path:
+    return root / "data" / table.name / f"{checksum}.parquet"
+
+
+@lru_cache(maxsize=20_000)
+def _day_digests(path: Path) -> dict[str, int]:
+    return json.loads(pq.read_metadata(path).metadata[DAY_DIGESTS])

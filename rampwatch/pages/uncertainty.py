@@ -1,0 +1,45 @@
+"""Did the uncertainty requirement cover what happened?"""
+
+import streamlit as st
+
+from rampwatch.engine.exhibits.uncertainty import hourly, lead_time, performance, printed, shared
+from rampwatch.engine.exhibits.uncertainty.requirements import REQUIREMENTS
+from rampwatch.engine.exhibits.uncertainty.thresholds import THRESHOLDS
+from rampwatch.engine.results.uncertainty import SETTINGS
+from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets.controls import one_area, tabs, with_settings
+from rampwatch.pages.widgets.page import Page
+from rampwatch.pages.widgets.show import headline, show
+
+
+def draw(view: View) -> None:
+    if view.data.source == "published":
+        headline(performance.PERFORMANCE, view)
+        for exhibit in (*printed.TABLES, performance.PERFORMANCE):
+            show(exhibit, view)
+        return
+    with st.sidebar:
+        view = with_settings(view, [shared.DAYS], horizontal=False)
+    headline(performance.PERFORMANCE, view)
+    match tabs("By hour", "Over time", "Errors", "Thresholds", "Coverage", "Lead time"):
+        case "By hour":
+            show(hourly.BANDS, one_area(view))
+        case "Over time":
+            show(REQUIREMENTS, one_area(view))
+        case "Errors":
+            view = one_area(view)
+            show(hourly.ERRORS, view)
+            show(hourly.BY_COMPONENT, view)
+        case "Thresholds":
+            show(THRESHOLDS, view)
+        case "Coverage":
+            show(performance.PERFORMANCE, view)
+            show(performance.MEANS, view)
+            show(performance.EXCEEDANCE, view)
+        case "Lead time":
+            show(lead_time.BY_INTERVAL, view)
+
+
+PAGE = Page(
+    "Uncertainty", "uncertainty", "ssid_chart", "Was it enough?", 1, (performance.PERFORMANCE,), draw, settings=SETTINGS
+)

@@ -1,0 +1,114 @@
+"""Draws an exhibit on a page: its settings, chart, caveats, downloads and method."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from rampwatch.engine.errors import NoDataError, RampwatchError
+from rampwatch.engine.exhibits.core.answer import Answer, answer
+from rampwatch.engine.exhibits.core.charts import WIDTH
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.export import to_csv
+from rampwatch.engine.progress import Progress
+from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets.controls import with_settings
+from rampwatch.pages.widgets.text import plain
+
+_BUTTONS = {
+    "html": '<button data-format="png">Download PNG</button><button data-format="svg">Download SVG</button>',
+    "css": """
+        button { font: inherit; font-size: 14px; color: inherit; background: none; cursor: pointer; height: 2.5rem;
+            padding: 0 .75rem; border: 1px solid var(--st-border-color); border-radius: var(--st-button-radius); }
+        button + button { margin-left: 1rem; }
+        button:hover { background: var(--st-secondary-background-color); }
+    """,
+    "js": Path(__file__).with_name("export.js").read_text(encoding="utf-8"),
+}
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Appears only if there is work to report."""
+    place = st.empty()
+
+    def report(label: str, share: float) -> None:
+        place.progress(share, plain(label))
+
+    try:
+        yield report
+    finally:
+        place.empty()
+
+
+def compute(exhibit: Exhibit, view: View) -> Answer:
+    """Run an exhibit with the viewer's settings. A setting that `view` already has gets no widget."""
+    published = view.data.source == "published"
+    view = with_settings(view, [s for s in exhibit.settings if s.selects or not published])
+    with progress_bar() as progress:
+        return answer(exhibit, replace(view, progress=progress))
+
+
+def headline(exhibit: Exhibit, view: View) -> None:
+    """The exhibit's finding in numbers. Without data it stays silent, and the charts say why."""
+    try:
+        metrics(compute(exhibit, view).metrics())
+    except RampwatchError:
+        return
+
+
+def metrics(found: Sequence[Metric]) -> None:
+    for column, metric in zip(st.columns(len(found)) if found else [], found, strict=True):
+        detail = plain(metric.detail) or None
+        column.metric(plain(metric.label), plain(metric.value), detail, delta_color="off", delta_arrow="off")
+
+
+def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict[str, Any]]:
+    """Draw the exhibit. If `selectable`, returns the points that the viewer has clicked."""
+    try:
+        found = compute(exhibit, view)
+        figure = found.figure()
+    except RampwatchError as error:
+        (st.info if isinstance(error, NoDataError) else st.error)(f"**{exhibit.title}.** {plain(error)}")
+        return []
+    filename = _filename(found)
+    key = "-".join([filename, *(found.view.settings[s.name] for s in exhibit.settings if s.selects)])
+    key = re.sub(r"[^A-Za-z0-9]+", "-", key)
+    with st.container(key=key, border=True):
+        event: Any = st.plotly_chart(
+            figure,
+            theme=None,
+            height=figure.layout.height,
+            key=f"chart-{key}",
+            on_select="rerun" if selectable else "ignore",
+            selection_mode="points",
+            config={"modeBarButtonsToRemove": ["toImage"]},
+        )
+        if found.notes:
+            st.caption("  \n".join(f":material/info: {plain(note)}" for note in found.notes))
+        with st.container(horizontal=True):
+            image = {"container": key, "filename": filename, "width": WIDTH, "height": figure.layout.height}
+            st.components.v2.component("export", **_BUTTONS)(data=image, key=f"export-{key}", width="content")
+            st.download_button(
+                "Download CSV",
+                lambda: to_csv(found.rows),
+                f"{filename}.csv",
+                "text/csv",
+                f"csv-{key}",
+                on_click="ignore",
+            )
+            with st.popover("How this is computed"):
+                st.markdown(exhibit.method.replace("$", r"\$"))
+                st.caption(f"Exhibit `{exhibit.name}`")
+    return list(event.selection.points) if selectable else []
+
+
+def _filename(found: Answer) -> str:
+    view = found.view
+    areas = view.areas if len(view.areas) <= 3 else ()
+    parts = [found.exhibit.name, *areas, *sorted({*view.months[:1], *view.months[-1:]}), view.data.source]
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", "_".join(parts))

@@ -1,0 +1,10 @@
+"""Streamlit reads labels and messages as Markdown."""
+
+import re
+
+
+def plain(text: object) -> str:
+    """Text that may come from a file or URL, shown as it is and never as a link, image or formula."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(text))
+    # Bare addresses become links even when escaped, unless something invisible interrupts them.
+    return re.sub(r"(?i)(https?|www|\\@)", "\\1\u2060", escaped)
