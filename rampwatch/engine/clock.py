@@ -26,7 +26,12 @@ def wall_clock(times: pd.Series | pd.DatetimeIndex, zone: str) -> pd.DatetimeInd
 
 def trade_day_and_hour(times: pd.Series | pd.DatetimeIndex, zone: str) -> tuple[Days, Ints]:
     """Trade day and hour ending (1 to 24). The repeated autumn hour belongs to hour ending 2."""
-    hours = wall_clock(times, zone).to_numpy().astype("datetime64[h]").astype(np.int64)
+    hours = pd.DatetimeIndex(times).as_unit("us").asi8 // 3_600_000_000
+    if len(hours):
+        # Offsets change on the hour, so converting each hour once is enough and much faster.
+        first = hours.min()
+        grid = pd.to_datetime(np.arange(first, hours.max() + 1) * 3600, unit="s", utc=True)
+        hours = (wall_clock(grid, zone).as_unit("s").asi8 // 3600)[hours - first]
     return (hours // 24).astype("datetime64[D]"), hours % 24 + 1
 
 

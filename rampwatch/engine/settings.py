@@ -21,7 +21,7 @@ class Setting(Generic[T]):
     parse: Callable[[str], T]
     choices: Mapping[str, str] = field(default_factory=dict)
     selects: bool = False
-    """It picks what is shown, and the chart's own title says so. Other settings are listed under the title when changed."""
+    """It picks what is shown, and the chart's title says so. Others are listed under the title when changed."""
 
     def read(self, text: str) -> T:
         try:

@@ -22,7 +22,7 @@ from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.threads import in_threads
 
-_MEMORY_STEPS = 24
+_MEMORY_STEPS, _SMOOTHING_STEPS = 24, 2
 _MARKETS = ("fmm", "fmm_advisory", "rse", "rtd")  # In key order.
 
 
@@ -40,8 +40,15 @@ def simulate(area: str) -> AreaForecasts:
     profile = weather.profiles()[area]
     shape = weather.shapes(profile)
     wind_share = shape[2] / max(profile.wind_mw, 1)
+    cloudiness = 1.1 - weather.clearness(profile)
     # Errors are large where there is much output to lose, which gives mosaic something to find.
-    size = np.stack([0.012 * shape[0], 0.05 * shape[1], 0.2 * shape[2] * (1 - wind_share)])
+    size = np.stack(
+        [
+            0.01 * shape[0] ** 2 / max(profile.mean_load_mw, 1),
+            0.2 * shape[1] * cloudiness,
+            0.25 * shape[2] * (1 - wind_share),
+        ]
+    )
     deviation = np.stack(
         [_deviation(profile, name) if size[c].any() else size[c] for c, name in enumerate(("load", "solar", "wind"))]
     )
@@ -68,7 +75,8 @@ def _deviation(profile: weather.Profile, name: str) -> Floats:
     count = len(weather.times())
     volatility = np.exp(0.25 * weather.weather(profile, f"{name} volatility", 12))
     jumps = 1 + 4 * (generator(name, "jumps", profile.area).random(count) < 0.01)
-    return weather.persistent(weather.shocks(profile, f"{name} error", count, 0.35) * volatility * jumps, _MEMORY_STEPS)
+    shocks = weather.shocks(profile, f"{name} error", count, 0.35) * volatility * jumps
+    return weather.persistent(weather.persistent(shocks, _SMOOTHING_STEPS), _MEMORY_STEPS)
 
 
 def _quarter_hours(values: Floats) -> Floats:

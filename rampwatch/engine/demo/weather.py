@@ -8,8 +8,6 @@ from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
-from scipy.special import expit
 
 from rampwatch.engine import reference
 from rampwatch.engine.arrays import Floats
@@ -46,7 +44,12 @@ def times() -> pd.DatetimeIndex:
 def persistent(shocks: Floats, memory_steps: float) -> Floats:
     """Unit-variance shocks smoothed into a unit-variance process that forgets over `memory_steps`."""
     keep = np.exp(-1 / memory_steps)
-    return lfilter([np.sqrt(1 - keep**2)], [1, -keep], shocks)
+    smoothed = pd.Series(np.r_[0, shocks]).ewm(alpha=1 - keep, adjust=False).mean().to_numpy()[1:]
+    return smoothed * np.sqrt((1 + keep) / (1 - keep))
+
+
+def logistic(values: Floats) -> Floats:
+    return 1 / (1 + np.exp(-values))
 
 
 def shocks(profile: Profile, name: str, count: int, shared: float) -> Floats:
@@ -67,10 +70,10 @@ def weather(profile: Profile, name: str, memory_hours: float) -> Floats:
 def shapes(profile: Profile) -> Floats:
     """Expected load, solar and wind in MW, as [component, step]."""
     days, season, workday = _calendar()
-    hour = (days % 1 * 24 + profile.longitude / 15) % 24  # Solar time.
+    hour = (days[:288] % 1 * 24 + profile.longitude / 15) % 24  # Solar time, which repeats each day.
 
     def bump(centre: float, width: float) -> Floats:
-        return np.exp((np.cos((hour - centre) * np.pi / 12) - 1) * (3.8 / width) ** 2)
+        return np.resize(np.exp((np.cos((hour - centre) * np.pi / 12) - 1) * (3.8 / width) ** 2), len(days))
 
     warmth = season + 0.22 * weather(profile, "temperature", 96)
     cooling = np.maximum(warmth, 0) ** 1.5 * (0.25 if profile.winter_peaking else 1.0)
@@ -82,13 +85,16 @@ def shapes(profile: Profile) -> Floats:
         np.radians(-23.44) * np.cos((days + 10) * 2 * np.pi / 365.25),
         np.radians(profile.latitude),
     )
-    height = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos(
-        (hour - 12) * np.pi / 12
-    )
-    clear = 1 - 0.65 * expit(1.6 * weather(profile, "cloud", 24) - 1.8 - 0.8 * season)
-    solar = 0.9 * np.tanh(2.6 * np.maximum(height, 0)) * clear
-    wind = 0.9 * expit(1.3 * weather(profile, "wind", 20) - 0.9 + 0.5 * bump(21, 4))
+    turn = np.resize(np.cos((hour - 12) * np.pi / 12), len(days))
+    height = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * turn
+    solar = 0.9 * np.tanh(2.6 * np.maximum(height, 0)) * clearness(profile)
+    wind = 0.9 * logistic(1.3 * weather(profile, "wind", 20) - 0.9 + 0.5 * bump(21, 4))
     return np.stack([profile.mean_load_mw * load / load.mean(), profile.solar_mw * solar, profile.wind_mw * wind])
+
+
+def clearness(profile: Profile) -> Floats:
+    """The share of clear-sky solar output that the clouds leave."""
+    return 1 - 0.65 * logistic(1.6 * weather(profile, "cloud", 24) - 1.8 - 0.8 * _calendar()[1])
 
 
 @cache
@@ -96,7 +102,7 @@ def _calendar() -> tuple[Floats, Floats, Floats]:
     """Days since 1970, the season from -1 (winter) to 1, and a workday factor that turns over gradually."""
     days = times().asi8 / 86_400e6
     workday = ~is_weekend(trade_day_and_hour(times(), PACIFIC)[0], holidays=True)
-    return days, np.cos((days - 208) * 2 * np.pi / 365.25), lfilter([1 / 36] * 36, [1], workday)
+    return days, np.cos((days - 208) * 2 * np.pi / 365.25), np.convolve(workday, np.full(36, 1 / 36))[: len(days)]
 
 
 @lru_cache(maxsize=16)

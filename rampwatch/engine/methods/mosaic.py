@@ -9,20 +9,17 @@ which the final quadratic absorbs, so they are left out.
 import numpy as np
 
 from rampwatch.engine.arrays import Bools, Floats, Ints
-from rampwatch.engine.methods.quantile import (
+from rampwatch.engine.methods.quantile import new_scratch
+from rampwatch.engine.methods.samples import NET, Samples
+from rampwatch.engine.methods.simplex import (
     PINNED,
     carry,
     gather,
     keep_largest,
     kernel,
-    new_scratch,
     solve,
     standardise,
 )
-from rampwatch.engine.methods.samples import Samples
-
-NET = 3
-"""Index of net load, after load, solar and wind."""
 
 
 def rolling_percentiles(samples: Samples, windows: Ints, quantiles: tuple[float, ...]) -> Floats:

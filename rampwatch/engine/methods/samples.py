@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from rampwatch.engine.clock import is_weekend
 from rampwatch.engine.methods.quantile import tie_breakers
 
 SEASON_DAYS = 90
+NET = 3  # Index of net load, after load, solar and wind.
 _SIGNS = np.array([1.0, -1.0, -1.0])  # How load, solar and wind move net load.
 _DAY_SPAN = 1 << 20  # More days than any date has, so that group and day fit one sortable key.
 
@@ -71,6 +73,13 @@ class Intervals:
     current: Floats
     """[component, interval]: what the requirement is evaluated at."""
 
+    @cached_property
+    def extremes(self) -> Floats:
+        """[direction, component or net load, interval]: the furthest error that way, signed as it moves net load."""
+        errors = np.ascontiguousarray((self.rtd - self.advisory[:, None]) * _SIGNS[:, None, None])
+        errors = np.concatenate([errors, errors.sum(0, keepdims=True)])
+        return np.stack([errors.max(1), -errors.min(1)])
+
 
 class Samples:
     """The complete intervals, ordered so that any sample is at most two runs of rows."""
@@ -78,19 +87,15 @@ class Samples:
     def __init__(self, intervals: Intervals, rules: RuleSet | None) -> None:
         """Without `rules` there are no day types."""
         self._rules = rules
-        errors = (intervals.rtd - intervals.advisory[:, None]) * _SIGNS[:, None, None]
-        errors = np.concatenate([errors, errors.sum(0, keepdims=True)])
         keys = self.keys(intervals.day, intervals.hour_ending)
-        rows = np.flatnonzero(np.isfinite(errors[-1]).all(0))
+        rows = np.flatnonzero(np.isfinite(intervals.extremes[0, -1]))
         rows = rows[np.argsort(keys[rows], kind="stable")]
         self._keys = keys[rows]
         self._days_before = np.r_[0, np.cumsum(np.diff(self._keys, prepend=-1) != 0)]
         within_hour = np.arange(len(rows)) - np.searchsorted(self._keys, self._keys)
         self.noise = tie_breakers(8 * self._keys + within_hour)
         self.forecast = intervals.advisory.take(rows, axis=1)
-        """[component, row]."""
-        self.extremes = np.stack([errors.max(1), -errors.min(1)]).take(rows, axis=2)
-        """[direction, component or net load, row]: the interval's furthest error that way."""
+        self.extremes = intervals.extremes.take(rows, axis=2)
 
     def keys(self, days: Days, hours: Ints) -> Ints:
         """Equal for intervals that share a sample, and sorted by hour, day type and day."""

@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Days, Floats, Ints
-from rampwatch.engine.methods.mosaic import NET, rolling_mosaic, rolling_percentiles
-from rampwatch.engine.methods.samples import SEASON_DAYS, Intervals, RuleSet, Samples, quarter_start
+from rampwatch.engine.methods.samples import NET, SEASON_DAYS, Intervals, RuleSet, Samples, quarter_start
 from rampwatch.engine.threads import WORKERS, in_threads
 
 FLOOR_MW = 0.1
@@ -46,7 +45,8 @@ def requirements(
     histogram_jobs = jobs if rules == mosaic_rules else _plan(intervals, wanted, rules)
     histogram = percentiles if histogram_jobs is jobs else histogram_jobs.percentiles(quantiles)
     fitted = jobs.mosaic(intervals.current[:, wanted], tau)
-    seasonal = _seasonal_thresholds(intervals, intervals.day[wanted], mosaic_rules, quantiles[1])
+    every_day = jobs.samples if mosaic_rules.day_types == "none" else Samples(intervals, None)
+    seasonal = _seasonal_thresholds(every_day, intervals.day[wanted], mosaic_rules, quantiles[1])
 
     columns: dict[str, Any] = {
         "sample_days": histogram_jobs.sample_days[histogram_jobs.of_interval],
@@ -106,9 +106,13 @@ class _Jobs:
     full_days: Ints
 
     def percentiles(self, quantiles: tuple[float, ...]) -> Floats:
+        from rampwatch.engine.methods.mosaic import rolling_percentiles
+
         return rolling_percentiles(self.samples, self.windows, quantiles)[..., self.of_interval]
 
     def mosaic(self, current: Floats, tau: float) -> Floats:
+        from rampwatch.engine.methods.mosaic import rolling_mosaic
+
         order = np.argsort(self.of_interval, kind="stable")
         edges = np.searchsorted(self.of_interval[order], np.arange(len(self.windows) + 1))
         out = np.empty((2, 4, len(order)))
@@ -161,9 +165,11 @@ def _full_days(spans: Days, hours: Ints, weekend: Bools, rules: RuleSet) -> Ints
     return counts[:, 1] - counts[:, 0] + counts[:, 3] - counts[:, 2]
 
 
-def _seasonal_thresholds(intervals: Intervals, days: Days, rules: RuleSet, tau: float) -> Floats:
+def _seasonal_thresholds(samples: Samples, days: Days, rules: RuleSet, tau: float) -> Floats:
     """[direction, interval]: the largest of any hour, from the 90 days before the quarter."""
-    samples, hours = Samples(intervals, None), np.arange(1, 25)
+    from rampwatch.engine.methods.mosaic import rolling_mosaic, rolling_percentiles
+
+    hours = np.arange(1, 25)
     starts, quarter = np.unique(quarter_start(days), return_inverse=True)
     out = np.full((2, len(starts)), np.nan)
     for q, start in enumerate(starts):

@@ -1,6 +1,7 @@
 """Turns incoming rows into stored partitions: cut by area and month, merged, and fingerprinted by day."""
 
 import json
+import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -101,8 +102,7 @@ def with_calendar(piece: Piece, rows: pa.Table) -> pa.Table:
         return rows
     days, hours = _calendar(piece.table, piece.entity, rows)
     starts = np.flatnonzero(np.r_[True, days[1:] != days[:-1]])
-    hashes = pd.util.hash_pandas_object(rows.to_pandas(strings_to_categorical=True), index=False).to_numpy()
-    digests = dict(zip(days[starts].astype(str), np.add.reduceat(hashes, starts).tolist(), strict=True))
+    digests = dict(zip(days[starts].astype(str), np.add.reduceat(_row_hashes(rows), starts).tolist(), strict=True))
     rows = rows.append_column("month", pa.repeat(piece.month, rows.num_rows))
     rows = rows.append_column("trade_day", pa.array(days))
     if hours is not None:
@@ -110,10 +110,23 @@ def with_calendar(piece: Piece, rows: pa.Table) -> pa.Table:
     return rows.replace_schema_metadata({DAY_DIGESTS: json.dumps(digests)})
 
 
+def _row_hashes(rows: pa.Table) -> np.ndarray:
+    hashes = np.zeros(rows.num_rows, dtype=np.uint64)
+    for column in rows.columns:
+        if pa.types.is_string(column.type):
+            coded = column.chunk(0).dictionary_encode(null_encoding="encode")
+            values = np.array([zlib.crc32(repr(text).encode()) for text in coded.dictionary.to_pylist()])
+            values = values[coded.indices.to_numpy()].astype(np.int64)
+        else:
+            values = column.to_numpy() if column.type.bit_width == 64 else column.cast(pa.int32()).to_numpy() * 1.0
+        hashes = pd.util.hash_array(hashes * np.uint64(31) + values.view(np.uint64), categorize=False)
+    return hashes
+
+
 def _calendar(table: Table, entity: str, rows: pa.Table) -> tuple[Days, Ints | None]:
     if table.key[1].kind == "date":
         return rows[1].to_numpy(), None
-    return trade_day_and_hour(rows[1].to_pandas(), market_zone(entity))
+    return trade_day_and_hour(pd.DatetimeIndex(rows[1].to_numpy(), tz="UTC"), market_zone(entity))
 
 
 def _runs(table: Table, chunk: pa.Table) -> Iterator[tuple[str, str, pa.Table]]:
@@ -124,6 +137,9 @@ def _runs(table: Table, chunk: pa.Table) -> Iterator[tuple[str, str, pa.Table]]:
         if not table.dated_by:
             yield entity, UNDATED, rows
             continue
-        months = _calendar(table, entity, rows)[0].astype("datetime64[M]")
-        for month, first, count in zip(*np.unique(months, return_index=True, return_counts=True), strict=True):
-            yield entity, str(month), rows.slice(first, count)
+        days = _calendar(table, entity, rows)[0]
+        months = np.arange(days[0].astype("datetime64[M]"), days[-1].astype("datetime64[M]") + 2)
+        edges = np.searchsorted(days, months.astype(days.dtype))
+        for month, first, end in zip(months, edges, edges[1:], strict=False):
+            if end > first:
+                yield entity, str(month), rows.slice(first, end - first)

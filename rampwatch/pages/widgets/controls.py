@@ -33,7 +33,7 @@ def tabs(*labels: str) -> str:
     first = next(iter(slugs))
     slug = pick("tab", list(slugs), first, quiet=True)
     st.segmented_control(
-        "Section", list(slugs), format_func=slugs.get, required=True, label_visibility="collapsed",
+        "Section", list(slugs), format_func=slugs.__getitem__, required=True, label_visibility="collapsed",
         **url.bind("tab", slug, default=first),
     )  # fmt: skip
     return slugs[slug]

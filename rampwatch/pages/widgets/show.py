@@ -19,7 +19,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import with_settings
 from rampwatch.pages.widgets.text import plain
 
-_BUTTONS = {
+_BUTTONS: dict[str, Any] = {
     "html": '<button data-format="png">Download PNG</button><button data-format="svg">Download SVG</button>',
     "css": """
         button { font: inherit; font-size: 14px; color: inherit; background: none; cursor: pointer; height: 2.5rem;

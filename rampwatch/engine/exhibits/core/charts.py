@@ -1,5 +1,7 @@
 """The look that all charts share. Colours suit colour-blind readers, on light and dark backgrounds."""
 
+from __future__ import annotations
+
 import html
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,9 +23,7 @@ _GRID = "rgba(128,128,128,0.22)"
 _AXIS = {"gridcolor": _GRID, "zerolinecolor": "rgba(128,128,128,0.6)", "automargin": True, "title": {"standoff": 8}}
 
 # Text and background colours are left unset, so that the page's theme supplies them.
-_TEMPLATE = go.layout.Template(
-    layout={"colorway": PALETTE, "xaxis": _AXIS, "yaxis": _AXIS, "hoverlabel": {"namelength": -1}}
-)
+_TEMPLATE = {"layout": {"colorway": PALETTE, "xaxis": _AXIS, "yaxis": _AXIS, "hoverlabel": {"namelength": -1}}}
 
 WIDTH = 1000
 """Of an exported image, and about that of a chart on a laptop."""

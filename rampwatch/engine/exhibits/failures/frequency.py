@@ -60,7 +60,8 @@ def _all_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _one_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     parts = {f"{report} report": _cells(part, report, view[MEASURE]) for report, part in rows.groupby("report")}
-    title = f"{MEASURE.choices[view[MEASURE]].capitalize()} of {DIRECTION.choices[view[DIRECTION]]} {view[TEST]} test failures"
+    measure, direction = MEASURE.choices[view[MEASURE]], DIRECTION.choices[view[DIRECTION]]
+    title = f"{measure.capitalize()} of {direction} {view[TEST]} test failures"
     return heatmaps(parts).update_layout(title_text=title)
 
 

@@ -1,0 +1,81 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from rampwatch.engine.demo.builder import build, simulated_workspace
+from tests.dashboard import Dashboard, serve
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("RAMPWATCH_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped where nothing may be: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def home(tmp_path_factory):
+    """Keeps tests out of the user's data. Parallel workers share it, and so one simulated market."""
+    base = tmp_path_factory.getbasetemp()
+    path = (
+        os.environ.get("RAMPWATCH_TEST_HOME") or (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "home"
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RAMPWATCH_HOME", str(path))
+        patch.delenv("RAMPWATCH_WORKSPACE", raising=False)
+        yield Path(path)
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return tmp_path / "workspace"
+
+
+@pytest.fixture(scope="session")
+def simulated(home):
+    """A function from tables (default: all) to the folder of a simulated market that has them."""
+
+    def with_tables(*tables):
+        build(simulated_workspace(), tables=tables or None)
+        return simulated_workspace().root
+
+    return with_tables
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """A folder that holds `data/` and `expected/`; see docs/validation.md."""
+    if not os.environ.get("RAMPWATCH_REAL_DATA"):
+        pytest.skip("RAMPWATCH_REAL_DATA does not name the folder of real data")
+    return Path(os.environ["RAMPWATCH_REAL_DATA"])
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    names = (os.environ.get("BROWSER_PATH", "chromium"), "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None) or pytest.skip("Chromium is not on PATH")
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture(scope="session")
+def server(home, chromium):
+    """The address of a dashboard with an empty workspace and the shared simulated market."""
+    with serve() as address:
+        yield address
+
+
+@pytest.fixture
+def dashboard(browser, server):
+    with Dashboard(browser, server) as opened:
+        yield opened
