@@ -46,8 +46,9 @@ def all_parts() -> list[Part]:
 
 
 def simulated_workspace() -> Workspace:
-    """Where the dashboard keeps its simulated market. A changed simulation starts a new folder."""
-    return Workspace(home() / f"simulated-{digest(sorted((p.name, p.version) for p in all_parts()))[:8]}")
+    """Where the dashboard keeps its simulated market. A new part joins it; a changed one starts a new folder."""
+    changed = sorted((part.name, part.version) for part in all_parts() if part.version > 1)
+    return Workspace(home() / f"simulated-{digest(changed)[:8]}")
 
 
 def unbuilt(data: Snapshot, tables: Collection[Table] | None = None) -> list[Part]:
