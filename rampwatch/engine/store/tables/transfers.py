@@ -1,4 +1,4 @@
-"""Transfers, assistance energy opt-ins and load conformance."""
+"""Transfers, assistance energy opt-ins, load conformance and emergency alerts."""
 
 from rampwatch.engine.store.schema import AREA, INTERVAL_START, MARKET_GRID, Check, Column, Table, mw, one_of
 
@@ -10,6 +10,7 @@ TRANSFERS = Table(
         mw("net_import", "Net import, base transfers included"),
         mw("base_import", "Base transfer", optional=True),
         mw("import_capacity", "Unconstrained total import capacity", optional=True),
+        mw("export_capacity", "Unconstrained total export capacity, as a magnitude", optional=True),
         mw("aet_credit", "Credit against the assistance energy surcharge", optional=True),
         Column("bid_cap_usd_per_mwh", "number", "Real-time bid cap; 1,000 when absent", optional=True),
     ),
@@ -38,4 +39,16 @@ CONFORMANCE = Table(
     ),
     how_to_get="No public source has it: import it from a monitor's or participant's own records.",
     checks=(MARKET_GRID,),
+)
+
+EMERGENCY_ALERTS = Table(
+    "emergency_alerts",
+    "Energy emergency alerts",
+    key=(AREA, Column("alert_start", "time", "When the alert took effect")),
+    values=(
+        Column("alert_end", "time", "When it ended"),
+        Column("level", "text", "Such as EEA Watch or EEA 1", optional=True),
+    ),
+    how_to_get="List them from the operator's or reliability coordinator's notices.",
+    checks=(Check("coalesce(alert_end > alert_start, false)", "alert_end is empty or not after alert_start"),),
 )
