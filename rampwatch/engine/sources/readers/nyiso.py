@@ -1,0 +1,162 @@
+"""NYISO's daily files: the zonal load forecast (`isolf`) and hourly actual load (`palIntegrated`).
+
+Each fills one column of the same `zone_forecasts` rows, so they pair up in either order.
+A year is 730 small files, so the work per file stays in plain lists and arrays.
+"""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.clock import EASTERN
+from rampwatch.engine.errors import FileError
+from rampwatch.engine.sources import values
+from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.reader import Batch, Options, Reader
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+from rampwatch.engine.zones import NEW_YORK, zone_name
+
+_STAMP, _CLOCK, _ZONE, _LOAD = "timestamp", "timezone", "name", "integratedload"
+_HOURS_BEHIND_UTC = {"EST": 5, "EDT": 4}
+_US_TIME = re.compile(r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)(?:\s+(\d\d?):(\d\d)(?::(\d\d))?\s*([AP]M)?)?", re.IGNORECASE)
+
+Row = tuple[int, list[str]]
+"""A row's number in the file, and its cells."""
+
+
+def _names(row: list[str]) -> list[str]:
+    return [re.sub(r"[\s_]", "", cell.casefold()) for cell in row]
+
+
+def _header(file: SourceFile) -> list[str]:
+    """The names in the row that has the time stamp, or none."""
+    for row in file.head:
+        if any(cell[:4].casefold() == "time" for cell in row) and _STAMP in _names(row):
+            return row
+    return []
+
+
+def _is_forecast(file: SourceFile) -> bool:
+    return any(len(cell) > 1 and zone_name(NEW_YORK, cell) for cell in _header(file))
+
+
+def _is_actual(file: SourceFile) -> bool:
+    return {_ZONE, _LOAD} <= set(_names(_header(file)))
+
+
+def _blocks(file: SourceFile) -> list[list[Row]]:
+    """The rows under the header. Files joined end to end repeat it, and give a block each."""
+    header, cells = _header(file), file.cells()
+    blocks: list[list[Row]] = []
+    for number, row in zip(cells.index.tolist(), cells.to_numpy(object).tolist(), strict=True):
+        if row[: len(header)] == header:
+            blocks.append([])
+        elif blocks and any(row):
+            blocks[-1].append((number, row))
+    if not any(blocks):
+        raise FileError(file.name, "has no rows of data")
+    return [block for block in blocks if block]
+
+
+@lru_cache(maxsize=1024)
+def _parse(text: str) -> datetime:
+    if not (match := _US_TIME.fullmatch(text)):
+        return datetime.fromisoformat(text)
+    month, day, year, hour, minute, second = (int(part or 0) for part in match.groups()[:6])
+    if match[7]:
+        hour = hour % 12 + (12 if match[7].upper() == "PM" else 0)
+    return datetime(year + 2000 if year < 100 else year, month, day, hour, minute, second)
+
+
+def _wall_time(text: str, file: SourceFile, row: int) -> datetime:
+    try:
+        return _parse(text)
+    except ValueError:
+        raise FileError(file.name, f"Time Stamp {text!r} is not a time such as 04/30/2025 13:00", row) from None
+
+
+def _in_utc(wall: datetime, file: SourceFile, row: int, *, repeated: bool) -> datetime:
+    """The first of autumn's two 01:00 rows is on daylight time, and the second on standard time."""
+    if wall.tzinfo:
+        return wall.astimezone(UTC)
+    instant = wall.replace(tzinfo=ZoneInfo(EASTERN), fold=int(repeated)).astimezone(UTC)
+    if instant.astimezone(ZoneInfo(EASTERN)).hour != wall.hour:
+        raise FileError(file.name, f"{wall:%m/%d/%Y %H:%M} is skipped by New York's clock change", row)
+    return instant
+
+
+def _batch(file: SourceFile, column: str, loads: list[tuple[int, datetime, str, str]]) -> Batch:
+    """`loads` holds row number, start, zone and the MW as text."""
+    numbers, starts, zones, text = zip(*loads, strict=True)
+    index = pd.Index(np.array(numbers))
+    load_mw = values.numbers(pd.Series(text, index, dtype="str", name="Load"), file.name)
+    microseconds = np.array([round(start.timestamp() * 1e6) for start in starts], dtype="datetime64[us]")
+    rows = {
+        "area": NEW_YORK,
+        "interval_start": pd.DatetimeIndex(microseconds, tz="UTC"),
+        "zone": list(zones),
+        "horizon": "day_ahead",
+        "component": "net_load",
+        column: load_mw.to_numpy(),
+    }
+    return Batch(ZONE_FORECASTS, pd.DataFrame(rows, index))
+
+
+def _check_named_day(file: SourceFile, first: date) -> None:
+    """A file that has lost its first day would pass off a two-day-ahead forecast as the day-ahead one."""
+    named = re.search(r"(\d{8})isolf[^/\\]*$", file.name, re.IGNORECASE)
+    if named and "_csv" not in named[0] and named[1] != f"{first:%Y%m%d}":
+        raise FileError(file.name, f"starts on {first}, not on the day in its name, so it is no day-ahead forecast")
+
+
+def _read_forecast(file: SourceFile, options: Options) -> Iterator[Batch]:
+    header = _header(file)
+    stamp = _names(header).index(_STAMP)
+    zones = {place: zone for place, cell in enumerate(header) if (zone := zone_name(NEW_YORK, cell))}
+    options.note("NYISO isolf: each file's first day is kept as the day-ahead net load forecast; later days are not.")
+    for count, block in enumerate(_blocks(file)):
+        walls = [_wall_time(row[stamp], file, number) for number, row in block]
+        first = min(wall.date() for wall in walls)
+        if count == 0:
+            _check_named_day(file, first)
+        loads, seen = [], set()
+        for wall, (number, row) in zip(walls, block, strict=True):
+            if wall.date() == first:
+                start = _in_utc(wall, file, number, repeated=wall in seen)
+                seen.add(wall)
+                loads += [(number, start, zone, row[place]) for place, zone in zones.items()]
+        yield _batch(file, "forecast_mw", loads)
+
+
+def _read_actual(file: SourceFile, options: Options) -> Iterator[Batch]:
+    names = _names(_header(file))
+    if _CLOCK not in names:
+        raise FileError(file.name, "has no Time Zone column, which tells autumn's two 01:00 hours apart")
+    stamp, clock, name, load = (names.index(column) for column in (_STAMP, _CLOCK, _ZONE, _LOAD))
+    starts: dict[tuple[str, str], datetime] = {}
+    zones: dict[str, str] = {}
+    loads = []
+    for number, row in (row for block in _blocks(file) for row in block):
+        when = (row[stamp], row[clock].upper())
+        if when not in starts:
+            if when[1] not in _HOURS_BEHIND_UTC:
+                raise FileError(file.name, f"Time Zone {row[clock]!r} is not EST or EDT", number)
+            wall = _wall_time(row[stamp], file, number)
+            starts[when] = (
+                wall if wall.tzinfo else wall.replace(tzinfo=UTC) + timedelta(hours=_HOURS_BEHIND_UTC[when[1]])
+            )
+        if row[name] not in zones:
+            if not (zone := zone_name(NEW_YORK, row[name])):
+                raise FileError(file.name, f"Name {row[name]!r} is not one of NYISO's eleven load zones", number)
+            zones[row[name]] = zone
+        loads.append((number, starts[when], zones[row[name]], row[load]))
+    yield _batch(file, "actual_mw", loads)
+
+
+ISOLF = Reader("NYISO load forecast (isolf)", _is_forecast, _read_forecast)
+PAL_INTEGRATED = Reader("NYISO integrated actual load (palIntegrated)", _is_actual, _read_actual)
