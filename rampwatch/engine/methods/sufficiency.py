@@ -1,0 +1,141 @@
+"""The resource sufficiency tests: bid range capacity, flexible ramp sufficiency and balancing.
+
+DMM, April 2023 metrics report, section 2; Q2 2025 metrics report, Appendix A. The tolerances and the balancing
+test follow CAISO's Business Practice Manual for the Energy Imbalance Market (2019), section 11.3.2.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.arrays import Days, Floats, Ints
+
+RUNS = ("T-75", "T-55", "T-40")
+FINAL_RUN = "T-40"
+DIRECTIONS = ("up", "down")
+LIMITING_TESTS = ("capacity", "flexibility")
+"""The tests whose failure limits transfers."""
+COMPUTED_TESTS = (*LIMITING_TESTS, "balancing")
+TESTS = (*COMPUTED_TESTS, "feasibility")
+
+SIGN = {"up": 1.0, "down": -1.0}
+TRANSFER_CAPABILITY = {"up": "import_capability_mw", "down": "export_capability_mw"}
+UNDERSUPPLY_FROM = np.datetime64("2022-06-01")
+TOLERANCE_FLOOR_MW = 1.0
+TOLERANCE_SHARE = 0.01
+BALANCING_SHARE = 0.01
+_ROUNDING_MW = 1e-7  # Decimal inputs that tie exactly must not fail on binary rounding.
+
+Terms = Mapping[str, Any] | pd.DataFrame
+"""Arrays of one shape under the column names of `rse_inputs`. NaN is unknown."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One test in one direction."""
+
+    requirement_mw: Floats
+    capability_mw: Floats
+    shortfall_mw: Floats
+    """Positive for a failure, zero for a pass and NaN where the result is unknown."""
+
+    @property
+    def failed(self) -> pd.arrays.BooleanArray:
+        return pd.arrays.BooleanArray(self.shortfall_mw > 0, np.isnan(self.shortfall_mw))
+
+
+def capacity_test(terms: Terms, direction: str, adder_mw: Floats | float = 0.0) -> Outcome:
+    """The bid range must cover the gap between load and base schedules, with no tolerance (2023, Equation 2).
+
+    `adder_mw` raises the requirement, as uncertainty would if the test included it.
+    """
+    requirement = SIGN[direction] * (_term(terms, "load_mw") - base_supply_mw(terms)) + adder_mw
+    capability = _term(terms, f"bid_range_{direction}_mw")
+    return Outcome(requirement, capability, _beyond(requirement - capability, 0.0))
+
+
+def flexibility_test(terms: Terms, direction: str, *, net_of_tolerance: bool = False) -> Outcome:
+    """Ramping capability must cover load change and uncertainty, less the discounts (2023, Equation 1).
+
+    An unknown diversity benefit or credit could only lower the requirement. So an area that passes without
+    it passes, and otherwise the result is unknown.
+    """
+    uncertainty = _term(terms, f"uncertainty_{direction}_mw")
+    diversity, credit = _term(terms, f"diversity_{direction}_mw"), _term(terms, f"credit_{direction}_mw")
+    transfer_capability = _term(terms, TRANSFER_CAPABILITY[direction])
+    gross = SIGN[direction] * (_term(terms, "load_change_mw") + _term(terms, "undersupply_mw")) + uncertainty
+    at_most = gross - np.minimum(transfer_capability, np.nan_to_num(diversity) + np.nan_to_num(credit))
+    complete = ~np.isnan(diversity + credit)
+
+    capability, tolerance = _term(terms, f"ramp_{direction}_mw"), tolerance_mw(uncertainty)
+    shortfall = _beyond(at_most - capability, tolerance)
+    if net_of_tolerance:
+        shortfall = np.maximum(shortfall - tolerance, 0.0)
+    shortfall = np.where(complete | (shortfall == 0), shortfall, np.nan)
+    return Outcome(np.where(complete, at_most, np.nan), capability, shortfall)
+
+
+def balancing_test(load_mw: Floats, supply_mw: Floats, direction: str) -> Outcome:
+    """Base supply must be within 1% of the load forecast, both as hourly means. A deficit is upward."""
+    requirement, capability = (load_mw, supply_mw) if direction == "up" else (supply_mw, load_mw)
+    return Outcome(requirement, capability, _beyond(requirement - capability, BALANCING_SHARE * np.abs(load_mw)))
+
+
+def base_supply_mw(terms: Terms) -> Floats:
+    return _term(terms, "generation_base_mw") + _term(terms, "import_base_mw") - _term(terms, "export_base_mw")
+
+
+def hourly_mean(values: Floats, hour: Ints) -> Floats:
+    """For each row, the mean of the rows that share its `hour` (0, 1, ...). NaN unless all four are known."""
+    total, count = np.bincount(hour, values), np.bincount(hour)
+    return np.where(count == 4, total / 4, np.nan)[hour]
+
+
+def tolerance_mw(uncertainty_mw: Floats) -> Floats:
+    """By how much an area may miss the flexibility requirement and still pass."""
+    return np.maximum(TOLERANCE_FLOOR_MW, TOLERANCE_SHARE * uncertainty_mw)
+
+
+def diversity_benefit_mw(uncertainty_mw: Floats, footprint_mw: Floats, sum_of_areas_mw: Floats) -> Floats:
+    """An area's prorated share of the uncertainty that pooling the whole footprint saves."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        saved_share = np.where(sum_of_areas_mw == 0, 0.0, 1 - footprint_mw / sum_of_areas_mw)
+    return np.maximum(uncertainty_mw * saved_share, 0.0)
+
+
+def credit_mw(net_import_mw: Floats, direction: str) -> Floats:
+    """The net export (upward) or net import (downward) of the last 15-minute interval before the hour."""
+    return np.maximum(-SIGN[direction] * net_import_mw, 0.0)
+
+
+def counted_undersupply_mw(undersupply_mw: Floats, trade_day: Days) -> Floats:
+    """Undersupply counts from 1 June 2022. Where none is reported there is none."""
+    return np.where(trade_day >= UNDERSUPPLY_FROM, np.nan_to_num(undersupply_mw), 0.0)
+
+
+def counted(
+    recomputed_mw: Floats, reported_failed: Floats, reported_mw: Floats, is_invalid: Any
+) -> tuple[pd.arrays.BooleanArray, Floats]:
+    """The outcome that counts, and its shortfall: a reported result wins, and an invalid failure is a pass.
+
+    `recomputed_mw` is an Outcome's shortfall, and `reported_failed` is 1, 0 or NaN. A failure reported
+    without its size takes the recomputed size, if the recomputed test fails too.
+    """
+    is_reported = ~np.isnan(reported_failed)
+    unknown = ~is_reported & np.isnan(recomputed_mw)
+    failed = np.where(is_reported, reported_failed == 1, recomputed_mw > 0) & ~is_invalid
+    own_size = np.where(recomputed_mw > 0, recomputed_mw, np.nan)
+    size = np.where(is_reported & ~np.isnan(reported_mw), np.abs(reported_mw), own_size)
+    return pd.arrays.BooleanArray(failed, unknown), np.select([failed, unknown], [size, np.nan], 0.0)
+
+
+def _term(terms: Terms, name: str) -> Floats:
+    return np.asarray(terms[name], dtype=np.float64)
+
+
+def _beyond(gap_mw: Floats, tolerance: Floats | float) -> Floats:
+    """The gap where it exceeds the tolerance, else zero. NaN stays NaN."""
+    return np.where(gap_mw <= tolerance + _ROUNDING_MW, 0.0, gap_mw)

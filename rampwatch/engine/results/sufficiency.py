@@ -1,0 +1,146 @@
+"""The outcome of every test for each area, 15-minute interval and run: recomputed, reported, and as counted."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from rampwatch.engine.methods import sufficiency
+from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, DIRECTIONS, LIMITING_TESTS, TESTS, Outcome
+from rampwatch.engine.results import sufficiency_footprint, sufficiency_terms
+from rampwatch.engine.results.sufficiency_terms import TERMS
+from rampwatch.engine.results.view import Result, View
+from rampwatch.engine.settings import switch
+from rampwatch.engine.store.duck import Files
+from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
+
+NET_OF_TOLERANCE = switch(
+    "net_of_tolerance",
+    "Shortfall net of tolerance",
+    False,
+    "Subtract the flexibility test's tolerance from the size of a recomputed failure.",
+)
+SETTINGS = (*sufficiency_footprint.SETTINGS, NET_OF_TOLERANCE)
+TEST_TABLES = (RSE_INPUTS, RSE_RESULTS)
+"""Either gives test results. As one of an exhibit's `needs`, the tuple means any of them."""
+
+_KEYS = ("area", "interval_start", "month", "trade_day", "hour_ending", "run")
+_NAMES = [f"{test}_{direction}" for test, direction in product(TESTS, DIRECTIONS)]
+_COMPUTED_NAMES = [f"{test}_{direction}" for test, direction in product(COMPUTED_TESTS, DIRECTIONS)]
+_TYPES = (
+    {name: RSE_INPUTS.stored_types[name] for name in (*_KEYS, *TERMS)}
+    | {f"{name}_{part}": "BOOLEAN" for name in _NAMES for part in ("failed", "recomputed", "reported", "invalid")}
+    | {f"{name}_shortfall_mw": "DOUBLE" for name in _NAMES}
+    | {f"{name}_{part}_mw": "DOUBLE" for name in _COMPUTED_NAMES for part in ("requirement", "capability")}
+    | {f"failed_{direction}": "BOOLEAN" for direction in DIRECTIONS}
+)
+
+
+def evaluate(terms: pd.DataFrame, *, net_of_tolerance: bool = False) -> dict[str, Outcome]:
+    """The recomputed tests by TEST_DIRECTION, for rows with area, interval_start, run and every term.
+
+    The balancing test is hourly, so its outcome stands in the hour's first interval alone.
+    """
+    hour_start = terms["interval_start"].dt.floor("h")
+    hour = terms.groupby([terms["area"], hour_start, terms["run"]], sort=False).ngroup().to_numpy()
+    is_first = (terms["interval_start"] == hour_start).to_numpy()
+    load, supply = (
+        np.where(is_first, sufficiency.hourly_mean(values, hour), np.nan)
+        for values in (terms["load_mw"].to_numpy(), sufficiency.base_supply_mw(terms))
+    )
+    outcomes = {}
+    for way in DIRECTIONS:
+        outcomes[f"capacity_{way}"] = sufficiency.capacity_test(terms, way)
+        outcomes[f"flexibility_{way}"] = sufficiency.flexibility_test(terms, way, net_of_tolerance=net_of_tolerance)
+        outcomes[f"balancing_{way}"] = sufficiency.balancing_test(load, supply, way)
+    return outcomes
+
+
+def _read(view: View) -> pd.DataFrame:
+    """One area's inputs, with any reported results beside them."""
+    if not view.data.partitions(RSE_RESULTS, view.areas, view.months):
+        return view.sql("FROM inputs ORDER BY interval_start, run", inputs=RSE_INPUTS)
+    pivoted = ", ".join(
+        f"max(failed::DOUBLE) FILTER (name = '{name}') AS {name}_reported, "
+        f"max(abs(shortfall_mw)) FILTER (name = '{name}') AS {name}_reported_mw, "
+        f"coalesce(bool_and(coalesce(is_invalid, false)) FILTER (name = '{name}' AND (failed OR is_invalid)), false) "
+        f"AS {name}_invalid"
+        for name in _NAMES
+    )
+    return view.sql(
+        f"""
+        WITH named AS (
+            SELECT test || '_' || direction AS name, * REPLACE (
+                CASE test WHEN 'balancing' THEN make_timestamptz(epoch_us(interval_start) // 3600000000 * 3600000000)
+                ELSE interval_start END AS interval_start
+            ) FROM results
+        ), reported AS (SELECT {", ".join(_KEYS)}, {pivoted} FROM named GROUP BY ALL)
+        FROM inputs FULL JOIN reported USING ({", ".join(_KEYS)}) ORDER BY interval_start, run
+        """,
+        inputs=RSE_INPUTS,
+        results=RSE_RESULTS,
+    )
+
+
+def _compute(view: View) -> pd.DataFrame:
+    terms = sufficiency_terms.assemble(view, _read(view))
+    outcomes = evaluate(terms, net_of_tolerance=view[NET_OF_TOLERANCE])
+    nothing = np.full(len(terms), np.nan)
+
+    def numbers(column: str) -> np.ndarray:
+        return terms[column].to_numpy(dtype=float, na_value=np.nan) if column in terms else nothing
+
+    columns: dict[str, Any] = {name: terms[name] for name in (*_KEYS, *TERMS)}
+    columns["trade_day"] = pd.arrays.ArrowExtensionArray(pa.array(np.asarray(terms["trade_day"], "datetime64[D]")))
+    invalid_run = numbers("is_invalid") == 1
+    for name in _NAMES:
+        outcome = outcomes.get(name, Outcome(nothing, nothing, nothing))
+        reported, invalid = numbers(f"{name}_reported"), invalid_run | (numbers(f"{name}_invalid") == 1)
+        failed, shortfall = sufficiency.counted(outcome.shortfall_mw, reported, numbers(f"{name}_reported_mw"), invalid)
+        columns |= {
+            f"{name}_failed": failed,
+            f"{name}_shortfall_mw": shortfall,
+            f"{name}_recomputed": outcome.failed,
+            f"{name}_reported": pd.arrays.BooleanArray(reported == 1, np.isnan(reported)),
+            f"{name}_invalid": invalid & np.where(np.isnan(reported), outcome.shortfall_mw > 0, reported == 1),
+        }
+        if name in outcomes:
+            columns |= {
+                f"{name}_requirement_mw": outcome.requirement_mw,
+                f"{name}_capability_mw": outcome.capability_mw,
+            }
+    for direction in DIRECTIONS:
+        capacity, flexibility = (columns[f"{test}_{direction}_failed"] for test in LIMITING_TESTS)
+        columns[f"failed_{direction}"] = capacity | flexibility
+    return pd.DataFrame(columns, copy=False)
+
+
+def _inputs(view: View) -> object:
+    return sufficiency_terms.fingerprint(view), view.fingerprint(RSE_RESULTS)
+
+
+FAILURES = Result(
+    "sufficiency",
+    "Running the sufficiency tests",
+    1,
+    _inputs,
+    _compute,
+    SETTINGS,
+    covers=TEST_TABLES,
+    prepare=sufficiency_terms.prepare,
+)
+"""A row per area, interval and run. NULL is unknown.
+
+- area, interval_start, month, trade_day, hour_ending, run, and the final terms under their names in `rse_inputs`.
+- For each TEST_DIRECTION, such as capacity_up: `_failed` and `_shortfall_mw` as they count (a reported result
+  wins, an invalid failure is a pass, a pass has no shortfall); the flags `_recomputed`, `_reported` and
+  `_invalid` (a failure that was set aside); and, except for feasibility, `_requirement_mw` and `_capability_mw`.
+- failed_up and failed_down: the capacity or the flexibility test.
+"""
+
+
+def failure_files(view: View) -> Files:
+    """`FAILURES` as a relation that has its columns even where these areas and months have no tests."""
+    return Files(view.files(FAILURES).paths, _TYPES)

@@ -1,0 +1,203 @@
+"""The market's footprint, and the uncertainty that pooling it saves."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+
+from rampwatch.engine.areas import area_code, known_areas, western_areas
+from rampwatch.engine.arrays import Bools
+from rampwatch.engine.methods import uncertainty as method
+from rampwatch.engine.methods.samples import Intervals
+from rampwatch.engine.methods.sufficiency import DIRECTIONS
+from rampwatch.engine.results import uncertainty
+from rampwatch.engine.results.view import Result, View
+from rampwatch.engine.settings import Setting
+from rampwatch.engine.store.duck import Files
+from rampwatch.engine.store.files import digest
+from rampwatch.engine.store.snapshot import Snapshot
+from rampwatch.engine.store.tables.net_load import FORECASTS
+from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
+
+UNCERTAINTY_COLUMNS = frozenset({"uncertainty_up_mw", "uncertainty_down_mw"})
+_COMPUTABLE = [f"{term}_{way}_mw" for term in ("uncertainty", "diversity", "credit") for way in DIRECTIONS]
+_APPLIED = {"area": "VARCHAR", "interval_start": "TIMESTAMPTZ", "applied_up_mw": "DOUBLE", "applied_down_mw": "DOUBLE"}
+
+
+def _parse_footprint(text: str) -> str | tuple[str, ...]:
+    if text.casefold() in ("weim", "workspace"):
+        return text.casefold()
+    codes = tuple(sorted({area_code(name) for name in text.split(",") if name.strip()}))
+    if len(codes) < 2 or not all(map(_is_western, codes)):
+        raise ValueError("give weim, workspace, or two or more western areas with commas between them")
+    return codes
+
+
+FOOTPRINT = Setting(
+    "footprint",
+    "Market footprint",
+    "weim",
+    "The areas that share the diversity benefit and form the pass-group: weim (all that had joined by each month), "
+    "workspace (all in the data), or area codes with commas between them.",
+    _parse_footprint,
+)
+SETTINGS = (*uncertainty.SETTINGS, FOOTPRINT)
+
+
+def members(view: View, month: str) -> tuple[str, ...]:
+    """The footprint's areas in `month`, whichever areas the view shows."""
+    chosen = view[FOOTPRINT]
+    if isinstance(chosen, tuple):
+        return chosen
+    if chosen == "weim":
+        return western_areas(month)
+    stored = (view.data.partitions(table, None, [month]) for table in (FORECASTS, RSE_INPUTS, RSE_RESULTS))
+    return tuple(sorted({area for partitions in stored for area, _, _ in partitions if _is_western(area)}))
+
+
+def without_forecasts(view: View, month: str) -> list[str]:
+    """The members that keep the footprint from being whole."""
+    stored = {area for area, _, _ in view.data.partitions(FORECASTS, None, [month])}
+    return [area for area in members(view, month) if area not in stored]
+
+
+def _is_western(area: str) -> bool:
+    return area not in known_areas() or known_areas()[area].market == "WEIM"
+
+
+def left_empty(view: View, area: str, month: str) -> frozenset[str]:
+    """The uncertainty, diversity and credit columns of `rse_inputs` that have an empty cell."""
+    return frozenset().union(*map(_columns_with_gaps, view.data.files(RSE_INPUTS, [area], [month]).paths))
+
+
+@lru_cache(maxsize=20_000)
+def _columns_with_gaps(path: Path) -> frozenset[str]:
+    """Data files are named by their contents, so the answer never goes stale."""
+    rows = pq.ParquetFile(path).read(_COMPUTABLE, use_threads=False)
+    return frozenset(name for name in _COMPUTABLE if np.isnan(rows[name].to_numpy()).any())
+
+
+def engine_uncertainty(view: View, areas: Iterable[str], months: Iterable[str]) -> Files:
+    """The requirements in force, as a relation that has its columns even without forecasts."""
+    return Files(view.narrow(areas, months).files(uncertainty.REQUIREMENTS).paths, _APPLIED)
+
+
+def summed(parts: Sequence[Intervals]) -> Intervals:
+    """A group's forecasts. A value that one member lacks is missing for the group."""
+    totals = {name: getattr(parts[0], name).copy() for name in ("advisory", "rtd", "current")}
+    for part in parts[1:]:
+        for name, total in totals.items():
+            total += getattr(part, name)
+    return replace(parts[0], **totals)
+
+
+def applied_requirements(view: View, intervals: Intervals, wanted: Bools) -> pd.DataFrame:
+    """The requirement in force, as `up` and `down`, indexed by the position of each wanted interval."""
+    frames = [
+        method.requirements(intervals, wanted & applies, rules, mosaic_rules, view[uncertainty.TARGET])
+        for rules, mosaic_rules, applies in uncertainty.by_rule_set(intervals.day, view[uncertainty.RULES])
+        if (wanted & applies).any()
+    ]
+    names = {f"applied_{direction}_mw": direction for direction in DIRECTIONS}
+    return pd.concat(frames)[list(names)].rename(columns=names)
+
+
+def forecasts_fingerprint(view: View, month: str) -> str:
+    """Changes with anything that a regression on the members' forecasts reads."""
+    return _forecasts_fingerprint(view.data, members(view, month), month, view[uncertainty.RULES])
+
+
+@lru_cache(maxsize=256)
+def _forecasts_fingerprint(data: Snapshot, areas: tuple[str, ...], month: str, rules: str) -> str:
+    """Remembered, because every area's tests ask for the same one."""
+    days = uncertainty.days_read(month, rules)
+    reported = [sorted(data.filled(FORECASTS, area)) for area in areas]
+    stored = data.fingerprint_days(FORECASTS, areas, days)
+    return digest(areas, stored, reported, uncertainty.rule_sets(), uncertainty.REQUIREMENTS.version)
+
+
+def _inputs(view: View) -> object:
+    return forecasts_fingerprint(view, view.month), view.data.fingerprint(RSE_INPUTS, None, view.months)
+
+
+def _prepare(view: View) -> None:
+    for month in view.months:
+        supplied = {area for area, _, _ in view.data.partitions(RSE_INPUTS, None, [month])}
+        areas = [
+            a for a in members(view, month) if a not in supplied or left_empty(view, a, month) & UNCERTAINTY_COLUMNS
+        ]
+        engine_uncertainty(view, areas, [month])
+
+
+def _pooled(view: View, areas: tuple[str, ...]) -> pd.DataFrame:
+    """The requirement of the areas' summed forecasts."""
+    months = uncertainty.months_read(view)
+    first = uncertainty.read_forecasts(view.narrow(areas[:1]), months)
+    total = first.intervals
+    for area in areas[1:]:
+        total = summed([total, uncertainty.read_forecasts(view.narrow([area]), months).intervals])
+    asked = np.isin(total.day.astype("datetime64[M]"), np.array(view.months, dtype="datetime64[M]"))
+    pooled = applied_requirements(view, total, asked)
+    return pooled.assign(interval_start=first.starts[pooled.index])
+
+
+_EACH_AREA = """
+    WITH asked AS (
+        SELECT DISTINCT interval_start, month, run FROM inputs WHERE diversity_up_mw + diversity_down_mw IS NULL
+    ), each_area AS (
+        SELECT area, interval_start, asked.month, run,
+            coalesce(uncertainty_up_mw, applied_up_mw) AS up, coalesce(uncertainty_down_mw, applied_down_mw) AS down
+        FROM asked CROSS JOIN areas
+        LEFT JOIN inputs USING (area, interval_start, run)
+        LEFT JOIN engine USING (area, interval_start)
+    )
+"""
+
+
+def _sum_of_areas(view: View, areas: tuple[str, ...]) -> pd.DataFrame:
+    """Each area's uncertainty as its own test takes it, summed where all are known."""
+    bound = {"inputs": view.data.files(RSE_INPUTS, None, view.months), "areas": pd.DataFrame({"area": areas})}
+    unsupplied = view.sql(
+        f"{_EACH_AREA} SELECT DISTINCT area FROM each_area WHERE up + down IS NULL",
+        engine=Files([], _APPLIED),
+        **bound,
+    )
+    return view.sql(
+        f"""{_EACH_AREA}
+        SELECT interval_start, month, run,
+            CASE WHEN count(up) = count(*) THEN round(fsum(up), 9) END AS sum_up_mw,
+            CASE WHEN count(down) = count(*) THEN round(fsum(down), 9) END AS sum_down_mw
+        FROM each_area GROUP BY ALL ORDER BY interval_start, run
+        """,
+        engine=engine_uncertainty(view, sorted(unsupplied["area"]), view.months),
+        **bound,
+    )
+
+
+def _compute(view: View) -> pd.DataFrame:
+    frames = []
+    for areas in sorted({members(view, month) for month in view.months}):
+        alike = view.narrow(months=[month for month in view.months if members(view, month) == areas])
+        pooled = _pooled(alike, areas).rename(columns={d: f"footprint_{d}_mw" for d in DIRECTIONS})
+        frames.append(_sum_of_areas(alike, areas).merge(pooled, on="interval_start", how="left"))
+    return pd.concat(frames)
+
+
+POOLING = Result(
+    "footprint-uncertainty",
+    "Computing the diversity benefit",
+    1,
+    _inputs,
+    _compute,
+    SETTINGS,
+    by_area=False,
+    prepare=_prepare,
+)
+"""For months with a whole footprint: a row per interval and run in which an area's diversity benefit is empty.
+
+Columns: interval_start, month, run, and footprint_DIRECTION_mw and sum_DIRECTION_mw for up and down.
+"""

@@ -1,0 +1,124 @@
+"""Assembles the terms of an area's tests: those that `rse_inputs` supplies, and the rest from other tables."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.methods import sufficiency
+from rampwatch.engine.methods.sufficiency import DIRECTIONS
+from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.results import sufficiency_footprint as footprint
+from rampwatch.engine.results.uncertainty import REQUIREMENTS
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
+from rampwatch.engine.store.tables.transfers import TRANSFERS
+
+TERMS = tuple(column.name for column in RSE_INPUTS.values if column.kind == "number")
+_DIVERSITY_COLUMNS = {"diversity_up_mw", "diversity_down_mw"}
+_CREDIT_COLUMNS = {"credit_up_mw", "credit_down_mw"}
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """The months in which one area needs each term computed. Nothing is read or computed for the others."""
+
+    uncertainty: list[str]
+    diversity: list[str]
+    credit: list[str]
+
+
+def gaps(view: View) -> Gaps:
+    empty = {month: footprint.left_empty(view, view.area, month) for month in view.months}
+
+    def is_pooled(month: str) -> bool:
+        return view.area in footprint.members(view, month) and not footprint.without_forecasts(view, month)
+
+    return Gaps(
+        uncertainty=[month for month in view.months if empty[month] & footprint.UNCERTAINTY_COLUMNS],
+        diversity=[month for month in view.months if empty[month] & _DIVERSITY_COLUMNS and is_pooled(month)],
+        credit=[month for month in view.months if empty[month] & _CREDIT_COLUMNS],
+    )
+
+
+def fingerprint(view: View) -> object:
+    """Of everything that `assemble` reads for one area and month."""
+    needed = gaps(view)
+    read = [view.fingerprint(RSE_INPUTS)]
+    if needed.uncertainty:
+        read.append(view.fingerprint(REQUIREMENTS))
+    if needed.diversity:
+        read.append(view.fingerprint(footprint.POOLING))
+    if needed.credit:
+        eve = first_day(view.month) - timedelta(days=1)
+        read += [view.fingerprint(TRANSFERS), view.data.fingerprint_days(TRANSFERS, view.areas, [eve])]
+    return read
+
+
+def prepare(view: View) -> None:
+    """Run the regressions that these areas need, together and with progress."""
+    needed = {area: gaps(view.narrow([area])) for area in view.areas}
+    for months in sorted({tuple(each.uncertainty) for each in needed.values()}):
+        footprint.engine_uncertainty(view, [a for a in view.areas if tuple(needed[a].uncertainty) == months], months)
+    view.narrow(months=sorted({month for each in needed.values() for month in each.diversity})).files(footprint.POOLING)
+
+
+def assemble(view: View, inputs: pd.DataFrame) -> pd.DataFrame:
+    """One area's rows of `rse_inputs`, with each empty term filled in where the data allows. NaN is unknown."""
+    needed = gaps(view)
+    terms = inputs.copy(deep=False)
+    if needed.uncertainty:
+        _fill_uncertainty(view.narrow(months=needed.uncertainty), terms)
+    if needed.diversity:
+        _fill_diversity(view.narrow(months=needed.diversity), terms)
+    if needed.credit:
+        _fill_credit(view.narrow(months=needed.credit), terms)
+    days = np.asarray(terms["trade_day"], dtype="datetime64[D]")
+    terms["undersupply_mw"] = sufficiency.counted_undersupply_mw(terms["undersupply_mw"].to_numpy(), days)
+    return terms
+
+
+def _fill_uncertainty(view: View, terms: pd.DataFrame) -> None:
+    engine = view.sql(
+        "SELECT interval_start, applied_up_mw, applied_down_mw FROM engine",
+        engine=footprint.engine_uncertainty(view, view.areas, view.months),
+    )
+    matched = _match(terms[["interval_start"]], engine)
+    for direction in DIRECTIONS:
+        _fill(terms, f"uncertainty_{direction}_mw", matched[f"applied_{direction}_mw"].to_numpy())
+
+
+def _fill_diversity(view: View, terms: pd.DataFrame) -> None:
+    pooling = view.sql("SELECT * EXCLUDE (month) FROM pooling", pooling=footprint.POOLING)
+    matched = _match(terms[["interval_start", "run"]], pooling)
+    for direction in DIRECTIONS:
+        benefit = sufficiency.diversity_benefit_mw(
+            terms[f"uncertainty_{direction}_mw"].to_numpy(),
+            matched[f"footprint_{direction}_mw"].to_numpy(),
+            matched[f"sum_{direction}_mw"].to_numpy(),
+        )
+        _fill(terms, f"diversity_{direction}_mw", benefit)
+
+
+def _fill_credit(view: View, terms: pd.DataFrame) -> None:
+    before_hour = view.narrow(months={*view.months, *(shift(month, -1) for month in view.months)}).sql(
+        """
+        SELECT interval_start + INTERVAL 15 MINUTE AS hour_start, net_import_mw
+        FROM transfers WHERE market = 'fmm' AND epoch_us(interval_start) % 3600000000 = 2700000000
+        """,
+        transfers=TRANSFERS,
+    )
+    matched = _match(pd.DataFrame({"hour_start": terms["interval_start"].dt.floor("h")}), before_hour)
+    for direction in DIRECTIONS:
+        _fill(terms, f"credit_{direction}_mw", sufficiency.credit_mw(matched["net_import_mw"].to_numpy(), direction))
+
+
+def _match(keys: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
+    """The row of `values` for each row of `keys`, in their order."""
+    return keys.merge(values.astype(keys.dtypes.to_dict()), on=list(keys.columns), how="left")
+
+
+def _fill(terms: pd.DataFrame, column: str, computed: np.ndarray) -> None:
+    supplied = terms[column].to_numpy()
+    terms[column] = np.where(np.isnan(supplied), computed, supplied)
