@@ -1,5 +1,6 @@
 import os
 import shutil
+import socket
 from pathlib import Path
 
 import pytest
@@ -28,6 +29,17 @@ def home(tmp_path_factory):
         patch.setenv("RAMPWATCH_HOME", str(path))
         patch.delenv("RAMPWATCH_WORKSPACE", raising=False)
         yield Path(path)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_live_services():
+    """Points downloads at a loopback port that we hold and that refuses them. A test may name its own server."""
+    with socket.socket() as held, pytest.MonkeyPatch.context() as patch:
+        held.bind(("127.0.0.1", 0))
+        for name in ("RAMPWATCH_OASIS_URL", "RAMPWATCH_NYISO_URL"):
+            patch.setenv(name, f"http://127.0.0.1:{held.getsockname()[1]}")
+        patch.setenv("no_proxy", "127.0.0.1")
+        yield
 
 
 @pytest.fixture

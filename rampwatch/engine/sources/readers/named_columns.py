@@ -1,0 +1,47 @@
+"""For publishers' layouts that are plain tables: find the header, and take the columns that matter."""
+
+import re
+from collections.abc import Collection
+
+import pandas as pd
+
+from rampwatch.engine.errors import FileError
+from rampwatch.engine.sources import values
+from rampwatch.engine.sources.files import SourceFile
+
+
+def has_columns(file: SourceFile, names: Collection[str]) -> bool:
+    """Whether one of the first rows holds all these names, in any case or spacing."""
+    wanted = set(map(_squash, names))
+    return any(wanted <= set(map(_squash, row)) for row in file.head)
+
+
+def take_columns(file: SourceFile, names: Collection[str], optional: Collection[str] = ()) -> pd.DataFrame:
+    """The text under these names, without title rows, blank rows, repeated headers or a footer."""
+    cells = file.cells()
+    wanted = set(map(_squash, names))
+    start = next(n for n, row in enumerate(cells.itertuples(index=False)) if wanted <= set(map(_squash, row)))
+    header = [_squash(cell) for cell in cells.iloc[start]]
+    present = [name for name in (*names, *optional) if _squash(name) in header]
+    if repeated := [name for name in present if header.count(_squash(name)) > 1]:
+        raise FileError(file.name, f"two columns are named {repeated[0]}; remove one", int(cells.index[start]))
+    body = cells.iloc[start + 1 :]
+    text = body.iloc[:, [header.index(_squash(name)) for name in present]].set_axis(present, axis=1)
+    is_header = text[present[0]].str.lstrip("\ufeff") == cells.iloc[start, header.index(_squash(present[0]))]
+    is_remark = (body != "").sum(axis=1) <= 1
+    text = text[~is_header & ~is_remark]
+    if text.empty:
+        raise FileError(file.name, "has no rows of data")
+    return text
+
+
+def utc_times(text: pd.Series, file: str) -> pd.Series:
+    """Times from a column that the publisher keeps in UTC. Each distinct stamp is parsed once."""
+    values.refuse(text == "", text, file, "is empty")
+    distinct = text.drop_duplicates()
+    parsed = values.times(distinct, file, pd.Series("UTC", index=distinct.index))
+    return pd.Series(parsed.array.take(pd.Index(distinct).get_indexer(text)), index=text.index)
+
+
+def _squash(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
