@@ -45,7 +45,10 @@ class Answer:
 
     def scope(self) -> str:
         view = self.view
-        parts = [areas_label(view.areas), period_label(view.months) if view.months else ""]
+        period = period_label(view.months) if view.months else ""
+        if self.exhibit.period and len(self.rows):
+            period = self.exhibit.period(self.rows)
+        parts = [areas_label(view.areas), period]
         changed = [s for s in self.exhibit.settings if view[s] != s.read(s.default)]
         parts += [s.describe(view.settings[s.name]) for s in changed if not s.selects]
         return " · ".join(part for part in parts if part)

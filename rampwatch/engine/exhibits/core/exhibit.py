@@ -65,6 +65,8 @@ class Exhibit:
     reproduces: tuple[str, ...] = ()
     """Such as "2023-04: Figure 4.4", with a key of reports.toml."""
     headline: Callable[[pd.DataFrame, View], Sequence[Metric]] | None = None
+    period: Callable[[pd.DataFrame], str] | None = None
+    """Names the period under the title, where the rows do not span the months asked for: one day, say."""
 
     def missing(self, data: Snapshot) -> list[tuple[Table, ...]]:
         """The needs that `data` does not meet."""
