@@ -9,21 +9,24 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from rampwatch.engine import reference
 from rampwatch.engine.arrays import Floats
 from rampwatch.engine.clock import PACIFIC, trade_day_and_hour
-from rampwatch.engine.demo import weather
+from rampwatch.engine.demo import rows, weather
 from rampwatch.engine.demo.builder import Part, generator
 from rampwatch.engine.methods.samples import net_load
 from rampwatch.engine.progress import Progress
-from rampwatch.engine.store.partitions import Piece, arrow_schema, cut
+from rampwatch.engine.store.partitions import Piece
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.threads import in_threads
 
 _MEMORY_STEPS, _SMOOTHING_STEPS = 24, 2
-_MARKETS = ("fmm", "fmm_advisory", "rse", "rtd")  # In key order.
+_MARKETS = ("fmm", "fmm_advisory", "rse", "rtd")
+_COLUMNS = ("load_mw", "solar_mw", "wind_mw")
 
 
 @dataclass(frozen=True)
@@ -102,21 +105,21 @@ def _calibrate(area: str, realised: Floats, foreseen: Floats, size: Floats) -> t
     return scale, (target["histogram_up_mw"] - scale * high) / size.mean()
 
 
+def stored(data: Snapshot, area: str) -> AreaForecasts:
+    """The forecasts read back, which is quicker than simulating them. Without `fmm`, the advisory one stands in."""
+    paths = data.files(FORECASTS, [area]).paths
+    table = pa.concat_tables(pq.ParquetFile(path).read(["market", *_COLUMNS], use_threads=False) for path in paths)
+    values = np.stack([table[column].fill_null(0).to_numpy() for column in _COLUMNS])
+    markets = {market: values[:, pc.equal(table["market"], market).to_numpy()] for market in _MARKETS}
+    return AreaForecasts(**markets | ({} if markets["fmm"].size else {"fmm": markets["fmm_advisory"]}))
+
+
 def _pieces(area: str) -> list[Piece]:
     forecasts, profile = simulate(area), weather.profiles()[area]
+    present = [c for c, size in enumerate((profile.mean_load_mw, profile.solar_mw, profile.wind_mw)) if size]
     # Only the price cap study reads the binding 15-minute forecast, and only CISO's.
     markets = [m for m in _MARKETS if m != "fmm" or area == "CISO"]
-    steps = [np.arange(0, len(weather.times()), 1 if market == "rtd" else 3) for market in markets]
-    order = np.argsort(np.concatenate(steps), kind="stable")
-    values = np.concatenate([getattr(forecasts, market) for market in markets], axis=1)[:, order]
-    present = (profile.mean_load_mw, profile.solar_mw, profile.wind_mw)
-    columns = [
-        pa.repeat(area, len(order)),
-        pa.array(weather.times().asi8[np.concatenate(steps)[order]]),
-        pa.array(markets).take(np.repeat(np.arange(len(markets)), [len(s) for s in steps])[order]),
-        *(pa.array(v) if has else pa.nulls(len(v)) for v, has in zip(values, present, strict=True)),
-    ]
-    return list(cut(FORECASTS, [pa.table(columns, FORECASTS.names).cast(arrow_schema(FORECASTS))]))
+    return rows.pieces(FORECASTS, area, {m: {_COLUMNS[c]: getattr(forecasts, m)[c] for c in present} for m in markets})
 
 
 def _build(data: Snapshot, progress: Progress) -> Iterator[Piece]:
