@@ -19,7 +19,7 @@ from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE, EMERGENCY_ALERTS
 from rampwatch.engine.threads import in_threads
 
-_ALERT_LEVELS = ("EEA 2", "EEA 1", "EEA 1", "EEA Watch", "EEA Watch", "EEA Watch")  # From the tightest day down.
+_ALERT_LEVELS = ("EEA 1", "EEA Watch", "EEA Watch")  # From the tightest day down.
 _QUARTER = 3
 
 
@@ -82,7 +82,7 @@ def _area_pieces(data: Snapshot, area: str) -> list[Piece]:
 
 
 def _alerts(data: Snapshot) -> pd.DataFrame:
-    """Alerts around the hub's thinnest evening margins, and around each quarter's deepest shortage elsewhere."""
+    """Alerts around the hub's thinnest evening margins of each year, and each quarter's deepest shortage elsewhere."""
     days = View(data, tuple(operators()), tuple(MONTHS)).sql(
         """
         SELECT area, trade_day, month, min(margin_mw) AS margin_mw, arg_min(interval_start, margin_mw) AS tightest
@@ -94,7 +94,9 @@ def _alerts(data: Snapshot) -> pd.DataFrame:
         """,
         inputs=RSE_INPUTS,
     )
-    hub = days[days["area"] == HUB].head(len(_ALERT_LEVELS)).assign(level=_ALERT_LEVELS)
+    hub = days[days["area"] == HUB]
+    rank = hub.groupby(hub["month"].str[:4]).cumcount()
+    hub = hub.assign(level=rank.map(dict(enumerate(_ALERT_LEVELS)))).dropna(subset="level")
     short = days[(days["area"] != HUB) & (days["margin_mw"] < 0)]
     others = short.groupby(short["month"].map(MONTHS.index) // _QUARTER).head(1).assign(level="EEA 1")
     alerts = pd.concat([hub, others])

@@ -12,7 +12,7 @@ from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.demo import weather
 from rampwatch.engine.demo.builder import generator
 from rampwatch.engine.demo.forecasts import AreaForecasts
-from rampwatch.engine.demo.operators import Operator, before_the_hour, calendar, hourly_mean
+from rampwatch.engine.demo.operators import HUB, Operator, before_the_hour, calendar, hourly_mean
 from rampwatch.engine.methods.samples import net_load
 
 RUN_LEADS = {"T-75": 5, "T-55": 4, "T-40": 3}
@@ -82,8 +82,10 @@ def offer(operator: Operator, forecasts: AreaForecasts, fleet: Fleet, run: str) 
     # Base schedules are flat across the hour, and follow the area's own forecast, which misses the market's.
     miss = np.repeat(generator("schedules", operator.area).standard_t(5, count // 4), 4)
     supply = hourly_mean(outlook[0]) * (1 + 0.0025 * (1 + 4 * _HELD_BACK[run]) * miss)
+    # The hub's batteries ramp fast but hold little, so on its tightest evenings it lacks capacity before flexibility.
+    drain = np.array([[3.2 if operator.area == HUB else 1.6], [1.6]])
+    headroom = spare + _SLOW_SHARE * fleet.planned * (1 - drain * fleet.strain)
     # A loss takes the spare capacity first, slow units included, and then comes out of base schedules.
-    headroom = spare + _SLOW_SHARE * fleet.planned * (1 - 1.6 * fleet.strain)
     uncovered = 0.5 * np.maximum(-headroom, 0)
     supply += hourly_mean(uncovered[1] - uncovered[0])
     within_hour = np.repeat(np.ptp(outlook[0].reshape(-1, 4), axis=1), 4) / 2

@@ -24,8 +24,8 @@ def unrecorded_derates(area: str, flows: Flows) -> Bools:
     """Hours in which the market saw no upward ramp, because of a derate that never reached the stored inputs."""
     derated = np.zeros(len(flows.base) // 4, dtype=bool)
     if area == SUPPLIED_AREA:
-        # An importer has no credit to make up for it.
-        exposed = np.flatnonzero((_in_sample() & (before_the_hour(flows.fmm) > 0))[::4])
+        # In the morning ramp, and with no credit from exports to make up for it.
+        exposed = np.flatnonzero((_in_sample() & (calendar()[1] == 7) & (before_the_hour(flows.fmm) > 0))[::4])
         derated[generator("unrecorded derates").choice(exposed, _UNRECORDED_DERATES, replace=False)] = True
     return np.repeat(derated, 4)
 
