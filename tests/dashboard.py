@@ -66,7 +66,7 @@ class Dashboard:
             self.page.wait_for_timeout(250)
             self.page.wait_for_function(
                 """() => document.querySelector('[data-test-script-state="notRunning"]')
-                    && !document.querySelector('[data-testid="stMain"] [data-testid="stProgress"], [data-testid="stSkeleton"]')
+                    && !document.querySelector('.stMain .stProgress, [data-testid="stSkeleton"]')
                     && [...document.querySelectorAll('.stPlotlyChart')].every(c => c.querySelector('.gtitle'))"""
             )
         assert self.page.get_by_test_id("stException").all_inner_texts() == []

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from rampwatch.engine.exhibits.uncertainty import hourly, lead_time, performance, printed, shared
+from rampwatch.engine.exhibits.uncertainty import hourly, lead_time, market, performance, printed, shared
 from rampwatch.engine.exhibits.uncertainty.requirements import REQUIREMENTS
 from rampwatch.engine.exhibits.uncertainty.thresholds import THRESHOLDS
 from rampwatch.engine.results.uncertainty import SETTINGS
@@ -36,6 +36,8 @@ def draw(view: View) -> None:
             show(performance.PERFORMANCE, view)
             show(performance.MEANS, view)
             show(performance.EXCEEDANCE, view)
+            if shared.supplying_areas(view):
+                show(market.DIFFERENCE, view)
         case "Lead time":
             show(lead_time.BY_INTERVAL, view)
 

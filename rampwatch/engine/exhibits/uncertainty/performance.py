@@ -17,10 +17,12 @@ METHOD = choice(
     "uncertainty_method", "Method", {"mosaic": "mosaic", "histogram": "histogram"}, "The method shown.", selects=True
 )
 
+_SYMBOLS = {"histogram": "diamond", "mosaic": "circle", "market": "square"}
+
 BY_METHOD = " UNION ALL ".join(
     f"""SELECT area, interval_start, '{method}' AS method, {method}_up_mw AS up, {method}_down_mw AS down,
         error_1_mw, error_2_mw, error_3_mw FROM intervals WHERE {method}_up_mw IS NOT NULL"""
-    for method in shared.COLOURS
+    for method in ("histogram", "mosaic", "market")
 )
 
 
@@ -53,7 +55,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.by_area(rows["area"], x="Realised 5-minute errors within the requirement (%)")
     reports = rows.get("report", pd.Series("", index=rows.index))
     for (report, method), part in rows.groupby([reports, "method"]):
-        symbol = ("diamond" if method == "histogram" else "circle") + ("" if report == reports.max() else "-open")
+        symbol = _SYMBOLS[method] + ("" if report == reports.max() else "-open")
         figure.add_scatter(
             x=part["coverage_pct"],
             y=charts.area_labels(part["area"]),
@@ -114,7 +116,8 @@ PERFORMANCE = Exhibit(
     title="Coverage of realised net load error",
     method="Coverage is the share of 5-minute errors, against the current forecast, that lay within the upward and "
     "downward requirement. The interval score is the requirement's width plus 40 times any amount outside it "
-    "(at a 95% target), averaged; lower is better.",
+    "(at a 95% target), averaged; lower is better. The method `market` is the market's own requirement, where "
+    "rse_inputs supplies it.",
     key=("area", "method"),
     values=("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations"),
     needs=(FORECASTS,),

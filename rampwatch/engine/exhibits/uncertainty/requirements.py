@@ -62,11 +62,9 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame) -> None:
     line(rows["error_min_mw"], "Realised 5-minute errors", "Smallest error", **errors)
     line(rows["error_max_mw"], "Realised 5-minute errors", "Largest error", **errors)
     for band, (name, style) in shared.BAND_STYLES.items():
-        # Four bands over months hide each other; a click on the legend brings this one in.
-        visible = "legendonly" if band == "histogram_threshold" and len(rows) > 96 * 7 else True
         for direction, sign in shared.SIGNS:
             y = sign * rows[f"{band}_{direction}_mw"]
-            line(y, name, f"{name}, {direction}", line=style | {"width": 1, "shape": "hv"}, visible=visible)
+            line(y, name, f"{name}, {direction}", line=style | {"width": 1, "shape": "hv"})
 
 
 REQUIREMENTS = Exhibit(

@@ -14,6 +14,7 @@ from rampwatch.engine.results import uncertainty
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.store.tables.net_load import FORECASTS
+from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 
 DAYS = choice(
     "days",
@@ -22,7 +23,7 @@ DAYS = choice(
     "Which trade days to summarise. It does not change the samples.",
 )
 SETTINGS = (*uncertainty.SETTINGS, DAYS)
-COLOURS = {"histogram": charts.GREEN, "mosaic": charts.BLUE}
+COLOURS = {"histogram": charts.GREEN, "mosaic": charts.BLUE, "market": charts.PURPLE}
 BAND_STYLES: dict[str, tuple[str, dict[str, Any]]] = {
     "histogram": ("Histogram", {"color": COLOURS["histogram"]}),
     "mosaic": ("Mosaic", {"color": COLOURS["mosaic"]}),
@@ -39,9 +40,25 @@ def query(view: View, sql: str, **bound: Any) -> pd.DataFrame:
     if (kind := view.only([DAYS])[DAYS]) != "all":
         days = days[is_weekend(days, holidays=True) == (kind == "weekends")]
     relations = {"computed": view.files(uncertainty.REQUIREMENTS), "days": pd.DataFrame({"day": days})}
-    intervals = "WITH intervals AS NOT MATERIALIZED (FROM computed WHERE trade_day IN (SELECT day::DATE FROM days))"
-    _note_caveats(view, view.sql(f"{intervals} {_CAVEATS}", **relations))
-    return view.sql(f"{intervals} FROM ({sql})", **relations, **bound)
+    relations["supplied"] = view.narrow(supplying_areas(view)).files(RSE_INPUTS)
+    _note_caveats(view, view.sql(f"{_INTERVALS} {_CAVEATS}", **relations))
+    return view.sql(f"{_INTERVALS} FROM ({sql})", **relations, **bound)
+
+
+def supplying_areas(view: View) -> list[str]:
+    """Those whose test inputs carry the market's own requirement."""
+    return [area for area in view.areas if "uncertainty_up_mw" in view.data.filled(RSE_INPUTS, area)]
+
+
+_INTERVALS = """
+    WITH intervals AS NOT MATERIALIZED (
+        FROM computed LEFT JOIN (
+            SELECT area, interval_start, uncertainty_up_mw AS market_up_mw, uncertainty_down_mw AS market_down_mw
+            FROM supplied WHERE run = 'T-40' AND uncertainty_up_mw + uncertainty_down_mw IS NOT NULL
+        ) USING (area, interval_start)
+        WHERE trade_day IN (SELECT day::DATE FROM days)
+    )
+"""
 
 
 _CAVEATS = """
