@@ -23,7 +23,7 @@ def filled(workspace, monkeypatch):
 
 def test_table_prints_csv_and_keeps_notes_apart(capsys, filled):
     code, out, err = command(capsys, "table", "uncertainty-requirements", "--area", "APS", "--from", "2025-02")
-    rows = pd.read_csv(io.StringIO(out), float_precision="round_trip")
+    rows = pd.read_csv(io.StringIO(out))
     assert code == 0 and "short sample" in err
     assert rows.loc[0, ["area", "interval_start", "source"]].tolist() == ["AZPS", "2025-02-02T01:00:00Z", "imported"]
     in_python = rampwatch.table("uncertainty-requirements", start="2025-02")

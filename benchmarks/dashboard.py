@@ -1,0 +1,64 @@
+"""The dashboard as viewers meet it, in Chromium on loopback. The browser shares the cores with the server."""
+
+import shutil
+import statistics
+import time
+from collections.abc import Iterator
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.measure import Measurement
+from rampwatch.app import all_pages
+from rampwatch.engine.demo.builder import build, simulated_workspace
+from rampwatch.engine.store import cache
+from tests.dashboard import Dashboard, serve
+
+DRAWN = """text => document.querySelector('[data-test-script-state="notRunning"]')
+    && [...document.querySelectorAll('.stPlotlyChart .g-gtitle')].some(title => title.textContent.includes(text))"""
+
+
+def change(dashboard: Dashboard, label: str, option: str, expected: str) -> float:
+    """Seconds from choosing an option until the script has ended and a chart says `expected`."""
+    box = dashboard.page.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    dashboard.page.get_by_role("option", name=option).first.wait_for()
+    dashboard.page.wait_for_timeout(300)
+    start = time.perf_counter()
+    dashboard.page.get_by_role("option", name=option).first.dispatch_event("click")
+    dashboard.page.wait_for_function(DRAWN, arg=expected)
+    elapsed = time.perf_counter() - start
+    dashboard.settle()
+    return elapsed
+
+
+def run() -> Iterator[Measurement]:
+    build(simulated_workspace())
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        changes = {}
+        with serve() as address, Dashboard(browser, address) as dashboard:
+            dashboard.open("")
+            for page in all_pages():
+                if not dashboard.open(f"{page.url}?data=simulated&from=2025-01&to=2025-06").headings:
+                    continue
+                # Each range is new to the server, but its months' results are cached.
+                months = ("Feb 2025", "Mar 2025", "Apr 2025")
+                changes[page.title] = statistics.median(change(dashboard, "From", m, m) for m in months)
+
+            dashboard.open("uncertainty?data=simulated&area=PACE&from=2025-06&to=2025-06")
+            cache.clear(simulated_workspace().root)
+            fresh = change(dashboard, "To", "Oct 2024", "Oct 2024")
+            dashboard.open("")
+
+        slowest = max(changes, key=changes.get)
+        yield Measurement("Changing months, results cached, median page", statistics.median(changes.values()), "s", 1)
+        yield Measurement(f"The same, slowest page ({slowest})", changes[slowest], "s", 2)
+        yield Measurement("One area and month never computed before", fresh, "s", 2)
+
+        start = time.perf_counter()
+        with serve() as address, Dashboard(browser, address) as dashboard:
+            dashboard.page.goto(address)
+            dashboard.page.get_by_test_id("stMetric").first.wait_for()
+            dashboard.page.wait_for_function("document.querySelector('[data-test-script-state=notRunning]')")
+            yield Measurement("A second start, until the home page is drawn", time.perf_counter() - start, "s", 5)
