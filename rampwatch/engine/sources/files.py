@@ -31,6 +31,7 @@ class SourceFile:
     """As the user knows it, such as `outlook.zip/2021/demand_20210101.csv`."""
     path: Path
     """Where it lies unpacked."""
+    origin: tuple[str, Path] | None = None
 
     @cached_property
     def head(self) -> list[list[str]]:

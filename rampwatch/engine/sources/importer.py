@@ -1,25 +1,41 @@
 """An import: read every file, validate, and store all of it or nothing."""
 
+import hashlib
 import tempfile
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
+import pandas as pd
 import pyarrow as pa
 
-from rampwatch.engine.discovery import declared
-from rampwatch.engine.errors import FileError, RampwatchError
+from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.progress import Progress, silent
-from rampwatch.engine.sources import own_layout
-from rampwatch.engine.sources.files import unpack
-from rampwatch.engine.sources.reader import Options, Reader
-from rampwatch.engine.store import duck
-from rampwatch.engine.store.duck import quoted
-from rampwatch.engine.store.partitions import Piece, arrow_schema, conform, cut
-from rampwatch.engine.store.schema import Check, Table
+from rampwatch.engine.sources import mappings
+from rampwatch.engine.sources.files import SourceFile, unpack
+from rampwatch.engine.sources.headers import UnknownColumnsError, check_mapping, targets
+from rampwatch.engine.sources.intake import Intake
+from rampwatch.engine.sources.reader import Options
+from rampwatch.engine.sources.staging import Stage
+from rampwatch.engine.store.partitions import Piece, trade_days
+from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.workspace import Change, Workspace
+
+__all__ = ["Imported", "Preview", "TablePreview", "UnknownColumnsError", "Upload", "import_paths", "preview", "targets"]
+
+_FIRST_ROWS = 20
+_MOST_NOTES = 40
+
+
+class Upload(NamedTuple):
+    """A file that the user knows by another name than that of its path."""
+
+    name: str
+    path: Path
 
 
 @dataclass(frozen=True)
@@ -28,46 +44,99 @@ class Imported:
     notes: list[str]
 
 
+@dataclass(frozen=True)
+class TablePreview:
+    table: Table
+    rows: int
+    areas: list[str]
+    """Or nodes, or hubs."""
+    period: tuple[date, date] | None
+    """First and last trade day, if the table is dated."""
+    first_rows: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Preview:
+    tables: list[TablePreview]
+    notes: list[str]
+    unknown_columns: dict[str, list[str]]
+    """By file, the columns that would be left out."""
+
+
 def import_paths(
-    workspace: Workspace, paths: Sequence[str | Path], options: Options, progress: Progress = silent
+    workspace: Workspace, paths: Sequence[str | Path | Upload], options: Options, progress: Progress = silent
 ) -> Imported:
-    readers = declared("rampwatch.engine.sources.readers", Reader)
-    staged: dict[Table, list[pa.Table]] = defaultdict(list)
-    with tempfile.TemporaryDirectory(prefix="rampwatch-") as scratch:
-        files = [file for path in paths for file in unpack(Path(path), str(path), Path(scratch))]
+    with _read(workspace, paths, options, progress) as (intake, hashes):
+        changes = workspace.commit(_pieces(list(intake.stages.values()), progress), {"files": hashes})
+    if intake.findings.mappings:
+        try:
+            mappings.remember(workspace.root, intake.findings.mappings)
+        except OSError as error:
+            options.note(f"The rows are stored, but the column mapping could not be saved ({error.strerror}).")
+    return Imported(changes, _capped(options.notes))
+
+
+def preview(
+    workspace: Workspace, paths: Sequence[str | Path | Upload], options: Options, progress: Progress = silent
+) -> Preview:
+    """What an import would understand. It refuses what the import would refuse, and stores nothing."""
+    with _read(workspace, paths, options, progress) as (intake, _):
+        tables = [_summary(stage) for stage in intake.stages.values()]
+    return Preview(tables, _capped(options.notes), intake.findings.unknown_columns)
+
+
+@contextmanager
+def _read(
+    workspace: Workspace, paths: Sequence[str | Path | Upload], options: Options, progress: Progress
+) -> Iterator[tuple[Intake, list[dict[str, str]]]]:
+    """The validated rows, and the name and hash of each file as the user has it."""
+    check_mapping(options.columns, options.table)
+    stored, remembered = workspace.snapshot(), mappings.remembered(workspace.root)
+    uploads = [path if isinstance(path, Upload) else Upload(str(path), Path(path)) for path in paths]
+    with (
+        tempfile.TemporaryDirectory(prefix="rampwatch-") as scratch,
+        tempfile.TemporaryFile(dir=scratch) as spill,
+        ThreadPoolExecutor(1) as background,
+    ):
+        files = [file for name, path in uploads for file in unpack(Path(path), name, Path(scratch))]
         if not files:
             raise RampwatchError("There are no files to import.")
+        hashes = background.submit(_hashes, files)
+        intake = Intake(options, stored, remembered, spill)
         for number, file in enumerate(files):
             progress("Reading files", number / len(files))
-            read = next((reader.read for reader in readers if reader.recognises(file)), own_layout.read)
-            for batch in read(file, options):
-                rows = conform(batch.table, batch.rows).append_column("_row", pa.array(batch.rows.index, pa.int64()))
-                staged[batch.table].append(rows.append_column("_file", pa.array(np.full(len(rows), number))))
-        record = {"files": [{"name": Path(file.name).name, "sha256": file.sha256()} for file in files]}
-    names = [file.name for file in files]
-    pieces = [p for table, parts in staged.items() for p in _validated(table, pa.concat_tables(parts), names)]
-    return Imported(workspace.commit(pieces, record), options.notes)
+            intake.read(file)
+        intake.settle()
+        yield intake, hashes.result()
 
 
-def _validated(table: Table, rows: pa.Table, files: list[str]) -> Iterator[Piece]:
-    present = [Check(f"{quoted(name)} IS NOT NULL", f"{name} is empty") for name in table.key_names]
-    for check in (*present, *table.checks):
-        bad = duck.query(f"SELECT _file, _row FROM rows WHERE NOT ({check.condition}) ORDER BY ALL LIMIT 1", rows=rows)
-        if len(bad):
-            raise FileError(files[bad["_file"][0]], check.cause, bad["_row"][0])
-    keys = ", ".join(map(quoted, table.key_names))
-    values = [quoted(column.name) for column in table.values]
-    clashes = duck.query(
-        f"""
-        SELECT min([_file, _row]) AS first, max([_file, _row]) AS last FROM rows GROUP BY {keys}
-        HAVING {" OR ".join(f"min({v}) != max({v})" for v in values)} ORDER BY ALL LIMIT 1
-        """,
-        rows=rows,
-    )
-    for (first_file, first_row), (file, row) in clashes.itertuples(index=False):
-        raise FileError(files[file], f"gives other values for the key of {files[first_file]}, row {first_row}", row)
-    merged = duck.query_arrow(
-        f"SELECT {keys}, {', '.join(f'min({v}) AS {v}' for v in values)} FROM rows GROUP BY ALL ORDER BY {keys}",
-        rows=rows,
-    )
-    return cut(table, [merged.cast(arrow_schema(table))])
+def _hashes(files: Sequence[SourceFile]) -> list[dict[str, str]]:
+    hashes = []
+    for name, path in dict.fromkeys(file.origin or (file.name, file.path) for file in files):
+        with path.open("rb") as content:
+            hashes.append({"name": Path(name).name, "sha256": hashlib.file_digest(content, "sha256").hexdigest()})
+    return hashes
+
+
+def _pieces(stages: Sequence[Stage], progress: Progress) -> Iterator[Piece]:
+    total = sum(stage.partitions for stage in stages)
+    for number, piece in enumerate(piece for stage in stages for piece in stage.pieces()):
+        progress("Storing rows", number / total)
+        yield piece
+
+
+def _summary(stage: Stage) -> TablePreview:
+    count, first_rows, days = 0, [], []
+    for piece in stage.pieces():
+        if count < _FIRST_ROWS:
+            first_rows.append(piece.rows.slice(0, _FIRST_ROWS - count))
+        count += len(piece.rows)
+        if stage.table.dated_by:
+            days += trade_days(piece)[[0, -1]].tolist()
+    period = (min(days), max(days)) if days else None
+    return TablePreview(stage.table, count, stage.entities(), period, pa.concat_tables(first_rows).to_pandas())
+
+
+def _capped(notes: list[str]) -> list[str]:
+    more = len(notes) - _MOST_NOTES
+    return [*notes[:_MOST_NOTES], f"{more:,} more notes are not shown."] if more > 0 else notes

@@ -1,33 +1,47 @@
 """Reads files whose columns are those of one of our tables."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from rampwatch.engine.areas import area_code
 from rampwatch.engine.clock import PACIFIC, market_zone
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import values
+from rampwatch.engine.sources import headers, values
 from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options
-from rampwatch.engine.store.schema import Column, Table, all_tables
+from rampwatch.engine.store.schema import Column
 
 
-def read(file: SourceFile, options: Options) -> Iterator[Batch]:
+@dataclass
+class Findings:
+    options: Options
+    stored: Collection[str]
+    remembered: Sequence[Mapping[str, str]]
+    mappings: list[dict[str, str]] = field(default_factory=list)
+    unknown_columns: dict[str, list[str]] = field(default_factory=dict)
+
+
+def read(file: SourceFile, findings: Findings) -> Iterator[Batch]:
+    options = findings.options
     cells = file.cells()
     cells = cells[(cells != "").any(axis=1)]
     if len(cells) < 2:
         raise FileError(file.name, "has no rows of data")
-    text = cells.iloc[1:].set_axis(cells.iloc[0].str.casefold(), axis=1)
-    if text.columns.has_duplicates:
-        raise FileError(file.name, "two columns have the same name", 1)
+    header = list(cells.iloc[0])
+    mapping = headers.mapping_for(header, options, findings.remembered)
+    found = headers.layouts(header, mapping, options)
+    layout = headers.choose(found, file.head[1:], options.area, findings.stored, file.name, 1)
+    table = layout.table
+    text = pd.DataFrame({name: cells.iloc[1:, match.position] for name, match in layout.columns.items()})
     if options.area and "area" not in text:
         text["area"] = options.area
-    table = options.table or _recognise(file, set(text.columns))
-    if missing := [c.name for c in table.columns if not c.optional and c.name not in text]:
-        raise FileError(file.name, f"the table {table.name} needs the columns {', '.join(missing)}", 1)
-    if unknown := [name for name in text.columns if name not in table.names]:
-        options.note(f"{file.name}: left out the unknown columns {', '.join(unknown)}.")
+    if mapping:
+        findings.mappings.append(mapping)
+    if layout.unknown:
+        findings.unknown_columns[file.name] = layout.unknown
+        options.note(f"{file.name}: left out the unknown columns {', '.join(layout.unknown)}.")
     zones = pd.Series(options.timezone or PACIFIC, index=text.index)
     if table.by_area:
         text["area"] = text["area"].map({name: area_code(name) for name in text["area"].unique()})
@@ -37,16 +51,6 @@ def read(file: SourceFile, options: Options) -> Iterator[Batch]:
         gaps = rows.sort_values("interval_start").groupby("area")["interval_start"].diff().dt.total_seconds() / 60
         rows["interval_minutes"] = rows["area"].map(gaps[gaps > 0].groupby(rows["area"]).min())
     yield Batch(table, rows)
-
-
-def _recognise(file: SourceFile, names: set[str]) -> Table:
-    def fit(table: Table) -> int:
-        return len(names & set(table.names))
-
-    candidates = [t for t in all_tables().values() if names >= {c.name for c in t.key if not c.optional}]
-    if not candidates:
-        raise FileError(file.name, "its columns match no table; see `rampwatch list` and --table", 1)
-    return max(candidates, key=fit)
 
 
 def _typed(column: Column, text: pd.Series, file: str, zones: pd.Series) -> pd.Series:

@@ -1,12 +1,23 @@
 """What a reader of a file layout declares and returns."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from zoneinfo import available_timezones
 
 import pandas as pd
 
+from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.store.schema import Table
+
+INTERVAL_MINUTES = (1, 5, 15, 60)
+CHOICES: dict[str, tuple[str | int, ...]] = {
+    "date_order": ("mdy", "dmy"),
+    "decimal": ("point", "comma"),
+    "interval_minutes": INTERVAL_MINUTES,
+    "repeated_hour": ("first", "second"),
+}
+"""The values that each option of that name takes."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +28,28 @@ class Options:
     area: str | None = None
     timezone: str | None = None
     notes: list[str] = field(default_factory=list)
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """Their column name to ours, or to "" to leave the column out."""
+    date_order: str | None = None
+    """`mdy` or `dmy`."""
+    decimal: str | None = None
+    """`point` or `comma`."""
+    encoding: str | None = None
+    interval_minutes: int | None = None
+    repeated_hour: str | None = None
+    """`first` or `second`: which of the two autumn hours a file means when it has only one."""
+
+    def __post_init__(self) -> None:
+        if self.timezone and self.timezone not in available_timezones():
+            raise RampwatchError(f"There is no time zone {self.timezone!r}. Use a name such as America/Denver or UTC.")
+        for name, allowed in CHOICES.items():
+            if (given := getattr(self, name)) is not None and given not in allowed:
+                option = name.replace("_", "-")
+                raise RampwatchError(f"--{option} takes {' or '.join(map(str, allowed))}, not {given!r}.")
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise RampwatchError(f"There is no encoding {self.encoding!r}. Use a name such as cp1250.") from None
 
     def note(self, text: str) -> None:
         """Tell the user what was assumed."""

@@ -110,6 +110,11 @@ def with_calendar(piece: Piece, rows: pa.Table) -> pa.Table:
     return rows.replace_schema_metadata({DAY_DIGESTS: json.dumps(digests)})
 
 
+def trade_days(piece: Piece) -> Days:
+    """The trade day of each row of a dated table."""
+    return _calendar(piece.table, piece.entity, piece.rows)[0]
+
+
 def _row_hashes(rows: pa.Table) -> np.ndarray:
     hashes = np.zeros(rows.num_rows, dtype=np.uint64)
     for column in rows.columns:

@@ -41,6 +41,8 @@ class Check:
 
     condition: str
     cause: str
+    minutes: str | None = None
+    """For a check of the interval grid, SQL for the row's interval length."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,7 @@ def on_grid(minutes: str, described: str) -> Check:
     return Check(
         f"epoch_us(interval_start) % (60000000::BIGINT * ({minutes})) = 0",
         f"interval_start is off the {described} grid",
+        minutes,
     )
 
 

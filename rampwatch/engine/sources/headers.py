@@ -1,0 +1,251 @@
+"""Recognises a table from a row of column names, however they are spelled."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from rampwatch.engine.errors import FileError, RampwatchError
+from rampwatch.engine.sources.reader import Options
+from rampwatch.engine.sources.words import choice_of, squash
+from rampwatch.engine.store.schema import Table, all_tables
+
+TIME_PARTS = ("interval_end", "trade_day", "hour_ending", "hour_beginning", "interval", "time_of_day", "time_zone")
+"""Columns that can stand in for `interval_start`."""
+
+_ALIASES = {
+    "area": "baa, ba, balancing area, balancing authority, balancing authority area, baa id, baa grp id, area code",
+    "interval_start": "interval start time, interval beginning, interval begin, start, start time",
+    "interval_end": "interval end time, interval ending, end, end time",
+    "timestamp": "date time, date and time",
+    "trade_day": "trade date, trading date, trading day, operating date, operating day, opr dt, date, day",
+    "hour_ending": "he, hour end, opr hr, trade hour, trading hour, operating hour",
+    "hour_beginning": "hb, hour begin, hour start, hour starting",
+    "hour": "hr",
+    "interval": "opr interval, interval number, trade interval, int",
+    "time_of_day": "time",
+    "time_zone": "tz",
+    "day": "date, delivery date, delivery day, flow date",
+    "first_day": "first date, start date",
+    "last_day": "last date, end date",
+    "outcome": "result, test result, pass fail, status",
+}
+_UNIT = re.compile(r"_(mw|mwh|pct|usd|usd_per_[a-z]+)$")
+_MEGAWATTS = {"kw": 0.001, "gw": 1000.0}
+_HEADER_ZONES = {
+    "UTC": "utc gmt z",
+    "America/Los_Angeles": "pt ppt pacific pacifictime",
+    "America/Denver": "mt mpt mountain mountaintime",
+    "America/Chicago": "ct cpt central centraltime",
+    "America/New_York": "et ept eastern easterntime",
+    "": "local localtime",
+    **{name: name.casefold() for name in ("PST", "PDT", "MST", "MDT", "CST", "CDT", "EST", "EDT")},
+}
+
+
+class UnknownColumnsError(FileError):
+    """A header that fits no table. Mapping some of its names to ours may help."""
+
+    def __init__(self, file: str, cause: str, row: int | None, header: Sequence[str], table: Table | None) -> None:
+        super().__init__(file, cause, row)
+        self.file = file
+        self.header = [name for name in header if name]
+        self.table = table
+        """The table that fits best, if any does."""
+
+
+class Match(NamedTuple):
+    """What one of the file's columns is."""
+
+    position: int
+    scale: float = 1.0
+    zone: str = ""
+
+
+@dataclass
+class Layout:
+    table: Table
+    header: Sequence[str]
+    columns: dict[str, Match] = field(default_factory=dict)
+    """By our name, or by the part of a time that the column holds."""
+    unknown: list[str] = field(default_factory=list)
+    twice: list[tuple[str, str]] = field(default_factory=list)
+
+    def has(self, name: str) -> bool:
+        found = self.columns.keys()
+        if name == "interval_start":
+            clock = found & {"hour_ending", "hour_beginning", "hour"}
+            whole = found & {"interval_start", "interval_end", "timestamp", "time_of_day"}
+            return bool(whole or (clock and "trade_day" in found))
+        return name in found or (name == "failed" and "outcome" in found)
+
+    def missing(self, area: str | None) -> list[str]:
+        needed = (c.name for c in self.table.columns if not c.optional and not (area and c.kind == "area"))
+        return [name for name in needed if not self.has(name)]
+
+    @property
+    def fit(self) -> int:
+        return sum(map(self.has, self.table.names))
+
+    @property
+    def has_values(self) -> bool:
+        return any(self.has(column.name) for column in self.table.values)
+
+
+def targets(table: Table | None = None) -> list[str]:
+    """The names to which a column can be mapped."""
+    tables = [table] if table else all_tables().values()
+    names = [name for t in tables for name in (*t.names, *(TIME_PARTS if "interval_start" in t.names else ()))]
+    return list(dict.fromkeys(names))
+
+
+def check_mapping(columns: Mapping[str, str], table: Table | None) -> None:
+    known = {squash(name) for name in targets(table)}
+    for ours in columns.values():
+        if ours and squash(ours) not in known:
+            raise RampwatchError(f"There is no column {ours!r} to map to. Choose from {', '.join(targets(table))}.")
+
+
+def mapping_for(header: Sequence[str], options: Options, remembered: Iterable[Mapping[str, str]]) -> dict[str, str]:
+    """The mapping that was given, over the latest remembered one whose columns are all in `header`."""
+    names = {squash(name) or name: name for name in header}
+
+    def here(mapping: Mapping[str, str]) -> dict[str, str]:
+        return {names[key]: ours for theirs, ours in mapping.items() if (key := squash(theirs) or theirs) in names}
+
+    given = here(options.columns)
+    for mapping in remembered:
+        if len(found := here(mapping)) == len(mapping):
+            taken = {squash(ours) for ours in given.values()} | (names.keys() - set(map(squash, found)))
+            return {theirs: ours for theirs, ours in found.items() if not ours or squash(ours) not in taken} | given
+    return given
+
+
+def layouts(header: Sequence[str], mapping: Mapping[str, str], options: Options) -> list[Layout]:
+    """The header read as each table, the best fit first."""
+    tables = [options.table] if options.table else all_tables().values()
+    found = [_layout(table, header, mapping) for table in tables]
+    return sorted(found, key=lambda layout: (-layout.fit, len(layout.missing(options.area))))
+
+
+def choose(
+    found: Sequence[Layout],
+    sample: Sequence[Sequence[str]],
+    area: str | None,
+    stored: Iterable[str],
+    file: str,
+    row: int,
+) -> Layout:
+    """The one layout that fits. A file may lack required values only to update one of the `stored` tables."""
+    best = found[0]
+
+    def refusal(cause: str, layout: Layout) -> UnknownColumnsError:
+        return UnknownColumnsError(file, cause, row, best.header, layout.table if layout.fit > 1 else None)
+
+    remedy = "map yours with --map THEIRS=OURS" + (f" (not known: {listed(best.unknown)})" if best.unknown else "")
+    if best.fit < 2 and len(found) > 1:
+        raise refusal(f"its columns match no table; {remedy}, or name the table with --table", best)
+    missing = best.missing(area)
+    is_update = best.table.name in stored and not best.unknown and not set(missing) & set(best.table.key_names)
+    if missing and not is_update:
+        remedy = "give it with --area, or " + remedy if "area" in missing else remedy
+        raise refusal(f"the table {best.table.name} needs the columns {', '.join(missing)}; {remedy}", best)
+    if not best.has_values:
+        wanted = ", ".join(column.name for column in best.table.values)
+        raise refusal(f"it has none of the values of {best.table.name} ({wanted}); {remedy}", best)
+    for one, other in best.twice:
+        raise refusal(f"the columns {one!r} and {other!r} mean the same; remove or rename one", best)
+    for rival in (layout for layout in found[1:] if layout.fit == best.fit):
+        if len(rival.missing(area)) == len(missing) and rival.has_values:
+            raise refusal(f"its columns fit both {best.table.name} and {rival.table.name}; choose with --table", best)
+        for theirs, ours in _misnamed_keys(rival, sample):
+            cause = f"the column {theirs!r} looks like {ours} of the table {rival.table.name}"
+            raise refusal(f'{cause}; say so with --map "{theirs}={ours}", or use --table {best.table.name}', rival)
+    return best
+
+
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(name[:40] for name in names[:12]) + (", ..." if len(names) > 12 else "")
+
+
+def _misnamed_keys(layout: Layout, sample: Sequence[Sequence[str]]) -> Iterable[tuple[str, str]]:
+    """Forecasts whose market column has another name would otherwise pass as actuals."""
+    for column in (c for c in layout.table.key if c.choices and not layout.has(c.name)):
+        for name in layout.unknown:
+            position = layout.header.index(name)
+            if any(choice_of(column, cells[position]) for cells in sample if position < len(cells)):
+                yield name, column.name
+
+
+def _layout(table: Table, header: Sequence[str], mapping: Mapping[str, str]) -> Layout:
+    layout = Layout(table, header)
+    claims = []
+    for position, name in enumerate(header):
+        if not name or mapping.get(name) == "":
+            continue
+        meaning = _meaning(table.name, mapping.get(name, name))
+        if meaning is None:
+            layout.unknown.append(name)
+        elif name in mapping:
+            ours = meaning[1]
+            scale = next((s for unit, s in _MEGAWATTS.items() if unit in _words(name) and ours.endswith("_mw")), 1.0)
+            claims.append((-1, ours, Match(position, scale, _split_zone(name)[1])))
+        else:
+            claims.append((meaning[0], meaning[1], Match(position, *meaning[2:])))
+    ranks: dict[str, tuple[int, bool]] = {}
+    # Of a local and a UTC column for one time, the one in UTC needs no assumption.
+    for rank, ours, match in sorted(claims, key=lambda claim: (claim[0] >= 0, claim[2].zone != "UTC", claim[0])):
+        if ours not in layout.columns:
+            layout.columns[ours], ranks[ours] = match, (rank, match.zone == "UTC")
+        elif ranks[ours] == (rank, match.zone == "UTC"):
+            layout.twice.append((header[layout.columns[ours].position], header[match.position]))
+        else:
+            layout.unknown.append(header[match.position])
+    return layout
+
+
+@lru_cache(maxsize=20_000)
+def _meaning(table: str, name: str) -> tuple[int, str, float, str] | None:
+    """How close the match is (0 is exact), our name, the factor to our unit, and the zone that the name gives."""
+    vocabulary = _vocabulary(table)
+    plain = name.replace("$", " usd ").replace("%", " pct ")
+    for spelling in (name, plain.replace("/", " per "), plain):
+        if squash(spelling) in vocabulary:
+            return *vocabulary[squash(spelling)], ""
+    bare, zone = _split_zone(name)
+    if (found := vocabulary.get(bare)) and found[1] in ("interval_start", "timestamp", "hour", *TIME_PARTS):
+        return *found, zone
+    return None
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold())
+
+
+def _split_zone(name: str) -> tuple[str, str]:
+    """ "Interval start (UTC)" is "intervalstart" and "UTC"."""
+    words = _words(name)
+    for zone, spellings in _HEADER_ZONES.items():
+        for said, rest in ((words[-2:], words[:-2]), (words[-1:], words[:-1]), (words[:1], words[1:])):
+            if rest and "".join(said) in spellings.split():
+                return "".join(rest), zone
+    return "".join(words), ""
+
+
+@cache
+def _vocabulary(table: str) -> dict[str, tuple[int, str, float]]:
+    names = targets(all_tables()[table])
+    names += ["timestamp", "hour"] * ("interval_start" in names) + ["outcome"] * ("failed" in names)
+    known = {squash(name): (0, name, 1.0) for name in names}
+    stems = [_UNIT.sub("", name) for name in names]
+    for name, stem in zip(names, stems, strict=True):
+        spellings = [stem] if stems.count(stem) == 1 else []
+        spellings += [*_ALIASES.get(name, "").split(", "), name.removeprefix("is_")]
+        if "_usd" in name:
+            spellings += [f"{stem} usd", name.replace("_per_", "_")]
+        for spelling in filter(None, spellings):
+            known.setdefault(squash(spelling), (1, name, 1.0))
+        for unit, scale in _MEGAWATTS.items() if name.endswith("_mw") else ():
+            known.setdefault(squash(stem + unit), (1, name, scale))
+    return known

@@ -1,0 +1,189 @@
+"""Holds an import's rows on disk by partition, so that memory stays bounded however many there are."""
+
+import io
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import IO
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rampwatch.engine.areas import known_areas
+from rampwatch.engine.arrays import Ints
+from rampwatch.engine.clock import market_zone
+from rampwatch.engine.errors import FileError
+from rampwatch.engine.sources.duplicates import collapse
+from rampwatch.engine.store import duck
+from rampwatch.engine.store.duck import quoted
+from rampwatch.engine.store.partitions import Piece, arrow_schema
+from rampwatch.engine.store.schema import UNDATED, Check, Table
+from rampwatch.engine.store.snapshot import Snapshot
+
+_ROWS_IN_MEMORY = 250_000
+_MONTHS = np.arange("1970-01", "2200-01", dtype="datetime64[M]")
+
+
+class Stage:
+    """The rows for one table. Each carries the number of its source and its row there, for messages."""
+
+    def __init__(self, table: Table, stored: Snapshot, spill: IO[bytes]) -> None:
+        self.table = table
+        self._spill = spill
+        self._schema = arrow_schema(table).append(pa.field("_source", pa.int32())).append(pa.field("_row", pa.int64()))
+        self._checks = _checks(table)
+        self._spellings = _stored_spellings(table, stored)
+        self._held: list[pa.Table] = []
+        self._held_rows = 0
+        self._blocks: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
+        self._faults: dict[int, tuple[int, int]] = {}
+        self._withdrawn: set[int] = set()
+
+    def add(self, rows: pa.Table, source: int, row_numbers: Ints) -> None:
+        """`rows` has the table's columns in their stored types."""
+        origin = [pa.array(np.full(len(rows), source, np.int32)), pa.array(row_numbers, pa.int64())]
+        self._held.append(pa.table([*rows.columns, *origin], schema=self._schema))
+        self._held_rows += len(rows)
+        if self._held_rows >= _ROWS_IN_MEMORY:
+            self._flush()
+
+    def withdraw(self, source: int) -> None:
+        """Forget a source's rows, because it will be read again."""
+        self._withdrawn.add(source)
+
+    def settle(self, sources: Sequence[str]) -> None:
+        """Refuse invalid rows and two values for one key; sort the rest and collapse duplicates."""
+        self._flush()
+        if faulty := self._faults.keys() - self._withdrawn:
+            row, check = self._faults[min(faulty)]
+            raise FileError(sources[min(faulty)], self._checks[check].cause, row)
+        for place in sorted(self._blocks):
+            rows = self._load(place)
+            if self._withdrawn:
+                rows = rows.filter(pa.array(~np.isin(rows["_source"].to_numpy(), list(self._withdrawn))))
+            if not len(rows):
+                del self._blocks[place]
+            elif (settled := collapse(self.table, rows, sources)) is not rows or self._withdrawn:
+                self._blocks[place] = [self._save(batch) for batch in settled.to_batches()]
+
+    def pieces(self) -> Iterator[Piece]:
+        for place in sorted(self._blocks):
+            yield Piece(self.table, *place, self._load(place).select(self.table.names))
+
+    @property
+    def partitions(self) -> int:
+        return len(self._blocks)
+
+    def entities(self) -> list[str]:
+        return sorted({entity for entity, _ in self._blocks})
+
+    def unknown_areas(self) -> list[str]:
+        return [area for area in self.entities() if area not in known_areas()] if self.table.by_area else []
+
+    def _flush(self) -> None:
+        held, self._held, self._held_rows = self._held, [], 0
+        if not sum(map(len, held)):
+            return
+        rows = self._respelled(pa.concat_tables(held).combine_chunks())
+        if self._find_faults(rows):
+            rows = rows.filter(pa.array(~np.isin(rows["_source"].to_numpy(), list(self._faults))))
+        for batch in rows.to_batches():
+            for place, part in _by_partition(self.table, batch):
+                self._blocks[place].append(self._save(part))
+
+    def _find_faults(self, rows: pa.Table) -> bool:
+        """Keep each source's first invalid row. It is raised later, as the source may yet be withdrawn."""
+        cases = " ".join(f"WHEN NOT ({check.condition}) THEN {number}" for number, check in enumerate(self._checks))
+        found = duck.query_arrow(
+            f"""
+            SELECT _source, min([_row, _check]) AS fault
+            FROM (SELECT _source, _row, CASE {cases} END AS _check FROM rows)
+            WHERE _check IS NOT NULL GROUP BY _source
+            """,
+            rows=rows,
+        )
+        for source, (row, check) in zip(found["_source"].to_pylist(), found["fault"].to_pylist(), strict=True):
+            self._faults[source] = min(self._faults.get(source, (row, check)), (row, check))
+        return len(found) > 0
+
+    def _respelled(self, rows: pa.Table) -> pa.Table:
+        """Names that differ only in case are one name, spelled as it was first stored."""
+        for name, known in self._spellings.items():
+            found = pc.unique(rows[name]).drop_null()
+            spelled = pa.array([known.setdefault(text.casefold(), text) for text in found.to_pylist()], pa.string())
+            if not spelled.equals(found):
+                column = spelled.take(pc.index_in(rows[name], found))
+                rows = rows.set_column(rows.schema.get_field_index(name), name, column)
+        return rows
+
+    def _save(self, rows: pa.RecordBatch) -> tuple[int, int]:
+        return self._spill.seek(0, io.SEEK_END), self._spill.write(rows.serialize())
+
+    def _load(self, place: tuple[str, str]) -> pa.Table:
+        batches = []
+        for start, size in self._blocks[place]:
+            self._spill.seek(start)
+            batches.append(pa.ipc.read_record_batch(pa.py_buffer(self._spill.read(size)), self._schema))
+        return pa.Table.from_batches(batches, self._schema).combine_chunks()
+
+
+def _checks(table: Table) -> list[Check]:
+    checks = [Check(f"{quoted(name)} IS NOT NULL", f"{name} is empty; fill it in") for name in table.key_names]
+    for column in table.columns:
+        if column.kind == "time" or column == table.dated_by:
+            kind = "TIMESTAMPTZ" if column.kind == "time" else "DATE"
+            within = f"{quoted(column.name)} BETWEEN {kind} '1970-01-02' AND {kind} '2199-12-01'"
+            checks.append(Check(within, f"{column.name} is not between 1970 and 2199; correct its year"))
+    for check in table.checks:
+        remedy = "; correct the time or remove the row" if check.minutes else ""
+        checks.append(Check(check.condition, check.cause + remedy))
+    return checks
+
+
+def _stored_spellings(table: Table, stored: Snapshot) -> dict[str, dict[str, str]]:
+    spellings = {}
+    for column in table.key:
+        if column.kind != "text":
+            continue
+        names = stored.entities(table)
+        if names and column != table.key[0]:
+            query = f"SELECT DISTINCT {quoted(column.name)} FROM stored ORDER BY ALL"
+            names = duck.query_arrow(query, stored=stored.files(table))[0].to_pylist()
+        spellings[column.name] = {name.casefold(): name for name in names}
+    return spellings
+
+
+def _by_partition(table: Table, rows: pa.RecordBatch) -> Iterator[tuple[tuple[str, str], pa.RecordBatch]]:
+    if not len(rows):
+        return
+    coded = rows.column(0).dictionary_encode()
+    entities, codes = coded.dictionary.to_pylist(), coded.indices.to_numpy().astype(np.int64)
+    places = codes * len(_MONTHS) + _month_numbers(table, rows, entities, codes)
+    if (places[1:] < places[:-1]).any():
+        order = np.argsort(places, kind="stable")
+        rows, places = rows.take(order), places[order]
+    edges = np.flatnonzero(np.r_[True, places[1:] != places[:-1], True])
+    for start, end in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
+        code, month = divmod(int(places[start]), len(_MONTHS))
+        yield (entities[code], str(_MONTHS[month]) if table.dated_by else UNDATED), rows.slice(start, end - start)
+
+
+def _month_numbers(table: Table, rows: pa.RecordBatch, entities: list[str], codes: Ints) -> Ints:
+    numbers = np.zeros(len(rows), np.int64)
+    if not table.dated_by:
+        return numbers
+    when = rows.column(1).to_numpy(zero_copy_only=False)
+    if table.dated_by.kind == "date":
+        return when.astype("datetime64[M]").astype(np.int64)
+    zones = np.array([market_zone(entity) for entity in entities])
+    for zone in set(zones.tolist()):
+        here = (zones == zone)[codes]
+        numbers[here] = np.searchsorted(_month_starts(zone), when.view(np.int64)[here], side="right") - 1
+    return numbers
+
+
+@cache
+def _month_starts(zone: str) -> Ints:
+    return pd.DatetimeIndex(_MONTHS).tz_localize(zone).as_unit("us").asi8

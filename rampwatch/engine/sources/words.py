@@ -1,0 +1,45 @@
+"""Names and choices, in any case or spacing."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from rampwatch.engine.areas import area_code
+from rampwatch.engine.store.schema import Column
+
+MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "--", "–", "—", "\\n"})
+"""What people and programs write for a missing value, in lower case."""
+
+_SYNONYMS = {
+    "fmm": "rtpd 15min 15minute",
+    "rtd": "5min 5minute",
+    "up": "upward",
+    "down": "downward dn",
+    "capacity": "bidrangecapacity capacitytest",
+    "flexibility": "flex flexramp flexibleramp flexibleramping flexibilitytest",
+    "day_ahead": "da",
+    "land_wind": "onshorewind landbasedwind",
+}
+
+
+@lru_cache(maxsize=20_000)
+def squash(text: str) -> str:
+    """Letters and digits alone, in lower case."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def choice_of(column: Column, text: str) -> str | None:
+    said = squash(text)
+    exact = (choice for choice in column.choices if squash(choice) == said)
+    similar = (choice for choice in column.choices if said in _SYNONYMS.get(choice, "").split())
+    return next(exact, None) or next(similar, None)
+
+
+def name_of(column: Column, text: str) -> str | None:
+    """An area, choice or free text as it is stored; None if it is missing or no choice."""
+    if column.kind == "choice":
+        return choice_of(column, text)
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    if column.kind == "area":
+        return None if text.casefold() in MISSING else area_code(text)
+    return text or None
