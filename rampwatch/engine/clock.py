@@ -1,6 +1,6 @@
 """The market's clock: trade days, hours ending and day types."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -30,9 +30,15 @@ def trade_day_and_hour(times: pd.Series | pd.DatetimeIndex, zone: str) -> tuple[
     if len(hours):
         # Offsets change on the hour, so converting each hour once is enough and much faster.
         first = hours.min()
-        grid = pd.to_datetime(np.arange(first, hours.max() + 1) * 3600, unit="s", utc=True)
-        hours = (wall_clock(grid, zone).as_unit("s").asi8 // 3600)[hours - first]
+        hours = _wall_hours(int(first), int(hours.max()), zone)[hours - first]
     return (hours // 24).astype("datetime64[D]"), hours % 24 + 1
+
+
+@lru_cache(maxsize=64)
+def _wall_hours(first: int, last: int, zone: str) -> Ints:
+    """Hours since 1970 on the wall clock. Remembered, because every area and table asks for the same months."""
+    grid = pd.to_datetime(np.arange(first, last + 1) * 3600, unit="s", utc=True)
+    return wall_clock(grid, zone).as_unit("s").asi8 // 3600
 
 
 def is_weekend(days: Days, *, holidays: bool) -> Bools:
