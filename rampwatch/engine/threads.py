@@ -2,8 +2,9 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain, islice
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -13,9 +14,12 @@ _asked = os.environ.get("RAMPWATCH_THREADS", "")
 WORKERS = max(1, int(_asked)) if _asked.isdecimal() else min(os.cpu_count() or 1, 8)
 
 
-def in_threads(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+def in_threads(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """Results in order. Each call has its own pool, so nested calls cannot starve each other."""
-    if len(items) <= 1 or WORKERS == 1:
+    rest = iter(items)
+    first = list(islice(rest, 2))
+    items = chain(first, rest)
+    if len(first) <= 1 or WORKERS == 1:
         yield from map(work, items)
         return
     pool = ThreadPoolExecutor(WORKERS)

@@ -5,15 +5,23 @@ computed from and by its own checksum, so a stale or damaged file is simply not 
 """
 
 import shutil
+import tempfile
+import time
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 
-from rampwatch.engine.store.files import checksum, is_intact, parquet_bytes, write_atomically
+from rampwatch.engine.store.files import checksum, digest, is_intact, parquet_bytes, write_atomically
 
 _FOLDER = "result-cache"
+_GRACE_SECONDS = 600
+"""How long a replaced result stays, for a page that is still reading the data as it was before an import."""
+
+_elsewhere: dict[Path, Path] = {}
+"""For each slot that could not be written, its stand-in."""
 
 
 def slot(root: Path, result: str, name: str) -> Path:
@@ -21,19 +29,23 @@ def slot(root: Path, result: str, name: str) -> Path:
 
 
 def find(folder: Path, inputs: str) -> Path | None:
-    return next(
-        (p for p in _entries(folder) if p.name.startswith(inputs) and is_intact(p, p.stem[len(inputs) + 1 :])), None
-    )
+    for path in _entries(_elsewhere.get(folder, folder)):
+        with suppress(PermissionError):
+            if path.name.startswith(inputs) and is_intact(path, path.stem[len(inputs) + 1 :]):
+                return path
+    return None
 
 
 def put(folder: Path, inputs: str, frame: pd.DataFrame) -> Path:
     content = parquet_bytes(pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).replace_schema_metadata())
-    path = folder / f"{inputs}-{checksum(content)}.parquet"
-    write_atomically(path, content, durable=False)
-    for stale in _entries(folder):
-        if not stale.name.startswith(inputs):
-            with suppress(OSError):
-                stale.unlink()
+    name = f"{inputs}-{checksum(content)}.parquet"
+    try:
+        path = _write(_elsewhere.get(folder, folder) / name, content)
+    except OSError:
+        # A workspace that is read-only or on a full disk can still be looked at.
+        _elsewhere[folder] = Path(_scratch().name) / _FOLDER / "any" / digest(folder)
+        path = _write(_elsewhere[folder] / name, content)
+    _drop_replaced(path.parent)
     return path
 
 
@@ -44,8 +56,34 @@ def clear(root: Path) -> int:
     return count
 
 
+def _write(path: Path, content: bytes) -> Path:
+    try:
+        write_atomically(path, content, durable=False)
+    except (FileExistsError, NotADirectoryError, FileNotFoundError):
+        # A file stands where one of the cache's three folders should, or the cache was cleared just now.
+        for folder in path.parents[:3]:
+            if folder.is_file():
+                folder.unlink(missing_ok=True)
+        write_atomically(path, content, durable=False)
+    return path
+
+
+def _drop_replaced(folder: Path) -> None:
+    with suppress(OSError):
+        written = sorted((path.stat().st_mtime, path) for path in _entries(folder))
+        settled = [path for when, path in written if when < time.time() - _GRACE_SECONDS]
+        for path in settled[:-1]:
+            path.unlink()
+
+
 def _entries(folder: Path) -> list[Path]:
     try:
         return [path for path in folder.iterdir() if path.suffix == ".parquet"]
-    except FileNotFoundError:
+    except OSError:
         return []
+
+
+@cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    """Removed when the process ends."""
+    return tempfile.TemporaryDirectory(prefix="rampwatch-cache-", ignore_cleanup_errors=True)

@@ -1,13 +1,17 @@
 """Writing files whole or not at all, and noticing damage."""
 
+import errno
 import hashlib
 import os
+import re
 import uuid
 from functools import lru_cache
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+
+TEMPORARY_NAME = re.compile(r"\.[0-9a-f]{32}\.tmp")
 
 
 def digest(*parts: object) -> str:
@@ -26,7 +30,7 @@ def parquet_bytes(rows: pa.Table) -> bytes:
 
 
 def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> None:
-    """Readers see the old file or the new one. A `durable` write also survives a power cut."""
+    """Readers see the old file or the new one. A `durable` write, then `sync_folder`, survives a power cut."""
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
@@ -40,15 +44,31 @@ def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> Non
         temporary.unlink(missing_ok=True)
 
 
+def sync_folder(folder: Path) -> None:
+    """Put the folder's list of names on the disk, where the system can."""
+    if os.name == "nt":
+        return
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.EBADF):
+            raise
+    finally:
+        os.close(descriptor)
+
+
 def is_intact(path: Path, expected: str) -> bool:
     """Whether the file is there with this checksum. It is read again only after it changes."""
     try:
         status = path.stat()
-        return _checksum_of(path, status.st_mtime_ns, status.st_size) == expected
-    except FileNotFoundError:
+        return _checksum_of(path, (status.st_ino, status.st_mtime_ns, status.st_ctime_ns, status.st_size)) == expected
+    except PermissionError:
+        raise
+    except OSError:
         return False
 
 
 @lru_cache(maxsize=100_000)
-def _checksum_of(path: Path, modified: int, size: int) -> str:
+def _checksum_of(path: Path, stamp: tuple[int, ...]) -> str:
     return checksum(path.read_bytes())

@@ -71,12 +71,12 @@ def cut(table: Table, chunks: Iterable[pa.Table]) -> Iterator[Piece]:
         yield Piece(table, *place, pa.concat_tables(held))
 
 
-def merge(piece: Piece, stored: Files) -> tuple[pa.Table, int, int]:
+def merge(piece: Piece, stored: Files | pa.Table) -> tuple[pa.Table, int, int]:
     """The partition after the import, and how many rows were added and changed.
 
     A value replaces the stored one. An absent column or an empty cell leaves it alone.
     """
-    if not stored.paths:
+    if isinstance(stored, Files) and not stored.paths:
         return piece.rows, piece.rows.num_rows, 0
     keys = ", ".join(map(quoted, piece.table.key_names))
     values = [quoted(column.name) for column in piece.table.values]

@@ -20,6 +20,10 @@ Source = Literal["imported", "simulated", "published"]
 DAY_DIGESTS = b"rampwatch.days"
 
 
+class DamagedFileError(RampwatchError):
+    """A data file is not as it was written."""
+
+
 class Partition(NamedTuple):
     """One table's rows for one area (or node, or hub) and month."""
 
@@ -37,7 +41,13 @@ class Snapshot:
     """Changes whenever the contents do."""
     tables: Mapping[str, Mapping[str, Mapping[str, Partition]]] = field(default_factory=dict)
     """By table, entity and month."""
-    imports: Sequence[Mapping[str, Any]] = ()
+    history: Sequence[Mapping[str, Any]] = ()
+    """Every import, oldest first, each with its `number`."""
+
+    @property
+    def imports(self) -> list[Mapping[str, Any]]:
+        """Those that have not been undone."""
+        return [entry for entry in self.history if "undone" not in entry]
 
     def entities(self, table: Table) -> list[str]:
         """The areas, nodes or hubs that have rows."""
@@ -64,7 +74,12 @@ class Snapshot:
         ]
 
     def files(self, table: Table, entities: Iterable[str] | None = None, months: Iterable[str] | None = None) -> Files:
-        return Files([self._path(table, *p) for p in self.partitions(table, entities, months)], table.stored_types)
+        parts = self.partitions(table, entities, months)
+        return Files([self._path(table, entity, month, p.checksum) for entity, month, p in parts], table.stored_types)
+
+    def file(self, table: Table, entity: str, month: str, checksum: str) -> Files:
+        """One data file, whether or not it is a current partition."""
+        return Files([self._path(table, entity, month, checksum)], table.stored_types)
 
     def fingerprint(
         self, table: Table, entities: Iterable[str] | None = None, months: Iterable[str] | None = None
@@ -77,15 +92,20 @@ class Snapshot:
         days = list(days)
         wanted = {day.isoformat() for day in days}
         parts = self.partitions(table, entities, {month_of(day) for day in days})
-        stored = [item for part in parts for item in _day_digests(self._path(table, *part)).items()]
+        paths = [self._path(table, entity, month, partition.checksum) for entity, month, partition in parts]
+        stored = [item for path in paths for item in _day_digests(path).items()]
         return digest([value for day, value in stored if day in wanted])
 
-    def _path(self, table: Table, entity: str, month: str, partition: Partition) -> Path:
-        path = data_path(self.root, table, partition.checksum)
-        if not is_intact(path, partition.checksum):
-            raise RampwatchError(
-                f"The data file {path} ({table.name}, {entity}, {month}) is damaged or missing. "
-                "Restore it from a backup."
+    def _path(self, table: Table, entity: str, month: str, checksum: str) -> Path:
+        path = data_path(self.root, table, checksum)
+        if not is_intact(path, checksum):
+            remedy = (
+                "Restore it from a backup, or import the same files again."
+                if self.source == "imported"
+                else f"Delete {self.root}, and the simulated market can be generated again."
+            )
+            raise DamagedFileError(
+                f"The data file {path} ({table.name}, {entity}, {month}) is damaged or missing. {remedy}"
             )
         return path
 

@@ -1,11 +1,11 @@
-"""A folder of immutable Parquet files and one manifest, which an import replaces atomically."""
+"""A folder of immutable Parquet files and one manifest, which a change replaces atomically."""
 
-import json
+import errno
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,11 @@ from filelock import FileLock
 from platformdirs import user_data_path
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.store.files import checksum, parquet_bytes, write_atomically
-from rampwatch.engine.store.partitions import Piece, merge, with_calendar
-from rampwatch.engine.store.snapshot import Partition, Snapshot, Source, data_path
-
-FORMAT = 1
-MANIFEST = "workspace.json"
+from rampwatch.engine.store import layers, manifest
+from rampwatch.engine.store.partitions import Piece
+from rampwatch.engine.store.snapshot import Snapshot, Source
+from rampwatch.engine.store.sweep import sweep
+from rampwatch.engine.store.transaction import Transaction
 
 
 @dataclass
@@ -29,6 +28,10 @@ class Change:
     rows: int = 0
     added: int = 0
     changed: int = 0
+
+    def __str__(self) -> str:
+        same = self.rows - self.added - self.changed
+        return f"{self.table}: {self.added:,} rows added, {self.changed:,} changed, {same:,} unchanged"
 
 
 def home() -> Path:
@@ -50,77 +53,75 @@ class Workspace:
 
     def snapshot(self) -> Snapshot:
         """The current contents; empty if nothing was ever imported."""
-        try:
-            return _parse(self.root, (self.root / MANIFEST).read_bytes())
-        except FileNotFoundError:
-            return Snapshot(self.root, "imported")
+        return manifest.read(self.root)
 
     def commit(self, pieces: Iterable[Piece], record: Mapping[str, Any], source: Source = "imported") -> list[Change]:
         """Store all the pieces, or none if anything raises. `record` goes into the import history."""
-        self.root.mkdir(parents=True, exist_ok=True)
-        with FileLock(self.root / ".lock"):
-            before = self.snapshot()
-            self._refuse_to_mix(before, source)
-            tables = {t: {e: dict(m) for e, m in entities.items()} for t, entities in before.tables.items()}
+        with self._changing(source) as (before, transaction):
+            stored = transaction.add(pieces)
             changes: dict[str, Change] = {}
-            written: list[Path] = []
-            try:
-                for piece in pieces:
-                    change = changes.setdefault(piece.table.name, Change(piece.table.name))
-                    if partition := self._write(before, piece, change, written, source):
-                        tables.setdefault(piece.table.name, {}).setdefault(piece.entity, {})[piece.month] = partition
-                entry = {
-                    "time": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
-                    **record,
-                    "changes": [asdict(change) for change in changes.values()],
-                }
-                manifest = {"format": FORMAT, "source": source, "tables": tables, "imports": [*before.imports, entry]}
-                write_atomically(self.root / MANIFEST, json.dumps(manifest).encode())
-            except Exception:
-                for path in written:
-                    path.unlink(missing_ok=True)
-                raise
+            for piece in stored:
+                change = changes.setdefault(piece.place[0], Change(piece.place[0]))
+                change.rows += piece.rows
+                change.added += piece.added
+                change.changed += piece.changed
+            entry = {"time": _now(), **record, "changes": [asdict(change) for change in changes.values()]}
+            if source == "imported":
+                entry["layers"] = transaction.keep_layers((piece.place, piece.layer) for piece in stored)
+            transaction.finish([*before.history, entry])
         return list(changes.values())
 
-    def _write(
-        self, before: Snapshot, piece: Piece, change: Change, written: list[Path], source: Source
-    ) -> Partition | None:
-        rows, added, changed = merge(piece, before.files(piece.table, [piece.entity], [piece.month]))
-        change.rows += piece.rows.num_rows
-        change.added += added
-        change.changed += changed
-        if not added and not changed:
-            return None
-        content = parquet_bytes(with_calendar(piece, rows))
-        filled = [c.name for c in piece.table.values if rows[c.name].null_count < rows.num_rows]
-        partition = Partition(checksum(content), rows.num_rows, filled)
-        path = data_path(self.root, piece.table, partition.checksum)
-        if not path.exists():
-            written.append(path)
-        write_atomically(path, content, durable=source == "imported")
-        return partition
+    def undo(self, numbers: Collection[int]) -> None:
+        """Leave the data as if these imports had never happened, and all the others had."""
+        _check_undoable(self.snapshot(), numbers)
+        with self._changing("imported") as (before, transaction):
+            _check_undoable(before, numbers)
+            touched = layers.by_place(self.root, [e for e in before.imports if e["number"] in numbers])
+            remaining = layers.by_place(self.root, [e for e in before.imports if e["number"] not in numbers])
+            transaction.rebuild({place: remaining.get(place, []) for place in touched})
+            transaction.finish([{**e, "undone": _now()} if e["number"] in numbers else e for e in before.history])
 
-    def _refuse_to_mix(self, before: Snapshot, source: Source) -> None:
-        if before.tables and before.source != source:
+    def check_accepts(self, source: Source) -> Snapshot:
+        """The current contents, unless data from `source` may not join them."""
+        data = self.snapshot()
+        if data.imports and data.source != source:
             raise RampwatchError(
-                f"The workspace {self.root} holds {before.source} data, and {source} data must not mix "
+                f"The workspace {self.root} holds {data.source} data, and {source} data must not mix "
                 "with it. Name another folder with --workspace."
             )
+        return data
+
+    @contextmanager
+    def _changing(self, source: Source) -> Iterator[tuple[Snapshot, Transaction]]:
+        self.check_accepts(source)  # Before the lock, so that a refused workspace gains not even a lock file.
+        self.root.mkdir(parents=True, exist_ok=True)
+        with FileLock(self.root / ".lock"):
+            before = self.check_accepts(source)
+            transaction = Transaction(before, source)
+            try:
+                yield before, transaction
+            except BaseException as error:
+                if self.snapshot().version != before.version:
+                    raise  # The new manifest is in place, and needs its files.
+                transaction.abandon()
+                if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+                    raise RampwatchError(
+                        f"The disk is full, and the workspace {self.root} was left as it was. "
+                        "Free some space (`rampwatch clear-cache` may help) and try again."
+                    ) from None
+                raise
+            sweep(self.snapshot())
 
 
-@lru_cache(maxsize=8)
-def _parse(root: Path, content: bytes) -> Snapshot:
-    try:
-        manifest = json.loads(content)
-        if manifest["format"] > FORMAT:
-            raise RampwatchError(
-                f"The workspace {root} has format {manifest['format']}, and this rampwatch reads "
-                f"up to {FORMAT}. Upgrade rampwatch; the workspace was not touched."
-            )
-        tables = {
-            table: {entity: {m: Partition(*p) for m, p in months.items()} for entity, months in entities.items()}
-            for table, entities in manifest["tables"].items()
-        }
-        return Snapshot(root, manifest["source"], checksum(content), tables, manifest["imports"])
-    except (ValueError, KeyError, TypeError, AttributeError):
-        raise RampwatchError(f"{root / MANIFEST} is damaged. Restore it from a backup.") from None
+def _check_undoable(data: Snapshot, numbers: Collection[int]) -> None:
+    if data.source != "imported":
+        raise RampwatchError("The simulated market has no imports to undo.")
+    for number in numbers:
+        if not 1 <= number <= len(data.history):
+            raise RampwatchError(f"There is no import {number}. `rampwatch history` lists them.")
+        if "undone" in data.history[number - 1]:
+            raise RampwatchError(f"Import {number} is already undone.")
+
+
+def _now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

@@ -1,0 +1,147 @@
+"""One change to a workspace: new files first, then the manifest that names them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from rampwatch.engine.store import layers, manifest
+from rampwatch.engine.store.files import checksum, is_intact, parquet_bytes, sync_folder, write_atomically
+from rampwatch.engine.store.layers import Layer, Place
+from rampwatch.engine.store.partitions import Piece, merge, with_calendar
+from rampwatch.engine.store.schema import find_table
+from rampwatch.engine.store.snapshot import DamagedFileError, Partition, Snapshot, Source, data_path
+from rampwatch.engine.store.sweep import retire
+from rampwatch.engine.threads import in_threads
+
+
+@dataclass(frozen=True)
+class Stored:
+    """What became of one piece."""
+
+    place: Place
+    partition: Partition
+    layer: str
+    rows: int
+    added: int
+    changed: int
+
+
+class Transaction:
+    """Runs under the workspace's lock. Nothing is visible until `finish`."""
+
+    def __init__(self, before: Snapshot, source: Source) -> None:
+        self._before = before
+        self._source = source
+        self._changed: dict[Place, Partition | None] = {}
+        self._created: list[Path] = []
+        self._folders: set[Path] = set()
+
+    def add(self, pieces: Iterable[Piece]) -> list[Stored]:
+        repeats: list[Piece] = []
+        done = list(in_threads(self._store, _first_for_each_place(pieces, repeats)))
+        return done + [self._store(piece) for piece in repeats]
+
+    def keep_layers(self, found: Iterable[Layer]) -> str:
+        """Write an import's list of layers, and return its name."""
+        content = layers.list_bytes(found)
+        name = checksum(content)
+        self._write(layers.list_path(self._before.root, name), content)
+        return name
+
+    def rebuild(self, remaining: Mapping[Place, Sequence[str]]) -> None:
+        """Make each place hold just these layers."""
+
+        def rebuilt(place: Place) -> Partition | None:
+            if not remaining[place]:
+                return None
+            table, entity, month = find_table(place[0]), *place[1:]
+            rows = layers.replay(self._before, table, entity, month, remaining[place])
+            return self._write_rows(Piece(table, entity, month, rows), rows)
+
+        self._changed.update(zip(remaining, in_threads(rebuilt, remaining), strict=True))
+
+    def finish(self, history: Sequence[Mapping[str, Any]]) -> None:
+        root = self._before.root
+        tables = manifest.editable(self._before)
+        for (name, entity, month), partition in self._changed.items():
+            months = tables.setdefault(name, {}).setdefault(entity, {})
+            if (old := months.pop(month, None)) and old != partition:
+                retire([data_path(root, find_table(name), old.checksum)])
+            if partition:
+                months[month] = partition
+        tables = {name: {e: months for e, months in entities.items() if months} for name, entities in tables.items()}
+        if self._source == "imported":
+            # The files must be findable after a power cut before the manifest names them.
+            for folder in self._folders | {folder.parent for folder in self._folders}:
+                sync_folder(folder)
+        manifest.write(root, self._source, {name: kept for name, kept in tables.items() if kept}, history)
+
+    def abandon(self) -> None:
+        for path in self._created:
+            with suppress(OSError):
+                path.unlink()
+
+    def _store(self, piece: Piece) -> Stored:
+        place, count = _place(piece), piece.rows.num_rows
+        layer = self._write_rows(piece, piece.rows)
+        current = self._changed.get(place) or self._before.tables.get(place[0], {}).get(place[1], {}).get(place[2])
+        if current is None:
+            partition, added, changed = layer, count, 0
+        elif current.checksum == layer.checksum:
+            partition, added, changed = current, 0, 0
+        else:
+            partition, added, changed = self._merge(piece, current)
+        self._changed[place] = partition
+        return Stored(place, partition, layer.checksum, count, added, changed)
+
+    def _merge(self, piece: Piece, current: Partition) -> tuple[Partition, int, int]:
+        try:
+            stored = self._before.file(piece.table, piece.entity, piece.month, current.checksum)
+        except DamagedFileError:
+            if self._source != "imported":
+                raise
+            rows = layers.replay(self._before, piece.table, piece.entity, piece.month, self._layers[_place(piece)])
+            current = self._write_rows(piece, rows)
+            stored = self._before.file(piece.table, piece.entity, piece.month, current.checksum)
+        rows, added, changed = merge(piece, stored)
+        return self._write_rows(piece, rows) if added or changed else current, added, changed
+
+    @cached_property
+    def _layers(self) -> dict[Place, list[str]]:
+        return layers.by_place(self._before.root, self._before.imports)
+
+    def _write_rows(self, piece: Piece, rows: pa.Table) -> Partition:
+        content = parquet_bytes(with_calendar(piece, rows))
+        filled = tuple(c.name for c in piece.table.values if rows[c.name].null_count < rows.num_rows)
+        partition = Partition(checksum(content), rows.num_rows, filled)
+        self._write(data_path(self._before.root, piece.table, partition.checksum), content)
+        return partition
+
+    def _write(self, path: Path, content: bytes) -> None:
+        """A file is named by its content, so one that is there already is kept, or mended."""
+        self._folders.add(path.parent)
+        if not path.exists():
+            self._created.append(path)
+        elif is_intact(path, path.stem):
+            return
+        write_atomically(path, content, durable=self._source == "imported")
+
+
+def _place(piece: Piece) -> Place:
+    return piece.table.name, piece.entity, piece.month
+
+
+def _first_for_each_place(pieces: Iterable[Piece], repeats: list[Piece]) -> Iterator[Piece]:
+    """A second piece for a place must merge with the first, so it cannot run beside it."""
+    seen = set()
+    for piece in pieces:
+        if _place(piece) in seen:
+            repeats.append(piece)
+        else:
+            seen.add(_place(piece))
+            yield piece
