@@ -1,0 +1,88 @@
+"""Stored interval rows as arrays: one series for each combination of a table's further keys."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from rampwatch.engine.arrays import Floats, Ints
+from rampwatch.engine.clock import market_zone
+from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.snapshot import Snapshot
+
+MARGIN_MINUTES = 24 * 60
+"""How far a month's grid reaches into its neighbours, so that nothing at its edges is judged blind."""
+COMPONENTS = ("load", "solar", "wind")
+
+_MINUTE_US = 60_000_000
+
+
+@dataclass(frozen=True)
+class Series:
+    minutes: Ints
+    """Interval starts, ascending, in minutes since 1970 UTC."""
+    values: dict[str, Floats]
+
+    def between(self, start: int, end: int) -> "Series":
+        part = slice(*np.searchsorted(self.minutes, [start, end]))
+        return Series(self.minutes[part], {name: values[part] for name, values in self.values.items()})
+
+    def on_grid(self, column: str, start: int, end: int, step_minutes: int) -> Floats:
+        """A value for every step from `start` to `end`, NaN where there is none."""
+        part = self.between(start, end)
+        grid = np.full((end - start) // step_minutes, np.nan)
+        grid[(part.minutes - start) // step_minutes] = part.values[column]
+        return grid
+
+
+def read_series(
+    data: Snapshot, table: Table, entity: str, months: Iterable[str], columns: Sequence[str]
+) -> dict[tuple[object, ...], Series]:
+    """By the values of the keys after the entity and time. `columns` are read as numbers."""
+    keys = table.key_names[2:]
+    paths = data.files(table, [entity], months).paths
+    if not paths:
+        return {}
+    wanted = ["interval_start", *keys, *columns]
+    parts = [pq.ParquetFile(path, read_dictionary=keys).read(wanted, use_threads=False) for path in paths]
+    rows = pa.concat_tables(parts, promote_options="default").unify_dictionaries().combine_chunks()
+    minutes = rows["interval_start"].cast(pa.int64()).to_numpy() // _MINUTE_US
+    values = {name: rows[name].cast(pa.float64()).to_numpy() for name in columns}
+    codes = np.zeros(rows.num_rows, dtype=np.int64)
+    for key in keys:
+        coded = rows[key].chunk(0).dictionary_encode()
+        codes = codes * len(coded.dictionary) + coded.indices.to_numpy()
+    # Small integers sort in linear time.
+    order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
+    found = {}
+    for picked in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
+        name = tuple(rows[key][picked[0]].as_py() for key in keys)
+        found[name] = Series(minutes[picked], {column: array[picked] for column, array in values.items()})
+    return found
+
+
+def with_neighbours(months: Iterable[str]) -> list[str]:
+    return sorted({shift(month, step) for month in months for step in (-1, 0, 1)})
+
+
+def month_edges(area: str, month: str) -> tuple[int, int]:
+    """The first minute of the month on the area's market clock, and of the next."""
+    return _first_minute(market_zone(area), month), _first_minute(market_zone(area), shift(month, 1))
+
+
+def as_times(minutes: Ints | Sequence[int] | pd.Series) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex((np.asarray(minutes, dtype=np.int64) * _MINUTE_US).view("datetime64[us]"), tz="UTC")
+
+
+def as_minutes(times: pd.Series | pd.DatetimeIndex) -> Ints:
+    return pd.DatetimeIndex(times).as_unit("us").asi8 // _MINUTE_US
+
+
+@lru_cache(maxsize=4096)
+def _first_minute(zone: str, month: str) -> int:
+    return int(pd.Timestamp(first_day(month), tz=zone).timestamp()) // 60
