@@ -1,0 +1,80 @@
+"""CAISO's historical EMS hourly load: a row for each date and hour ending, on the Pacific clock."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.arrays import Ints
+from rampwatch.engine.clock import PACIFIC
+from rampwatch.engine.sources import values
+from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.reader import Batch, Options, Reader
+from rampwatch.engine.store.tables.net_load import ACTUALS
+
+_HEADINGS = {"Date": ("date",), "hour": ("hr", "he"), "CAISO": ("caiso", "caiso total")}
+_HOUR = pd.Timedelta(hours=1)
+_NO_HOUR = -1
+
+
+def _header(head: Sequence[Sequence[str]]) -> tuple[int, list[int]] | None:
+    """The header's place among the first rows, and the places of the date, hour and load in it."""
+    for place, row in enumerate(head):
+        labels = [" ".join(cell.casefold().replace("_", " ").split()) for cell in row]
+        columns = [labels.index(name) for names in _HEADINGS.values() for name in [n for n in names if n in labels][:1]]
+        if len(columns) == len(_HEADINGS):
+            return place, columns
+    return None
+
+
+def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
+    found = _header(file.head)
+    assert found
+    place, columns = found
+    text = file.cells().iloc[place + 1 :, columns].set_axis(list(_HEADINGS), axis=1)
+    text = text[text["CAISO"] != ""]  # Leaves out blank rows, the footer and hours without a reading.
+    values.refuse(text["Date"] == "", text["Date"], file.name, "is empty")
+    days = values.dates(text["Date"], file.name)
+    labels = values.numbers(text["hour"], file.name)
+    load_mw = values.numbers(text["CAISO"], file.name)
+    midnights = days.dt.tz_localize(PACIFIC)
+    day_hours = ((days + pd.Timedelta(days=1)).dt.tz_localize(PACIFIC) - midnights) // _HOUR
+    is_hour = labels.isin(range(1, 25)) | ((labels == 25) & (day_hours == 25))
+    values.refuse(~is_hour, text["hour"], file.name, "is not an hour ending from 1 to 24")
+    elapsed = labels.astype("int64") - 1
+    for day, rows in elapsed[day_hours != 24].groupby(days):
+        if day_hours[rows.index[0]] == 25:
+            elapsed[rows.index] = _autumn(rows.to_numpy() + 1)
+        else:
+            elapsed[rows.index] = _spring(rows.to_numpy() + 1, load_mw[rows.index].to_numpy())
+        if (elapsed[rows.index] == _NO_HOUR).any():
+            options.note(f"{file.name}: left out the hour that the clock skipped on {day:%Y-%m-%d}.")
+    starts = midnights.dt.tz_convert("UTC") + elapsed * _HOUR
+    rows = pd.DataFrame({"area": "CISO", "interval_start": starts, "interval_minutes": 60, "load_mw": load_mw})
+    yield Batch(ACTUALS, rows[elapsed != _NO_HOUR])
+
+
+def _spring(labels: Ints, load_mw: np.ndarray) -> Ints:
+    """Hours since midnight on the 23-hour day. Years differ: some skip label 2, some 3, and some count to 23."""
+    if set(labels) == set(range(1, 24)):
+        return labels - 1
+    elapsed = np.where(labels <= 2, labels - 1, labels - 2)
+    if 2 in labels and 3 in labels:
+        # One of the two is a filler: the one that reads zero, else the hour that no clock shows.
+        elapsed[labels == (2 if load_mw[labels == 2][0] == 0 else 3)] = _NO_HOUR
+    return elapsed
+
+
+def _autumn(labels: Ints) -> Ints:
+    """Hours since midnight on the 25-hour day, which repeats label 1 or 2, slips in a 25, or counts to 25."""
+    if labels[-1] == 25:
+        return labels - 1
+    elapsed = np.where(labels <= 2, labels - 1, labels)
+    elapsed[labels == 25] = 2
+    early = np.flatnonzero(labels <= 2)
+    if len(early) == 3:
+        elapsed[early[np.argsort(labels[early], kind="stable")]] = (0, 1, 2)
+    return elapsed
+
+
+EMS_LOAD = Reader("CAISO EMS hourly load", lambda file: _header(file.head) is not None, _read)

@@ -1,0 +1,134 @@
+"""CAISO's Today's Outlook: a file a day of 5-minute demand or supply, on the Pacific clock.
+
+The history files have a row for each time and the date in their name. The web page's download is the
+transpose, with the date in its first cell.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.arrays import Ints
+from rampwatch.engine.clock import PACIFIC
+from rampwatch.engine.errors import FileError
+from rampwatch.engine.sources import values
+from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.reader import Batch, Options, Reader
+from rampwatch.engine.store.tables.net_load import ACTUALS
+
+_COLUMNS = {
+    "currentdemand": "load_mw",
+    "demand": "load_mw",
+    "demand5minavg": "load_mw",
+    "actualdemand": "load_mw",
+    "solar": "solar_mw",
+    "wind": "wind_mw",
+}
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::00)? ?([ap]m)?", re.IGNORECASE)
+_YEAR_FIRST = re.compile(r"(?<!\d)(?P<year>20\d\d)[-_./]?(?P<month>\d\d)[-_./]?(?P<day>\d\d)(?!\d)")
+_MONTH_FIRST = re.compile(r"(?<!\d)(?P<month>\d{1,2})[-_/](?P<day>\d{1,2})[-_/](?P<year>20\d\d)(?!\d)")
+_DAY_MINUTES = 24 * 60
+
+
+def _squashed(label: str) -> str:
+    return re.sub(r"[^a-z0-9]|\(mw\)", "", label.casefold())
+
+
+def _header(head: Sequence[Sequence[str]]) -> tuple[int, bool] | None:
+    """The header's place among the first rows, and whether times run across it."""
+    for place, row in enumerate(head):
+        cells = [cell for cell in row if cell]
+        if len(cells) > 3 and all(_CLOCK.fullmatch(cell) for cell in cells[1:4]):
+            labels = {_squashed(cell) for below in head[place + 1 :] for cell in below[:1]}
+            return (place, True) if labels & {*_COLUMNS, "renewables"} else None
+        if "time" in (labels := {_squashed(cell) for cell in cells}) and labels & _COLUMNS.keys():
+            if labels & {"day", "area"} or any("date" in label for label in labels):
+                return None
+            column = [_squashed(cell) for cell in row].index("time")
+            clocks = [below[column] for below in head[place + 1 :] if len(below) > column and below[column]]
+            return (place, False) if any(map(_CLOCK.fullmatch, clocks)) else None
+    return None
+
+
+def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
+    found = _header(file.head)
+    assert found
+    place, across = found
+    cells = file.cells()
+    grid, rows = cells.to_numpy(dtype=object)[place:], cells.index.to_numpy()[place:]
+    day = _trade_day(file, grid[0, 0] if across else "")
+    if across:
+        lines = {
+            _squashed(line[0]): (line[1:], np.full(len(line) - 1, row))
+            for line, row in zip(grid[1:], rows[1:], strict=True)
+        }
+        clocks, clock_rows = grid[0, 1:], np.full(grid.shape[1] - 1, rows[0])
+    else:
+        lines = {_squashed(line[0]): (line[1:], rows[1:]) for line in grid.T}
+        clocks, clock_rows = lines["time"]
+    wanted = {_COLUMNS[label]: line for label, line in lines.items() if label in _COLUMNS}
+    if not wanted:
+        options.note("Today's Outlook supply files that give renewables as one total were left out: import the "
+                     "renewables download, which has solar and wind.")  # fmt: skip
+        return
+    used = np.any([text != "" for text, _ in wanted.values()], axis=0)
+    timed = clocks != ""
+    if (used & ~timed).any():
+        raise FileError(file.name, "has a reading without a time", int(clock_rows[np.argmax(used & ~timed)]))
+    timed &= used | np.array([bool(_CLOCK.fullmatch(clock)) for clock in clocks])  # Leaves out a footer.
+    starts = np.full(len(clocks), np.datetime64("NaT", "us"))
+    starts[timed] = _starts(day, _minutes(clocks[timed], clock_rows[timed], file.name))
+    keep = used & ~np.isnat(starts)
+    readings = {
+        column: values.numbers(pd.Series(text[keep], at[keep], dtype="str", name=column), file.name).to_numpy()
+        for column, (text, at) in wanted.items()
+    }
+    key = {"area": "CISO", "interval_start": pd.DatetimeIndex(starts[keep], tz="UTC"), "interval_minutes": 5}
+    if keep.any():
+        yield Batch(ACTUALS, pd.DataFrame(key | readings, index=clock_rows[keep]))
+
+
+def _trade_day(file: SourceFile, corner: str) -> date:
+    """From the first cell, else the file's name, else its folder's, as in `20210101/demand.csv`."""
+    for text in (corner, *reversed(re.split(r"[/\\]", file.name)[-2:])):
+        for pattern in (_YEAR_FIRST, _MONTH_FIRST):
+            if match := pattern.search(text):
+                with suppress(ValueError):
+                    return date(**{part: int(digits) for part, digits in match.groupdict().items()})
+    raise FileError(file.name, "is a Today's Outlook file with no date: put the day in its name, as in 20210131.csv")
+
+
+def _minutes(clocks: np.ndarray, rows: Ints, file: str) -> Ints:
+    """Minutes after midnight. A closing 00:00 is the next midnight."""
+    minutes = []
+    for clock, row in zip(clocks, rows, strict=True):
+        match = _CLOCK.fullmatch(clock)
+        if not match or int(match[2]) > 59 or (int(match[1]), int(match[2])) > (24, 0):
+            raise FileError(file, f"the time {clock!r} is not a time of day such as 13:05", int(row))
+        hour = int(match[1]) % 12 + 12 * (match[3].casefold() == "pm") if match[3] else int(match[1])
+        minutes.append(60 * hour + int(match[2]))
+    if len(minutes) > 1 and minutes[-1] == 0 and minutes[-2] > _DAY_MINUTES // 2:
+        minutes[-1] = _DAY_MINUTES
+    return np.array(minutes, dtype=np.int64)
+
+
+def _starts(day: date, minutes: Ints) -> np.ndarray:
+    """Times in UTC. NaT for the skipped spring hour, and for the next midnight, which the next day's file has."""
+    zone, midnight = ZoneInfo(PACIFIC), datetime.combine(day, time())
+    before, after = (zone.utcoffset(midnight + timedelta(hours=hours)) for hours in (0, 12))
+    changed = minutes >= 120
+    if after and before and after < before:
+        # The repeated autumn hour normally appears once, and is then its first pass.
+        changed |= (minutes >= 60) & pd.Index(minutes).duplicated()
+    skipped = (minutes // 60 == 2) & bool(after and before and after > before)
+    offsets = np.where(changed, np.timedelta64(after, "us"), np.timedelta64(before, "us"))
+    starts = np.datetime64(midnight, "us") + minutes.astype("timedelta64[m]") - offsets
+    return np.where(skipped | (minutes == _DAY_MINUTES), np.datetime64("NaT", "us"), starts)
+
+
+OUTLOOK = Reader("CAISO Today's Outlook", lambda file: _header(file.head) is not None, _read)
