@@ -13,7 +13,7 @@ from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.exhibits.core.answer import Answer, answer
 from rampwatch.engine.exhibits.core.charts import WIDTH
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
-from rampwatch.engine.exhibits.core.export import to_csv
+from rampwatch.engine.exhibits.core.export import file_stem, to_csv
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import with_settings
@@ -75,7 +75,7 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
     except RampwatchError as error:
         (st.info if isinstance(error, NoDataError) else st.error)(f"**{exhibit.title}.** {plain(error)}")
         return []
-    filename = _filename(found)
+    filename = file_stem(found)
     key = "-".join([filename, *(found.view.settings[s.name] for s in exhibit.settings if s.selects)])
     key = re.sub(r"[^A-Za-z0-9]+", "-", key)
     with st.container(key=key, border=True):
@@ -105,10 +105,3 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
                 st.markdown(exhibit.method.replace("$", r"\$"))
                 st.caption(f"Exhibit `{exhibit.name}`")
     return list(event.selection.points) if selectable else []
-
-
-def _filename(found: Answer) -> str:
-    view = found.view
-    areas = view.areas if len(view.areas) <= 3 else ()
-    parts = [found.exhibit.name, *areas, *sorted({*view.months[:1], *view.months[-1:]}), view.data.source]
-    return re.sub(r"[^A-Za-z0-9_-]+", "-", "_".join(parts))

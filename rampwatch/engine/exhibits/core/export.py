@@ -1,13 +1,20 @@
 """CSV and image files."""
 
-from collections.abc import Sequence
+import asyncio
+import re
+from collections.abc import Callable, Coroutine, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.exhibits.core.answer import Answer
 from rampwatch.engine.exhibits.core.charts import WIDTH
+
+T = TypeVar("T")
 
 IMAGE_FORMATS = ("png", "svg", "pdf")
 NO_CHROME = (
@@ -17,10 +24,20 @@ NO_CHROME = (
 
 
 def to_csv(rows: pd.DataFrame) -> str:
+    return printable(rows).to_csv(index=False, lineterminator="\n")
+
+
+def printable(rows: pd.DataFrame) -> pd.DataFrame:
     """Unrounded values, UTC times, and no text that a spreadsheet would run as a formula."""
-    return (
-        rows.apply(_printable).to_csv(index=False, lineterminator="\n") if len(rows) else ",".join(rows.columns) + "\n"
-    )
+    return pd.DataFrame({name: _printable(column) for name, column in rows.items()})
+
+
+def file_stem(found: Answer) -> str:
+    """A safe file name that says what the file holds."""
+    view = found.view
+    areas = view.areas if len(view.areas) <= 3 else ()
+    parts = [found.exhibit.name, *areas, *sorted({*view.months[:1], *view.months[-1:]}), view.data.source]
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", "_".join(parts))
 
 
 def _printable(column: pd.Series) -> pd.Series:
@@ -53,11 +70,7 @@ def chart_format(path: Path) -> str:
 
 def images(figures: Sequence[go.Figure], kind: str) -> list[bytes]:
     """Render with Kaleido, starting Chrome once for all the figures."""
-    import asyncio
-    from concurrent.futures import ThreadPoolExecutor
-
     import kaleido
-    from choreographer.errors import ChromeNotFoundError
 
     async def render() -> list[bytes]:
         # MathJax would be fetched from the internet, and would typeset text between dollar signs.
@@ -65,9 +78,16 @@ def images(figures: Sequence[go.Figure], kind: str) -> list[bytes]:
             size = {"format": kind, "width": WIDTH, "scale": 2 if kind == "png" else 1}
             return [await renderer.calc_fig(f, size | {"height": f.layout.height}) for f in figures]
 
+    return with_chrome(render)
+
+
+def with_chrome(work: Callable[[], Coroutine[Any, Any, T]]) -> T:
+    """Run a coroutine that drives Chrome, and say how to get Chrome if there is none."""
+    from choreographer.errors import ChromeNotFoundError
+
     try:
         # A thread of its own, since a notebook already runs an event loop in this one.
         with ThreadPoolExecutor(1) as thread:
-            return thread.submit(lambda: asyncio.run(render())).result()
+            return thread.submit(lambda: asyncio.run(work())).result()
     except ChromeNotFoundError:
         raise RampwatchError(NO_CHROME) from None
