@@ -1,0 +1,1 @@
+"""Day-ahead forecast error events, and what operators and prices did during them."""

@@ -1,0 +1,190 @@
+"""Operator actions and shortage prices in the largest error events against the rest."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.colors import sample_colorscale
+
+from rampwatch.engine.arrays import Bools
+from rampwatch.engine.clock import market_zone
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.error_events import shared
+from rampwatch.engine.exhibits.reserves.shared import leading_area, per_area
+from rampwatch.engine.methods.demand_curves import step_reached
+from rampwatch.engine.methods.error_events import counts_during, is_top, rates
+from rampwatch.engine.months import first_day, period_label, shift
+from rampwatch.engine.results.demand_curves import PRODUCT_NAMES, products
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.zone_history import WHOLE_AREA, ZoneHistory
+from rampwatch.engine.settings import Setting, choice, number
+from rampwatch.engine.store.tables.zones import OPERATOR_EVENTS, SHORTAGE_PRICES, ZONE_FORECASTS
+from rampwatch.engine.zones import NEW_YORK
+
+_TOP = number(
+    "top_events_pct", "Top events", 5, "The share of events, by energy, that count as large.", low=0.1, high=99
+)
+TOP = Setting(_TOP.name, _TOP.label, _TOP.default, _TOP.help, _TOP.parse, {"5": "5%", "10": "10%"})
+PRODUCT = choice("shortage_product", "Product", PRODUCT_NAMES, "NYISO studied 30-minute prices.", selects=True)
+REGION = Setting("shortage_region", "Region", "", "Such as SENY. Empty takes the whole area.", str, selects=True)
+
+_ACTIONS = {"reserve_pickup": "Reserve pickups", "supplemental_commitment": "Supplemental commitments"}
+_RATES = {
+    "events": ("Error events", "{:,.0f}"),
+    "hours": ("Hours", "{:,.0f}"),
+    "count": ("Actions", "{:,.0f}"),
+    "share_pct": ("Share of actions (%)", "{:.0f}"),
+    "events_per_count": ("Events per action", "{:,.3g}"),
+    "ratio_per_event": ("Times the rest, per event", "{:,.1f}"),
+    "ratio_per_hour": ("Times the rest, per hour", "{:,.1f}"),
+}
+_VALUES = ("top_pct", *_RATES, "per_event", "per_1000_hours")
+_ACTION_KEY = ("area", "action", "group")
+_SHORTAGE_KEY = ("area", "region", "product", "step_usd_per_mwh", "group")
+_GROUPS = (
+    "Events of both signs are ranked by the size of their energy, and the top share is rounded down. Only events "
+    "that start from the first to the last month of the record count. Large events are long, so the rate per hour "
+    "is given too. A higher rate shows association, not cause."
+)
+
+
+def _recorded(view: View, area: str, events: pd.DataFrame, months: pd.Series, what: str) -> tuple[pd.DataFrame, Bools]:
+    """The events within the months that a record spans, and which are the top ones. Outside them, none is not zero."""
+    first, end = (pd.Timestamp(first_day(m), tz=market_zone(area)) for m in (months.min(), shift(months.max(), 1)))
+    kept = events[events["start"].between(first, end, inclusive="left")]
+    if len(kept) < len(events):
+        view.note(
+            f"{area}: the record of {what} spans {period_label(months.tolist())}, so {len(kept):,} of "
+            f"{len(events):,} events count."
+        )
+    top = is_top(kept["energy_mwh"].to_numpy(), view[TOP])
+    if len(kept) and not top.any():
+        view.note(f"{area}: {len(kept)} events are too few to have a top {view[TOP]:g}%.")
+    return kept, top
+
+
+def _rates(view: View, events: pd.DataFrame, top: Bools, moments: pd.Series) -> pd.DataFrame:
+    found = rates(events["hours"].to_numpy(), counts_during(events, moments), top).assign(top_pct=view[TOP])
+    return found if len(events) else found.iloc[:0]
+
+
+def _actions(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    events = shared.events(view, past)
+    log = view.sql("FROM log", log=view.data.files(OPERATOR_EVENTS, [past.area]))
+    for action, name in _ACTIONS.items():
+        moments = log["start"][log["action"] == action]
+        if moments.empty:
+            view.note(f"{past.area} has no record of {name.lower()}.")
+            continue
+        kept, top = _recorded(view, past.area, events, log["month"], "operator actions")
+        yield _rates(view, kept, top, moments).assign(action=action)
+
+
+def _group_names(rows: pd.DataFrame) -> list[str]:
+    return [f"Top {r.top_pct:g}%" if r.group == "top" else f"Other {100 - r.top_pct:g}%" for r in rows.itertuples()]
+
+
+def _action_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    rows = rows.sort_values(list(_ACTION_KEY), ascending=[True, True, False])
+    columns = {"area": ("Area", "{}")} if rows["area"].nunique() > 1 else {}
+    columns |= {"name": ("Action", "{}"), "size": ("Events by energy", "{}")}
+    columns |= {name: style for name, style in _RATES.items() if rows[name].notna().any()}
+    return table_figure(rows.assign(name=rows["action"].map(_ACTIONS), size=_group_names(rows)), columns)
+
+
+def _printed_actions(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    view.note("The other 95% are 1,736 of 1,827 events; one slide's 1,837 is a slip. The 96 pickups are 142 less 46.")
+    return rows
+
+
+def _action_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    rows = leading_area(rows)
+    metrics = []
+    for row in rows[rows["group"] == "top"].itertuples():
+        label = f"{_ACTIONS[row.action]} in the top {row.top_pct:g}% of events"
+        if np.isfinite(row.share_pct):
+            metrics.append(Metric(label, f"{row.share_pct:.0f}%", f"{row.count:,.0f} in {row.events:,.0f} events"))
+        elif np.isfinite(row.ratio_per_event):
+            metrics.append(Metric(label, f"{row.ratio_per_event:.3g}×", "as likely as in the rest"))
+    return metrics
+
+
+def _step_prices(view: View, area: str, region: str) -> list[float]:
+    listed = {(name.casefold(), product): found for (name, product), found in products().items()}
+    product = listed.get((region.casefold(), view[PRODUCT])) if area == NEW_YORK else None
+    if product is None:
+        view.note(f"{area}: {region} has no listed curve for this product, so NYCA's 30-minute steps are used.")
+        product = products()["NYCA", "30min"]
+    return [step.price_usd_per_mwh for step in product.current]
+
+
+def _shortages(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    record = view.sql("FROM record", record=view.data.files(SHORTAGE_PRICES, [past.area]))
+    region, product = view[REGION] or past.regions[WHOLE_AREA], view[PRODUCT]
+    prices = record[(record["region"].str.casefold() == region.casefold()) & (record["product"] == product)]
+    if prices.empty:
+        held = ", ".join(sorted(set(record["region"] + " " + record["product"]))) or "none"
+        view.note(f"{past.area} has no shortage prices for {region} {product}. It has: {held}.")
+        return
+    region, values = prices["region"].iloc[0], prices["price_usd_per_mwh"].to_numpy(float, na_value=np.nan)
+    steps = _step_prices(view, past.area, region)
+    reached = np.where(np.isnan(values), np.nan, step_reached(steps, values))
+    if unpriced := int((np.isnan(reached) & (values != 0)).sum()):
+        view.note(f"{past.area}: {unpriced:,} intervals with no price, or one under the lowest step, are left out.")
+    events, top = _recorded(view, past.area, shared.events(view, past), record["month"], "shortage prices")
+    for step in steps:
+        moments = prices["interval_start"][reached == step]
+        yield _rates(view, events, top, moments).assign(region=region, product=product, step_usd_per_mwh=step)
+
+
+def _shortage_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    measures = {"count": "Shortage intervals", "per_event": "Per event", "per_1000_hours": "Per 1,000 hours"}
+    areas = rows["area"].unique()
+    titles = [f"{f'{area}: ' * (len(areas) > 1)}{name}" for area in areas for name in measures.values()]
+    figure, panels = charts.panels(titles, x="Error events by energy", y="Intervals", xaxis={"type": "category"})
+    steps = sorted(set(rows["step_usd_per_mwh"]))
+    colours = dict(zip(steps, sample_colorscale("Viridis", np.linspace(0.95, 0.15, len(steps)).tolist()), strict=True))
+    for panel, (area, measure) in zip(panels, ((a, m) for a in areas for m in measures), strict=True):
+        for step, part in rows[rows["area"] == area].groupby("step_usd_per_mwh"):
+            part = part.sort_values("group", ascending=False)
+            bars = go.Bar(x=_group_names(part), y=part[measure], name=f"${step:g}", marker_color=colours[step])
+            panel.add(bars.update(hovertemplate="%{y:,.3~f}"))
+    where = charts.safe(", ".join(rows["region"].unique()))
+    title = f"{where} {PRODUCT_NAMES[view[PRODUCT]]} reserve shortages by price step ($/MWh) and size of error event"
+    return figure.update_layout(barmode="stack", hovermode="x unified", title_text=title)
+
+
+ACTIONS = Exhibit(
+    name="error-event-actions",
+    title="Operator actions in the largest error events against the rest",
+    method=f"An action belongs to the event during which it began. {_GROUPS}",
+    key=_ACTION_KEY,
+    values=_VALUES,
+    needs=(ZONE_FORECASTS, OPERATOR_EVENTS),
+    query=per_area(_actions, *_ACTION_KEY, *_VALUES),
+    figure=_action_figure,
+    published=Printed(("nyiso-2024-actions.csv",), _printed_actions),
+    settings=(TOP,),
+    reproduces=(
+        "nyiso-2024: Correlation between Forecast Error and Operator Actions",
+        "nyiso-2024: Reserve Pickups during High MHFE",
+    ),
+    headline=_action_headline,
+)
+
+SHORTAGES = Exhibit(
+    name="error-event-shortages",
+    title="Reserve shortage prices in the largest error events against the rest",
+    method="Each real-time interval counts once, at the dearest step of the region's demand curve that its price "
+    f"reaches. {_GROUPS}",
+    key=_SHORTAGE_KEY,
+    values=_VALUES,
+    needs=(ZONE_FORECASTS, SHORTAGE_PRICES),
+    query=per_area(_shortages, *_SHORTAGE_KEY, *_VALUES),
+    figure=_shortage_figure,
+    settings=(TOP, PRODUCT, REGION),
+    reproduces=("nyiso-2024: Reserve Shortage Prices during High MHFE Events",),
+)

@@ -1,0 +1,146 @@
+"""How long error events last, and how much energy they hold."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
+from rampwatch.engine.exhibits.error_events import shared
+from rampwatch.engine.exhibits.reserves.shared import per_area
+from rampwatch.engine.methods.error_events import ENERGY_EDGES_MWH
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.zone_history import ZoneHistory
+from rampwatch.engine.settings import choice
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+
+DIRECTION = choice(
+    "event_direction", "Direction", {"up": "Under-forecast", "down": "Over-forecast"}, "Of the events.", selects=True
+)
+_DURATIONS = ("area", "hours", "up_events", "down_events", "events", "cumulative_pct")
+_CELLS = ("area", "direction", "hours", "above_mwh", "up_to_mwh", "events")
+_LONGEST_BAR, _LONGEST_ROW = 48, 24  # The charts pool longer events; the tables do not.
+
+
+def _durations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    yield view.sql(
+        """
+        SELECT hours, count(*) FILTER (direction = 'up') AS up_events,
+            count(*) FILTER (direction = 'down') AS down_events, count(*) AS events,
+            100 * sum(count(*)) OVER (ORDER BY hours) / sum(count(*)) OVER () AS cumulative_pct
+        FROM found GROUP BY hours
+        """,
+        found=shared.events(view, past),
+    )
+
+
+def _duration_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    last = min(int(rows["hours"].max()), _LONGEST_BAR + 1)
+    labels = [str(hours) if hours <= _LONGEST_BAR else f"{hours}+" for hours in range(1, last + 1)]
+    axis = {"type": "category", "dtick": 1 if last <= 30 else 2}
+    figure, panels = charts.area_panels(rows, x="Duration (hours)", y="Events", columns=1, height=300, xaxis=axis)
+    count = rows["area"].nunique()
+    for place, (panel, part) in enumerate(panels, 1):
+        pooled = part.groupby(part["hours"].clip(upper=last))[["up_events", "down_events", "events"]].sum()
+        pooled = pooled.reindex(range(1, last + 1), fill_value=0)
+        for direction, (name, colour) in shared.DIRECTIONS.items():
+            panel.add(go.Bar(x=labels, y=pooled[f"{direction}_events"], name=name, marker_color=colour))
+        figure.layout[f"yaxis{count + place}"] = {
+            "overlaying": f"y{panel.suffix}",
+            "anchor": f"x{panel.suffix}",
+            "side": "right",
+            "range": [0, 102],
+            "tickvals": [0, 25, 50, 75, 100],
+            "showgrid": False,
+            "title": {"text": "Cumulative share (%)"},
+        }
+        share = 100 * pooled["events"].cumsum() / pooled["events"].sum()
+        line = {"name": "Cumulative share", "line_color": charts.GREEN, "hovertemplate": "%{y:.1f}%"}
+        figure.add_scatter(
+            x=labels, y=share, xaxis=f"x{panel.suffix}", yaxis=f"y{count + place}", showlegend=place == 1, **line
+        )
+    return figure.update_layout(barmode="stack", hovermode="x unified")
+
+
+def _cells(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    events = shared.events(view, past)
+    events = events[events["direction"] == view[DIRECTION]]
+    if events.empty:
+        view.note(f"{past.area} has no {DIRECTION.choices[view[DIRECTION]].lower()} events in these months.")
+    edges = np.r_[0, ENERGY_EDGES_MWH, np.nan]
+    column = np.searchsorted(ENERGY_EDGES_MWH, events["energy_mwh"].round(6))
+    cells = events.assign(above_mwh=edges[column], up_to_mwh=edges[column + 1])
+    yield cells.groupby(list(_CELLS[1:-1]), dropna=False).size().reset_index(name="events")
+
+
+def _printed_cells(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    view.note(
+        "NYISO prints under-forecasts of up to 24 hours only. Its text puts the ten 18-hour events at 4,000 to 6,000 "
+        "MWh, one column to the left of where our copy of the table has them, so our copy may have lost a heading."
+    )
+    return rows[rows["direction"] == view[DIRECTION]]
+
+
+def _cell_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    last = min(int(rows["hours"].max()), _LONGEST_ROW + 1)
+    durations = [str(hours) if hours <= _LONGEST_ROW else f"{hours}+" for hours in range(1, last + 1)]
+    energies = [f"≤ {edge:,}" for edge in ENERGY_EDGES_MWH] + [f"over {ENERGY_EDGES_MWH[-1]:,}"]
+    lower_edges = [0, *ENERGY_EDGES_MWH][: len(energies) - (view.data.source == "published")]
+    figure, panels = charts.area_panels(
+        rows,
+        x="Energy of the event (MWh; each column starts where the last ends)",
+        y="Duration (hours)",
+        columns=1,
+        height=80 + 19 * last,
+        xaxis={"type": "category", "showgrid": False},
+        yaxis=charts.category_axis(durations) | {"showgrid": False},
+    )
+    for panel, part in panels:
+        counts = part.groupby([part["hours"].clip(upper=last), "above_mwh"])["events"].sum().unstack()
+        counts = counts.reindex(index=range(1, last + 1), columns=lower_edges)
+        counts = counts.where(counts > 0)
+        heatmap = go.Heatmap(
+            x=energies[: len(lower_edges)],
+            y=durations,
+            # On a square-root scale, so that the many short events do not wash out the rest.
+            z=np.sqrt(counts),
+            zmin=0,
+            text=counts.map(lambda count: f"{count:.0f}" if count > 0 else ""),
+            texttemplate="%{text}",
+            textfont_size=11,
+            colorscale=["#E3F0F8", charts.BLUE],
+            hovertemplate="%{y} hours, %{x} MWh: %{text} events<extra></extra>",
+            hoverongaps=False,
+        )
+        panel.add(heatmap.update(xgap=1, ygap=1, showscale=False, showlegend=False))
+    return figure.update_layout(title_text=f"{DIRECTION.choices[view[DIRECTION]]} events by duration and energy")
+
+
+DURATIONS = Exhibit(
+    name="error-durations",
+    title="Duration of forecast error events, with cumulative share",
+    method=f"{shared.EVENT} The line is the share of events that last at most that long.",
+    key=_DURATIONS[:2],
+    values=_DURATIONS[2:],
+    needs=(ZONE_FORECASTS,),
+    query=per_area(_durations, *_DURATIONS),
+    figure=_duration_figure,
+    reproduces=("nyiso-2024: Net Load DAM Multi-Hour Forecast Error Duration Histogram with Cumulative %",),
+)
+
+BY_ENERGY = Exhibit(
+    name="error-duration-energy",
+    title="Error events by duration and energy",
+    method=f"{shared.EVENT} The columns are those of NYISO's table, and each includes its upper edge. An empty cell "
+    "has no events.",
+    key=_CELLS[:4],
+    values=_CELLS[4:],
+    needs=(ZONE_FORECASTS,),
+    query=per_area(_cells, *_CELLS),
+    figure=_cell_figure,
+    published=Printed(("nyiso-2024-duration-energy.csv",), _printed_cells),
+    settings=(DIRECTION,),
+    reproduces=("nyiso-2024: Net Load DAM Multi-Hour Forecasting Error Frequency Analysis",),
+)

@@ -1,0 +1,192 @@
+"""Multi-hour error events: all of them over time, the largest, and one hour by hour."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.clock import market_zone
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.error_events import shared
+from rampwatch.engine.exhibits.reserves.shared import LOAD_AND_WIND, leading_area, net_error_mw, on_clock, per_area
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.zone_history import DAY_AHEAD, NET_LOAD, WHOLE_AREA, ZoneHistory
+from rampwatch.engine.settings import Setting, number
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+
+_VALUES = ("hours", "direction", "energy_mwh", "mean_mw", "peak_mw", "end", "touches_gap")
+_HOURLY = ("area", "interval_start", "forecast_mw", "actual_mw", "error_mw")
+_CONTEXT = pd.Timedelta(hours=12)
+
+
+def _parse_day(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text) if text else None
+    except ValueError:
+        raise ValueError("give a day such as 2025-04-01") from None
+
+
+COUNT = number("largest_events", "Events to list", 15, "The largest by energy.", low=1, high=200)
+DAY = Setting(
+    "event_day", "Trade day", "", "Such as 2025-04-01. Empty shows the largest event.", _parse_day, selects=True
+)
+
+
+def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    yield shared.events(view, past)
+
+
+def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = charts.area_panels(
+        rows,
+        x="Market clock",
+        y="Energy of the event (MWh, down below 0)",
+        columns=1,
+        height=300,
+        xaxis={"type": "date"},
+    )
+    for panel, part in panels:
+        for direction, events in part.groupby("direction"):
+            name, colour = shared.DIRECTIONS[direction]
+            bars = go.Bar(
+                x=on_clock(events, "start"),
+                y=events["energy_mwh"] * (1 if direction == "up" else -1),
+                width=events["hours"] * 3_600_000.0,
+                offset=0,
+                name=name,
+                # The outline keeps an event that is narrower than a pixel in sight.
+                marker={"color": colour, "line": {"color": colour, "width": 0.6}},
+                customdata=np.c_[events["hours"], events["peak_mw"]],
+                hovertext=on_clock(events, "start").strftime("%d %b %Y %H:%M"),
+                hovertemplate="From %{hovertext}, %{customdata[0]:,} h<br>%{y:,.0f} MWh, peak %{customdata[1]:,.0f} MW",
+            )
+            panel.add(bars)
+    return figure.update_layout(barmode="overlay")
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    rows = leading_area(rows)
+    longest, largest = rows.loc[rows["hours"].idxmax()], rows.loc[rows["energy_mwh"].idxmax()]
+
+    def began(event: pd.Series) -> str:
+        return f"{event['direction']}, from {event['start'].tz_convert(market_zone(event['area'])):%d %b %Y}"
+
+    return [
+        Metric(f"Error events, {longest['area']}", f"{len(rows):,}", f"{(rows['direction'] == 'up').sum():,} upward"),
+        Metric("Longest", f"{longest['hours']:,} h", began(longest)),
+        Metric("Largest", f"{largest['energy_mwh'] / 1000:,.1f} GWh", began(largest)),
+    ]
+
+
+def _largest(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    events = shared.events(view, past)
+    yield events[events["rank"] <= view[COUNT]]
+
+
+def _largest_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    began = [f"{row.start.tz_convert(market_zone(row.area)):%d %b %Y %H:%M}" for row in rows.itertuples()]
+    columns = {"area": ("Area", "{}")} if rows["area"].nunique() > 1 else {}
+    columns |= {"rank": ("Rank", "{}"), "began": ("Start (market clock)", "{}"), "direction": ("Direction", "{}")}
+    sizes = {"hours": "Hours", "energy_mwh": "Energy (MWh)", "mean_mw": "Mean (MW)", "peak_mw": "Peak (MW)"}
+    return table_figure(rows.assign(began=began), columns | {name: (text, "{:,.0f}") for name, text in sizes.items()})
+
+
+def _hourly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    if day := view[DAY]:
+        hours = (past.days == np.datetime64(day)) & past.during(view.months)
+        if not hours.any():
+            view.note(f"{past.area} has no data for {day} in the chosen months.")
+    else:
+        largest = shared.events(view, past).query("rank == 1")
+        if largest.empty:
+            return
+        hours = (past.times >= largest["start"].iloc[0] - _CONTEXT) & (past.times < largest["end"].iloc[0] + _CONTEXT)
+    parts_mw = past.forecast_mw[WHOLE_AREA, DAY_AHEAD, LOAD_AND_WIND]
+    forecast_mw, error_mw = parts_mw[NET_LOAD] - parts_mw[NET_LOAD + 1 :].sum(axis=0), net_error_mw(past)
+    columns = (past.times, forecast_mw, forecast_mw + error_mw, error_mw)
+    yield pd.DataFrame(dict(zip(_HOURLY[1:], columns, strict=True)))[hours]
+
+
+def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    areas = rows["area"].unique()
+    titles = [f"{f'{a}: ' * (len(areas) > 1)}{what}" for a in areas for what in ("Net load less wind", "Error")]
+    figure, panels = charts.panels(titles, x="Hour start (market clock)", y="MW", columns=1, xaxis={"type": "date"})
+    for area, above, below in zip(areas, panels[::2], panels[1::2], strict=True):
+        part = rows[rows["area"] == area].set_index("interval_start").asfreq("h").reset_index().assign(area=area)
+        times, hover = on_clock(part, "interval_start"), "%{y:,.0f} MW"
+        for column, name, colour in (
+            ("forecast_mw", "Day-ahead forecast", charts.GREY),
+            ("actual_mw", "Actual", charts.GREEN),
+        ):
+            above.add(
+                go.Scatter(x=times, y=part[column], name=name, mode="lines", line_color=colour, hovertemplate=hover)
+            )
+        for (name, colour), sign in zip(shared.DIRECTIONS.values(), (1, -1), strict=True):
+            error_mw = part["error_mw"].where(sign * part["error_mw"] > 0)
+            marker = {"color": colour, "line": {"color": colour, "width": 0.4}}
+            below.add(go.Bar(x=times, y=error_mw, name=name, marker=marker, hovertemplate=hover))
+        figure.layout[f"xaxis{above.suffix}"].matches = f"x{below.suffix}"
+    title = f"Forecast and actual on {view[DAY]}" if view[DAY] else "The largest event, hour by hour"
+    return figure.update_layout(title_text=title, barmode="overlay", hovermode="x unified")
+
+
+EVENTS = Exhibit(
+    name="error-events",
+    title="Day-ahead forecast error events",
+    method=f"{shared.EVENT} Each bar is as wide as its event is long. In the table, energy is a magnitude, and "
+    "`touches_gap` marks an event that may have gone on where there is no data.",
+    key=("area", "start"),
+    values=(*_VALUES, "rank"),
+    needs=(ZONE_FORECASTS,),
+    query=per_area(_rows, "area", "start", "rank", *_VALUES),
+    figure=_timeline,
+    reproduces=("nyiso-2024: DAM Net Load Forecast Errors are Sustained for Several Consecutive Hours",),
+    headline=_headline,
+)
+
+LARGEST = Exhibit(
+    name="error-events-largest",
+    title="The largest forecast error events",
+    method=f"{shared.EVENT} Events of both signs are ranked by the size of their energy.",
+    key=("area", "rank"),
+    values=("start", *_VALUES),
+    needs=(ZONE_FORECASTS,),
+    query=per_area(_largest, "area", "start", "rank", *_VALUES),
+    figure=_largest_figure,
+    settings=(COUNT,),
+)
+
+HOURLY = Exhibit(
+    name="error-event-hours",
+    title="Forecast and actual, hour by hour",
+    method=f"{shared.ERROR} Without a chosen day it shows the largest event and 12 hours on either side.",
+    key=_HOURLY[:2],
+    values=_HOURLY[2:],
+    needs=(ZONE_FORECASTS,),
+    query=per_area(_hourly, *_HOURLY),
+    figure=_hourly_figure,
+    settings=(DAY,),
+    reproduces=("nyiso-2024: Sample Day", "nyiso-2024: Extreme NYISO Grid Event"),
+)
+
+_SAMPLE_COLUMNS = {
+    "event": ("Event", "{}"),
+    "hours": ("Hours", "{}"),
+    "direction": ("Direction", "{}"),
+    "energy_mwh": ("Energy (MWh)", "{:,.0f}"),
+}
+
+SAMPLE_DAY = Exhibit(
+    name="nyiso-2024-sample-day",
+    title="The error events of NYISO's sample day",
+    method="NYISO's own figures, which it prints in GWh to one decimal; nothing here is computed.",
+    key=("area", "event"),
+    values=("hours", "direction", "energy_mwh"),
+    figure=lambda rows, view: table_figure(rows, _SAMPLE_COLUMNS),
+    published=Printed(("nyiso-2024-sample-day.csv",)),
+    reproduces=("nyiso-2024: Sample Day Statistics",),
+)

@@ -1,0 +1,120 @@
+"""Hourly errors: those beyond the largest contingency, and how they divide between the two sides."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.error_events import shared
+from rampwatch.engine.exhibits.reserves.shared import leading_area, on_clock, per_area
+from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.zone_history import ZoneHistory
+from rampwatch.engine.settings import number
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+from rampwatch.engine.zones import NEW_YORK
+
+CONTINGENCY = number(
+    "largest_contingency_mw", "Largest contingency (MW)", 1310, "New York's is taken as 1,310 MW.", low=0, high=100_000
+)
+_BEYOND = ("area", "interval_start", "hour_ending", "error_mw", "excess_mw")
+_MONTHLY = ("area", "month", "hours", "under_forecast_pct", "mean_error_mw", "max_error_mw", "hours_over_contingency")
+
+
+def _errors(view: View, past: ZoneHistory) -> pd.DataFrame:
+    if past.area != NEW_YORK and view[CONTINGENCY] == CONTINGENCY.read(CONTINGENCY.default):
+        view.note(f"{past.area} is held against New York's largest contingency; set {CONTINGENCY.name} to its own.")
+    rows = shared.errors(view, past)
+    return rows.assign(excess_mw=rows["error_mw"] - view[CONTINGENCY])
+
+
+def _beyond(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    rows = _errors(view, past)
+    beyond = rows[rows["excess_mw"] > 0]
+    if len(rows):
+        view.note(
+            f"{past.area}: the upward error exceeds {view[CONTINGENCY]:,g} MW in {len(beyond):,} of {len(rows):,} "
+            f"hours; the largest is {rows['error_mw'].max():,.0f} MW."
+        )
+    yield beyond
+
+
+def _beyond_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = charts.area_panels(
+        rows, x="Hour start (market clock)", y="Upward error (MW)", columns=1, height=300, yaxis={"rangemode": "tozero"}
+    )
+    period = [first_day(view.months[0]), first_day(shift(view.months[-1], 1))]
+    for panel, part in panels:
+        hours = go.Scatter(x=on_clock(part, "interval_start"), y=part["error_mw"], name="Hour", mode="markers")
+        hover = "%{x|%d %b %Y}, hour ending %{customdata}: %{y:,.0f} MW<extra></extra>"
+        panel.add(
+            hours.update(marker={"color": charts.RED, "size": 5}, customdata=part["hour_ending"], hovertemplate=hover)
+        )
+        limit = go.Scatter(x=period, y=[view[CONTINGENCY]] * 2, mode="lines", hoverinfo="skip")
+        name = f"Largest contingency, {view[CONTINGENCY]:,g} MW"
+        panel.add(limit.update(name=name, line={"color": charts.GREY, "dash": "dash"}))
+    return figure
+
+
+def _monthly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    yield view.sql(
+        """
+        SELECT strftime(trade_day, '%Y-%m') AS month, count(*) AS hours,
+            100 * avg((error_mw > 0)::INT) AS under_forecast_pct, avg(error_mw) AS mean_error_mw,
+            max(error_mw) AS max_error_mw, count(*) FILTER (excess_mw > 0) AS hours_over_contingency
+        FROM errors GROUP BY ALL
+        """,
+        errors=_errors(view, past),
+    )
+
+
+def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    months = {"type": "date", "tickformat": "%b<br>%Y", "dtick": f"M{1 + len(view.months) // 19}"}
+    figure, panels = charts.area_panels(
+        rows, x="Month", y="Hours under-forecast (%)", columns=1, xaxis=months, yaxis={"range": [0, 100]}
+    )
+    for panel, part in panels:
+        starts = pd.to_datetime(part["month"])
+        bars = go.Bar(x=starts, y=part["under_forecast_pct"], name="Actual above forecast", marker_color=charts.RED)
+        hover = "%{x|%b %Y}: %{y:.1f}% of hours, mean error %{customdata:+,.0f} MW<extra></extra>"
+        panel.add(bars.update(customdata=part["mean_error_mw"], hovertemplate=hover, width=22 * 86_400_000))
+        ends = [starts.min() - pd.Timedelta(days=15), starts.max() + pd.Timedelta(days=15)]
+        line = {"color": charts.GREY, "dash": "dash"}
+        panel.add(go.Scatter(x=ends, y=[50, 50], name="An even split", mode="lines", line=line, hoverinfo="skip"))
+    return figure
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    rows = leading_area(rows)
+    beyond, hours = rows["hours_over_contingency"].sum(), rows["hours"].sum()
+    return [Metric(f"Hours over {view[CONTINGENCY]:,g} MW", f"{beyond:,}", f"{beyond / hours:.1%} of {hours:,} hours")]
+
+
+BEYOND_CONTINGENCY = Exhibit(
+    name="errors-over-contingency",
+    title="Hours in which the day-ahead error exceeds the largest contingency",
+    method=f"{shared.ERROR} Only upward errors count, since reserves cover those.",
+    key=_BEYOND[:2],
+    values=_BEYOND[2:],
+    needs=(ZONE_FORECASTS,),
+    query=per_area(_beyond, *_BEYOND),
+    figure=_beyond_figure,
+    settings=(CONTINGENCY,),
+    reproduces=("nyiso-2024: DAM Net Load Forecast Errors exceed the Size of the Largest Contingency",),
+)
+
+BALANCE = Exhibit(
+    name="error-balance",
+    title="Share of hours in which net load exceeds its day-ahead forecast",
+    method=f"{shared.ERROR} NYISO found an upward error in about half of the intervals of 2021 and 2022. Over 70% on "
+    "either side, in four weeks or more, is reported as one-sided.",
+    key=_MONTHLY[:2],
+    values=_MONTHLY[2:],
+    needs=(ZONE_FORECASTS,),
+    query=per_area(_monthly, *_MONTHLY),
+    figure=_monthly_figure,
+    settings=(CONTINGENCY,),
+    headline=_headline,
+)

@@ -1,0 +1,1 @@
+"""NYISO's uncertainty reserves: statistics, requirements, back-tests and demand curves."""

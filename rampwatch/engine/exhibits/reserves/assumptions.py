@@ -1,0 +1,163 @@
+"""Whether errors are normal and independent, as the composite formula takes them to be."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.methods.reserves import in_sample, standardised, z_score
+from rampwatch.engine.results.reserves import (
+    BIN_EDGES,
+    COMPONENT_NAMES,
+    FEWEST_HOURS,
+    HORIZON_NAMES,
+    PERCENTILE,
+    bins_for,
+)
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.zone_history import COMPONENTS, HORIZONS, ZoneHistory
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+
+_PERCENTILES = (0.1, 0.2, 0.5, *range(1, 100), 99.5, 99.8, 99.9)
+_QUANTILE_COLUMNS = ("area", "component", "percentile", "normal_z", "observed_z", "hours")
+_PAIR_COLUMNS = ("area", "component", "other_component", "correlation", "hours")
+_WEAK = 0.2
+
+
+def _horizon_name(view: View) -> str:
+    return HORIZON_NAMES[view[shared.HORIZON]].lower()
+
+
+def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    shown, years, target = past.during(view.months), past.years, view[PERCENTILE]
+    percentiles = np.unique([*_PERCENTILES, target])
+    findings = []
+    for component in past.components:
+        forecast_mw, error_mw = past.series(HORIZONS.index(view[shared.HORIZON]), component)
+        scores = np.full(len(years), np.nan)
+        for hours in (years == year for year in np.unique(years[shown])):
+            scores[hours] = standardised(
+                forecast_mw[hours], error_mw[hours], bins_for(view, component), view[FEWEST_HOURS]
+            )
+        scores = scores[shown & np.isfinite(scores)]
+        name = COMPONENT_NAMES[COMPONENTS[component]].lower()
+        if len(scores) < view[FEWEST_HOURS]:
+            view.note(f"{past.area}: too few {_horizon_name(view)} {name} errors to plot.")
+            continue
+        findings.append(f"{name} {np.mean(scores <= z_score(target)):.1%}")
+        yield pd.DataFrame(
+            {
+                "component": COMPONENTS[component],
+                "percentile": percentiles,
+                "normal_z": [z_score(percentile) for percentile in percentiles],
+                "observed_z": np.percentile(scores, percentiles),
+                "hours": len(scores),
+            }
+        )
+    if findings:
+        view.note(f"{past.area}: the limit that holds {target:g}% of normal errors holds {', '.join(findings)}.")
+
+
+def _quantile_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = shared.facets(
+        rows,
+        "component",
+        COMPONENT_NAMES,
+        f"Normal quantile plot of {_horizon_name(view)} errors",
+        x="Normal quantile (std. dev.)",
+        y="Observed (std. dev.)",
+        columns=2,
+        height=270,
+    )
+    for panel, part in panels:
+        ends = [part["normal_z"].min(), part["normal_z"].max()]
+        line = {"color": charts.GREY, "dash": "dash", "width": 1}
+        panel.add(go.Scatter(x=ends, y=ends, name="If normal", mode="lines", line=line, hoverinfo="skip"))
+        chosen = part[part["percentile"] == view[PERCENTILE]]
+        for points, name, marker in (
+            (part, "Observed percentiles", {"color": charts.BLUE, "size": 5}),
+            (chosen, f"Percentile {view[PERCENTILE]:g}", {"color": charts.RED, "size": 10, "symbol": "diamond"}),
+        ):
+            hover = "Percentile %{customdata}: %{y:.2f} observed, %{x:.2f} if normal<extra></extra>"
+            trace = go.Scatter(x=points["normal_z"], y=points["observed_z"], name=name, mode="markers", marker=marker)
+            panel.add(trace.update(customdata=points["percentile"], hovertemplate=hover))
+    return figure
+
+
+def _correlations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    if len(past.components) < 2:
+        view.note(f"{past.area} has only one component, so there is no correlation to assume away.")
+        return
+    shown, errors_mw = past.during(view.months), {}
+    for component in past.components:
+        forecast_mw, error_mw = (v[shown] for v in past.series(HORIZONS.index(view[shared.HORIZON]), component))
+        errors_mw[COMPONENTS[component]] = np.where(in_sample(forecast_mw, error_mw), error_mw, np.nan)
+    rows = []
+    for one, other in combinations(errors_mw, 2):
+        both = np.stack([errors_mw[one], errors_mw[other]])
+        both = both[:, np.isfinite(both).all(axis=0)]
+        if both.shape[1] >= view[FEWEST_HOURS] and np.ptp(both, axis=1).all():
+            rows.append((one, other, np.corrcoef(both)[0, 1], both.shape[1]))
+        else:
+            view.note(f"{past.area}: some pairs have too few {_horizon_name(view)} errors in common, or constant ones.")
+    if strong := [f"{COMPONENT_NAMES[a]} with {COMPONENT_NAMES[b]}".lower() for a, b, r, _ in rows if r > _WEAK]:
+        view.note(f"{past.area}: {', '.join(strong)} correlate above {_WEAK}, so the formula understates their spread.")
+    yield pd.DataFrame(rows, columns=_PAIR_COLUMNS[1:])
+
+
+def _correlation_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    rows = shared.in_order(rows, component=COMPONENTS, other_component=COMPONENTS)
+    names = rows["component"].map(COMPONENT_NAMES) + " and " + rows["other_component"].map(COMPONENT_NAMES).str.lower()
+    if rows["area"].nunique() > 1:
+        names = pd.Series(charts.area_labels(rows["area"]), rows.index) + ": " + names
+    figure = charts.new(
+        110 + 30 * len(rows),
+        x="Correlation of the errors in MW (the formula assumes 0)",
+        title_text=f"Correlation of the components' {_horizon_name(view)} errors",
+        xaxis_range=[-1.1, 1.1],
+        yaxis=charts.category_axis(names.tolist()),
+    )
+    return figure.add_bar(
+        x=rows["correlation"],
+        y=names,
+        orientation="h",
+        marker_color=charts.BLUE,
+        text=[f"{value:+z.2f}" for value in rows["correlation"]],
+        textposition="outside",
+        customdata=rows["hours"],
+        hovertemplate="%{y}: %{x:.3f} over %{customdata:,} hours<extra></extra>",
+    )
+
+
+NORMALITY = Exhibit(
+    name="reserve-normality",
+    title="Normal quantile plot of the errors",
+    method="Each area-wide percentage error, less the mean of its own year's bin and over that bin's standard "
+    "deviation, against the quantiles of a normal distribution. Where the points lie above the line on the right, "
+    "the normal score gives too small a requirement; where below, too large.",
+    key=_QUANTILE_COLUMNS[:3],
+    values=_QUANTILE_COLUMNS[3:],
+    needs=(ZONE_FORECASTS,),
+    query=shared.per_area(_quantiles, *_QUANTILE_COLUMNS),
+    figure=_quantile_figure,
+    settings=(shared.HORIZON, PERCENTILE, BIN_EDGES, FEWEST_HOURS),
+)
+
+CORRELATION = Exhibit(
+    name="reserve-correlation",
+    title="Correlation of the components' errors",
+    method="Pearson correlation of area-wide errors in MW, each signed so that positive means more upward need, "
+    "over the hours in which both forecasts reach 1% of their largest. The formula adds variances, which is right at "
+    "zero correlation, too little above it and too much below.",
+    key=_PAIR_COLUMNS[:3],
+    values=_PAIR_COLUMNS[3:],
+    needs=(ZONE_FORECASTS,),
+    query=shared.per_area(_correlations, *_PAIR_COLUMNS),
+    figure=_correlation_figure,
+    settings=(shared.HORIZON, FEWEST_HOURS),
+)

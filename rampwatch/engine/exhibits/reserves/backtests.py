@@ -1,0 +1,148 @@
+"""The six ways to set a requirement from past errors, each tested on hours that it has not seen."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, fields
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.arrays import Days
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.methods.reserve_backtests import METHODS, Daily, Score, compare, daily_requirements
+from rampwatch.engine.results.reserves import COMPONENT_NAMES, FEWEST_HOURS, HORIZON_NAMES
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.zone_history import COMPONENTS, HORIZONS, ZoneHistory
+from rampwatch.engine.settings import number
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+
+PERCENTILE = number(
+    "backtest_percentile", "Back-test percentile", 90, "NYISO compared the methods at the 90th.", low=1, high=100
+)
+ANNUAL_WEIGHT = number(
+    "blend_annual_weight", "Prior year's weight in the blend", 0.5, "The last two months have the rest.", low=0, high=1
+)
+SCORES = tuple(field.name for field in fields(Score))
+SCORE_COLUMNS = {
+    "hours": ("Hours tested", "{:,.0f}"),
+    "coverage_pct": ("Coverage (%)", "{:.1f}"),
+    "mean_requirement_mw": ("Mean size (MW)", "{:,.0f}"),
+    "mean_requirement_pct": ("Mean size (% of forecast)", "{:.2f}"),
+    "stability_pct": ("Daily std. dev. (points)", "{:.2f}"),
+    "mean_excess_mw": ("Mean miss (MW)", "{:,.0f}"),
+}
+
+_SETTINGS = (shared.HORIZON, PERCENTILE, ANNUAL_WEIGHT, FEWEST_HOURS)
+_KEY = ("area", "component", "method")
+_DAILY_KEY = (*_KEY, "trade_day")
+_METHOD = (
+    "Each method takes an empirical percentile of area-wide percentage errors, never below zero: of the last 7, 30 "
+    "or 90 days, of the same month a year earlier, of the prior calendar year, or a blend of that year with the last "
+    "two whole months. No sample includes the day that it is tested on, and one needs errors on half of its days. "
+    "Forecasts under 1% of a sample's largest are left out."
+)
+
+
+def _requirements(view: View, past: ZoneHistory) -> Iterator[tuple[int, Days, dict[str, Daily]]]:
+    days = np.unique(past.days[past.during(view.months)])
+    horizon = view[shared.HORIZON]
+    for component in past.components:
+        found = daily_requirements(
+            past.days,
+            *past.series(HORIZONS.index(horizon), component),
+            days,
+            percentile=view[PERCENTILE],
+            annual_weight=view[ANNUAL_WEIGHT],
+            fewest_hours=view[FEWEST_HOURS],
+        )
+        if absent := [method for method, daily in found.items() if np.isnan(daily.requirement_pct).all()]:
+            name = f"{HORIZON_NAMES[horizon]} {COMPONENT_NAMES[COMPONENTS[component]]}".lower()
+            which = "any method" if len(absent) == len(METHODS) else ", ".join(absent)
+            view.note(f"{past.area}: too few earlier {name} errors for {which}.")
+        yield component, days, found
+
+
+def _scores(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    hours = past.during(view.months)
+    for component, days, found in _requirements(view, past):
+        forecast_mw, error_mw = past.series(HORIZONS.index(view[shared.HORIZON]), component)
+        scores = compare(past.days[hours], forecast_mw[hours], error_mw[hours], days, found)
+        floors = [daily.floor_mw for method, daily in found.items() if method in scores]
+        if scores and len(tested := days[np.isfinite(np.sum(floors, axis=0))]) < len(days):
+            view.note(
+                f"{past.area}: the methods are compared on the {len(tested):,} of {len(days):,} days, from "
+                f"{tested[0]}, on which all of them have enough history."
+            )
+        yield pd.DataFrame(
+            {"component": COMPONENTS[component], "method": method, **asdict(score)} for method, score in scores.items()
+        )
+
+
+def _daily(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    for component, days, found in _requirements(view, past):
+        for method, daily in found.items():
+            columns = {"component": COMPONENTS[component], "method": method, "trade_day": days.astype(str)}
+            yield pd.DataFrame(columns | {"requirement_pct": daily.requirement_pct}).dropna()
+
+
+def _scope(view: View) -> str:
+    return f"{HORIZON_NAMES[view[shared.HORIZON]].lower()} errors, percentile {view[PERCENTILE]:g}"
+
+
+def _scores_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    rows = shared.in_order(rows, component=COMPONENTS, method=METHODS)
+    columns = {"area": ("Area", "{}")} if rows["area"].nunique() > 1 else {}
+    columns |= {"name": ("Component", "{}"), "method": ("Method", "{}"), **SCORE_COLUMNS}
+    figure = table_figure(rows.assign(name=rows["component"].map(COMPONENT_NAMES)), columns)
+    return figure.update_layout(title_text=f"Out-of-sample coverage, size and stability ({_scope(view)})")
+
+
+def _daily_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    title = f"Each method's daily requirement ({_scope(view)})"
+    figure, panels = shared.facets(
+        rows, "component", COMPONENT_NAMES, title, x="Trade day", y="% of forecast", columns=2, xaxis={"type": "date"}
+    )
+    colours = (charts.GREY, charts.SKY, charts.BLUE, charts.ORANGE, charts.RED, charts.GREEN)
+    for panel, part in panels:
+        wide = part.pivot(index="trade_day", columns="method", values="requirement_pct")
+        wide = wide.set_axis(pd.to_datetime(wide.index)).asfreq("D")
+        for method, colour in zip(METHODS, colours, strict=True):
+            if method in wide:
+                line = {"color": colour, "width": 0.8 if method == "7-day" else 1.6, "shape": "hv"}
+                trace = go.Scatter(x=wide.index, y=wide[method], name=method, mode="lines", line=line)
+                panel.add(trace.update(hovertemplate="%{y:.2f}%"))
+    return figure.update_layout(hovermode="x unified")
+
+
+BACKTEST = Exhibit(
+    name="reserve-backtest",
+    title="Out-of-sample coverage, size and stability of each method",
+    method=f"{_METHOD} An hour is covered when its signed error is at most the requirement; the mean miss is over "
+    "the other hours. Stability is the standard deviation of the daily requirement percentage: smaller is steadier. "
+    "All methods are scored on the same hours.",
+    key=_KEY,
+    values=SCORES,
+    needs=(ZONE_FORECASTS,),
+    query=shared.per_area(_scores, *_KEY, *SCORES),
+    figure=_scores_figure,
+    settings=_SETTINGS,
+    reproduces=(
+        "nyiso-2024: Historical DAM Requirement-Setting Performance - Net Load",
+        "nyiso-2024: Historical DAM Requirement-Setting Performance - Wind",
+    ),
+)
+
+DAILY = Exhibit(
+    name="reserve-backtest-daily",
+    title="Each method's daily requirement",
+    method=_METHOD,
+    key=_DAILY_KEY,
+    values=("requirement_pct",),
+    needs=(ZONE_FORECASTS,),
+    query=shared.per_area(_daily, *_DAILY_KEY, "requirement_pct"),
+    figure=_daily_figure,
+    settings=_SETTINGS,
+)

@@ -1,0 +1,120 @@
+"""The composite formula's own back-test: last year's statistics against this year's errors."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.reserves.backtests import SCORE_COLUMNS, SCORES
+from rampwatch.engine.methods.reserve_backtests import score
+from rampwatch.engine.results import reserves
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.zone_history import DAY_AHEAD, HORIZONS, NET_LOAD, ZoneHistory
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+
+_KEY = ("area", "region", "horizon")
+_METHOD = (
+    "The composite requirement, from the prior calendar year's statistics, against the region's error at that "
+    "horizon summed over net load, wind and solar. An hour is covered when its signed error is at most the "
+    "requirement. Percentages are of the day-ahead net load forecast, or of wind and solar where there is no load."
+)
+
+
+def _scores(view: View, past: ZoneHistory, *, monthly: bool) -> pd.DataFrame:
+    found = reserves.requirements(view, past)
+    days, total_mw = past.days[found.hours], found.total_mw
+    forecast_mw = past.forecast_mw[:, DAY_AHEAD][..., found.hours]
+    base_mw = forecast_mw[:, NET_LOAD] if NET_LOAD in past.components else forecast_mw.sum(axis=1)
+    error_mw = past.error_mw.sum(axis=2)[..., found.hours]
+    months = days.astype("datetime64[M]")
+    periods = {str(month): months == month for month in np.unique(months)} if monthly else {"": np.isfinite(days)}
+    rows = []
+    for region, horizon in np.ndindex(total_mw.shape[:2]):
+        series = (days, base_mw[region], error_mw[region, horizon], total_mw[region, horizon])
+        for month, hours in periods.items():
+            if result := score(*(values[hours] for values in series)):
+                place = {"region": past.regions[region], "horizon": HORIZONS[horizon], "month": month}
+                rows.append(place | asdict(result))
+    if not rows and np.isfinite(total_mw).any():
+        view.note(f"{past.area}: the hours with a requirement have no actuals to test it on.")
+    return pd.DataFrame(rows)
+
+
+def _overall(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    yield _scores(view, past, monthly=False)
+
+
+def _monthly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    yield _scores(view, past, monthly=True)
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    rows = shared.in_order(rows, horizon=HORIZONS, region=shared.region_names(rows))
+    columns = {"product": ("Product", "{}"), "region": ("Region", "{}"), **SCORE_COLUMNS}
+    figure = table_figure(rows.assign(product=rows["horizon"].map(shared.PRODUCTS)), columns)
+    title = f"The composite formula out of sample, against a target of {view[reserves.PERCENTILE]:g}%"
+    return figure.update_layout(title_text=title)
+
+
+def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = shared.facets(
+        rows,
+        "region",
+        shared.region_names(rows),
+        "Monthly coverage of the composite formula",
+        x="Month",
+        y="Hours covered (%)",
+        xaxis={"type": "date", "tickformat": "%b<br>%Y", "hoverformat": "%b %Y"},
+    )
+    for panel, part in panels:
+        wide = part.pivot(index="month", columns="horizon", values="coverage_pct")
+        wide = wide.set_axis(pd.to_datetime(wide.index)).asfreq("MS")
+        for horizon in (name for name in HORIZONS if name in wide):
+            style = {"name": shared.PRODUCTS[horizon], "line_color": shared.HORIZON_COLOURS[horizon]}
+            panel.add(
+                go.Scatter(x=wide.index, y=wide[horizon], mode="lines+markers", hovertemplate="%{y:.1f}%", **style)
+            )
+        ends = [wide.index[0] - pd.Timedelta(days=16), wide.index[-1] + pd.Timedelta(days=16)]
+        target = {"name": "Target", "line": {"color": charts.GREY, "dash": "dash", "width": 1}, "hoverinfo": "skip"}
+        panel.add(go.Scatter(x=ends, y=[view[reserves.PERCENTILE]] * 2, mode="lines", **target))
+    if rows["month"].nunique() <= 4:
+        figure.update_xaxes(dtick="M1")
+    return figure.update_layout(hovermode="x unified")
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    row = shared.in_order(shared.whole_area(rows), horizon=HORIZONS).iloc[0]
+    label = f"{reserves.HORIZON_NAMES[row['horizon']]} hours covered, {row['region']}"
+    return [Metric(label, f"{row['coverage_pct']:.1f}%", f"of {row['hours']:,}; target {view[reserves.PERCENTILE]:g}%")]
+
+
+COVERAGE = Exhibit(
+    name="reserve-coverage",
+    title="The composite formula out of sample",
+    method=_METHOD,
+    key=_KEY,
+    values=SCORES,
+    needs=(ZONE_FORECASTS,),
+    query=shared.per_area(_overall, *_KEY, *SCORES),
+    figure=_figure,
+    settings=reserves.SETTINGS,
+    headline=_headline,
+)
+
+MONTHLY = Exhibit(
+    name="reserve-coverage-monthly",
+    title="Monthly coverage of the composite formula",
+    method=_METHOD,
+    key=(*_KEY, "month"),
+    values=SCORES,
+    needs=(ZONE_FORECASTS,),
+    query=shared.per_area(_monthly, *_KEY, "month", *SCORES),
+    figure=_monthly_figure,
+    settings=reserves.SETTINGS,
+)

@@ -1,0 +1,130 @@
+"""Hourly requirements for each region and product, and what each component contributes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.results import reserves
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.zone_history import COMPONENTS, HORIZONS, ZoneHistory
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+
+_PARTS = tuple(f"from_{component}_mw" for component in COMPONENTS)
+_KEY = ("area", "region", "interval_start", "horizon")
+_BY_HOUR_KEY = ("area", "region", "hour_ending")
+_VALUES = ("requirement_mw", *_PARTS)
+_MOST_HOURS = 24 * 63  # Beyond two months the hours merge on screen, and the chart shows days.
+_FORMULA = (
+    "Σ μF + z √Σ (σF)² over net load, land wind, offshore wind and solar, and never below zero. F is the region's "
+    "day-ahead forecast in MW, μ and σ are the area-wide error statistics of the prior calendar year for the bin of "
+    "the area's forecast, and z is the normal score of the percentile."
+)
+
+
+def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    found = reserves.requirements(view, past)
+    total_mw = found.total_mw
+    for region, horizon in np.ndindex(total_mw.shape[:2]):
+        columns = {
+            "region": past.regions[region],
+            "horizon": HORIZONS[horizon],
+            "interval_start": past.times[found.hours],
+            "hour_ending": past.hour_ending[found.hours],
+            "requirement_mw": total_mw[region, horizon],
+            **dict(zip(_PARTS, found.parts_mw[region, horizon], strict=True)),
+        }
+        yield pd.DataFrame(columns)[np.isfinite(total_mw[region, horizon])]
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    daily = rows["interval_start"].nunique() > _MOST_HOURS
+    title = f"{'Daily mean' if daily else 'Hourly'} uncertainty reserve requirement"
+    figure, panels = shared.facets(
+        rows,
+        "region",
+        shared.region_names(rows),
+        title,
+        x="Trade day" if daily else "Hour start (market clock)",
+        y="MW",
+        columns=2,
+        xaxis={"type": "date"},
+        yaxis={"rangemode": "tozero"},
+    )
+    for panel, part in panels:
+        wide = part.pivot(index="interval_start", columns="horizon", values="requirement_mw").asfreq("h")
+        wide.index = shared.on_clock(wide.reset_index().assign(area=part["area"].iloc[0]), "interval_start")
+        wide = wide.resample("D").mean() if daily else wide
+        for horizon in (name for name in HORIZONS if name in wide):
+            line = {"color": shared.HORIZON_COLOURS[horizon], "width": 1.3}
+            trace = go.Scatter(x=wide.index, y=wide[horizon], name=shared.PRODUCTS[horizon], mode="lines", line=line)
+            panel.add(trace.update(hovertemplate="%{y:,.0f} MW"))
+    return figure.update_layout(hovermode="x unified")
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    rows = shared.whole_area(rows)
+    by_horizon = rows.groupby("horizon")["requirement_mw"].agg(["mean", "max"])
+    return [
+        Metric(
+            f"{product}, {rows['region'].iloc[0]}",
+            f"{by_horizon['mean'][horizon]:,.0f} MW",
+            f"mean; largest {by_horizon['max'][horizon]:,.0f} MW",
+        )
+        for horizon, product in shared.PRODUCTS.items()
+        if horizon in by_horizon.index
+    ]
+
+
+def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
+    for rows in _rows(view, past):
+        chosen = rows[rows["horizon"] == view[shared.HORIZON]]
+        yield chosen.groupby(["region", "hour_ending"], as_index=False)[list(_VALUES)].mean()
+
+
+def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    title = f"What each component adds to the {shared.PRODUCTS[view[shared.HORIZON]].lower()} requirement"
+    axis = {"range": [0.5, 24.5], "tick0": 4, "dtick": 4}
+    figure, panels = shared.facets(
+        rows, "region", shared.region_names(rows), title, x="Hour ending", y="Mean MW", xaxis=axis
+    )
+    for panel, part in panels:
+        for component, column in zip(COMPONENTS, _PARTS, strict=True):
+            if part[column].any():
+                name, colour = reserves.COMPONENT_NAMES[component], shared.COMPONENT_COLOURS[component]
+                bars = go.Bar(x=part["hour_ending"], y=part[column], name=name, marker_color=colour)
+                panel.add(bars.update(hovertemplate="%{y:,.1f} MW"))
+    return figure.update_layout(barmode="relative", hovermode="x unified")
+
+
+REQUIREMENTS = Exhibit(
+    name="reserve-requirements",
+    title="Uncertainty reserve requirement",
+    method=f"{_FORMULA} Day-ahead errors set the day-ahead 30-minute product, 60-minute errors the real-time "
+    "30-minute product, and 30-minute errors the real-time 10-minute product. Regions are nested, so their "
+    "requirements do not add up. An hour without a prior year or with a thin bin has no row.",
+    key=_KEY,
+    values=_VALUES,
+    needs=(ZONE_FORECASTS,),
+    query=shared.per_area(_rows, *_KEY, *_VALUES),
+    figure=_figure,
+    settings=reserves.SETTINGS,
+    reproduces=("nyiso-2024: Composite DAM, RT 30-min and RT 10-min Uncertainty Reserve Requirement Calculation",),
+    headline=_headline,
+)
+
+CONTRIBUTIONS = Exhibit(
+    name="reserve-contributions",
+    title="What each component adds to the requirement",
+    method=f"The requirement is {_FORMULA} A component's part is its own μF plus a share of the square-root term in "
+    "proportion to its variance (σF)², so the parts add up to the requirement. This split is ours: NYISO gives none.",
+    key=_BY_HOUR_KEY,
+    values=_VALUES,
+    needs=(ZONE_FORECASTS,),
+    query=shared.per_area(_by_hour, *_BY_HOUR_KEY, *_VALUES),
+    figure=_by_hour_figure,
+    settings=(*reserves.SETTINGS, shared.HORIZON),
+)

@@ -1,0 +1,73 @@
+"""Multi-hour forecast error events (NYISO, Balancing Intermittency Market Design, need assessment)."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.arrays import Bools, Floats, Ints
+
+HOUR = pd.Timedelta(hours=1)
+ENERGY_EDGES_MWH = (400, 800, 1600, 2000, 2620, 3000, 4000, 6000, 10000, 14000)
+"""The upper edges of the columns in NYISO's table of duration by energy."""
+
+
+def find_events(times: pd.DatetimeIndex, errors_mw: Floats) -> pd.DataFrame:
+    """Runs of consecutive hours whose errors have one sign. A gap or a zero ends a run.
+
+    Energy and peak are magnitudes. `touches_gap` marks a run that may have gone on where there is no data.
+    """
+    known = np.isfinite(errors_mw)
+    times, errors_mw = times[known], errors_mw[known]
+    sign = np.sign(errors_mw)
+    after_gap = np.ones(len(times) + 1, dtype=bool)
+    after_gap[1:-1] = (times[1:] - times[:-1]) != HOUR
+    first = np.flatnonzero(after_gap[:-1] | (sign != np.roll(sign, 1)))
+    hours = np.diff(first, append=len(times))
+    events = pd.DataFrame(
+        {
+            "start": times[first],
+            "end": times[first + hours - 1] + HOUR,
+            "hours": hours,
+            "direction": np.where(sign[first] > 0, "up", "down"),
+            "energy_mwh": np.add.reduceat(np.abs(errors_mw), first),
+            "peak_mw": np.maximum.reduceat(np.abs(errors_mw), first),
+            "touches_gap": after_gap[first] | after_gap[first + hours],
+        }
+    )
+    return events[sign[first] != 0].reset_index(drop=True)
+
+
+def ranks(energy_mwh: Floats) -> Ints:
+    """1 for the largest. Of equal events the earlier ranks higher."""
+    return np.argsort(np.argsort(-energy_mwh, kind="stable")) + 1
+
+
+def is_top(energy_mwh: Floats, share_pct: float) -> Bools:
+    """The largest events, rounded down in number: 5% of NYISO's 1,827 are 91."""
+    return ranks(energy_mwh) <= math.floor(len(energy_mwh) * share_pct / 100 + 1e-9)
+
+
+def counts_during(events: pd.DataFrame, moments: pd.Series) -> Ints:
+    """How many of `moments` fall in each event, from its start up to but not including its end."""
+    ordered = pd.DatetimeIndex(moments).sort_values()
+    return ordered.searchsorted(events["end"]) - ordered.searchsorted(events["start"])
+
+
+def rates(hours: Ints, counts: Ints, top: Bools) -> pd.DataFrame:
+    """How often something happens in the top events and in the rest.
+
+    Large events are long, and so hold more of anything. The rate per hour allows for that.
+    """
+    rows = pd.DataFrame(
+        {"group": group, "events": int(member.sum()), "hours": hours[member].sum(), "count": counts[member].sum()}
+        for group, member in (("top", top), ("rest", ~top))
+    )
+    events, exposure, count = (rows[name].where(rows[name] > 0) for name in ("events", "hours", "count"))
+    rows["share_pct"] = 100 * rows["count"] / (counts.sum() or np.nan)
+    rows["per_event"] = rows["count"] / events
+    rows["events_per_count"] = events / count
+    rows["per_1000_hours"] = 1000 * rows["count"] / exposure
+    for rate, ratio in (("per_event", "ratio_per_event"), ("per_1000_hours", "ratio_per_hour")):
+        rows[ratio] = rows[rate] / (rows[rate].iloc[1] or np.nan)
+    return rows

@@ -1,0 +1,141 @@
+"""Uncertainty reserve statistics and requirements for an area's history, with the reasons where there are none."""
+
+import calendar
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from rampwatch.engine.arrays import Bools, Floats
+from rampwatch.engine.methods.reserves import Bins, BinStatistics, bin_statistics, contributions_mw
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.zone_history import COMPONENTS, DAY_AHEAD, HORIZONS, NET_LOAD, WHOLE_AREA, ZoneHistory
+from rampwatch.engine.settings import Setting, number
+
+COMPONENT_NAMES = dict(zip(COMPONENTS, ("Net load", "Land wind", "Offshore wind", "Solar"), strict=True))
+HORIZON_NAMES = dict(zip(HORIZONS, ("Day-ahead", "60-minute", "30-minute"), strict=True))
+_NEARLY_ALL = 0.9
+
+
+def _parse_bins(text: str) -> Bins:
+    in_mw = text.casefold().endswith("mw")
+    try:
+        edges = tuple(float(edge) for edge in text.casefold().removesuffix("mw").split(","))
+    except ValueError:
+        edges = ()
+    if not 1 <= len(edges) <= 9 or not all(a < b for a, b in pairwise((0, *edges, math.inf if in_mw else 100))):
+        raise ValueError("give up to nine rising percentiles, such as 25,50,75, or MW, such as 300,800,1400 MW")
+    return Bins(edges, in_mw)
+
+
+PERCENTILE = number(
+    "percentile", "Percentile", 95, "The share of errors that the requirement is meant to cover.", low=1, high=99.999
+)
+BIN_EDGES = Setting(
+    "bin_edges",
+    "Wind and solar bin edges",
+    "25,50,75",
+    "Percentiles of the year's area-wide forecast, or MW if followed by MW: 300,800,1400 MW.",
+    _parse_bins,
+)
+FEWEST_HOURS = number(
+    "min_bin_hours", "Fewest hours in a sample", 30, "A thinner bin or window sets no requirement.", low=2, high=8784
+)
+SETTINGS = (PERCENTILE, BIN_EDGES, FEWEST_HOURS)
+
+
+@dataclass(frozen=True)
+class Requirements:
+    hours: Bools
+    """Which hours of the history the arrays hold: those in the view's months."""
+    parts_mw: Floats
+    """[region, horizon, component, hour]; NaN where there is no requirement."""
+
+    @property
+    def total_mw(self) -> Floats:
+        return self.parts_mw.sum(axis=2)
+
+
+def bins_for(view: View, component: int) -> Bins:
+    return Bins() if component == NET_LOAD else view[BIN_EDGES]
+
+
+def statistics(view: View, past: ZoneHistory, year: int) -> dict[tuple[int, int], BinStatistics]:
+    """Of the errors observed in `year`, by horizon and component. Those without any are left out."""
+    hours = past.years == year
+    found = {}
+    for horizon in range(len(HORIZONS)):
+        for component in past.components:
+            forecast_mw, error_mw = past.series(horizon, component)
+            stats = bin_statistics(forecast_mw[hours], error_mw[hours], bins_for(view, component))
+            if stats.hours.any():
+                found[horizon, component] = stats
+    return found
+
+
+def note_partial_year(view: View, past: ZoneHistory, year: int) -> None:
+    errors_mw = past.error_mw[WHOLE_AREA][:, list(past.components)][..., past.years == year]
+    hours, full = int(np.isfinite(errors_mw).sum(axis=-1).max()), 24 * (365 + calendar.isleap(year))
+    if 0 < hours < _NEARLY_ALL * full:
+        view.note(f"{past.area}: the statistics of {year} rest on {hours:,} of its {full:,} hours.")
+
+
+def requirements(view: View, past: ZoneHistory) -> Requirements:
+    """Every region takes the area-wide statistics of the year before, and its own day-ahead forecast MW."""
+    hours = past.during(view.months)
+    years = past.years[hours]
+    forecast_mw = past.forecast_mw[:, DAY_AHEAD][..., hours]
+    # Solar is reported negative at night, which is no output at risk.
+    forecast_mw[:, NET_LOAD + 1 :] = np.maximum(forecast_mw[:, NET_LOAD + 1 :], 0)
+    parts_mw = np.full((len(past.regions), len(HORIZONS), *forecast_mw.shape[1:]), np.nan)
+    for year in np.unique(years).tolist():
+        parts_mw[..., years == year] = _for_year(view, past, year, forecast_mw[..., years == year])
+    if gaps := int(np.isnan(forecast_mw).any(axis=(0, 1)).sum()):
+        view.note(f"{past.area}: {gaps:,} hours lack a zone's day-ahead forecast, so its regions have no requirement.")
+    return Requirements(hours, parts_mw)
+
+
+def _for_year(view: View, past: ZoneHistory, year: int, forecast_mw: Floats) -> Floats:
+    parts_mw = np.full((len(past.regions), len(HORIZONS), *forecast_mw.shape[1:]), np.nan)
+    prior = statistics(view, past, year - 1)
+    usable = {horizon for (horizon, _), stats in prior.items() if stats.hours.max() >= view[FEWEST_HOURS]}
+    if not usable:
+        amount = "too few" if prior else "no"
+        view.note(
+            f"{past.area}: no requirement for {year}, because the prior year, {year - 1}, has {amount} forecasts "
+            "paired with actuals."
+        )
+        return parts_mw
+    note_partial_year(view, past, year - 1)
+    if absent := [HORIZON_NAMES[name].lower() for horizon, name in enumerate(HORIZONS) if horizon not in usable]:
+        view.note(f"{past.area}: no requirement for {year} from {' or '.join(absent)} errors; {year - 1} lacks them.")
+    for horizon in sorted(usable):
+        moments = np.stack(
+            [
+                _look_up(view, past.area, year, (horizon, component), prior, area_mw)
+                for component, area_mw in enumerate(forecast_mw[WHOLE_AREA])
+            ],
+            axis=1,
+        )
+        for region, region_mw in enumerate(forecast_mw):
+            parts_mw[region, horizon] = contributions_mw(region_mw, moments[0], moments[1], view[PERCENTILE])
+    return parts_mw
+
+
+def _look_up(
+    view: View, area: str, year: int, key: tuple[int, int], prior: dict[tuple[int, int], BinStatistics], area_mw: Floats
+) -> Floats:
+    """[mean or standard deviation, hour]. The bins are area-wide, so the area's forecast chooses among them."""
+    moments = np.array(prior[key].look_up(area_mw, view[FEWEST_HOURS]) if key in prior else [area_mw * np.nan] * 2)
+    lacking = np.isnan(moments[1]) & (area_mw > 0)
+    if lacking.any():
+        name = f"{HORIZON_NAMES[HORIZONS[key[0]]]} {COMPONENT_NAMES[COMPONENTS[key[1]]]}".lower()
+        cause = f"{year - 1} has no {name} errors"
+        if key in prior:
+            thin = ", ".join(str(place + 1) for place in np.unique(prior[key].bin_of(area_mw[lacking])))
+            cause = f"{name} bin {thin} of {year - 1} is too thin (under {view[FEWEST_HOURS]:g} hours)"
+        view.note(
+            f"{area}: {cause}, so the regions that need it have no requirement in {lacking.sum():,} hours of {year}."
+        )
+    return moments

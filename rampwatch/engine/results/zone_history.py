@@ -1,0 +1,165 @@
+"""An area's zonal forecasts and actuals, added up by reserve region for its whole history."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine import zones
+from rampwatch.engine.areas import area_code
+from rampwatch.engine.arrays import Bools, Days, Floats, Ints
+from rampwatch.engine.clock import market_zone, trade_day_and_hour
+from rampwatch.engine.methods.reserves import error_mw
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store import duck
+from rampwatch.engine.store.duck import Files
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+
+HORIZONS = ("day_ahead", "60min", "30min")
+COMPONENTS = ("net_load", "land_wind", "offshore_wind", "solar")
+WHOLE_AREA = DAY_AHEAD = NET_LOAD = 0
+"""Places on the region, horizon and component axes."""
+
+_ALL_ZONES = "*"
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneHistory:
+    """Arrays are [region, horizon, component, hour]. A component that a region lacks is zero; a gap is NaN."""
+
+    area: str
+    regions: tuple[str, ...]
+    times: pd.DatetimeIndex
+    days: Days
+    hour_ending: Ints
+    forecast_mw: Floats
+    error_mw: Floats
+    components: tuple[int, ...]
+    """The places of those that the area reports."""
+    notes: tuple[str, ...]
+
+    @property
+    def years(self) -> Ints:
+        return self.days.astype("datetime64[Y]").astype(int) + 1970
+
+    def during(self, months: Iterable[str]) -> Bools:
+        return np.isin(self.days.astype("datetime64[M]"), np.array(list(months), dtype="datetime64[M]"))
+
+    def series(self, horizon: int, component: int) -> tuple[Floats, Floats]:
+        """Area-wide forecast and error."""
+        return self.forecast_mw[WHOLE_AREA, horizon, component], self.error_mw[WHOLE_AREA, horizon, component]
+
+
+def history(view: View, area: str) -> ZoneHistory:
+    """All months, whatever the view's: requirements look back a year, and events run across months."""
+    return _history(area, tuple(view.data.files(ZONE_FORECASTS, [area]).paths))
+
+
+@lru_cache(maxsize=4)
+def _history(area: str, paths: tuple[Path, ...]) -> ZoneHistory:
+    """A stored file is named by its checksum, so the paths stand for the data."""
+    times, pairs, values = _by_zone(area, Files(paths, ZONE_FORECASTS.stored_types))
+    days, hour_ending = trade_day_and_hour(times, market_zone(area))
+    _zero_before_entry(values, pairs["component"].to_numpy(), days)
+    regions = _regions(area, set(pairs["zone"]))
+    totals = np.stack([_total(values, pairs, members) for members in regions.values()])
+    forecast_mw, actual_mw = totals[:, 0], totals[:, 1]
+    is_load = (np.arange(len(COMPONENTS)) == NET_LOAD)[:, None]
+    return ZoneHistory(
+        area,
+        tuple(regions),
+        times,
+        days,
+        hour_ending,
+        forecast_mw.copy(),
+        error_mw(forecast_mw, actual_mw, is_load=is_load),
+        components=tuple(sorted(set(pairs["component"]))),
+        notes=tuple(_caveats(area, pairs)),
+    )
+
+
+def _by_zone(area: str, files: Files) -> tuple[pd.DatetimeIndex, pd.DataFrame, Floats]:
+    """The hours, the pairs of zone and component, and [pair, forecast or actual, horizon, hour]."""
+    rows = duck.query_arrow(
+        """
+        SELECT zone, list_position($components, component) - 1 AS component,
+            list_position($horizons, horizon) - 1 AS horizon,
+            epoch_us(interval_start) // 3600000000 AS hour, forecast_mw, actual_mw
+        FROM files
+        """,
+        files=files,
+        components=list(COMPONENTS),
+        horizons=list(HORIZONS),
+    )
+    spellings = rows["zone"].combine_chunks().dictionary_encode()
+    names, zone_of = np.unique([_zone(area, text) for text in spellings.dictionary.to_pylist()], return_inverse=True)
+    pair, codes = pd.factorize(zone_of[spellings.indices] * len(COMPONENTS) + rows["component"].to_numpy(), sort=True)
+    hour, hours = pd.factorize(rows["hour"].to_numpy(), sort=True)
+    horizon = rows["horizon"].to_numpy()
+    values = np.full((len(codes), 2, len(HORIZONS), len(hours)), np.nan)
+    for place, name in enumerate(("forecast_mw", "actual_mw")):
+        column = rows[name].to_numpy()
+        known = np.isfinite(column)
+        values[pair[known], place, horizon[known], hour[known]] = column[known]
+    # What happened is the same at every horizon, so one row's actual serves the others.
+    actual = values[:, 1]
+    for other in range(len(HORIZONS)):
+        np.copyto(actual, actual[:, other, None].copy(), where=np.isnan(actual))
+    pairs = pd.DataFrame({"zone": names[codes // len(COMPONENTS)], "component": codes % len(COMPONENTS)})
+    return pd.DatetimeIndex((hours * 3_600_000_000).astype("datetime64[us]"), tz="UTC"), pairs, values
+
+
+def _zone(area: str, text: str) -> str:
+    regions = zones.regions(area)
+    if regions and (text.casefold() == next(iter(regions)).casefold() or area_code(text) == area):
+        return _ALL_ZONES
+    return zones.zone_name(area, text) or text
+
+
+def _zero_before_entry(values: Floats, components: Ints, days: Days) -> None:
+    """Wind or solar is new in a zone in the month of its first value. Later holes, and any in load, stay gaps."""
+    months = days.astype("datetime64[M]")
+    for series, component in zip(values, components, strict=True):
+        if component != NET_LOAD:
+            first = np.isfinite(series).any(axis=(0, 1)).argmax()
+            series[..., months < months[first]] = 0
+
+
+def _regions(area: str, reporting: set[str]) -> dict[str, set[str] | None]:
+    """The regions that have data, with their zones. The first is the whole area, which takes any zone."""
+    whole, *inner = (zones.regions(area) or {area: ()}).items()
+    return {whole[0]: None, **{name: set(members) for name, members in inner if reporting & set(members)}}
+
+
+def _total(values: Floats, pairs: pd.DataFrame, members: set[str] | None) -> Floats:
+    """[forecast or actual, horizon, component, hour]. One zone's gap is a gap in the total."""
+    zonal = (pairs["zone"] != _ALL_ZONES).to_numpy()
+    inside = zonal if members is None else pairs["zone"].isin(members).to_numpy()
+    totals = []
+    for component in range(len(COMPONENTS)):
+        own = (pairs["component"] == component).to_numpy()
+        total = values[own & inside].sum(axis=0)
+        for given in values[own & ~zonal]:
+            by_zone = total if (own & zonal).any() else np.where(given == 0, 0, np.nan)
+            total = by_zone if members is not None else np.where(np.isnan(given) | (given == 0), by_zone, given)
+        if component == NET_LOAD and own.any() and members is not None and not (own & inside).any():
+            total = np.full_like(total, np.nan)
+        totals.append(total)
+    return np.stack(totals, axis=2)
+
+
+def _caveats(area: str, pairs: pd.DataFrame) -> Iterable[str]:
+    if not (regions := zones.regions(area)):
+        return
+    whole, known = next(iter(regions.items()))
+    loaded = set(pairs["zone"][pairs["component"] == NET_LOAD])
+    if loaded - {_ALL_ZONES} and (absent := [zone for zone in known if zone not in loaded]):
+        yield f"There is no net load for the zones {', '.join(absent)}: sums over zones leave them out."
+    if strangers := sorted(set(pairs["zone"]) - {*known, _ALL_ZONES}):
+        yield f"The zones {', '.join(strangers)} are not among the operator's, and count towards {whole} alone."
+    for component, part in pairs.groupby("component"):
+        if set(part["zone"]) == {_ALL_ZONES} and set(pairs["zone"]) != {_ALL_ZONES}:
+            yield f"{COMPONENTS[component]} is given only for {whole}, so the inner regions' part of it is unknown."
