@@ -2,6 +2,11 @@
 
 from rampwatch.engine.store.schema import INTERVAL_START, QUARTER_HOURS, Column, Table
 
+LOAD_POINTS = ("DLAP_PGAE-APND", "DLAP_SCE-APND", "DLAP_SDGE-APND", "DLAP_VEA-APND")
+"""CAISO's default load aggregation points, by their OASIS names."""
+
+TRADING_HUBS = ("TH_NP15_GEN-APND", "TH_SP15_GEN-APND", "TH_ZP26_GEN-APND")
+
 PRICES = Table(
     "prices",
     "15-minute market prices",

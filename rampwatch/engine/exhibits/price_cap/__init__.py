@@ -1,0 +1,1 @@
+"""The imbalance reserve price cap and its back-test."""

@@ -1,0 +1,166 @@
+"""All the methodologies at once: what they are, and which give the most coverage for their closeness."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.price_cap import shared
+from rampwatch.engine.exhibits.price_cap.performance import printed_weights
+from rampwatch.engine.exhibits.price_cap.shared import METRICS
+from rampwatch.engine.methods.price_cap import unbeaten
+from rampwatch.engine.months import period_label
+from rampwatch.engine.results.price_cap import inputs, methodologies
+from rampwatch.engine.results.price_cap.methodologies import FEATURE_LABELS, TABLE_1
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.prices import PRICES
+
+_LABEL_PLACES = {
+    "top center": (0, 1),
+    "bottom center": (0, -1),
+    "middle right": (1, 0),
+    "middle left": (-1, 0),
+    "top left": (-1, 1),
+    "bottom right": (1, -1),
+    "top right": (1, 1),
+    "bottom left": (-1, -1),
+}
+_LABEL_SIZE = (0.016, 0.034)  # As shares of the axes.
+_TABLE_1_COLUMNS = {
+    "method": ("No.", "{}"),
+    "features": ("Regressors", "{}"),
+    "formula": ("Formula", "{}"),
+    "quantile_pct": ("Quantile (%)", "{:g}"),
+    "look_back": ("Look-back (days)", "{}"),
+    "granularity": ("Data", "{}"),
+    "weekend": ("Weekend indicator", "{}"),
+    "scalar": ("Scalar", "{:g}"),
+    "daily": ("Daily cap", "{}"),
+    "summer_test": ("CAISO's summer test", "{}"),
+}
+
+
+def _marked(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(unbeaten=unbeaten(rows["coverage_pct"].to_numpy(), rows["closeness"].to_numpy()))
+
+
+def _query(view: View) -> pd.DataFrame:
+    caps = shared.caps(view, shared.usable(view, shared.with_own(view, methodologies.published())))
+    rows = view.sql(
+        f"""
+        WITH scored AS {shared.SCORED},
+        common AS (
+            SELECT interval_start FROM scored GROUP BY ALL HAVING count(*) = (SELECT count(DISTINCT method) FROM scored)
+        )
+        SELECT method, min(month) AS first_month, max(month) AS last_month, {shared.SCORES}
+        FROM scored SEMI JOIN common USING (interval_start) GROUP BY ALL
+        """,
+        caps=caps,
+    )
+    if len(rows):
+        view.note(f"Compared on the {rows['intervals'].max():,} intervals for which all those shown have a cap.")
+    else:
+        view.note("No interval has a price and a cap from all the methodologies, so they cannot be compared.")
+    return _marked(shared.numbered(rows))
+
+
+def _printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    sizes = rows.groupby("month")["method"].transform("size")
+    rows = rows[sizes == sizes.max()]
+    view.note("Means of CAISO's monthly figures, weighted by days, over the months that all those shown have.")
+    weights, groups = printed_weights(rows), [rows["method"], rows["report"], rows["item"]]
+    means = rows[list(METRICS)].mul(weights, axis=0).groupby(groups).sum().div(weights.groupby(groups).sum(), axis=0)
+    return _marked(means.reset_index().assign(first_month=rows["month"].min(), last_month=rows["month"].max()))
+
+
+def _label_places(rows: pd.DataFrame) -> list[str]:
+    """For each point, the side on which its label is furthest from the points and from the labels so far."""
+    values = rows[["closeness", "coverage_pct"]].to_numpy(float)
+    points = values / np.maximum(np.ptp(values, axis=0), 1e-9) / _LABEL_SIZE
+    taken, places = list(points), []
+    for point in points:
+        room = {place: np.abs(point + step - taken).max(axis=1).min() for place, step in _LABEL_PLACES.items()}
+        places.append(max(room, key=lambda place: round(room[place], 6)))
+        taken.append(point + _LABEL_PLACES[places[-1]])
+    return places
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure = charts.new(560, x="Closeness ($/MWh; lower is better)", y="Coverage (%; higher is better)")
+    rows = rows.assign(place=_label_places(rows)).sort_values("closeness")
+    for is_best, name, marker in (
+        (False, "Beaten on both by another", {"color": charts.GREY, "size": 7}),
+        (True, "No other beats it on both", {"color": charts.BLUE, "size": 10, "symbol": "diamond"}),
+    ):
+        part = rows[rows["unbeaten"] == is_best]
+        figure.add_scatter(
+            x=part["closeness"],
+            y=part["coverage_pct"],
+            name=name,
+            mode="markers+text" + ("+lines" if is_best else ""),
+            marker=marker,
+            line={"color": charts.translucent(charts.BLUE, 0.35), "width": 1},
+            text=part["method"].astype(str),
+            textposition=list(part["place"]),
+            textfont_size=11,
+            cliponaxis=False,
+            customdata=[shared.label(method, view) for method in part["method"]],
+            hovertemplate="%{customdata}<br>Coverage %{y:.2f}%, closeness %{x:,.2f} $/MWh<extra></extra>",
+        )
+    chosen = rows[rows["method"].astype(str) == shared.one(view).name]
+    return figure.add_scatter(
+        x=chosen["closeness"],
+        y=chosen["coverage_pct"],
+        name=f"Methodology {shared.one(view).name}",
+        mode="markers",
+        marker={"color": charts.RED, "size": 16, "symbol": "circle-open", "line_width": 2},
+        hoverinfo="skip",
+    )
+
+
+def _definitions(view: View) -> pd.DataFrame:
+    rows = Printed((TABLE_1,)).rows()
+    return rows.assign(missing_input=[inputs.obstacle(view, methodologies.published()[n]) for n in rows["method"]])
+
+
+def _definitions_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    shown = rows.assign(
+        features=rows["features"].map(FEATURE_LABELS),
+        granularity=rows["granularity"].map(methodologies.GRANULARITY.choices),
+        ready=(rows["missing_input"] == "").map({True: "yes", False: "no"}),
+        **{flag: rows[flag].map({True: "yes", False: ""}) for flag in ("weekend", "daily", "summer_test")},
+    )
+    return table_figure(shown, _TABLE_1_COLUMNS | ({} if "item" in rows else {"ready": ("Inputs present", "{}")}))
+
+
+FRONTIER = Exhibit(
+    name="price-cap-frontier",
+    title="Coverage against closeness for all price cap methodologies",
+    method="A methodology is beaten when another is at least as good on coverage and on closeness, and better on one. "
+    f"All are scored on the same intervals. {shared.METRICS_NOTE}",
+    key=("method",),
+    values=("first_month", "last_month", *METRICS, "intervals", "unbeaten"),
+    needs=(PRICES,),
+    query=_query,
+    published=Printed((shared.RESULTS_FILE,), _printed),
+    figure=_figure,
+    settings=shared.SETTINGS,
+    period=lambda rows: period_label([*rows["first_month"], *rows["last_month"]]),
+)
+
+METHODOLOGIES = Exhibit(
+    name="price-cap-methodologies",
+    title="CAISO's 30 price cap methodologies",
+    method=f"Table 1 of the report, with the four that its Table 2 carries into the summer. {shared.CAP_NOTE}",
+    key=("method",),
+    values=(*tuple(_TABLE_1_COLUMNS)[1:], "missing_input"),
+    needs=(PRICES,),
+    query=_definitions,
+    published=Printed((TABLE_1,)),
+    figure=_definitions_figure,
+    settings=(inputs.HUBS, inputs.SOCAL_HUB, inputs.NET_LOAD_FROM),
+    reproduces=("price-cap-2022: Tables 1 and 2",),
+    period=lambda rows: "",
+)

@@ -1,0 +1,168 @@
+"""What the price cap exhibits share: their settings, the metrics, and what to say about the inputs."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+import pandas as pd
+
+from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.methods.price_cap import GAS, NET_LOAD, SOCAL_GAS, Methodology
+from rampwatch.engine.months import period_label
+from rampwatch.engine.results.price_cap import inputs, methodologies
+from rampwatch.engine.results.price_cap.caps import cap_files
+from rampwatch.engine.results.price_cap.methodologies import CHANGES, METHOD, RECOMMENDED, describe
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.duck import Files
+
+SETTINGS = (METHOD, *CHANGES, *inputs.SETTINGS)
+RESULTS_FILE = "price-cap-2022-results.csv"
+
+METRICS = {
+    "coverage_pct": "Coverage (%)",
+    "closeness": "Closeness ($/MWh)",
+    "difference": "Difference ($/MWh)",
+    "scale": "Scale (price ÷ cap)",
+}
+METRICS_NOTE = (
+    "Each 15-minute price is compared with its hour's cap. Coverage is the share of prices at or below the cap, "
+    "difference the mean of cap less price, closeness the mean of its absolute value, and scale the mean of price "
+    "over cap, where the cap is above zero."
+)
+CAP_NOTE = (
+    "For each trade day and hour, a quantile regression of past prices in that hour is evaluated at the day's gas "
+    "price or the hour's net load, and multiplied by the scalar. An a/b look-back is the a days before the trade day "
+    "and the b days that start on its date a year earlier."
+)
+
+COVERED = "price <= cap + 1e-9"
+"""A fitted line passes through past prices, so a price that recurs must not be lost to rounding."""
+SCALE = "price / if(cap > 0, cap, NULL)"
+SCORED = "(FROM caps WHERE cap IS NOT NULL AND price IS NOT NULL)"
+SCORES = f"""
+    count(*) AS intervals, 100 * avg(({COVERED})::INT) AS coverage_pct, favg(abs(cap - price)) AS closeness,
+    favg(cap - price) AS difference, favg({SCALE}) AS scale
+"""
+_SHORT_SHARE = 0.9
+
+
+def one(view: View) -> Methodology:
+    """For a chart of a single methodology: of several, the recommended one or else the first."""
+    numbers = view[METHOD]
+    return methodologies.chosen(view)[numbers.index(RECOMMENDED) if RECOMMENDED in numbers else 0]
+
+
+def one_usable(view: View) -> Methodology:
+    methodology = one(view)
+    if len(view[METHOD]) > 1:
+        view.note(f"This exhibit takes one methodology at a time, and shows {methodology.name}.")
+    return usable(view, [methodology])[0]
+
+
+def with_own(view: View, numbers: Iterable[int]) -> list[Methodology]:
+    """These of the report's methodologies, and those that the user's changes define."""
+    own = [m for m in methodologies.chosen(view) if not m.name.isdecimal()]
+    return [*(methodologies.published()[number] for number in numbers), *own]
+
+
+def usable(view: View, asked: Sequence[Methodology]) -> list[Methodology]:
+    """Those whose inputs are there. Notes name the inputs, and say why each of the others is left out."""
+    view.note(f"Price: {_mean_of(inputs.nodes(view))}.")
+    by_obstacle = defaultdict(list)
+    for methodology in asked:
+        by_obstacle[inputs.obstacle(view, methodology)].append(methodology)
+    found = by_obstacle.pop("", [])
+    reasons = [f"{named(m.name for m in left)} cannot be computed: {why}." for why, left in by_obstacle.items()]
+    if not found:
+        raise NoDataError(" ".join(reasons))
+    for feature, label in ((GAS, "Gas"), (SOCAL_GAS, "SoCal gas")):
+        if any(feature in m.features for m in found):
+            view.note(f"{label}: {_mean_of(inputs.hubs(view, feature))}.")
+    for reason in reasons:
+        view.note(reason)
+    return found
+
+
+def caps(view: View, computable: Sequence[Methodology]) -> Files:
+    """Their caps by interval, with notes on where a cap is missing or less certain."""
+    files = cap_files(view, computable)
+    counts = view.sql(
+        f"""
+        SELECT method, month, reason, net_load_from, count(price) AS priced, count(*) - count(price) AS unpriced,
+            count(price) FILTER (sample_days < {_SHORT_SHARE} * look_back_days) AS short,
+            count(price) FILTER (cap <= 0) AS not_positive
+        FROM caps GROUP BY ALL ORDER BY ALL
+        """,
+        caps=files,
+    )
+    capped = counts[counts["reason"] == ""]
+    for source in capped["net_load_from"].unique():
+        note_net_load(view, source)
+    if unpriced := counts.groupby("method")["unpriced"].sum().max():
+        view.note(f"{unpriced:,} intervals of these months lack a price at one node or more, and are left out.")
+    for reason, part in counts[counts["reason"] != ""].groupby("reason"):
+        _note_count(view, part, "priced", f"have no cap: {reason}")
+    _note_count(view, capped, "short", f"have a cap from under {_SHORT_SHARE:.0%} of the look-back's days")
+    _note_count(view, capped, "not_positive", "have a cap of zero or less, and so no scale")
+    return files
+
+
+def note_net_load(view: View, source: str) -> None:
+    if not source:
+        return
+    if source == "fmm":
+        view.note(f"Net load: {inputs.AREA}'s 15-minute (fmm) forecasts.")
+    else:
+        view.note(f"Net load: {inputs.AREA}'s actuals, which are not known a day ahead.")
+    reported = view.data.filled(inputs.NET_LOAD_TABLES[source], inputs.AREA)
+    if absent := [name for name in ("solar", "wind") if f"{name}_mw" not in reported]:
+        view.note(f"That table has no {' or '.join(absent)} for {inputs.AREA}, so none is taken off the load.")
+
+
+def named(names: Iterable[str]) -> str:
+    """Such as "Methodologies 1 to 19, 22"."""
+    ordered = sorted(set(names), key=_order)
+    numbers = [int(name) for name in ordered if name.isdecimal()]
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    parts = [f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs]
+    parts += [name for name in ordered if not name.isdecimal()]
+    return f"Methodolog{'y' if len(ordered) == 1 else 'ies'} {', '.join(parts)}"
+
+
+def numbered(rows: pd.DataFrame) -> pd.DataFrame:
+    """Makes `method` sort by number: as integers, or as ordered names where the user defined one."""
+    names = sorted(rows["method"].unique(), key=_order)
+    kind = "int64" if all(name.isdecimal() for name in names) else pd.CategoricalDtype(names, ordered=True)
+    return rows.astype({"method": kind})
+
+
+def label(name: object, view: View) -> str:
+    """A methodology's name and what it is."""
+    if str(name).isdecimal():
+        return METHOD.choices[str(name)]
+    return next(f"{name}: {describe(m)}" for m in methodologies.chosen(view) if m.name == name)
+
+
+def title(subject: str, view: View) -> str:
+    """The subject, and the view's one methodology."""
+    return f"{subject}, methodology {label(one(view).name, view)}"
+
+
+def regressor_column(feature: str) -> str:
+    return "net_load_mw" if feature == NET_LOAD else "gas_usd_per_mmbtu"
+
+
+def _order(name: str) -> tuple[int, str]:
+    return int(name.partition("-")[0]), name
+
+
+def _mean_of(names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else f"the mean of {inputs.listed(names)}"
+
+
+def _note_count(view: View, counts: pd.DataFrame, column: str, finding: str) -> None:
+    counts = counts[counts[column] > 0]
+    if len(counts):
+        totals = counts.groupby("method")[column].sum()
+        amount = f"{'up to ' if totals.nunique() > 1 else ''}{totals.max():,} priced intervals"
+        view.note(f"{named(totals.index)}: {amount} ({period_label(list(counts['month']))}) {finding}.")

@@ -1,0 +1,1 @@
+"""The imbalance reserve price cap: its methodologies, inputs and caps."""

@@ -1,0 +1,230 @@
+"""Which nodes, gas hubs and net load a price cap reads, and their values on a 15-minute grid."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.arrays import Days, Floats, Ints
+from rampwatch.engine.clock import PACIFIC, trade_day_and_hour
+from rampwatch.engine.errors import NoDataError, RampwatchError
+from rampwatch.engine.methods.price_cap import GAS, NET_LOAD, Market, Methodology, carry_forward
+from rampwatch.engine.months import first_day, month_range, shift
+from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import Setting, choice, number
+from rampwatch.engine.store import duck
+from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.snapshot import Snapshot
+from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS
+from rampwatch.engine.store.tables.prices import GAS_PRICES, LOAD_POINTS, PRICES, TRADING_HUBS
+
+AREA = "CISO"
+NET_LOAD_TABLES = {"fmm": FORECASTS, "actuals": ACTUALS}
+_HISTORY_MONTHS = 13  # A year of look-back, and a gas price carried into it.
+_MOST_LISTED = 8
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(sorted({name.strip() for name in text.split(",")} - {""}))
+
+
+NODES = Setting(
+    "cap_nodes",
+    "Price nodes",
+    "",
+    "Nodes to average, with commas between. Empty: the four load aggregation points, else the three trading hubs.",
+    _names,
+)
+HUBS = Setting(
+    "cap_gas_hubs",
+    "Gas hubs",
+    "",
+    "Hubs to average, with commas between. Empty: the PG&E and SoCal Citygates, else all that there are.",
+    _names,
+)
+SOCAL_HUB = Setting("cap_socal_hub", "SoCal gas hub", "", "Empty: the hub that is named SoCal Citygate.", _names)
+NET_LOAD_FROM = choice(
+    "cap_net_load",
+    "Net load",
+    {"auto": "15-minute forecasts, else actuals", "fmm": "15-minute forecasts", "actuals": "actuals"},
+    "Where CISO's net load comes from.",
+)
+MIN_DAYS = number(
+    "cap_min_days",
+    "Fewest days in a sample",
+    15,
+    "With fewer there is no cap. Half of the look-back is always enough.",
+    low=1,
+    high=365,
+)
+SETTINGS = (NODES, HUBS, SOCAL_HUB, NET_LOAD_FROM, MIN_DAYS)
+
+
+class Grid(NamedTuple):
+    starts: pd.DatetimeIndex
+    day: Days
+    hour_ending: Ints
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(names[:_MOST_LISTED]) + more
+
+
+def nodes(view: View) -> tuple[str, ...]:
+    stored = view.data.entities(PRICES)
+    if view[NODES]:
+        return _find(view[NODES], stored, NODES)
+    by_plain_name = {_plain(node): node for node in stored}
+    for usual in (LOAD_POINTS, TRADING_HUBS):
+        if all(_plain(node) in by_plain_name for node in usual):
+            return tuple(by_plain_name[_plain(node)] for node in usual)
+    if len(stored) == 1:
+        return tuple(stored)
+    raise NoDataError(
+        "The prices have neither the four load aggregation points nor the three trading hubs. "
+        f"Choose nodes with the setting {NODES.name} ({NODES.label}) from {listed(stored)}."
+    )
+
+
+def hubs(view: View, feature: str) -> tuple[str, ...]:
+    """Those that a gas feature averages; none if the workspace lacks them."""
+    stored, setting = view.data.entities(GAS_PRICES), HUBS if feature == GAS else SOCAL_HUB
+    if stored and view[setting]:
+        return _find(view[setting], stored, setting)
+    socal, pge = (
+        [hub for hub in stored if re.fullmatch(f"{utility}(citygate|cg)?", _plain(hub))][:1]
+        for utility in ("socal(gas)?", "pg(and)?e")
+    )
+    if feature == GAS:
+        return tuple(pge + socal if pge and socal else stored)
+    return tuple(socal)
+
+
+def net_load_sources(view: View) -> list[str]:
+    """Those allowed whose table has CISO's load, best first."""
+    return [
+        source
+        for source, table in NET_LOAD_TABLES.items()
+        if view[NET_LOAD_FROM] in ("auto", source) and "load_mw" in view.data.filled(table, AREA)
+    ]
+
+
+def obstacle(view: View, methodology: Methodology) -> str:
+    """Why a methodology cannot be computed at all, or "" if it can."""
+    if methodology.terms > 2:
+        return "a regression takes at most two of gas, net load, the weekend indicator and a square"
+    for feature in methodology.features:
+        if feature == NET_LOAD:
+            if not net_load_sources(view):
+                tables = {"auto": "forecasts (fmm) or actuals", "fmm": "forecasts (fmm)", "actuals": "actuals"}
+                return f"there is no {AREA} net load in the table {tables[view[NET_LOAD_FROM]]}"
+        elif not view.data.entities(GAS_PRICES):
+            return f"the table gas_prices is empty. {GAS_PRICES.how_to_get.rstrip('.')}"
+        elif not hubs(view, feature):
+            return f"gas_prices has no SoCal Citygate hub; name one with the setting {SOCAL_HUB.name}"
+    return ""
+
+
+def stored(view: View, methodology: Methodology) -> list[tuple[Table, tuple[str, ...]]]:
+    """Each table that a methodology reads, with its nodes, hubs or area."""
+    read = [(PRICES, nodes(view))]
+    for feature in methodology.features:
+        if feature == NET_LOAD:
+            read += [(NET_LOAD_TABLES[source], (AREA,)) for source in net_load_sources(view)]
+        else:
+            read.append((GAS_PRICES, hubs(view, feature)))
+    return read
+
+
+def market(view: View, methodology: Methodology, net_load_source: str) -> Market:
+    """The view's months and the history that their caps can draw on."""
+    months = month_range(shift(min(view.months), -_HISTORY_MONTHS), max(view.months))
+    features = {
+        feature: _net_load(view.data, net_load_source, months)
+        if feature == NET_LOAD
+        else _gas(view.data, hubs(view, feature), months)
+        for feature in methodology.features
+    }
+    return Market(*_grid(months), _price(view.data, nodes(view), months), features)
+
+
+def _plain(name: str) -> str:
+    """A node or hub without the case, punctuation and OASIS affixes in which its spellings differ."""
+    bare = re.sub(r"^(th|dlap)_|(_gen|_dlap)?(-apnd)?$", "", name.casefold())
+    return re.sub(r"[^a-z0-9]", "", bare)
+
+
+def _find(names: Sequence[str], stored: Sequence[str], setting: Setting[tuple[str, ...]]) -> tuple[str, ...]:
+    found = set()
+    for name in names:
+        matches = [name] if name in stored else [entity for entity in stored if _plain(entity) == _plain(name)]
+        if len(matches) != 1:
+            raise RampwatchError(f"Setting {setting.name} cannot be {name!r}: choose from {listed(stored)}.")
+        found.add(matches[0])
+    return tuple(sorted(found))
+
+
+# The methodologies of one request share these, so each series is read once.
+
+
+@lru_cache(maxsize=4)
+def _grid(months: tuple[str, ...]) -> Grid:
+    edges = [pd.Timestamp(first_day(month), tz=PACIFIC) for month in (months[0], shift(months[-1], 1))]
+    starts = pd.date_range(*edges, freq="15min", inclusive="left", unit="us").tz_convert("UTC")
+    return Grid(starts, *trade_day_and_hour(starts, PACIFIC))
+
+
+def _on_grid(rows: pd.DataFrame, months: tuple[str, ...]) -> Floats:
+    """`rows` has `quarter` (15-minute intervals since 1970) and `value`."""
+    starts = _grid(months).starts
+    values = np.full(len(starts), np.nan)
+    values[rows["quarter"].to_numpy(np.int64) - int(starts[0].timestamp()) // 900] = rows["value"].to_numpy(float)
+    return values
+
+
+@lru_cache(maxsize=4)
+def _price(data: Snapshot, nodes: tuple[str, ...], months: tuple[str, ...]) -> Floats:
+    rows = duck.query(
+        """
+        SELECT epoch_ms(interval_start) // 900000 AS quarter, favg(price_usd_per_mwh) AS value
+        FROM prices GROUP BY ALL HAVING count(price_usd_per_mwh) = $count
+        """,
+        prices=data.files(PRICES, nodes, months),
+        count=len(nodes),
+    )
+    return _on_grid(rows, months)
+
+
+@lru_cache(maxsize=8)
+def _gas(data: Snapshot, hubs: tuple[str, ...], months: tuple[str, ...]) -> Floats:
+    days = _grid(months).day
+    rows = duck.query(
+        "SELECT hub, day, price_usd_per_mmbtu AS price FROM gas", gas=data.files(GAS_PRICES, hubs, months)
+    )
+    by_hub = rows.pivot(index="day", columns="hub", values="price")
+    daily = carry_forward(by_hub.reindex(index=pd.date_range(days[0], days[-1]), columns=list(hubs)).astype(float))
+    return daily.to_numpy().mean(axis=1)[(days - days[0]).astype(np.int64)]
+
+
+@lru_cache(maxsize=8)
+def _net_load(data: Snapshot, source: str, months: tuple[str, ...]) -> Floats:
+    table = NET_LOAD_TABLES[source]
+    net = " - ".join(["load_mw", *sorted(data.filled(table, AREA) & {"solar_mw", "wind_mw"})])
+    minutes, only = ("15", "market = 'fmm'") if source == "fmm" else ("interval_minutes", "true")
+    rows = duck.query(
+        f"""
+        WITH readings AS (
+            SELECT {minutes} AS minutes, {net} AS mw,
+                epoch_ms(interval_start) // 900000 + unnest(range(greatest({minutes} // 15, 1))) AS quarter
+            FROM stored WHERE {only} AND {net} IS NOT NULL
+        )
+        SELECT quarter, arg_min(mw, minutes) AS value
+        FROM (SELECT quarter, minutes, favg(mw) AS mw FROM readings GROUP BY ALL) GROUP BY ALL
+        """,
+        stored=data.files(table, [AREA], months),
+    )
+    return _on_grid(rows, months)
