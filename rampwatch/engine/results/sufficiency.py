@@ -35,6 +35,7 @@ _TYPES = (
     | {f"{name}_shortfall_mw": "DOUBLE" for name in _NAMES}
     | {f"{name}_{part}_mw": "DOUBLE" for name in _COMPUTED_NAMES for part in ("requirement", "capability")}
     | {f"failed_{direction}": "BOOLEAN" for direction in DIRECTIONS}
+    | {"has_inputs": "BOOLEAN"}
 )
 
 
@@ -61,7 +62,7 @@ def evaluate(terms: pd.DataFrame, *, net_of_tolerance: bool = False) -> dict[str
 def _read(view: View) -> pd.DataFrame:
     """One area's inputs, with any reported results beside them."""
     if not view.data.partitions(RSE_RESULTS, view.areas, view.months):
-        return view.sql("FROM inputs ORDER BY interval_start, run", inputs=RSE_INPUTS)
+        return view.sql("SELECT *, true AS has_inputs FROM inputs ORDER BY interval_start, run", inputs=RSE_INPUTS)
     pivoted = ", ".join(
         f"max(failed::DOUBLE) FILTER (name = '{name}') AS {name}_reported, "
         f"max(abs(shortfall_mw)) FILTER (name = '{name}') AS {name}_reported_mw, "
@@ -77,7 +78,8 @@ def _read(view: View) -> pd.DataFrame:
                 ELSE interval_start END AS interval_start
             ) FROM results
         ), reported AS (SELECT {", ".join(_KEYS)}, {pivoted} FROM named GROUP BY ALL)
-        FROM inputs FULL JOIN reported USING ({", ".join(_KEYS)}) ORDER BY interval_start, run
+        FROM (SELECT *, true AS has_inputs FROM inputs) FULL JOIN reported USING ({", ".join(_KEYS)})
+        ORDER BY interval_start, run
         """,
         inputs=RSE_INPUTS,
         results=RSE_RESULTS,
@@ -94,6 +96,7 @@ def _compute(view: View) -> pd.DataFrame:
 
     columns: dict[str, Any] = {name: terms[name] for name in (*_KEYS, *TERMS)}
     columns["trade_day"] = pd.arrays.ArrowExtensionArray(pa.array(np.asarray(terms["trade_day"], "datetime64[D]")))
+    columns["has_inputs"] = numbers("has_inputs") == 1
     invalid_run = numbers("is_invalid") == 1
     for name in _NAMES:
         outcome = outcomes.get(name, Outcome(nothing, nothing, nothing))
@@ -124,7 +127,7 @@ def _inputs(view: View) -> object:
 FAILURES = Result(
     "sufficiency",
     "Running the sufficiency tests",
-    1,
+    2,
     _inputs,
     _compute,
     SETTINGS,
@@ -133,7 +136,8 @@ FAILURES = Result(
 )
 """A row per area, interval and run. NULL is unknown.
 
-- area, interval_start, month, trade_day, hour_ending, run, and the final terms under their names in `rse_inputs`.
+- area, interval_start, month, trade_day, hour_ending, run, has_inputs, and the final terms under their
+  names in `rse_inputs`.
 - For each TEST_DIRECTION, such as capacity_up: `_failed` and `_shortfall_mw` as they count (a reported result
   wins, an invalid failure is a pass, a pass has no shortfall); the flags `_recomputed`, `_reported` and
   `_invalid` (a failure that was set aside); and, except for feasibility, `_requirement_mw` and `_capability_mw`.

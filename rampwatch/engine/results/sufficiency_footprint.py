@@ -24,7 +24,8 @@ from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
 
 UNCERTAINTY_COLUMNS = frozenset({"uncertainty_up_mw", "uncertainty_down_mw"})
-_COMPUTABLE = [f"{term}_{way}_mw" for term in ("uncertainty", "diversity", "credit") for way in DIRECTIONS]
+DIVERSITY_COLUMNS = frozenset({"diversity_up_mw", "diversity_down_mw"})
+_OPTIONAL_TERMS = [column.name for column in RSE_INPUTS.values if column.optional and column.kind == "number"]
 _APPLIED = {"area": "VARCHAR", "interval_start": "TIMESTAMPTZ", "applied_up_mw": "DOUBLE", "applied_down_mw": "DOUBLE"}
 
 
@@ -70,15 +71,15 @@ def _is_western(area: str) -> bool:
 
 
 def left_empty(view: View, area: str, month: str) -> frozenset[str]:
-    """The uncertainty, diversity and credit columns of `rse_inputs` that have an empty cell."""
+    """The optional terms of `rse_inputs` that have an empty cell."""
     return frozenset().union(*map(_columns_with_gaps, view.data.files(RSE_INPUTS, [area], [month]).paths))
 
 
 @lru_cache(maxsize=20_000)
 def _columns_with_gaps(path: Path) -> frozenset[str]:
     """Data files are named by their contents, so the answer never goes stale."""
-    rows = pq.ParquetFile(path).read(_COMPUTABLE, use_threads=False)
-    return frozenset(name for name in _COMPUTABLE if np.isnan(rows[name].to_numpy()).any())
+    rows = pq.ParquetFile(path).read(_OPTIONAL_TERMS, use_threads=False)
+    return frozenset(name for name in _OPTIONAL_TERMS if np.isnan(rows[name].to_numpy()).any())
 
 
 def engine_uncertainty(view: View, areas: Iterable[str], months: Iterable[str]) -> Files:

@@ -16,7 +16,6 @@ from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import TRANSFERS
 
 TERMS = tuple(column.name for column in RSE_INPUTS.values if column.kind == "number")
-_DIVERSITY_COLUMNS = {"diversity_up_mw", "diversity_down_mw"}
 _CREDIT_COLUMNS = {"credit_up_mw", "credit_down_mw"}
 
 
@@ -37,7 +36,7 @@ def gaps(view: View) -> Gaps:
 
     return Gaps(
         uncertainty=[month for month in view.months if empty[month] & footprint.UNCERTAINTY_COLUMNS],
-        diversity=[month for month in view.months if empty[month] & _DIVERSITY_COLUMNS and is_pooled(month)],
+        diversity=[month for month in view.months if empty[month] & footprint.DIVERSITY_COLUMNS and is_pooled(month)],
         credit=[month for month in view.months if empty[month] & _CREDIT_COLUMNS],
     )
 

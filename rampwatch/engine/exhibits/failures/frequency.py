@@ -1,32 +1,82 @@
 """How often and by how much each area failed, by month."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.failures import shared
 from rampwatch.engine.exhibits.failures.heatmap import heatmaps
+from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
+from rampwatch.engine.methods.sufficiency import DIRECTIONS, LIMITING_TESTS, TESTS
 from rampwatch.engine.months import month_label
+from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 
-TEST = choice("test", "Test", {"flexibility": "flexibility", "capacity": "capacity"}, "The test shown.", selects=True)
-DIRECTION = choice("direction", "Direction", {"up": "upward", "down": "downward"}, "The direction shown.", selects=True)
 MEASURE = choice(
-    "measure", "Measure", {"frequency": "frequency", "shortfall": "mean shortfall"}, "What a cell holds.", selects=True
+    "measure",
+    "Measure",
+    {"frequency": "frequency", "count": "count", "shortfall": "mean shortfall"},
+    "What a cell holds. Frequency is a percentage, except in the April 2023 report, which prints counts.",
+    selects=True,
 )
 
 _KEY = ("area", "month", "test", "direction")
-_VALUES = ("failed_intervals", "failed_pct", "mean_shortfall_mw", "status")
+_VALUES = (
+    *("failed_intervals", "failed_pct", "mean_shortfall_mw", "status"),
+    *("tested_intervals", "unknown_intervals", "invalid_intervals"),
+)
+_COLUMNS = {"frequency": "failed_pct", "count": "failed_intervals", "shortfall": "mean_shortfall_mw"}
+_PRINTED_FREQUENCY = {"2023-04": "failed_intervals", "2025-Q2": "failed_pct"}
 _UNITS = {
-    "failed_intervals": ("15-minute intervals", "{:,.0f}"),
-    "failed_pct": ("% of 15-minute intervals", "{:.1f}"),
+    "failed_intervals": ("Failed {}", "{:,.0f}"),
+    "failed_pct": ("% of {}", "{:.1f}"),
     "mean_shortfall_mw": ("Mean shortfall, MW", "{:,.0f}"),
 }
 _METHOD = (
-    "DMM's own figures for the final (T-40) run, without known invalid failures. The April 2023 report counts "
-    "15-minute intervals. The Q2 2025 report gives their percentage, where 0.0 means some failures but under 0.05%."
+    f"Failures in the final (T-40) run. {shared.COUNTING} The mean shortfall runs over the failed intervals whose "
+    "size is known. The balancing test counts hours. A frequency of 0.0 means some failures, but under 0.05%.\n\n"
+    "Published figures are DMM's own: counts in the April 2023 report, and percentages in the Q2 2025 report."
 )
+
+
+def monthly(view: View, tests: Iterable[str] = TESTS, directions: Iterable[str] = DIRECTIONS) -> pd.DataFrame:
+    return shared.query(
+        view,
+        """
+        SELECT area, month, test, direction,
+            count(failed) AS tested_intervals,
+            count(*) - count(failed) AS unknown_intervals,
+            count(*) FILTER (is_invalid) AS invalid_intervals,
+            sum(failed::INTEGER)::BIGINT AS failed_intervals,
+            100 * failed_intervals / tested_intervals AS failed_pct,
+            favg(shortfall_mw) FILTER (failed) AS mean_shortfall_mw,
+            CASE WHEN failed_intervals > 0 THEN 'failed' WHEN tested_intervals = 0 THEN 'unknown'
+                WHEN unknown_intervals > 0 THEN 'partly_unknown' ELSE 'no_failures' END AS status
+        FROM results WHERE run = 'T-40' GROUP BY area, month, test, direction
+        """,
+        tests,
+        directions,
+    )
+
+
+def _all_query(view: View) -> pd.DataFrame:
+    shared.note_caveats(view)
+    return monthly(view)
+
+
+def _one_query(view: View) -> pd.DataFrame:
+    rows = monthly(view, [view[TEST]], [view[DIRECTION]])
+    if rows.empty:
+        view.note(f"There is no final (T-40) result of the {shared.chosen_test(view)} for these areas and months.")
+        if view[TEST] == "feasibility":
+            view.note("That test needs the network model, so its results can only be imported, as rse_results.")
+    else:
+        shared.note_caveats(view)
+    return rows
 
 
 def _with_zeros(rows: pd.DataFrame, view: View) -> pd.DataFrame:
@@ -37,49 +87,65 @@ def _with_zeros(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 
 def _chosen(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    if view[TEST] not in LIMITING_TESTS:
+        view.note(f"The reports print no results of the {view[TEST]} test.")
     return _with_zeros(rows, view).loc[(rows["test"] == view[TEST]) & (rows["direction"] == view[DIRECTION])]
 
 
-def _cells(rows: pd.DataFrame, report: str, measure: str) -> tuple[pd.DataFrame, str]:
-    frequency = "failed_intervals" if report == "2023-04" else "failed_pct"
-    column = "mean_shortfall_mw" if measure == "shortfall" else frequency
+def _cells(rows: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, str]:
+    """The rows of one test, and of one report if published, with what to draw in each cell and its unit."""
+    is_printed_frequency = "report" in rows and measure != "shortfall"
+    column = _PRINTED_FREQUENCY[rows["report"].iloc[0]] if is_printed_frequency else _COLUMNS[measure]
     unit, style = _UNITS[column]
-    return rows.assign(value=rows[column], label=rows[column].map(style.format, na_action="ignore").fillna("?")), unit
+    value = rows[column].astype(float)
+    label = ["?" if pd.isna(number) else style.format(number) for number in value]
+    return rows.assign(value=value, label=label), unit.format(shared.period_of(rows["test"].iloc[0]))
+
+
+def _by_report(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    return {f"{report} report": part for report, part in rows.groupby("report")} if "report" in rows else {"": rows}
 
 
 def _all_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return heatmaps(
         {
-            f"{DIRECTION.choices[direction].capitalize()} {test} test, {report} report": _cells(
-                part, report, "frequency"
-            )
-            for (report, test, direction), part in rows.groupby(["report", "test", "direction"])
+            f"{DIRECTION.choices[direction].capitalize()} {test} test, {report}".rstrip(", "): _cells(part, "frequency")
+            for report, printed in _by_report(rows).items()
+            for (test, direction), part in printed.groupby(["test", "direction"])
         }
     )
 
 
 def _one_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    parts = {f"{report} report": _cells(part, report, view[MEASURE]) for report, part in rows.groupby("report")}
-    measure, direction = MEASURE.choices[view[MEASURE]], DIRECTION.choices[view[DIRECTION]]
-    title = f"{measure.capitalize()} of {direction} {view[TEST]} test failures"
-    return heatmaps(parts).update_layout(title_text=title)
+    parts = {report: _cells(part, view[MEASURE]) for report, part in _by_report(rows).items()}
+    measure = "frequency" if "report" in rows and view[MEASURE] == "count" else MEASURE.choices[view[MEASURE]]
+    return heatmaps(parts).update_layout(title_text=f"{measure.capitalize()} of {shared.chosen_test(view)} failures")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    report = rows["report"].max()
-    cells, unit = _cells(rows[rows["report"] == report], report, "frequency")
+    report, latest = list(_by_report(rows).items())[-1]
+    cells, unit = _cells(latest, "frequency")
     failed = cells[cells["status"] == "failed"]
-    metrics = [
-        Metric("Areas that failed", f"{failed['area'].nunique()} of {cells['area'].nunique()}", f"{report} report")
-    ]
+    known = cells[cells["status"] != "unknown"]
+    if known.empty:
+        return [Metric("Areas that failed", "Unknown", shared.chosen_test(view))]
+    areas = f"{failed['area'].nunique()} of {known['area'].nunique()}"
+    metrics = [Metric("Areas that failed", areas, report or shared.chosen_test(view))]
+    if not report:
+        count, tested, unknown = (int(rows[f"{kind}_intervals"].sum()) for kind in ("failed", "tested", "unknown"))
+        detail = f"{count / tested:.2%} of {tested:,}" + (f"; {unknown:,} unknown" if unknown else "")
+        metrics.append(Metric(f"Failed {shared.period_of(view[TEST])}", f"{count:,}", detail))
     if len(failed):
-        often, large = (failed.loc[failed[column].fillna(0).idxmax()] for column in ("value", "mean_shortfall_mw"))
-        for label, value, row in (
-            (f"Worst month ({unit})", often["label"], often),
-            ("Largest mean shortfall", f"{large['mean_shortfall_mw']:,.0f} MW", large),
-        ):
-            metrics.append(Metric(label, value, f"{area_name(row['area'])}, {month_label(row['month'])}"))
+        often = failed.loc[failed["value"].fillna(0).idxmax()]
+        metrics.append(Metric(f"Worst month ({unit})", often["label"], _place(often)))
+    if failed["mean_shortfall_mw"].notna().any():
+        large = failed.loc[failed["mean_shortfall_mw"].idxmax()]
+        metrics.append(Metric("Largest mean shortfall", f"{large['mean_shortfall_mw']:,.0f} MW", _place(large)))
     return metrics
+
+
+def _place(row: pd.Series) -> str:
+    return f"{area_name(row['area'])}, {month_label(row['month'])}"
 
 
 FREQUENCY = Exhibit(
@@ -88,8 +154,11 @@ FREQUENCY = Exhibit(
     method=_METHOD,
     key=_KEY,
     values=_VALUES,
+    needs=(TEST_TABLES,),
+    query=_all_query,
     published=Printed(("dmm-failures.csv",), _with_zeros),
     figure=_all_figure,
+    settings=SETTINGS,
 )
 
 HEATMAP = Exhibit(
@@ -98,9 +167,11 @@ HEATMAP = Exhibit(
     method=_METHOD,
     key=_KEY,
     values=_VALUES,
+    needs=(TEST_TABLES,),
+    query=_one_query,
     published=Printed(("dmm-failures.csv",), _chosen),
     figure=_one_figure,
-    settings=(TEST, DIRECTION, MEASURE),
+    settings=(TEST, DIRECTION, MEASURE, *SETTINGS),
     reproduces=("2023-04: Figures 3.1 to 3.8", "2025-Q2: Figures 2.1 to 2.8"),
     headline=_headline,
 )

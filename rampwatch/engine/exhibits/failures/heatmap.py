@@ -9,10 +9,12 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.months import month_label, month_range
 
 _ROW = 21
-_SCALE = [[0.0, "#FFF3C4"], [0.2, "#FDC26B"], [0.5, "#E8702A"], [1.0, "#8C2104"]]
+SCALE = [[0.0, "#FFF3C4"], [0.2, "#FDC26B"], [0.5, "#E8702A"], [1.0, "#8C2104"]]
 _BLANKS = {
     "no_failures": ("–", "No failures", "rgba(128,128,128,0.07)"),
     "not_in_market": ("", "Not yet in the market", "rgba(128,128,128,0.45)"),
+    "partly_unknown": ("–?", "No known failure, but some results are unknown", "rgba(86,180,233,0.15)"),
+    "unknown": ("?", "No result is known", "rgba(86,180,233,0.35)"),
     "illegible": ("?", "Illegible in our copy of the report", "rgba(86,180,233,0.35)"),
 }
 
@@ -57,7 +59,7 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) 
             z=grid(rows["value"].fillna(0).where(failed)),
             zmin=0,
             zmax=top,
-            colorscale=_SCALE,
+            colorscale=SCALE,
             showscale=bool(failed.any()),
             colorbar=bar | {"len": domain[1] - domain[0], "outlinewidth": 0},
             showlegend=False,

@@ -1,0 +1,1 @@
+"""What the advisory runs of the evaluation do to the market."""

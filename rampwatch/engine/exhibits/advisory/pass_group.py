@@ -1,0 +1,208 @@
+"""How often the pass-group differs between regression and forecast, and what that does to its requirement."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import areas_label
+from rampwatch.engine.clock import PACIFIC, wall_clock
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.methods.pass_group import FIRST_MONTH, IMPACTS
+from rampwatch.engine.methods.sufficiency import DIRECTIONS
+from rampwatch.engine.months import month_label
+from rampwatch.engine.results import pass_group
+from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.view import View
+
+_IMPACT_STYLES = {
+    "decreased": ("Decreased requirement", charts.BLUE),
+    "increased": ("Increased requirement", charts.RED),
+    "none": ("No impact", charts.GREEN),
+    "unknown": ("Unknown impact", charts.GREY),
+}
+_COMPOSITION_COLUMNS = {
+    "interval_of_hour": ("Interval of the hour", "{}"),
+    "forecast_run": ("Forecasts and procurement follow", "{}"),
+    "regression_run": ("Regressions follow", "{}"),
+    "intervals": ("Intervals compared", "{:,.0f}"),
+    "differs_up_pct": ("Groups differ upward (%)", "{:.1f}"),
+    "differs_down_pct": ("Groups differ downward (%)", "{:.1f}"),
+    "differs_pct": ("Groups differ either way (%)", "{:.1f}"),
+}
+_GROUP = (
+    "The pass-group is the footprint's areas that passed both the capacity and the flexibility test in a direction. "
+    "In an hour's first two intervals its regressions take the group from an earlier run than its forecasts do. "
+)
+_REQUIREMENTS = (
+    "The market's requirement is the mosaic regression on the earlier group's summed history, evaluated at the later "
+    "group's summed forecasts and capped by the earlier group's thresholds. The consistent one takes everything from "
+    "the later group. No impact means that a threshold or the floor made them equal. The impact is unknown where an "
+    "area's result or forecasts are missing, or a group is empty. Both requirements are recomputed."
+)
+
+
+def _composition(view: View) -> pd.DataFrame:
+    """Every interval's composition, with the caveats that all these exhibits share."""
+    compared = pass_group.composition(view)
+    compared["differs"] = compared["differs_up"] | compared["differs_down"]
+    tested = {area for month in view.months for area in pass_group.tested_members(view, month)}
+    if not tested:
+        view.note("No area of the footprint has test results in these months. The setting footprint chooses its areas.")
+    elif tested != set(view.areas):
+        view.note(f"The pass-group spans the footprint ({areas_label(tested)}), whichever areas are chosen.")
+    if tested and (absent := {area for month in view.months for area in pass_group.absent_members(view, month)}):
+        view.note(
+            f"The footprint lacks tests or forecasts for {areas_label(absent)}. Only areas with tests are compared, "
+            "and the requirement of an incomplete footprint is unknown. The setting footprint chooses its areas."
+        )
+    if unknown := compared["differs"].isna().sum():
+        view.note(f"{unknown:,} of {len(compared):,} intervals are left out: a missing result could hide a difference.")
+    if view.months[0] < FIRST_MONTH:
+        view.note(
+            f"The market had no pass-group before {month_label(FIRST_MONTH)}, so earlier months are hypothetical."
+        )
+    return compared
+
+
+def _composition_query(view: View) -> pd.DataFrame:
+    compared = _composition(view)
+    shares = {f"{name}_pct": (name, "mean") for name in ("differs_up", "differs_down", "differs")}
+    rows = compared.groupby("interval_of_hour", as_index=False).agg(intervals=("differs", "count"), **shares)
+    rows[list(shares)] = 100 * rows[list(shares)].astype(float)
+    return rows.merge(pass_group.SCHEDULE)
+
+
+def _composition_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    columns = list(_COMPOSITION_COLUMNS.items())[: 3 if view.data.source == "published" else None]
+    return table_figure(rows.astype({"interval_of_hour": "str"}), dict(columns))
+
+
+def _composition_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    if not (intervals := rows["intervals"].sum()):
+        return []
+    share = (rows["differs_pct"] * rows["intervals"]).sum() / intervals
+    return [Metric("Pass-group inconsistent", f"{share:.1f}%", f"of {intervals:,.0f} intervals, either direction")]
+
+
+COMPOSITION = Exhibit(
+    name="pass-group-composition",
+    title="Source of the pass-group, and how often regression and forecast differ",
+    method=f"{_GROUP}An interval is compared when every area has a result in both runs, or one is known to differ.",
+    key=("interval_of_hour",),
+    values=tuple(_COMPOSITION_COLUMNS)[1:],
+    needs=(TEST_TABLES,),
+    query=_composition_query,
+    published=Printed(("dmm-2023-table-3-1.csv",)),
+    figure=_composition_figure,
+    settings=SETTINGS,
+    reproduces=("2023-04: Table 3.1",),
+    headline=_composition_headline,
+)
+
+
+def _inconsistent(view: View) -> pd.DataFrame:
+    return view.sql("SELECT *, market_mw - consistent_mw AS change_mw FROM impact", impact=pass_group.IMPACT)
+
+
+def _impact_query(view: View) -> pd.DataFrame:
+    compared = _composition(view)
+    totals = pd.concat(
+        compared.groupby("month", as_index=False).agg(compared=(f"differs_{way}", "count")).assign(direction=way)
+        for way in DIRECTIONS
+    )
+    keys = ["month", "direction", "impact"]
+    found = _inconsistent(view).groupby(keys, as_index=False)["change_mw"].agg(intervals="size", mean_change_mw="mean")
+    rows = totals[totals["compared"] > 0].merge(pd.DataFrame({"impact": IMPACTS}), how="cross")
+    rows = rows.merge(found, on=keys, how="left")
+    intervals = rows["intervals"].fillna(0).astype(int)
+    return rows.assign(intervals=intervals, intervals_pct=100 * intervals / rows["compared"].astype(int))
+
+
+def _impact_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    top = rows.groupby(["month", "direction"])["intervals_pct"].sum().max()
+    figure, panels = charts.panels(
+        [f"{DIRECTION.choices[way].capitalize()} requirement" for way in DIRECTIONS],
+        x="",
+        y="% of all 15-minute intervals",
+        xaxis={"type": "category"},
+        yaxis={"range": [0, 1.08 * top or 1]},
+    )
+    for panel, way in zip(panels, DIRECTIONS, strict=True):
+        for impact, (name, colour) in _IMPACT_STYLES.items():
+            bars = rows[(rows["direction"] == way) & (rows["impact"] == impact)]
+            sizes = ["" if pd.isna(mw) else f", mean change {mw:+,.0f} MW" for mw in bars["mean_change_mw"]]
+            panel.add(
+                go.Bar(
+                    x=[month_label(month) for month in bars["month"]],
+                    y=bars["intervals_pct"],
+                    name=name,
+                    marker_color=colour,
+                    hovertext=[
+                        f"{count:,} intervals{size}" for count, size in zip(bars["intervals"], sizes, strict=True)
+                    ],
+                    hovertemplate="%{x}: %{y:.2f}%<br>%{hovertext}",
+                )
+            )
+    return figure.update_layout(barmode="stack")
+
+
+IMPACT = Exhibit(
+    name="pass-group-impact",
+    title="Impact of an inconsistent pass-group on its uncertainty requirement",
+    method=_GROUP + _REQUIREMENTS,
+    key=("month", "direction", "impact"),
+    values=("intervals", "intervals_pct", "mean_change_mw"),
+    needs=(TEST_TABLES,),
+    query=_impact_query,
+    figure=_impact_figure,
+    settings=SETTINGS,
+    reproduces=("2023-04: Figure 3.13",),
+)
+
+
+def _intervals_query(view: View) -> pd.DataFrame:
+    _composition(view)
+    rows = _inconsistent(view)
+    rows = rows[rows["direction"] == view[DIRECTION]]
+    if rows.empty:
+        view.note(f"The {DIRECTION.choices[view[DIRECTION]]} pass-group is not known to differ in any interval.")
+    return rows
+
+
+def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure = charts.new(
+        x="Start of the interval (Pacific)",
+        y="Market less consistent requirement (MW)",
+        title_text=f"Intervals with an inconsistent {DIRECTION.choices[view[DIRECTION]]} pass-group",
+        showlegend=True,
+    )
+    for impact, (name, colour) in _IMPACT_STYLES.items():
+        if len(points := rows[rows["impact"] == impact]):
+            left_out = points[["out_of_regression", "out_of_forecast"]].map(lambda areas: charts.safe(areas or "none"))
+            size = "" if impact == "unknown" else ": %{y:+,.0f} MW"
+            figure.add_scatter(
+                x=wall_clock(points["interval_start"], PACIFIC),
+                y=points["change_mw"].fillna(0),
+                mode="markers",
+                name=f"{name} (drawn at zero)" if impact == "unknown" else name,
+                marker={"color": colour, "size": 6, "opacity": 0.7, "symbol": "x" if impact == "unknown" else "circle"},
+                customdata=left_out,
+                hovertemplate=f"%{{x|%d %b %Y %H:%M}}{size}<br>Out of the regression: %{{customdata[0]}}"
+                "<br>Out of the forecast: %{customdata[1]}<extra></extra>",
+            )
+    return figure
+
+
+INTERVALS = Exhibit(
+    name="pass-group-intervals",
+    title="Intervals with an inconsistent pass-group",
+    method=_GROUP + _REQUIREMENTS,
+    key=("interval_start", "direction"),
+    values=("out_of_regression", "out_of_forecast", "market_mw", "consistent_mw", "change_mw", "impact"),
+    needs=(TEST_TABLES,),
+    query=_intervals_query,
+    figure=_intervals_figure,
+    settings=(DIRECTION, *SETTINGS),
+)

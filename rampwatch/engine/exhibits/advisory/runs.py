@@ -1,0 +1,196 @@
+"""Failures in the advisory runs against those in the final one."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.methods.sufficiency import RUNS
+from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import choice
+
+UNIT = choice(
+    "first_interval_unit",
+    "Unit",
+    {"count": "count", "percent": "percentage"},
+    "Whether the bars show hours or their percentage.",
+    selects=True,
+)
+_KINDS = {
+    "failed_both": ("Failed at T-55 and at T-40", {"color": charts.RED}),
+    "failed_t55_only": ("Failed at T-55, passed at T-40", {"color": charts.ORANGE}),
+    "failed_t40_only": ("Passed at T-55, failed at T-40", {"color": charts.BLUE, "pattern_shape": "/"}),
+}
+_RUN_COLOURS = dict(zip(RUNS, (charts.SKY, charts.ORANGE, charts.RED), strict=True))
+
+
+def _first_intervals(view: View) -> pd.DataFrame:
+    """A row for each area and hour, with the outcome of its first interval in the last two runs."""
+    way = view[DIRECTION]
+    return shared.query(
+        view,
+        f"""
+        SELECT area, interval_start, '{way}' AS direction,
+            bool_or(failed_{way}) FILTER (run = 'T-55') AS failed_t55,
+            bool_or(failed_{way}) FILTER (run = 'T-40') AS failed_t40
+        FROM outcomes WHERE epoch_us(interval_start) % 3600000000 = 0 GROUP BY area, interval_start
+        """,
+    ).astype({"failed_t55": "boolean", "failed_t40": "boolean"})
+
+
+def _first_query(view: View) -> pd.DataFrame:
+    hours = _first_intervals(view)
+    known = hours.dropna()
+    if len(known) < len(hours):
+        view.note(f"{len(hours) - len(known):,} of {len(hours):,} hours lack a T-55 or T-40 result, and are left out.")
+    shared.note_caveats(view, all_runs=True)
+    t55, t40 = known["failed_t55"].astype(bool), known["failed_t40"].astype(bool)
+    kinds = known[["area", "direction"]].assign(
+        hours=1, failed_both=t55 & t40, failed_t55_only=t55 & ~t40, failed_t40_only=~t55 & t40
+    )
+    rows = kinds.groupby(["area", "direction"], as_index=False).sum()
+    return rows.assign(**{f"{kind}_pct": 100 * rows[kind] / rows["hours"] for kind in _KINDS})
+
+
+def _first_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    suffix, unit = ("", "Hours") if view[UNIT] == "count" else ("_pct", "% of hours")
+    totals = rows[[kind + suffix for kind in _KINDS]].sum(axis=1)
+    # As in the reports, areas that never failed are left out; unless none did, and then that is the finding.
+    rows = rows.loc[(totals[totals > 0] if totals.any() else totals).sort_values(ascending=False, kind="stable").index]
+    names = charts.area_labels(rows["area"])
+    figure = charts.new(
+        130 + max(22 * len(rows), 60),
+        x=f"{unit} with a failure in the first interval" + ("" if totals.any() else " (there were none)"),
+        barmode="stack",
+        title_text=f"{DIRECTION.choices[view[DIRECTION]].capitalize()} failures in the hour's first interval, "
+        "T-55 against T-40",
+        xaxis={"range": [0, 1.05 * totals.max() or 1]},
+        yaxis=charts.category_axis(names),
+    )
+    for kind, (name, marker) in _KINDS.items():
+        figure.add_bar(
+            x=rows[kind + suffix],
+            y=names,
+            orientation="h",
+            name=name,
+            marker=marker,
+            customdata=rows[[kind, f"{kind}_pct"]],
+            hovertemplate="%{y}: %{customdata[0]:,} hours (%{customdata[1]:.2f}%)",
+        )
+    return figure
+
+
+def _first_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    hours, way = rows["hours"].sum(), DIRECTION.choices[view[DIRECTION]]
+    return [
+        Metric(name, f"{rows[kind].sum():,}", f"{rows[kind].sum() / hours:.2%} of first intervals, {way}")
+        for kind, (name, _) in _KINDS.items()
+    ]
+
+
+FIRST_INTERVAL = Exhibit(
+    name="advisory-first-interval",
+    title="Failures in the hour's first interval, T-55 against T-40",
+    method=(
+        "The market buys flexible ramping capacity for an hour's first interval on the results of the T-55 run, before "
+        "the final one is in. This compares the two runs in that interval, where a failure is one of either the "
+        f"capacity or the flexibility test. The chart leaves out areas that never failed. {shared.COUNTING}"
+    ),
+    key=("area", "direction"),
+    values=("hours", *_KINDS, *(f"{kind}_pct" for kind in _KINDS)),
+    needs=(TEST_TABLES,),
+    query=_first_query,
+    figure=_first_figure,
+    settings=(DIRECTION, UNIT, *SETTINGS),
+    reproduces=("2023-04: Figures 3.11 and 3.12", "2025-Q2: Figures 3.1 and 3.2"),
+    headline=_first_headline,
+)
+
+
+def _hours_query(view: View) -> pd.DataFrame:
+    known = _first_intervals(view).dropna()
+    rows = known[known["failed_t55"] | known["failed_t40"]]
+    if rows.empty:
+        view.note("No first interval with a result in both runs failed either.")
+    return rows
+
+
+def _hours_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    title = f"First intervals with {'an upward' if view[DIRECTION] == 'up' else 'a downward'} failure at T-55 or T-40"
+    figure = charts.by_area(rows["area"], x="Start of the hour (market clock)", title_text=title)
+    t55, t40 = rows["failed_t55"].astype(bool), rows["failed_t40"].astype(bool)
+    starts = pd.concat(
+        pd.Series(wall_clock(hours["interval_start"], market_zone(area)), hours.index)
+        for area, hours in rows.groupby("area")
+    ).reindex(rows.index)
+    kinds = zip(_KINDS.values(), (t55 & t40, t55 & ~t40, ~t55 & t40), ("circle", "circle-open", "x"), strict=True)
+    for (name, marker), chosen, symbol in kinds:
+        figure.add_scatter(
+            x=starts[chosen],
+            y=charts.area_labels(rows["area"][chosen]),
+            mode="markers",
+            name=name,
+            marker={"color": marker["color"], "symbol": symbol, "size": 7},
+            hovertemplate="%{y}, %{x|%d %b %Y %H:%M}",
+        )
+    return figure
+
+
+FAILED_HOURS = Exhibit(
+    name="advisory-failed-hours",
+    title="First intervals with a failure at T-55 or T-40",
+    method=f"The hours behind `advisory-first-interval`, each with its outcome in both runs. {shared.COUNTING}",
+    key=("area", "interval_start", "direction"),
+    values=("failed_t55", "failed_t40"),
+    needs=(TEST_TABLES,),
+    query=_hours_query,
+    figure=_hours_figure,
+    settings=(DIRECTION, *SETTINGS),
+)
+
+
+def _runs_query(view: View) -> pd.DataFrame:
+    way = view[DIRECTION]
+    shared.note_caveats(view, all_runs=True)
+    return shared.query(
+        view,
+        f"""
+        SELECT area, run, '{way}' AS direction, count(*) AS tested_intervals,
+            count(*) FILTER (failed_{way}) AS failed_intervals, 100 * failed_intervals / count(*) AS failed_pct
+        FROM outcomes WHERE failed_{way} IS NOT NULL GROUP BY area, run
+        """,
+    )
+
+
+def _runs_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    title = f"{DIRECTION.choices[view[DIRECTION]].capitalize()} failures of either test in each run"
+    figure = charts.by_area(rows["area"], x="% of 15-minute intervals", row_height=30, title_text=title)
+    for run, colour in _RUN_COLOURS.items():
+        failed = rows[rows["run"] == run]
+        figure.add_bar(
+            x=failed["failed_pct"],
+            y=charts.area_labels(failed["area"]),
+            orientation="h",
+            name=run,
+            marker_color=colour,
+            customdata=failed["failed_intervals"],
+            hovertemplate="%{y}: %{x:.2f}% (%{customdata:,} intervals)",
+        )
+    return figure.update_xaxes(rangemode="nonnegative")
+
+
+BY_RUN = Exhibit(
+    name="advisory-runs",
+    title="Failures of either test in each run",
+    method=f"Intervals that failed the capacity or flexibility test at T-75, T-55 and T-40. {shared.COUNTING}",
+    key=("area", "run", "direction"),
+    values=("tested_intervals", "failed_intervals", "failed_pct"),
+    needs=(TEST_TABLES,),
+    query=_runs_query,
+    figure=_runs_figure,
+    settings=(DIRECTION, *SETTINGS),
+)

@@ -1,0 +1,119 @@
+"""How the frequency of failures changed from a year earlier."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import areas_label, by_name
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
+from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.frequency import monthly
+from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
+from rampwatch.engine.months import period_label, shift
+from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.view import View
+
+_COUNTS = ["area", "month", "test", "direction", "failed_intervals", "tested_intervals"]
+
+
+def _year_earlier(view: View) -> list[str]:
+    return [shift(month, -12) for month in view.months]
+
+
+def _query(view: View) -> pd.DataFrame:
+    now = monthly(view, LIMITING_TESTS, [view[DIRECTION]])[_COUNTS]
+    then = monthly(view.narrow(months=_year_earlier(view)), LIMITING_TESTS, [view[DIRECTION]])
+    unknown_then = then[then["unknown_intervals"] > 0]
+    then = then[_COUNTS].assign(month=pd.array([shift(month, 12) for month in then["month"]], dtype="str"))
+    paired = now[now["tested_intervals"] > 0].merge(
+        then[then["tested_intervals"] > 0], on=_COUNTS[:4], how="left", suffixes=("", "_then")
+    )
+    paired["is_matched"] = paired["tested_intervals_then"].notna()
+    # Unlike months would compare seasons, not years. Only an area with no match at all keeps its other months.
+    comparable = paired.groupby(["area", "test"])["is_matched"].transform("any").astype(bool)
+    if areas := set(paired["area"][~comparable]):
+        view.note(f"{areas_label(areas)}: no results for {period_label(_year_earlier(view))} to compare with.")
+    if areas := set(paired["area"][comparable & ~paired["is_matched"]]):
+        view.note(f"{areas_label(areas)}: only the months with results in both years are compared.")
+    if len(unknown_then):
+        view.note(f"{areas_label(unknown_then['area'])}: some results of a year earlier are unknown, and left out.")
+    shared.note_caveats(view)
+
+    kept = paired[paired["is_matched"] | ~comparable].drop(columns="month")
+    totals = kept.groupby(["area", "test", "direction"], as_index=False).sum(min_count=1)
+    failed_pct = 100 * totals["failed_intervals"].astype(float) / totals["tested_intervals"]
+    earlier_pct = 100 * totals["failed_intervals_then"].astype(float) / totals["tested_intervals_then"].astype(float)
+    return totals.assign(year_earlier_pct=earlier_pct, failed_pct=failed_pct, change_pct=failed_pct - earlier_pct)
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    names = charts.area_labels(by_name(rows["area"]))
+    tests = [test for test in shared.TEST_COLOURS if (rows["test"] == test).any()]
+    top = max(rows[["year_earlier_pct", "failed_pct"]].max().max(), 0.1)
+    figure, panels = charts.panels(
+        [f"{test.capitalize()} test" for test in tests],
+        x="% of 15-minute intervals (labels: change in percentage points)",
+        y="",
+        height=22 * len(names),
+        xaxis={"range": [-0.03 * top, 1.18 * top]},
+        yaxis=charts.category_axis(names),
+    )
+    figure.update_layout(height=max(22 * len(names), 80) + 130)
+    decimals = 1 if "report" in rows else 2
+    for panel, test in zip(panels, tests, strict=True):
+        _draw(panel, rows[rows["test"] == test], view, decimals)
+        if panel.suffix:
+            figure.layout[f"yaxis{panel.suffix}"].showticklabels = False
+    which = "" if len(tests) > 1 else f" {tests[0]} test"
+    return figure.update_layout(title_text=f"Change in {DIRECTION.choices[view[DIRECTION]]}{which} failures in a year")
+
+
+def _draw(panel: charts.Panel, rows: pd.DataFrame, view: View, decimals: int) -> None:
+    names, then, now = charts.area_labels(rows["area"]), rows["year_earlier_pct"], rows["failed_pct"]
+    links = np.column_stack([then, now, np.full(len(rows), np.nan)]).ravel()
+    line = {"color": charts.GREY, "width": 2}
+    panel.add(go.Scatter(x=links, y=np.repeat(names, 3), mode="lines", line=line, hoverinfo="skip", showlegend=False))
+    for values, months, marker in (
+        (then, _year_earlier(view), {"symbol": "circle-open", "size": 11, "color": charts.ORANGE, "line_width": 2}),
+        (now, view.months, {"size": 8, "color": charts.BLUE}),
+    ):
+        hover = f"%{{y}}: %{{x:.{decimals}f}}% of intervals"
+        panel.add(
+            go.Scatter(x=values, y=names, mode="markers", marker=marker, name=period_label(months), hovertemplate=hover)
+        )
+    changes = [
+        "n/a" if pd.isna(change) else f"{change:+.{decimals}f}" if round(change, decimals) else f"{0:.{decimals}f}"
+        for change in rows["change_pct"]
+    ]
+    panel.add(
+        go.Scatter(
+            x=np.fmax(then, now),
+            y=names,
+            mode="text",
+            text=[f"   {change}" for change in changes],
+            textposition="middle right",
+            hoverinfo="skip",
+            showlegend=False,
+        )
+    )
+
+
+CHANGE = Exhibit(
+    name="failure-change",
+    title="Change in failures from a year earlier",
+    method=(
+        "The percentage of 15-minute intervals failed in the final (T-40) run, against the same months a year "
+        f"earlier. The change is in percentage points. {shared.COUNTING}\n\n"
+        "DMM rounds each published figure separately, so a printed change can differ by 0.1 from that of its parts."
+    ),
+    key=("area", "test", "direction"),
+    values=("year_earlier_pct", "failed_pct", "change_pct"),
+    needs=(TEST_TABLES,),
+    query=_query,
+    published=Printed(("dmm-2025-failure-change.csv",), lambda rows, view: rows[rows["direction"] == view[DIRECTION]]),
+    figure=_figure,
+    settings=(DIRECTION, *SETTINGS),
+    reproduces=("2025-Q2: Figures 2.9 and 2.10",),
+)

@@ -1,0 +1,124 @@
+"""The failed intervals behind a cell of the heatmap."""
+
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import area_code, area_colour, area_name, by_name
+from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
+from rampwatch.engine.months import first_day, month_label, parse_month, shift
+from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import Setting
+
+UTC_FORMAT = "%Y-%m-%dT%H:%M:%SZ"
+
+
+def _parse_cell(text: str) -> tuple[str, str] | None:
+    if not text:
+        return None
+    area, _, month = text.rpartition(",")
+    try:
+        if area.strip():
+            return area_code(area), parse_month(month)
+    except RampwatchError:
+        pass
+    raise ValueError("give an area and a month, such as SRP,2025-04")
+
+
+CELL = Setting(
+    "failure_cell",
+    "Area and month",
+    "",
+    "A cell of the heatmap, such as SRP,2025-04. Empty takes all the chosen areas and months.",
+    _parse_cell,
+    selects=True,
+)
+
+
+def in_cell(view: View) -> View:
+    """The view cut to the chosen cell, if there is one."""
+    if (cell := view[CELL]) is None:
+        return view
+    area, month = cell
+    if area not in view.areas or month not in view.months:
+        raise RampwatchError(f"The cell {area},{month} is outside the chosen areas and months that have test data.")
+    return view.narrow([area], [month])
+
+
+def clock_label(start: datetime, area: str) -> str:
+    """Such as "2 Nov 2025 01:15 PST". The zone tells the two autumn hours apart."""
+    local = pd.Timestamp(start).tz_convert(market_zone(area))
+    return f"{local.day} {local:%b %Y %H:%M %Z}"
+
+
+def _query(view: View) -> pd.DataFrame:
+    view = in_cell(view)
+    rows = shared.query(
+        view,
+        """
+        SELECT * REPLACE (trade_day::VARCHAR AS trade_day),
+            epoch_us(interval_start) // 900000000 % 4 + 1 AS interval_of_hour,
+            CASE WHEN reported_failed THEN 'reported' ELSE 'recomputed' END AS basis
+        FROM results WHERE run = 'T-40' AND failed
+        """,
+        [view[TEST]],
+        [view[DIRECTION]],
+    )
+    if rows.empty:
+        view.note(f"No failure of the {shared.chosen_test(view)} is known in these areas and months.")
+        shared.note_caveats(view)
+    return rows
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    months = in_cell(view).months
+    where = f": {charts.safe(area_name(cell[0]))}, {month_label(cell[1])}" if (cell := view[CELL]) else ""
+    figure = charts.new(
+        330,
+        x="Start of the interval (market clock)",
+        y="Shortfall (MW)",
+        title_text=f"Failures of the {shared.chosen_test(view)}{where}",
+        xaxis={"type": "date", "range": [first_day(months[0]), first_day(shift(months[-1], 1))]},
+        yaxis={"rangemode": "tozero"},
+    )
+    for area in by_name(rows["area"]):
+        failed = rows[rows["area"] == area]
+        sized = failed["shortfall_mw"].notna()
+        figure.add_scatter(
+            x=wall_clock(failed["interval_start"], market_zone(area)),
+            y=failed["shortfall_mw"].fillna(0),
+            mode="markers",
+            marker={"color": area_colour(area), "size": 9, "opacity": 0.8, "symbol": np.where(sized, "circle", "x")},
+            cliponaxis=False,
+            name=charts.safe(area_name(area)),
+            customdata=failed["interval_start"].dt.strftime(UTC_FORMAT).to_frame(),
+            hovertext=failed["shortfall_mw"].map("short by {:,.1f} MW".format).where(sized, "size not reported"),
+            hovertemplate="%{x|%d %b %Y %H:%M}: %{hovertext}",
+        )
+    if rows["shortfall_mw"].isna().any():
+        figure.update_layout(yaxis_title_text="Shortfall (MW); a cross has no reported size")
+    return figure
+
+
+FAILED_INTERVALS = Exhibit(
+    name="failed-intervals",
+    title="Failed intervals",
+    method=(
+        f"Each failure in the final (T-40) run. {shared.COUNTING} Requirement and capability are the recomputed ones, "
+        "and `basis` says whether the failure was reported or recomputed."
+    ),
+    key=("area", "interval_start", "test", "direction"),
+    values=("trade_day", "hour_ending", "interval_of_hour", "requirement_mw", "capability_mw", "shortfall_mw", "basis"),
+    needs=(TEST_TABLES,),
+    query=_query,
+    figure=_figure,
+    settings=(TEST, DIRECTION, CELL, *SETTINGS),
+)

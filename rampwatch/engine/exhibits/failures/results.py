@@ -1,0 +1,131 @@
+"""Every test result, and those on which the market's report and the recomputation disagree."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import by_name
+from rampwatch.engine.clock import market_zone, trade_day_and_hour
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, DIRECTIONS, RUNS, SIGN, TESTS
+from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.duck import literal
+from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
+
+_KEY = ("area", "interval_start", "run", "test", "direction")
+_SIZES = ("requirement_mw", "capability_mw", "shortfall_mw")
+_FLAGS = ("failed", "recomputed_failed", "reported_failed", "is_invalid")
+_RULES = (
+    "- **Capacity:** load plus base exports, less base imports and generation, against the bid range. No tolerance.\n"
+    "- **Flexibility:** load change plus uncertainty and undersupply, less the diversity benefit and credit as far as "
+    "transfer capability allows, against ramping capability. The tolerance is 1 MW or 1% of uncertainty, whichever is "
+    "larger. Without its diversity benefit or credit, an area can pass but cannot be known to fail.\n"
+    "- **Balancing:** base supply within 1% of load, on the means of the hour's four intervals. It has one row an hour."
+)
+
+
+def _results_query(view: View) -> pd.DataFrame:
+    shared.note_caveats(view, all_runs=True)
+    # A quarter of the whole market is millions of rows, and categories keep them small and quick to sort.
+    labels = {"area": view.areas, "run": RUNS, "test": TESTS, "direction": DIRECTIONS}
+    casts = [f"{name}::ENUM({', '.join(map(literal, sorted(values)))}) AS {name}" for name, values in labels.items()]
+    rows = shared.query(view, f"SELECT {', '.join([*casts, 'interval_start', *_SIZES, *_FLAGS])} FROM results")
+    return rows.astype(dict.fromkeys(_FLAGS, "boolean"))
+
+
+def _results_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    run = min(rows["run"].unique())
+    period = [first_day(view.months[0]), first_day(shift(view.months[-1], 1))]
+    figure, panels = charts.area_panels(
+        rows[rows["run"] == run],
+        x="Trade day",
+        y="Failures (downward below zero)" if len(view.areas) <= 3 else "Failures",
+        xaxis={"type": "date", "range": [pd.Timestamp(day) - pd.Timedelta(hours=12) for day in period]},
+    )
+    for panel, results in panels:
+        days, _ = trade_day_and_hour(results["interval_start"], market_zone(results["area"].iloc[0]))
+        daily = results.assign(day=days).groupby(["test", "direction", "day"], observed=True)["failed"].sum()
+        for (test, direction), counts in daily.groupby(["test", "direction"], observed=True):
+            counts = counts[counts > 0].astype(int)
+            panel.add(
+                go.Bar(
+                    x=counts.index.get_level_values("day") if len(counts) else period[:1],
+                    y=SIGN[direction] * counts if len(counts) else [None],
+                    width=0.9 * 86_400_000,
+                    customdata=counts,
+                    name=f"{test.capitalize()} test",
+                    marker={"color": shared.TEST_COLOURS[test], "line_width": 0},
+                    hovertemplate=f"%{{x|%d %b %Y}}: %{{customdata}} {shared.DIRECTION.choices[direction]}",
+                )
+            )
+    title = f"Failures by day in the {run} run, upward above zero and downward below"
+    return figure.update_layout(barmode="relative", title_text=title)
+
+
+RESULTS = Exhibit(
+    name="test-results",
+    title="Test results by interval and run",
+    method=(
+        f"{_RULES}\n\n`failed` and `shortfall_mw` are as they count. {shared.COUNTING} Requirement and capability are "
+        "always the recomputed ones. An empty cell is unknown."
+    ),
+    key=_KEY,
+    values=(*_SIZES, *_FLAGS),
+    needs=(TEST_TABLES,),
+    query=_results_query,
+    figure=_results_figure,
+    settings=SETTINGS,
+    reproduces=("2023-04: Equations 1 and 2", "2025-Q2: Equations A.1 to A.3"),
+)
+
+
+def _disagreements_query(view: View) -> pd.DataFrame:
+    compared = "FROM results WHERE reported_failed IS NOT NULL AND recomputed_failed IS NOT NULL"
+    total = shared.query(view, f"SELECT count(*) AS total {compared}", COMPUTED_TESTS)["total"].iloc[0]
+    rows = shared.query(view, f"{compared} AND reported_failed <> recomputed_failed", COMPUTED_TESTS)
+    if total:
+        view.note(f"{len(rows):,} of the {total:,} results that were both reported and recomputed differ.")
+    else:
+        view.note("No result in these areas and months was both reported and recomputed.")
+    return rows
+
+
+def _disagreements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure = charts.by_area(rows["area"], x="Results that differ, in all tests and runs", barmode="stack")
+    areas = by_name(rows["area"])
+    for reported_failed, name, colour in (
+        (True, "Reported as failed, recomputed as passed", charts.RED),
+        (False, "Reported as passed, recomputed as failed", charts.BLUE),
+    ):
+        counts = rows["area"][rows["reported_failed"] == reported_failed].value_counts().reindex(areas, fill_value=0)
+        names, hover = charts.area_labels(areas), "%{y}: %{x:,}"
+        figure.add_bar(x=counts, y=names, orientation="h", name=name, marker_color=colour, hovertemplate=hover)
+    return figure
+
+
+def _disagreements_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    reported = int(rows["reported_failed"].sum())
+    return [
+        Metric("Reported as failed, recomputed as passed", f"{reported:,}"),
+        Metric("Reported as passed, recomputed as failed", f"{len(rows) - reported:,}"),
+    ]
+
+
+DISAGREEMENTS = Exhibit(
+    name="test-disagreements",
+    title="Results on which the market's report and the recomputation disagree",
+    method=(
+        "Each interval, run, test and direction in which `rse_results` says passed and the test recomputed from "
+        f"`rse_inputs` fails, or the reverse. Every other exhibit counts the reported result.\n\n{_RULES}"
+    ),
+    key=_KEY,
+    values=("reported_failed", "recomputed_failed", "requirement_mw", "capability_mw", "is_invalid"),
+    needs=(RSE_RESULTS, RSE_INPUTS),
+    query=_disagreements_query,
+    figure=_disagreements_figure,
+    settings=SETTINGS,
+    headline=_disagreements_headline,
+)

@@ -1,0 +1,220 @@
+"""Why one interval failed: from the requirement's terms to the capability, in each run."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import area_name
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.intervals import CELL, UTC_FORMAT, clock_label, in_cell
+from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
+from rampwatch.engine.methods.sufficiency import RUNS, SIGN, TRANSFER_CAPABILITY
+from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import Setting
+
+_REQUIREMENT, _CAPABILITY, _GAP = "Requirement", "Capability", "Requirement less capability"
+_BARS = {
+    "Raises the requirement": charts.ORANGE,
+    "Lowers the requirement": charts.SKY,
+    "Requirement": charts.GREY,
+    "Capability": charts.BLUE,
+    "Short": charts.RED,
+    "To spare": charts.GREEN,
+}
+
+
+def _parse_interval(text: str) -> datetime | None:
+    if not text:
+        return None
+    try:
+        start = datetime.fromisoformat(text)
+        if start.tzinfo:
+            return start.astimezone(UTC)
+    except (ValueError, OverflowError):
+        pass
+    raise ValueError("give the start of an interval with its zone, such as 2025-04-01T07:00:00Z")
+
+
+INTERVAL = Setting(
+    "failure_interval",
+    "Interval",
+    "",
+    "The start of an interval, such as 2025-04-01T07:00:00Z. Empty takes the largest failure.",
+    _parse_interval,
+    selects=True,
+)
+
+
+def _query(view: View) -> pd.DataFrame:
+    view = in_cell(view)
+    test, direction = view[TEST], view[DIRECTION]
+    runs = shared.query(
+        view,
+        """
+        FROM outcomes SEMI JOIN (
+            FROM results WHERE $start IS NULL OR interval_start = $start::TIMESTAMPTZ
+            ORDER BY run, failed DESC, capability_mw IS NULL, shortfall_mw DESC, capability_mw - requirement_mw,
+                area, interval_start
+            LIMIT 1
+        ) USING (area, interval_start)
+        WHERE has_inputs
+        """,
+        [test],
+        [direction],
+        start=view[INTERVAL].isoformat() if view[INTERVAL] else None,
+    )
+    rows = [
+        {"area": run["area"], "interval_start": run["interval_start"], "run": run["run"], "test": test}
+        | {
+            "direction": direction,
+            "step": step,
+            "term": term,
+            "mw": mw + 0.0,
+            "outcome": _outcome(run, test, direction),
+        }
+        for run in runs.to_dict("records")
+        for step, (term, mw) in enumerate(_steps(run, test, direction).items(), 1)
+    ]
+    if not rows:
+        when = f" at {start:{UTC_FORMAT}}" if (start := view[INTERVAL]) else ""
+        reason = "needs the network model" if test == "feasibility" else f"has no terms in rse_inputs{when}"
+        view.note(f"The {shared.chosen_test(view)} {reason}, so it cannot be broken down.")
+    elif absent := [run for run in RUNS if run not in set(runs["run"])]:
+        view.note(f"rse_inputs has no {' or '.join(absent)} run of this interval.")
+    return pd.DataFrame(rows, columns=[*WATERFALL.key, *WATERFALL.values])
+
+
+def _steps(run: dict[str, Any], test: str, direction: str) -> dict[str, float]:
+    """Each term, signed as it enters the requirement, then the totals. NaN is unknown."""
+    if test == "feasibility":
+        return {}
+    sign = SIGN[direction]
+    requirement, capability = (run[f"{test}_{direction}_{part}_mw"] for part in ("requirement", "capability"))
+    if test == "capacity":
+        terms = {
+            "Load forecast": sign * run["load_mw"],
+            "Base exports": sign * run["export_base_mw"],
+            "Base imports": -sign * run["import_base_mw"],
+            "Base generation": -sign * run["generation_base_mw"],
+        }
+    elif test == "flexibility":
+        diversity, credit = run[f"diversity_{direction}_mw"], run[f"credit_{direction}_mw"]
+        terms = {
+            "Load change": sign * run["load_change_mw"],
+            "Uncertainty": run[f"uncertainty_{direction}_mw"],
+            "Diversity benefit": -diversity,
+            "Credit": -credit,
+            "Discount beyond transfer capability": np.maximum(
+                diversity + credit - run[TRANSFER_CAPABILITY[direction]], 0
+            ),
+            "Undersupply": sign * run["undersupply_mw"],
+        }
+    else:
+        terms = {"Mean load forecast" if direction == "up" else "Mean base supply": requirement}
+    return terms | {_REQUIREMENT: requirement, _CAPABILITY: capability, _GAP: requirement - capability}
+
+
+def _outcome(run: dict[str, Any], test: str, direction: str) -> str:
+    name = f"{test}_{direction}"
+    failed, recomputed = run[f"{name}_failed"], run[f"{name}_recomputed"]
+    if pd.isna(failed):
+        return "unknown"
+    if run[f"{name}_invalid"]:
+        return "invalid failure"
+    verdict = "failed" if failed else "passed"
+    if pd.isna(recomputed) or recomputed != failed:
+        return f"reported as {verdict}"
+    is_short = run[f"{name}_requirement_mw"] - run[f"{name}_capability_mw"] > 1e-6
+    return "passed within tolerance" if is_short and not failed else verdict
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    runs = [_bars(rows[rows["run"] == run]) for run in RUNS if (rows["run"] == run).any()]
+    ends = pd.concat([pd.Series([0.0]), *(run["base"] + run["length"] for run in runs)])
+    span = max(ends.max() - ends.min(), 1.0)
+    names = list(runs[0]["term"])
+    titles = [f"{run['run'].iloc[0]}: {run['outcome'].iloc[0]}" for run in runs]
+    figure, panels = charts.panels(
+        titles,
+        x="MW",
+        y="",
+        xaxis={"range": [ends.min() - 0.04 * span, ends.max() + 0.3 * span]},
+        yaxis=charts.category_axis(names) | {"showgrid": False},
+    )
+    for panel, run in zip(panels, runs, strict=True):
+        _draw(panel, run)
+        if panel.suffix:
+            figure.layout[f"yaxis{panel.suffix}"].showticklabels = False
+    area, start = rows["area"].iloc[0], rows["interval_start"].iloc[0]
+    title = f"{shared.chosen_test(view).capitalize()}: {area_name(area)}, {clock_label(start, area)}"
+    title += f" ({titles[0]})" if len(runs) == 1 else ""
+    return figure.update_layout(title_text=charts.safe(title), barmode="overlay", height=130 + 32 * len(names))
+
+
+def _bars(run: pd.DataFrame) -> pd.DataFrame:
+    """Where each bar starts, its length and its kind. The last one spans from capability to requirement."""
+    length, term = run["mw"].fillna(0), run["term"]
+    is_total, is_gap = term.isin([_REQUIREMENT, _CAPABILITY]), term == _GAP
+    base = np.select([is_total, is_gap], [0.0, length[term == _CAPABILITY].iloc[0]], length.cumsum() - length)
+    kind = np.select(
+        [is_total, is_gap & (length > 0), is_gap, length >= 0],
+        [term, "Short", "To spare", "Raises the requirement"],
+        "Lowers the requirement",
+    )
+    label = ["unknown" if pd.isna(mw) else f"{mw:,.1f}" for mw in run["mw"]]
+    return run.assign(base=base, length=length, kind=kind, label=label)
+
+
+def _draw(panel: charts.Panel, run: pd.DataFrame) -> None:
+    for kind, colour in _BARS.items():
+        if len(bars := run[(run["kind"] == kind) & (run["length"] != 0)]):
+            panel.add(
+                go.Bar(
+                    x=bars["length"],
+                    y=bars["term"],
+                    base=bars["base"],
+                    orientation="h",
+                    name=kind,
+                    marker={"color": colour, "line": {"color": colour, "width": 1}},
+                    hovertext=bars["label"],
+                    hovertemplate="%{y}: %{hovertext} MW<extra></extra>",
+                )
+            )
+    panel.add(
+        go.Scatter(
+            x=np.maximum(run["base"], run["base"] + run["length"]),
+            y=run["term"],
+            mode="text",
+            text=" " + run["label"],
+            textposition="middle right",
+            cliponaxis=False,
+            hoverinfo="skip",
+            showlegend=False,
+        )
+    )
+
+
+WATERFALL = Exhibit(
+    name="failure-waterfall",
+    title="Why an interval failed",
+    method=(
+        "The terms of one interval's requirement, signed as they enter it, then the capability that had to meet it, "
+        "in each run. The diversity benefit and credit count only up to net import capability (downward: export "
+        "capability), so any excess is added back. The flexibility test allows a gap of 1 MW or 1% of uncertainty, "
+        "and the balancing test 1% of load. Unless an interval is chosen, this is the largest failure, or without "
+        "one the closest pass."
+    ),
+    key=("area", "interval_start", "run", "test", "direction", "step"),
+    values=("term", "mw", "outcome"),
+    needs=(TEST_TABLES,),
+    query=_query,
+    figure=_figure,
+    period=lambda rows: clock_label(rows["interval_start"].iloc[0], rows["area"].iloc[0]),
+    settings=(TEST, DIRECTION, CELL, INTERVAL, *SETTINGS),
+)

@@ -1,0 +1,44 @@
+"""What do the two advisory runs of the evaluation do to the market?"""
+
+from rampwatch.engine.exhibits.advisory import pass_group, runs
+from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.results.sufficiency import SETTINGS
+from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets.controls import tabs, with_settings
+from rampwatch.pages.widgets.page import Page
+from rampwatch.pages.widgets.show import headline, show
+
+
+def draw(view: View) -> None:
+    if view.data.source == "published":
+        show(pass_group.COMPOSITION, view)
+        show(runs.FIRST_INTERVAL, view.narrow(direction="up", first_interval_unit="count"))
+        return
+    view = with_settings(view, [DIRECTION])
+    headline(runs.FIRST_INTERVAL, view.narrow(first_interval_unit="count"))
+    # The pass-group is the whole footprint's, whichever areas the sidebar shows.
+    everywhere = view.narrow(pass_group.COMPOSITION.areas(view.data))
+    match tabs("First interval", "By run", "Pass-group", "Pass-group impact"):
+        case "First interval":
+            show(runs.FIRST_INTERVAL, view)
+            show(runs.FAILED_HOURS, view)
+        case "By run":
+            show(runs.BY_RUN, view)
+        case "Pass-group":
+            headline(pass_group.COMPOSITION, everywhere)
+            show(pass_group.COMPOSITION, everywhere)
+        case "Pass-group impact":
+            show(pass_group.IMPACT, everywhere)
+            show(pass_group.INTERVALS, everywhere)
+
+
+PAGE = Page(
+    "Advisory runs",
+    "advisory",
+    "history",
+    "Who failed?",
+    2,
+    (runs.FIRST_INTERVAL, pass_group.COMPOSITION),
+    draw,
+    settings=SETTINGS,
+)
