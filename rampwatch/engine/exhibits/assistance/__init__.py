@@ -1,0 +1,1 @@
+"""Assistance energy transfers."""

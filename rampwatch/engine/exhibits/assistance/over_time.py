@@ -1,0 +1,108 @@
+"""The surcharge by month, and the 5-minute intervals that add up to it."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import area_colour, area_name, by_name
+from rampwatch.engine.clock import PACIFIC, wall_clock
+from rampwatch.engine.exhibits.assistance import shared
+from rampwatch.engine.exhibits.assistance.summary import totals_by
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.months import first_day, month_label, month_range, shift
+from rampwatch.engine.results.assistance import NEEDS, SETTINGS
+from rampwatch.engine.results.view import View
+
+
+def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    months = month_range(min(view.months), max(view.months))
+    axis = {"type": "category", "categoryarray": list(map(month_label, months)), "range": [-0.5, len(months) - 0.5]}
+    figure = charts.new(y="Surcharge ($)", barmode="stack", xaxis=axis, showlegend=True, yaxis_rangemode="tozero")
+    charged = rows[rows["cost_usd"].notna()]
+    for area in by_name(charged["area"]):
+        here = charged[charged["area"] == area]
+        figure.add_bar(
+            x=here["month"].map(month_label),
+            y=here["cost_usd"],
+            name=charts.safe(area_name(area)),
+            marker_color=area_colour(area),
+            customdata=here["failed_intervals"].astype(float),
+            hovertemplate="%{x}: $%{y:,.0f} in %{customdata} failed intervals",
+        )
+    by_month = rows.groupby("month")[["cost_usd", "failed_intervals", "unknown_rtd_intervals"]].sum(min_count=1)
+    return figure.add_scatter(
+        x=list(map(month_label, months)),
+        y=by_month["cost_usd"].reindex(months).fillna(0),
+        text=[_total(by_month.loc[month]) if month in by_month.index else "no opt-in" for month in months],
+        mode="text",
+        textposition="top center",
+        cliponaxis=False,
+        hoverinfo="skip",
+        showlegend=False,
+    )
+
+
+def _total(month: pd.Series) -> str:
+    if pd.notna(month["cost_usd"]):
+        return f"{'≥ ' if month['unknown_rtd_intervals'] else ''}${month['cost_usd']:,.0f}"
+    return "unknown" if pd.isna(month["failed_intervals"]) or month["failed_intervals"] else "no failure"
+
+
+def _ledger(view: View) -> pd.DataFrame:
+    rows = shared.surcharges(view)
+    if rows.empty:
+        view.note("No upward failure is known while these areas were opted in during these months.")
+    return rows
+
+
+def _ledger_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    span = [first_day(min(view.months)), first_day(shift(max(view.months), 1))]
+    axis = {"type": "date", "range": span}
+    figure = charts.new(x="Pacific time", y="Surcharge to date ($)", xaxis=axis, showlegend=True)
+    for area in by_name(rows["area"]):
+        here = rows[rows["area"] == area]
+        figure.add_scatter(
+            x=wall_clock(here["interval_start"], PACIFIC),
+            y=here["cost_usd"].cumsum(),
+            name=charts.safe(area_name(area)),
+            mode="lines+markers",
+            connectgaps=True,
+            line={"shape": "hv", "color": area_colour(area)},
+            marker_size=5,
+            cliponaxis=False,
+            customdata=here[["cost_usd", "quantity_mw", "added_mw"]],
+            hovertemplate=(
+                "%{x|%d %b %Y %H:%M}: $%{customdata[0]:,.2f} for %{customdata[1]:,.1f} MW<br>"
+                "Added %{customdata[2]:,.1f} MW<br>To date $%{y:,.0f}"
+            ),
+        )
+    return figure.update_layout(yaxis_rangemode="tozero")
+
+
+BY_MONTH = Exhibit(
+    name="aet-cost-by-month",
+    title="Cost of assistance energy transfers by month",
+    method=shared.SURCHARGE,
+    key=("area", "month"),
+    values=("days_opted_in", "failed_intervals", "added_mwh", "cost_usd", "cost_usd_per_mwh", "unknown_rtd_intervals"),
+    needs=NEEDS,
+    query=lambda view: totals_by(view, ["area", "month"]),
+    figure=_monthly_figure,
+    settings=SETTINGS,
+)
+
+LEDGER = Exhibit(
+    name="aet-ledger",
+    title="Assistance energy surcharge, interval by interval",
+    method=f"A row for each failed 5-minute interval while opted in. {shared.ADDED} {shared.SURCHARGE}",
+    key=("area", "interval_start"),
+    values=(
+        *("trade_day", "hour_ending", "shortfall_mw", "base_import_mw", "previous_import_mw", "limit_mw"),
+        *("limit_source", "net_import_mw", "added_mw", "added_mwh", "dynamic_import_mw", "aet_credit_mw"),
+        *("quantity_mw", "price_usd_per_mwh", "cost_usd"),
+    ),
+    needs=NEEDS,
+    query=_ledger,
+    figure=_ledger_figure,
+    settings=SETTINGS,
+)

@@ -1,0 +1,159 @@
+"""Each opted-in area's failures, added imports and cost."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import area_colour, area_name, areas_label, by_name
+from rampwatch.engine.exhibits.assistance import shared
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.methods.sufficiency import FINAL_RUN
+from rampwatch.engine.results.assistance import NEEDS, SETTINGS, opted_in_days, totals
+from rampwatch.engine.results.sufficiency import failure_files
+from rampwatch.engine.results.view import View
+
+_COLUMNS = {
+    "area": ("Balancing area", "{}"),
+    "days_opted_in": ("Days opted in", "{:,.0f}"),
+    "failed_intervals": ("Failed 15-minute intervals", "{:,.0f}"),
+    "added_pct": ("With added imports (%)", "{:.0f}"),
+    "mean_added_mw": ("Mean added (MW)", "{:,.0f}"),
+    "max_added_mw": ("Most added (MW)", "{:,.0f}"),
+    "added_mwh": ("Energy added (MWh)", "{:,.0f}"),
+    "cost_usd": ("Cost ($)", "{:,.0f}"),
+    "cost_usd_per_mwh": ("Cost per added MWh ($)", "{:,.0f}"),
+}
+_TABLE_4_2, _TABLE_4_3 = "dmm-2025-table-4-2.csv", "dmm-2025-table-4-3.csv"
+
+
+def totals_by(view: View, keys: list[str]) -> pd.DataFrame:
+    """A row for each area, or area and month, that was opted in, whether or not it failed."""
+    days = opted_in_days(view)
+    if days.empty:
+        view.note(shared.NO_OPT_IN)
+        return pd.DataFrame(columns=[*keys, *list(_COLUMNS)[1:], "unknown_rtd_intervals"])
+    tested = view.sql(
+        f"""
+        SELECT {", ".join(keys)}, count(*) AS days_opted_in, count(known.trade_day) AS days_tested
+        FROM days LEFT JOIN (SELECT DISTINCT area, trade_day FROM f WHERE run = $run AND failed_up IS NOT NULL) known
+            USING (area, trade_day)
+        GROUP BY ALL
+        """,
+        days=days,
+        f=failure_files(view.narrow(sorted(set(days["area"])))),
+        run=FINAL_RUN,
+    )
+    rows = tested.merge(totals(shared.surcharges(view), keys), how="left", on=keys)
+    untested = rows["days_opted_in"] - rows["days_tested"]
+    if untested.any():
+        view.note(
+            f"There are no upward test results for {untested.sum():,} of the {len(days):,} days opted in "
+            f"({areas_label(rows['area'][untested > 0])}), so failures on those days are not counted."
+        )
+    counts = rows[["failed_intervals", "unknown_rtd_intervals"]].fillna(0).astype("Int64")
+    return rows.assign(**counts.where(rows["days_tested"] > 0, axis=0))
+
+
+def _query(view: View) -> pd.DataFrame:
+    return totals_by(view, ["area"])
+
+
+def _both_tables(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    return rows.groupby("area", as_index=False).first().assign(item="Tables 4.2 and 4.3")
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    failed, added, cost = (rows[name].sum(min_count=1) for name in ("failed_intervals", "added_mwh", "cost_usd"))
+    incomplete = rows["unknown_rtd_intervals"].sum() > 0
+
+    def total(value: float, style: str) -> str:
+        if pd.isna(value):
+            return "none" if pd.notna(failed) and failed == 0 else "unknown"
+        return ("≥ " if incomplete else "") + style.format(value)
+
+    dearest = rows.loc[rows["cost_usd"].idxmax()] if cost > 0 else None
+    return [
+        Metric(
+            "Failed intervals while opted in",
+            "unknown" if pd.isna(failed) else f"{failed:,.0f}",
+            f"in {(rows['failed_intervals'] > 0).sum()} of {len(rows)} areas opted in",
+        ),
+        Metric("Imports added", total(added, "{:,.0f} MWh")),
+        Metric("Surcharge", total(cost, "${:,.0f}"), "" if dearest is None else f"most: {area_name(dearest['area'])}"),
+        Metric("Cost per added MWh", f"${cost / added:,.0f}" if added > 0 and not incomplete else "n/a"),
+    ]
+
+
+def _bars(rows: pd.DataFrame, styles: Mapping[str, str]) -> go.Figure:
+    """A panel of bars by area for each column."""
+    areas = charts.area_labels(by_name(rows["area"]))
+    titles = [_COLUMNS[column][0] for column in styles]
+    figure, panels = charts.panels(titles, x="", y="", columns=len(styles), yaxis=charts.category_axis(areas))
+    for panel, (column, style) in zip(panels, styles.items(), strict=True):
+        values = rows[column].astype(float)
+        panel.add(
+            go.Bar(
+                x=values.fillna(0),
+                y=charts.area_labels(rows["area"]),
+                orientation="h",
+                marker_color=[area_colour(area) for area in rows["area"]],
+                text=["n/a" if pd.isna(value) else style.format(value) for value in values],
+                textposition="outside",
+                cliponaxis=False,
+                customdata=rows[["area"]],
+                hovertemplate="%{y}: %{text}<extra></extra>",
+                showlegend=False,
+            )
+        )
+        figure.layout[f"xaxis{panel.suffix}"].update(range=[0, 1.3 * max(values.fillna(0).max(), 1)], nticks=5)
+        figure.layout[f"yaxis{panel.suffix}"].update(showticklabels=not panel.suffix)
+    return figure.update_layout(height=60 + max(26 * len(areas), 60))
+
+
+SUMMARY = Exhibit(
+    name="aet-summary",
+    title="Assistance energy transfers: failures, added imports and cost",
+    method=f"{shared.ADDED} {shared.SURCHARGE}",
+    key=("area",),
+    values=(*list(_COLUMNS)[1:], "unknown_rtd_intervals"),
+    needs=NEEDS,
+    query=_query,
+    published=Printed((_TABLE_4_2, _TABLE_4_3), _both_tables),
+    figure=lambda rows, view: table_figure(rows, _COLUMNS),
+    settings=SETTINGS,
+    reproduces=("2025-Q2: Tables 4.2 and 4.3",),
+    headline=_headline,
+)
+
+_ADDED = {"added_pct": "{:.0f}%", "mean_added_mw": "{:,.0f}", "max_added_mw": "{:,.0f}", "added_mwh": "{:,.0f}"}
+ADDED = Exhibit(
+    name="aet-added-imports",
+    title="Imports added by assistance energy transfers",
+    method=shared.ADDED,
+    key=("area",),
+    values=("days_opted_in", "failed_intervals", *_ADDED),
+    needs=NEEDS,
+    query=_query,
+    published=Printed((_TABLE_4_2,)),
+    figure=lambda rows, view: _bars(rows, _ADDED),
+    settings=SETTINGS,
+    reproduces=("2025-Q2: Table 4.2",),
+)
+
+_COST = {"cost_usd": "${:,.0f}", "cost_usd_per_mwh": "${:,.0f}"}
+COST = Exhibit(
+    name="aet-cost",
+    title="Cost of assistance energy transfers",
+    method=shared.SURCHARGE,
+    key=("area",),
+    values=("failed_intervals", "added_mwh", *_COST),
+    needs=NEEDS,
+    query=_query,
+    published=Printed((_TABLE_4_3,)),
+    figure=lambda rows, view: _bars(rows, _COST),
+    settings=SETTINGS,
+    reproduces=("2025-Q2: Table 4.3",),
+)

@@ -1,0 +1,149 @@
+"""How the evaluation turned out while an area was under an energy emergency alert."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import area_name
+from rampwatch.engine.clock import market_zone
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.methods.sufficiency import FINAL_RUN
+from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
+from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES, failure_files
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.transfers import EMERGENCY_ALERTS
+
+OUTCOMES = {
+    "passed": ("Passed", charts.BLUE),
+    "passed_without_pump_load": ("Passed, but would fail with pump load", charts.SKY),
+    "failed": ("Failed an upward test", charts.ORANGE),
+    "unknown": ("No test result", charts.GREY),
+}
+_MOST_ALERTS = 60
+
+
+def _alert_intervals(view: View) -> pd.DataFrame:
+    """The 15-minute intervals of these months that overlap an alert, whichever month that began in."""
+    periods = pd.DataFrame(
+        [
+            (
+                area,
+                month,
+                *(pd.Timestamp(first_day(m), tz=market_zone(area)).value // 1000 for m in (month, shift(month, 1))),
+            )
+            for area in view.areas
+            for month in view.months
+        ],
+        columns=["area", "month", "first_us", "end_us"],
+    )
+    return view.sql(
+        """
+        SELECT area, month, alert_start, alert_end, level, make_timestamptz(start_us) AS interval_start FROM (
+            SELECT area, periods.month, alert_start, alert_end, level, unnest(range(
+                greatest(epoch_us(alert_start) // 900000000 * 900000000, first_us),
+                least(epoch_us(alert_end), end_us),
+                900000000
+            )) AS start_us
+            FROM alerts JOIN periods USING (area)
+        )
+        """,
+        alerts=view.data.files(EMERGENCY_ALERTS, view.areas),
+        periods=periods,
+    )
+
+
+def _query(view: View) -> pd.DataFrame:
+    intervals = _alert_intervals(view)
+    if intervals.empty:
+        view.note("The emergency_alerts table lists no alert for these areas and months.")
+    view = view.narrow(sorted(set(intervals["area"])), sorted(set(intervals["month"])))
+    rows = view.sql(
+        """
+        SELECT intervals.*, failed_up, capacity_up_capability_mw - capacity_up_requirement_mw AS capacity_margin_mw,
+            flexibility_up_capability_mw - flexibility_up_requirement_mw AS flexibility_margin_mw, pump_shortfall_mw
+        FROM intervals
+        LEFT JOIN (FROM f WHERE run = $run) USING (area, interval_start)
+        LEFT JOIN (
+            SELECT area::VARCHAR AS area, interval_start, max(shortfall_mw) AS pump_shortfall_mw
+            FROM pumps GROUP BY ALL
+        ) USING (area, interval_start)
+        """,
+        intervals=intervals.astype({"area": "str", "level": "str"}),
+        f=failure_files(view),
+        pumps=passes_with_pump_load(view.narrow(pumping_areas(view))),
+        run=FINAL_RUN,
+    )
+    outcomes = {
+        "unknown": rows["failed_up"].isna(),
+        "failed": rows["failed_up"].fillna(False).astype(bool),
+        "passed_without_pump_load": rows["pump_shortfall_mw"] > 0,
+    }
+    if rows.duplicated(["area", "interval_start"]).any():
+        view.note("Some alerts overlap. An interval is listed under each of them, and counts once in the totals.")
+    return rows.assign(outcome=np.select(list(outcomes.values()), list(outcomes), "passed"))
+
+
+def _label(area: str, start: pd.Timestamp, level: object) -> str:
+    local = start.tz_convert(market_zone(area))
+    name = f"{area_name(area)}, {local.day} {local:%b %Y %H:%M %Z}"
+    return charts.safe(name if pd.isna(level) else f"{name}, {str(level)[:24]}")
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    flags = rows.assign(**{outcome: rows["outcome"] == outcome for outcome in OUTCOMES})
+    alerts = flags.groupby(["alert_start", "area", "level"], dropna=False)[list(OUTCOMES)].sum()
+    shown = alerts.tail(_MOST_ALERTS)
+    names = [_label(area, start, level) for start, area, level in shown.index]
+    figure = charts.new(
+        110 + max(24 * len(names), 60),
+        x="15-minute intervals during the alert",
+        yaxis=charts.category_axis(names),
+        barmode="stack",
+        showlegend=True,
+    )
+    for outcome, (label, colour) in OUTCOMES.items():
+        if shown[outcome].any():
+            figure.add_bar(
+                x=shown[outcome],
+                y=names,
+                orientation="h",
+                name=label,
+                marker_color=colour,
+                text=[str(count or "") for count in shown[outcome]],
+                textposition="inside",
+                insidetextanchor="middle",
+                textangle=0,
+                hovertemplate="%{y}: %{x} intervals",
+            )
+    if len(shown) < len(alerts):
+        figure.update_layout(title_text=f"{ALERTS.title}: the latest {len(shown)} of {len(alerts):,}")
+    return figure
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    counts = rows.drop_duplicates(["area", "interval_start"])["outcome"].value_counts().reindex(OUTCOMES, fill_value=0)
+    passed, known = counts["passed"] + counts["passed_without_pump_load"], counts.sum() - counts["unknown"]
+    return [
+        Metric("Alerts", f"{len(rows.drop_duplicates(['area', 'alert_start'])):,}", f"{counts.sum():,} intervals"),
+        Metric("Passed during an alert", f"{passed:,}" if known else "unknown", f"of {known:,} with a result"),
+    ]
+
+
+ALERTS = Exhibit(
+    name="emergency-alert-passes",
+    title="Test results during energy emergency alerts",
+    method=(
+        "A row for each 15-minute interval that overlaps an alert in its own area. It passed if it passed both "
+        "upward tests in the final (T-40) run. A margin is capability less requirement. Where the area reports "
+        "pump load, a pass is run again with it, as in `pump-load-passes`."
+    ),
+    key=("area", "alert_start", "interval_start"),
+    values=("alert_end", "level", "outcome", "capacity_margin_mw", "flexibility_margin_mw", "pump_shortfall_mw"),
+    needs=(TEST_TABLES, EMERGENCY_ALERTS),
+    query=_query,
+    figure=_figure,
+    settings=SETTINGS,
+    headline=_headline,
+)

@@ -1,0 +1,221 @@
+"""Load conformance by hour of day: by market, as a distribution, and across areas."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import area_colour, area_name, by_name
+from rampwatch.engine.exhibits.conformance.shared import MARKET, MARKET_COLOURS, MARKETS, share_of_load
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import choice, switch
+from rampwatch.engine.store.tables.transfers import CONFORMANCE
+
+SMALL_MW, SMALL_LOAD_PCT = 1.0, 0.1
+"""DMM's cut-off for the mean absolute adjustment (April 2023 report, footnote 27)."""
+
+UNIT = choice("conformance_unit", "Unit", {"mw": "MW", "share": "% of load"}, "The unit of the chart.", selects=True)
+SMALL_AREAS = switch(
+    "small_conformance",
+    "Areas under the cut-off",
+    False,
+    "Include areas whose mean absolute adjustment is under 1 MW or under 0.1% of load.",
+)
+
+_HOURS = list(range(1, 25))
+_PERCENTILES = {
+    "min_mw": 0,
+    "p10_mw": 0.1,
+    "p25_mw": 0.25,
+    "median_mw": 0.5,
+    "p75_mw": 0.75,
+    "p90_mw": 0.9,
+    "max_mw": 1,
+}
+
+
+def _every_hour(rows: pd.DataFrame) -> pd.DataFrame:
+    """So that a line breaks at an hour without data."""
+    return rows.set_index("hour_ending").reindex(_HOURS)
+
+
+def _hour_panels(rows: pd.DataFrame) -> tuple[go.Figure, list[tuple[charts.Panel, pd.DataFrame]]]:
+    axis = charts.hour_axis(1 if rows["area"].nunique() == 1 else 4)
+    figure, panels = charts.area_panels(rows, x="Hour ending", y="Load conformance (MW)", xaxis=axis)
+    return figure.update_layout(hovermode="x unified"), list(panels)
+
+
+def _line(values: pd.Series, name: str, colour: str, *, dash: str = "solid", unit: str = " MW") -> go.Scatter:
+    return go.Scatter(
+        x=_HOURS,
+        y=values,
+        name=name,
+        mode="lines+markers",
+        marker_size=4,
+        line={"color": colour, "dash": dash},
+        hovertemplate=f"%{{y:,.{2 if unit == '%' else 1}f}}{unit}",
+    )
+
+
+def _by_market(view: View) -> pd.DataFrame:
+    return view.sql(
+        """
+        SELECT area, market, hour_ending, avg(conformance_mw) AS mean_mw, count(*) AS intervals
+        FROM c WHERE conformance_mw IS NOT NULL GROUP BY ALL
+        """,
+        c=CONFORMANCE,
+    )
+
+
+def _by_market_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = _hour_panels(rows)
+    for panel, area in panels:
+        for market, colour in MARKET_COLOURS.items():
+            if len(here := area[area["market"] == market]):
+                # The 15-minute line often lies on the hour-ahead one, which shows through its dashes.
+                dash = "dash" if market == "fmm" else "solid"
+                panel.add(_line(_every_hour(here)["mean_mw"], MARKETS[market].capitalize(), colour, dash=dash))
+    return figure
+
+
+def _of_market(view: View, query: str) -> pd.DataFrame:
+    """Run `query` on `chosen`, the adjustments in the market that the user picked."""
+    chosen = "WITH chosen AS (FROM c WHERE market = $market AND conformance_mw IS NOT NULL)"
+    rows = view.sql(f"{chosen} {query}", c=CONFORMANCE, market=view[MARKET])
+    if rows.empty:
+        view.note(f"The conformance table has no {MARKETS[view[MARKET]]} values for these areas and months.")
+    return rows
+
+
+def _distribution(view: View) -> pd.DataFrame:
+    columns = ", ".join(f"levels[{place}] AS {name}" for place, name in enumerate(_PERCENTILES, 1))
+    return _of_market(
+        view,
+        f"""
+        SELECT area, market, hour_ending, mean_mw, intervals, {columns} FROM (
+            SELECT area, market, hour_ending, avg(conformance_mw) AS mean_mw, count(*) AS intervals,
+                quantile_cont(conformance_mw, {list(_PERCENTILES.values())}) AS levels
+            FROM chosen GROUP BY area, market, hour_ending
+        )
+        """,
+    )
+
+
+def _distribution_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = _hour_panels(rows)
+    for panel, area in panels:
+        hours = area["hour_ending"]
+        box = {"lowerfence": "p10_mw", "q1": "p25_mw", "median": "median_mw", "q3": "p75_mw", "upperfence": "p90_mw"}
+        panel.add(
+            go.Box(
+                x=hours,
+                name="Median and quartiles; whiskers at 10% and 90%",
+                line={"color": charts.BLUE, "width": 1.5},
+                yhoverformat=",.0f",
+                **{part: area[column] for part, column in box.items()},
+            )
+        )
+        for column, name, symbol, colour in (
+            ("mean_mw", "Mean", "diamond", charts.ORANGE),
+            ("min_mw", "Smallest", "triangle-down", charts.GREY),
+            ("max_mw", "Largest", "triangle-up", charts.GREY),
+        ):
+            marker = {"symbol": symbol, "color": colour, "size": 7}
+            panel.add(
+                go.Scatter(
+                    x=hours, y=area[column], name=name, mode="markers", marker=marker, hovertemplate="%{y:,.0f} MW"
+                )
+            )
+    title = f"Distribution of {MARKETS[view[MARKET]]} market load conformance"
+    return figure.update_layout(title_text=title, hovermode="closest")
+
+
+def _by_area(view: View) -> pd.DataFrame:
+    rows = _of_market(
+        view,
+        f"""
+        FROM (
+            SELECT area, market, hour_ending, avg(conformance_mw) AS mean_mw,
+                {share_of_load("conformance_mw")} AS load_pct
+            FROM chosen GROUP BY area, market, hour_ending
+        ) JOIN (
+            SELECT area, avg(abs(conformance_mw)) AS area_absolute_mw,
+                {share_of_load("abs(conformance_mw)")} AS area_absolute_load_pct
+            FROM chosen GROUP BY area
+        ) USING (area)
+        """,
+    )
+    small = (rows["area_absolute_mw"] < SMALL_MW) | (rows["area_absolute_load_pct"] < SMALL_LOAD_PCT)
+    if small.any() and not view[SMALL_AREAS]:
+        view.note(f"Left out, with a mean absolute adjustment under 1 MW or 0.1% of load: {_names(rows[small])}.")
+        rows = rows[~small]
+    no_load = rows["area_absolute_load_pct"].isna()
+    if no_load.any() and view[UNIT] == "share":
+        view.note(f"No share of load, since the conformance table has no load for: {_names(rows[no_load])}.")
+        rows = rows[~no_load]
+    return rows
+
+
+def _names(rows: pd.DataFrame) -> str:
+    return ", ".join(map(area_name, by_name(rows["area"])))
+
+
+def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    column, unit = ("mean_mw", " MW") if view[UNIT] == "mw" else ("load_pct", "%")
+    figure = charts.new(
+        480,
+        x="Hour ending",
+        y=f"Mean load conformance ({UNIT.choices[view[UNIT]]})",
+        xaxis=charts.hour_axis(),
+        hovermode="x unified",
+        showlegend=True,
+        title_text=f"Mean {MARKETS[view[MARKET]]} market load conformance by area, {UNIT.choices[view[UNIT]]}",
+    )
+    for place, area in enumerate(by_name(rows["area"])):
+        values = _every_hour(rows[rows["area"] == area])[column]
+        dash = ("solid", "dash", "dot")[place % 3]  # Colour alone cannot tell twenty lines apart.
+        figure.add_trace(_line(values, charts.safe(area_name(area)), area_colour(area), dash=dash, unit=unit))
+    return figure
+
+
+BY_HOUR = Exhibit(
+    name="conformance-by-hour",
+    title="Mean load conformance by hour and market",
+    method="The mean adjustment in each hour ending on the market's clock, zeros included.",
+    key=("area", "market", "hour_ending"),
+    values=("mean_mw", "intervals"),
+    needs=(CONFORMANCE,),
+    query=_by_market,
+    figure=_by_market_figure,
+    reproduces=("2023-04: Figure 6.1",),
+)
+
+DISTRIBUTION = Exhibit(
+    name="conformance-distribution",
+    title="Distribution of load conformance",
+    method="Percentiles of all of an hour's intervals, zeros included, with linear interpolation.",
+    key=("area", "market", "hour_ending"),
+    values=(*_PERCENTILES, "mean_mw", "intervals"),
+    needs=(CONFORMANCE,),
+    query=_distribution,
+    figure=_distribution_figure,
+    settings=(MARKET,),
+    reproduces=("2023-04: Figure 6.2",),
+)
+
+BY_AREA = Exhibit(
+    name="conformance-by-area",
+    title="Mean load conformance by area",
+    method=(
+        "Each hour's mean adjustment, or its total adjustment over its total load forecast. As in DMM's April 2023 "
+        "report, an area is left out if its mean absolute adjustment over the period is under 1 MW or under 0.1% "
+        "of its load. An area without load is judged on MW alone."
+    ),
+    key=("area", "market", "hour_ending"),
+    values=("mean_mw", "load_pct", "area_absolute_mw", "area_absolute_load_pct"),
+    needs=(CONFORMANCE,),
+    query=_by_area,
+    figure=_by_area_figure,
+    settings=(MARKET, UNIT, SMALL_AREAS),
+    reproduces=("2023-04: Figures 6.3 and 6.4",),
+)

@@ -1,0 +1,144 @@
+"""The passes that would fail if the evaluation counted pump load."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import areas_label
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.months import month_label
+from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
+from rampwatch.engine.results.sufficiency import SETTINGS
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
+from rampwatch.engine.store.tables.transfers import CONFORMANCE
+
+_COLOURS = {"capacity": charts.BLUE, "flexibility": charts.ORANGE}
+_METHOD = (
+    "Each final-run (T-40) pass of an upward test is run again with the 15-minute market's non-participating pump "
+    "load. The capacity test's load rises by the pump load, and the flexibility test's load change by the change in "
+    "pump load since the last interval before the hour. Schedules and bids stay as they were, though an area that "
+    "knew of such a rule might have offered more."
+)
+
+
+def _passes(view: View) -> pd.DataFrame:
+    areas = pumping_areas(view)
+    if others := set(view.areas) - set(areas):
+        view.note(f"No pump load is reported in the 15-minute market for {areas_label(others)}.")
+    rows = passes_with_pump_load(view.narrow(areas))
+    if count := rows["shortfall_mw"].isna().sum():
+        view.note(
+            f"{count:,} of {len(rows):,} passes are left out: pump load or a term of the test is missing, "
+            "or they do not pass when recomputed."
+        )
+    return rows
+
+
+def _monthly(view: View) -> pd.DataFrame:
+    return view.sql(
+        """
+        SELECT area, month, test, count(shortfall_mw) AS passed_intervals,
+            sum((shortfall_mw > 0)::INTEGER)::BIGINT AS would_fail_intervals,
+            100 * avg((shortfall_mw > 0)::INTEGER) AS would_fail_pct,
+            avg(shortfall_mw) FILTER (shortfall_mw > 0) AS mean_shortfall_mw,
+            count(*) - count(shortfall_mw) AS unknown_intervals
+        FROM passes GROUP BY area, month, test
+        """,
+        passes=_passes(view),
+    )
+
+
+def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = charts.area_panels(
+        rows, x="", y="15-minute intervals", columns=2, xaxis={"type": "category"}, yaxis={"rangemode": "nonnegative"}
+    )
+    for panel, area in panels:
+        for test, here in area.groupby("test"):
+            counts = here["would_fail_intervals"].astype(float)
+            panel.add(
+                go.Bar(
+                    x=here["month"].map(month_label),
+                    y=counts.fillna(0),
+                    name=f"Upward {test} test",
+                    marker_color=_COLOURS[test],
+                    text=["unknown" if pd.isna(count) else f"{count:,.0f}" for count in counts],
+                    textposition="outside",
+                    cliponaxis=False,
+                    customdata=here["passed_intervals"],
+                    hovertemplate="%{x}: %{text} of %{customdata:,} passes",
+                )
+            )
+    return figure
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    metrics = []
+    for test, here in rows.groupby("test"):
+        passed = here["passed_intervals"].sum()
+        value = f"{here['would_fail_intervals'].sum():,.0f}" if passed else "unknown"
+        metrics.append(Metric(f"{test.capitalize()} passes that pump load would fail", value, f"of {passed:,} passes"))
+    return metrics
+
+
+def _intervals(view: View) -> pd.DataFrame:
+    passes = _passes(view)
+    rows = passes[passes["shortfall_mw"] > 0]
+    if rows.empty and len(passes):
+        view.note("No pass is known to fail with pump load counted.")
+    return rows
+
+
+def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure, panels = charts.area_panels(
+        rows,
+        x="Hour ending",
+        y="Shortfall with pump load (MW)",
+        columns=2,
+        xaxis=charts.hour_axis(2),
+        yaxis={"rangemode": "tozero"},
+    )
+    for panel, area in panels:
+        for test, here in area.groupby("test"):
+            panel.add(
+                go.Scatter(
+                    x=here["hour_ending"] + (here["interval_start"].dt.minute - 22.5) / 75,
+                    y=here["shortfall_mw"],
+                    name=f"Upward {test} test",
+                    mode="markers",
+                    marker={"color": _COLOURS[test], "opacity": 0.7},
+                    text=here["trade_day"].astype(str),
+                    customdata=here[["hour_ending", "margin_mw", "added_requirement_mw"]],
+                    hovertemplate=(
+                        "%{text}, hour ending %{customdata[0]}<br>Margin %{customdata[1]:,.0f} MW, "
+                        "pumps add %{customdata[2]:,.0f} MW<br>Shortfall %{y:,.0f} MW"
+                    ),
+                )
+            )
+    return figure.update_layout(showlegend=True)
+
+
+PASSES = Exhibit(
+    name="pump-load-passes",
+    title="Passes that would fail with pump load counted",
+    method=_METHOD,
+    key=("area", "month", "test"),
+    values=("passed_intervals", "would_fail_intervals", "would_fail_pct", "mean_shortfall_mw", "unknown_intervals"),
+    needs=(CONFORMANCE, RSE_INPUTS),
+    query=_monthly,
+    figure=_monthly_figure,
+    settings=SETTINGS,
+    headline=_headline,
+)
+
+INTERVALS = Exhibit(
+    name="pump-load-intervals",
+    title="Intervals that would fail with pump load counted",
+    method=_METHOD,
+    key=("area", "interval_start", "test"),
+    values=("trade_day", "hour_ending", "pump_load_mw", "margin_mw", "added_requirement_mw", "shortfall_mw"),
+    needs=(CONFORMANCE, RSE_INPUTS),
+    query=_intervals,
+    figure=_intervals_figure,
+    settings=SETTINGS,
+)

@@ -1,0 +1,81 @@
+"""How often and how far operators adjusted the load forecast, by sign."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import area_name
+from rampwatch.engine.exhibits.conformance.shared import MARKETS, share_of_load
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.transfers import CONFORMANCE
+
+
+def _query(view: View) -> pd.DataFrame:
+    by_sign = ", ".join(
+        f"""
+        100 * avg(({where})::INTEGER) AS {sign}_pct,
+        avg(conformance_mw) FILTER ({where}) AS {sign}_mean_mw,
+        {share_of_load("abs(conformance_mw)", where)} AS {sign}_load_pct
+        """
+        for sign, where in (("positive", "conformance_mw > 0"), ("negative", "conformance_mw < 0"))
+    )
+    return view.sql(
+        f"""
+        SELECT area, market, {by_sign}, avg(conformance_mw) AS mean_mw, count(*) AS intervals
+        FROM c WHERE conformance_mw IS NOT NULL GROUP BY area, market
+        """,
+        c=CONFORMANCE,
+    )
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    in_time_order = rows.sort_values("market", key=lambda m: m.map(["hasp", "fmm", "rtd"].index), kind="stable")
+    # DMM prints whole percentages, and as many decimals as a rare adjustment needs.
+    percent = "{:g}" if view.data.source == "published" else "{:.2f}"
+    columns = {"area": ("Balancing area", "{}"), "market": ("Market", "{}")}
+    for sign in ("positive", "negative"):
+        columns |= {
+            f"{sign}_pct": (f"{sign.capitalize()}: % of intervals", percent),
+            f"{sign}_mean_mw": (f"{sign.capitalize()}: mean (MW)", "{:z,.0f}"),
+            f"{sign}_load_pct": (f"{sign.capitalize()}: % of load", "{:.1f}"),
+        }
+    columns["mean_mw"] = ("All intervals: mean (MW)", "{:z,.0f}")
+    return table_figure(in_time_order.assign(market=rows["market"].map(MARKETS)), columns)
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    metrics = []
+    for market in ("fmm", "rtd", "hasp"):
+        here = rows[rows["market"] == market]
+        if len(here) and len(metrics) < 2:
+            row = here.loc[here["mean_mw"].abs().idxmax()]
+            label = f"Largest mean, {MARKETS[market]} market"
+            metrics.append(Metric(label, f"{row['mean_mw']:+z,.0f} MW", area_name(row["area"])))
+    adjusted_pct = rows["positive_pct"] + rows["negative_pct"]
+    most = rows.loc[adjusted_pct.idxmax()]
+    detail = f"{area_name(most['area'])}, {MARKETS[most['market']]}" if adjusted_pct.max() else ""
+    return [*metrics, Metric("Most intervals adjusted", f"{adjusted_pct.max():.0f}%", detail)]
+
+
+SUMMARY = Exhibit(
+    name="conformance-summary",
+    title="Frequency and size of load conformance",
+    method=(
+        "The share of a market's intervals with a positive or a negative adjustment, and the mean adjustment in "
+        "those intervals. *% of load* is their total adjustment, as a magnitude, over their total load forecast. "
+        "The last column is the mean of all intervals, zeros included. An interval without a value is left out, "
+        "so a file must list its zeros. Published figures are DMM's own, with its rounding."
+    ),
+    key=("area", "market"),
+    values=(
+        *("positive_pct", "positive_mean_mw", "negative_pct", "negative_mean_mw", "mean_mw"),
+        *("positive_load_pct", "negative_load_pct", "intervals"),
+    ),
+    needs=(CONFORMANCE,),
+    query=_query,
+    published=Printed(("dmm-2023-table-6-1.csv",)),
+    figure=_figure,
+    reproduces=("2023-04: Table 6.1",),
+    headline=_headline,
+)

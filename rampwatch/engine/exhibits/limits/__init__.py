@@ -1,0 +1,1 @@
+"""Transfer limits after a failed test."""

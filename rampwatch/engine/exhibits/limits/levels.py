@@ -1,0 +1,84 @@
+"""What set the limits, and how much room they left above the base transfer."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.limits import shared
+from rampwatch.engine.exhibits.limits.shared import SIDE
+from rampwatch.engine.results.limits import NEEDS
+from rampwatch.engine.results.view import View
+
+_SOURCES = {
+    "base_pct": ("Base transfer", charts.BLUE),
+    "previous_pct": ("Previous 15-minute transfer", charts.ORANGE),
+    "not_imposed_pct": ("Not imposed: at or above capacity", charts.GREY),
+}
+_SIZES = {
+    "zero_pct": ("0 MW", "#888888"),
+    "to_50_mw_pct": ("Up to 50 MW", "#C6DBEF"),
+    "to_100_mw_pct": ("50 to 100 MW", "#9ECAE1"),
+    "to_250_mw_pct": ("100 to 250 MW", "#6BAED6"),
+    "to_500_mw_pct": ("250 to 500 MW", "#3182BD"),
+    "over_500_mw_pct": ("Over 500 MW", "#08519C"),
+}
+_SIZE_TOPS_MW = (0, 50, 100, 250, 500, float("inf"))
+
+
+def _quarter_hours(view: View) -> pd.DataFrame:
+    rows = shared.ledger(view)
+    return rows[rows["market"] == "fmm"]
+
+
+def _source(view: View) -> pd.DataFrame:
+    rows = _quarter_hours(view)
+    return shared.shares(rows, {name: rows["limit_source"] == name.removesuffix("_pct") for name in _SOURCES})
+
+
+def _source_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    title = f"Source of the {view[SIDE]} limit after {shared.failures(view)}"
+    return shared.share_bars(rows, _SOURCES, title, "Share of failed 15-minute intervals")
+
+
+def _size(view: View) -> pd.DataFrame:
+    rows = shared.imposed(view, _quarter_hours(view))
+    size = rows["dynamic_limit_mw"]
+    classes = {name: size <= top + shared.ROUNDING_MW for name, top in zip(_SIZES, _SIZE_TOPS_MW, strict=True)}
+    found = shared.shares(rows, classes)
+    return found.assign(mean_dynamic_limit_mw=found["area"].map(size.groupby(rows["area"]).mean()))
+
+
+def _size_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    title = f"Dynamic {view[SIDE]} limit, above the base transfer, after {shared.failures(view)}"
+    return shared.share_bars(rows, _SIZES, title, "Share of failed 15-minute intervals with a limit imposed")
+
+
+SOURCE = Exhibit(
+    name="limit-source",
+    title="Source of the transfer limit",
+    method=f"{shared.RULE} Where the two transfers are equal, the base is the source.",
+    key=("area", "direction"),
+    values=("intervals", *_SOURCES, "unknown_intervals"),
+    needs=NEEDS,
+    query=_source,
+    figure=_source_figure,
+    settings=shared.SETTINGS,
+    reproduces=("2023-04: Figure 5.1", "2025-Q2: Figure 7.1"),
+)
+
+SIZE = Exhibit(
+    name="limit-size",
+    title="Dynamic transfer limit",
+    method=(
+        f"{shared.RULE} The dynamic limit is the limit less the base transfer. Limits that were not imposed are "
+        "left out. A band includes its upper edge."
+    ),
+    key=("area", "direction"),
+    values=("intervals", *_SIZES, "mean_dynamic_limit_mw", "unknown_intervals"),
+    needs=NEEDS,
+    query=_size,
+    figure=_size_figure,
+    settings=shared.SETTINGS,
+    reproduces=("2023-04: Figure 5.2", "2025-Q2: Figure 7.2"),
+)

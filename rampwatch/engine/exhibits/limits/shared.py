@@ -1,0 +1,131 @@
+"""What the transfer limit exhibits share: settings, the ledger with its caveats, and bars of shares."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.results import limits
+from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import choice, number
+
+SIDE = choice(
+    "limit_side",
+    "Limit",
+    {"import": "imports, after upward failures", "export": "exports, after downward failures"},
+    "An upward failure limits imports, and a downward one limits exports.",
+    selects=True,
+)
+MARKETS = {"fmm": "15-minute", "rtd": "5-minute"}
+MARKET = choice("transfer_market", "Market", MARKETS, "The market whose transfers are shown.", selects=True)
+TOLERANCE = number(
+    "limit_tolerance_mw",
+    "At-limit tolerance (MW)",
+    0.1,
+    "A transfer this close to its limit counts as being at it.",
+    low=0,
+    high=100,
+)
+SETTINGS = (*limits.SETTINGS, SIDE)
+
+RULE = (
+    "After a final-run (T-40) upward failure of the capacity or the flexibility test, net imports are limited to "
+    "the greater of the base transfer and the previous 15-minute transfer. Exports are limited likewise after a "
+    "downward failure. A limit that reaches the area's unconstrained capacity is not imposed. Without the base or "
+    "the previous transfer the limit is unknown, and the interval is left out of the percentages."
+)
+ROUNDING_MW = 1e-9
+"""Keeps a difference of decimals that is exactly on an edge from falling over it."""
+
+SHARE_AXIS = {"range": [0, 122], "tickvals": list(range(0, 101, 20)), "ticksuffix": "%"}
+
+Classes = Mapping[str, tuple[str, str]]
+"""From a column to its label and colour."""
+
+
+def failures(view: View) -> str:
+    return "upward failures" if view[SIDE] == "import" else "downward failures"
+
+
+def ledger(view: View, *, caveats: bool = True) -> pd.DataFrame:
+    rows = limits.ledger_of(view, "up" if view[SIDE] == "import" else "down")
+    if rows.empty:
+        view.note(f"No {failures(view)} of the capacity or flexibility test are known in these areas and months.")
+    if caveats:
+        note_limit_gaps(view, rows, view[SIDE])
+    return rows
+
+
+def note_limit_gaps(view: View, rows: pd.DataFrame, side: str) -> None:
+    intervals = rows.drop_duplicates(["area", "failed_start"])
+    unknown = intervals["limit_mw"].isna()
+    if count := unknown.sum():
+        view.note(
+            f"The limit is unknown in {count:,} of {len(intervals):,} failed intervals, "
+            "for lack of the base transfer or the previous 15-minute transfer."
+        )
+    if count := (intervals["capacity_mw"].isna() & ~unknown).sum():
+        view.note(f"Without {side}_capacity_mw, the limit is taken as imposed in {count:,} failed intervals.")
+
+
+def imposed(view: View, rows: pd.DataFrame) -> pd.DataFrame:
+    """Without the limits that reached the unconstrained capacity, as in DMM's figures."""
+    lifted = rows["limit_source"] == "not_imposed"
+    if count := (lifted & (rows["market"] == "fmm")).sum():
+        view.note(f"Failed intervals left out because their limit reached the {view[SIDE]} capacity: {count:,}.")
+    return rows[~lifted]
+
+
+def shares(rows: pd.DataFrame, classes: Mapping[str, pd.Series], keys: Sequence[str] = ()) -> pd.DataFrame:
+    """By area, the percentage of rows in each class. A row takes the first that fits; with none it is unknown."""
+    place = np.select(list(classes.values()), range(len(classes)), -1)
+    known = place >= 0
+    flags = {name: np.where(known, 100.0 * (place == index), np.nan) for index, name in enumerate(classes)}
+    keys = ["area", "direction", *keys]
+    grouped = rows[keys].assign(**flags, intervals=known, unknown_intervals=~known).groupby(keys, as_index=False)
+    return grouped.agg(dict.fromkeys(classes, "mean") | {"intervals": "sum", "unknown_intervals": "sum"})
+
+
+def share_bars(rows: pd.DataFrame, classes: Classes, title: str, x: str) -> go.Figure:
+    """A stacked bar for each area, with its number of intervals beside it."""
+    figure = charts.by_area(rows["area"], x=x, row_height=26, barmode="stack", title_text=title)
+    names = charts.area_labels(rows["area"])
+    for column, (label, colour) in classes.items():
+        figure.add_trace(share_bar(rows, names, column, label, colour))
+    figure.add_trace(interval_counts(rows, names))
+    return figure.update_layout(xaxis=SHARE_AXIS, height=figure.layout.height + (20 if len(classes) > 4 else 0))
+
+
+def share_bar(rows: pd.DataFrame, names: list[str], column: str, label: str, colour: str) -> go.Bar:
+    return go.Bar(
+        x=rows[column],
+        y=names,
+        orientation="h",
+        name=label,
+        marker_color=colour,
+        text=[f"{value:.0f}" if value >= 6 else "" for value in rows[column]],
+        textposition="inside",
+        insidetextanchor="middle",
+        textangle=0,
+        customdata=rows[["area"]].assign(count=rows[column] * rows["intervals"] / 100),
+        hovertemplate=f"%{{y}}<br>{label}: %{{x:.1f}}% (%{{customdata[1]:,.0f}} intervals)<extra></extra>",
+    )
+
+
+def interval_counts(rows: pd.DataFrame, names: list[str]) -> go.Scatter:
+    text = [
+        f"n = {known:,}" + (f" (+{unknown:,} unknown)" if unknown else "")
+        for known, unknown in zip(rows["intervals"], rows["unknown_intervals"], strict=True)
+    ]
+    return go.Scatter(
+        x=[101] * len(rows),
+        y=names,
+        text=text,
+        mode="text",
+        textposition="middle right",
+        hoverinfo="skip",
+        showlegend=False,
+        cliponaxis=False,
+    )

@@ -1,0 +1,53 @@
+"""What did assistance energy transfers add, and what did they cost?"""
+
+from rampwatch.engine.exhibits.assistance import optins, over_time, summary
+from rampwatch.engine.results.assistance import SETTINGS
+from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets.controls import tabs
+from rampwatch.pages.widgets.drill import show_intervals, show_linked
+from rampwatch.pages.widgets.page import Page
+from rampwatch.pages.widgets.show import headline, show
+
+_HEADINGS = {
+    "shortfall_mw": "Shortfall (MW)",
+    "base_import_mw": "Base (MW)",
+    "limit_mw": "Limit (MW)",
+    "net_import_mw": "Net import (MW)",
+    "added_mw": "Added (MW)",
+    "aet_credit_mw": "Credit (MW)",
+    "quantity_mw": "Charged (MW)",
+    "price_usd_per_mwh": "Price ($/MWh)",
+    "cost_usd": "Cost ($)",
+}
+
+
+def draw(view: View) -> None:
+    headline(summary.SUMMARY, view)
+    if view.data.source == "published":
+        for exhibit in (summary.SUMMARY, optins.CALENDAR, summary.ADDED, summary.COST):
+            show(exhibit, view)
+        return
+    match tabs("Summary", "Opt-ins", "Imports added", "Cost", "Ledger"):
+        case "Summary":
+            show(summary.SUMMARY, view)
+        case "Opt-ins":
+            show(optins.CALENDAR, view)
+        case "Imports added":
+            show_linked(summary.ADDED, view, "ledger")
+        case "Cost":
+            show_linked(summary.COST, view, "ledger")
+            show(over_time.BY_MONTH, view)
+        case "Ledger":
+            show_intervals(over_time.LEDGER, view, _HEADINGS)
+
+
+PAGE = Page(
+    "Assistance energy",
+    "assistance-energy",
+    "payments",
+    "What did it cost?",
+    2,
+    (summary.SUMMARY,),
+    draw,
+    settings=SETTINGS,
+)

@@ -1,0 +1,60 @@
+"""What limit followed a failure, and did it hold transfers back?"""
+
+import streamlit as st
+
+from rampwatch.engine.exhibits.limits import binding, levels, shared, transfers
+from rampwatch.engine.results.limits import SETTINGS
+from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets.controls import tabs, with_settings
+from rampwatch.pages.widgets.drill import show_intervals, show_linked
+from rampwatch.pages.widgets.page import Page
+from rampwatch.pages.widgets.show import headline, show
+
+_HEADINGS = {
+    "market": "Market",
+    "base_import_mw": "Base import (MW)",
+    "previous_import_mw": "Previous import (MW)",
+    "limit_mw": "Limit (MW)",
+    "limit_source": "Set by",
+    "transfer_mw": "Transfer (MW)",
+    "outcome": "Outcome",
+}
+_WORDS = {
+    **shared.MARKETS,
+    **{outcome: label for outcome, (label, _) in binding.OUTCOMES.items()},
+    **{"base": "Base", "previous": "Previous", "not_imposed": "Not imposed", "unknown": "Unknown"},
+}
+
+
+def draw(view: View) -> None:
+    if view.data.source == "published":
+        show(levels.SOURCE, view.narrow(limit_side="import"))
+        return
+    view = with_settings(view, [shared.SIDE])
+    headline(binding.BINDING, view)
+    tab = tabs("At the limit", "Source", "Size", "Transfers", "Intervals")
+    if tab == "Intervals":
+        show_intervals(binding.LEDGER, view, _HEADINGS, _WORDS)
+        return
+    charts = {
+        "At the limit": [binding.BINDING],
+        "Source": [levels.SOURCE],
+        "Size": [levels.SIZE],
+        "Transfers": [transfers.STATUS, transfers.AMOUNT],
+    }
+    for exhibit in charts[tab]:
+        show_linked(exhibit, view, "intervals")
+    if not binding.BINDING.missing(view.data):
+        st.caption("Select a bar to see that area's intervals.")
+
+
+PAGE = Page(
+    "Transfer limits",
+    "transfer-limits",
+    "swap_horiz",
+    "What did it cost?",
+    1,
+    (binding.BINDING,),
+    draw,
+    settings=(*SETTINGS, shared.TOLERANCE),
+)
