@@ -22,7 +22,7 @@ from rampwatch.engine.store.tables.transfers import AET_OPTINS, TRANSFERS
 from rampwatch.engine.threads import in_threads
 
 _HARD_BID_CAP_USD_PER_MWH = 2000.0
-_SUPPLIED_DIVERSITY_SHARE = 0.58  # About what the engine finds for the simulated footprint.
+_SUPPLIED_DIVERSITY_SHARE = 0.52  # About what the engine finds for the simulated footprint.
 _UNSERVED_SHARE = 0.3  # Of a capacity shortfall, what the 15-minute market then fails to serve.
 
 

@@ -1,0 +1,48 @@
+"""The challenger's uncertainty requirement for each 15-minute interval."""
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.methods.challenger import CALIBRATION_MONTHS, TRAINING_MONTHS, challenger
+from rampwatch.engine.months import month_range, shift
+from rampwatch.engine.results.uncertainty import STAND_IN, TARGET, TRAINING, read_forecasts
+from rampwatch.engine.results.view import Result, View
+from rampwatch.engine.store.tables.net_load import FORECASTS
+
+SETTINGS = (TARGET, STAND_IN)
+
+
+def _months_read(view: View) -> list[str]:
+    """A month is calibrated on the months before it, and each of those has a model trained on a year."""
+    back = TRAINING_MONTHS + CALIBRATION_MONTHS
+    return sorted({read for month in view.months for read in month_range(shift(month, -back), month)})
+
+
+def _inputs(view: View) -> object:
+    stored = view.data.fingerprint(FORECASTS, view.areas, _months_read(view))
+    return stored, sorted(view.data.filled(FORECASTS, view.area))
+
+
+def _compute(view: View) -> pd.DataFrame:
+    # The challenger learns from the current forecast's own errors, whatever mosaic is trained on.
+    forecasts = read_forecasts(view.narrow(training=TRAINING.default), _months_read(view))
+    band = challenger(forecasts.intervals, forecasts.from_rse, view.months, view[TARGET])
+    month = forecasts.intervals.day.astype("datetime64[M]")
+    rows = np.flatnonzero(forecasts.has_current & np.isin(month, np.array(view.months, dtype=month.dtype)))
+    return pd.DataFrame(
+        {
+            "area": pd.array([view.area] * len(rows), dtype="str"),
+            "interval_start": forecasts.starts[rows],
+            "month": pd.array(month[rows].astype(str), dtype="str"),
+            **{name: values[rows] for name, values in band._asdict().items()},
+        }
+    )
+
+
+CHALLENGER = Result(
+    "challenger", "Computing the challenger's requirements", 1, _inputs, _compute, SETTINGS, covers=(FORECASTS,)
+)
+"""A row per interval with a current forecast: area, interval_start, month, up_mw, down_mw and calibrated.
+
+The requirements are NULL in a month with too little history before it.
+"""
