@@ -24,7 +24,7 @@ def draw(view: View) -> None:
         "Requirements": (requirements.REQUIREMENTS, requirements.CONTRIBUTIONS),
         "Statistics": (STATISTICS,),
         "Coverage": (coverage.COVERAGE, coverage.MONTHLY),
-        "Back-tests": (backtests.BACKTEST, backtests.DAILY),
+        "Back-tests": (backtests.TRADEOFF, backtests.BACKTEST, backtests.DAILY),
         "Assumptions": (assumptions.NORMALITY, assumptions.CORRELATION),
         "Demand curves": (curves.CURVES, curves.SHORTAGE_PRICE),
     }

@@ -113,7 +113,7 @@ def _hours_hit(name: str, error_mw: Floats, expected: int, scale_mw: float) -> n
 
 def _operator_events(error_mw: Floats) -> pd.DataFrame:
     parts = []
-    for action, expected, scale_mw in (("supplemental_commitment", 70, 450), ("reserve_pickup", 142, 700)):
+    for action, expected, scale_mw in (("supplemental_commitment", 70, 300), ("reserve_pickup", 142, 450)):
         hours, random = _hours_hit(action, error_mw, expected, scale_mw), generator(NEW_YORK, action, "details")
         start = _times()[hours] + pd.to_timedelta(random.integers(0, 60, len(hours)), unit="min")
         size_mw = 10.0 * random.integers(10, 70, len(hours))

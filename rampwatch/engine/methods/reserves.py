@@ -32,9 +32,9 @@ class BinStatistics:
         return np.searchsorted(self.edges_mw, forecast_mw, side="left")
 
     def look_up(self, forecast_mw: Floats, fewest_hours: float) -> tuple[Floats, Floats]:
-        """Mean and standard deviation for each forecast; missing where its bin is thin."""
+        """Mean and standard deviation for each forecast; missing where its bin is thin or unknown."""
         bins = self.bin_of(forecast_mw)
-        usable = (self.hours[bins] >= fewest_hours) & np.isfinite(forecast_mw)
+        usable = (self.hours[bins] >= fewest_hours) & (np.isfinite(forecast_mw) | (len(self.hours) == 1))
         return np.where(usable, self.mean_pct[bins], np.nan), np.where(usable, self.std_pct[bins], np.nan)
 
 

@@ -96,7 +96,11 @@ def _action_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _printed_actions(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-    view.note("The other 95% are 1,736 of 1,827 events; one slide's 1,837 is a slip. The 96 pickups are 142 less 46.")
+    view.note(
+        "The 96 pickups are NYISO's 142 less 46. Its 19 events per pickup rests on a slip, 1,837 events for 1,736; "
+        "the right count gives 18."
+    )
+    view.note("NYISO does not say whether its tenfold rate of supplemental commitments is per event or per hour.")
     return rows
 
 

@@ -108,7 +108,7 @@ BEYOND_CONTINGENCY = Exhibit(
 BALANCE = Exhibit(
     name="error-balance",
     title="Share of hours in which net load exceeds its day-ahead forecast",
-    method=f"{shared.ERROR} NYISO found an upward error in about half of the intervals of 2021 and 2022. Over 70% on "
+    method=f"{shared.ERROR} NYISO found an upward error in about half of the intervals of 2021 and 2022. Over 80% on "
     "either side, in four weeks or more, is reported as one-sided.",
     key=_MONTHLY[:2],
     values=_MONTHLY[2:],

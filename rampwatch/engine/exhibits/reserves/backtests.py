@@ -1,7 +1,7 @@
 """The six ways to set a requirement from past errors, each tested on hours that it has not seen."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,10 @@ SCORE_COLUMNS = {
     "mean_excess_mw": ("Mean miss (MW)", "{:,.0f}"),
 }
 
+_COLOURS = dict(
+    zip(METHODS, (charts.GREY, charts.SKY, charts.BLUE, charts.ORANGE, charts.RED, charts.GREEN), strict=True)
+)
+_SYMBOLS = dict(zip(METHODS, ("circle", "square", "diamond", "triangle-up", "x", "star"), strict=True))
 _SETTINGS = (shared.HORIZON, PERCENTILE, ANNUAL_WEIGHT, FEWEST_HOURS)
 _KEY = ("area", "component", "method")
 _DAILY_KEY = (*_KEY, "trade_day")
@@ -100,16 +104,33 @@ def _scores_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figure.update_layout(title_text=f"Out-of-sample coverage, size and stability ({_scope(view)})")
 
 
+def _tradeoff_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    title = f"Each method's coverage against its size ({_scope(view)})"
+    figure, panels = shared.facets(
+        rows, "component", COMPONENT_NAMES, title, x="Mean requirement (MW)", y="Hours covered (%)", columns=2
+    )
+    for panel, part in panels:
+        for row in shared.in_order(part, method=METHODS).itertuples():
+            marker = {"color": _COLOURS[row.method], "symbol": _SYMBOLS[row.method], "size": 11}
+            point = go.Scatter(x=[row.mean_requirement_mw], y=[row.coverage_pct], name=row.method, marker=marker)
+            panel.add(point.update(mode="markers", hovertemplate="%{y:.1f}% covered with %{x:,.0f} MW"))
+        ends = [0.98 * part["mean_requirement_mw"].min(), 1.02 * part["mean_requirement_mw"].max()]
+        line = {"color": charts.GREY, "dash": "dash", "width": 1}
+        panel.add(
+            go.Scatter(x=ends, y=[view[PERCENTILE]] * 2, name="Target", mode="lines", line=line, hoverinfo="skip")
+        )
+    return figure
+
+
 def _daily_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Each method's daily requirement ({_scope(view)})"
     figure, panels = shared.facets(
         rows, "component", COMPONENT_NAMES, title, x="Trade day", y="% of forecast", columns=2, xaxis={"type": "date"}
     )
-    colours = (charts.GREY, charts.SKY, charts.BLUE, charts.ORANGE, charts.RED, charts.GREEN)
     for panel, part in panels:
         wide = part.pivot(index="trade_day", columns="method", values="requirement_pct")
         wide = wide.set_axis(pd.to_datetime(wide.index)).asfreq("D")
-        for method, colour in zip(METHODS, colours, strict=True):
+        for method, colour in _COLOURS.items():
             if method in wide:
                 line = {"color": colour, "width": 0.8 if method == "7-day" else 1.6, "shape": "hv"}
                 trace = go.Scatter(x=wide.index, y=wide[method], name=method, mode="lines", line=line)
@@ -133,6 +154,14 @@ BACKTEST = Exhibit(
         "nyiso-2024: Historical DAM Requirement-Setting Performance - Net Load",
         "nyiso-2024: Historical DAM Requirement-Setting Performance - Wind",
     ),
+)
+
+TRADEOFF = replace(
+    BACKTEST,
+    name="reserve-backtest-tradeoff",
+    title="Each method's coverage against its size",
+    figure=_tradeoff_figure,
+    reproduces=("nyiso-2024: Options Comparison (the historical options)",),
 )
 
 DAILY = Exhibit(

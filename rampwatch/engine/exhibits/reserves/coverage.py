@@ -70,7 +70,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         "Monthly coverage of the composite formula",
         x="Month",
         y="Hours covered (%)",
-        xaxis={"type": "date", "tickformat": "%b<br>%Y", "hoverformat": "%b %Y"},
+        xaxis={"type": "date", "tickformat": "%b %Y", "nticks": 4},
     )
     for panel, part in panels:
         wide = part.pivot(index="month", columns="horizon", values="coverage_pct")

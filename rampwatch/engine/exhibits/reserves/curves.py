@@ -99,8 +99,12 @@ def _curve_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         height=200,
         yaxis={"rangemode": "tozero"},
     )
-    styles = {"proposed": {"color": charts.ORANGE, "width": 3.5}, "current": {"color": charts.BLUE, "width": 1.5}}
+    styles = {
+        "proposed": {"color": charts.ORANGE, "width": 2.5},
+        "current": {"color": charts.BLUE, "width": 2.5, "dash": "4px,5px"},
+    }
     for panel, part in panels:
+        figure.layout[f"xaxis{panel.suffix}"].range = [0, 1.06 * part["to_mw"].max()]
         for curve, style in styles.items():
             steps = part[part["curve"] == curve].sort_values("step", ascending=False)
             if len(steps):

@@ -25,7 +25,7 @@ HORIZON_COLOURS = dict(zip(HORIZONS, (charts.BLUE, charts.ORANGE, charts.GREEN),
 COMPONENT_COLOURS = dict(zip(COMPONENTS, (charts.BLUE, charts.GREEN, charts.PURPLE, charts.ORANGE), strict=True))
 LOAD_AND_WIND = slice(0, COMPONENTS.index("solar"))
 
-_ONE_SIDED_PCT, _FEWEST_HOURS_TO_JUDGE = 70, 24 * 28
+_ONE_SIDED_PCT, _FEWEST_HOURS_TO_JUDGE = 80, 24 * 28
 
 
 def per_area(rows: Callable[[View, ZoneHistory], Iterable[pd.DataFrame]], *columns: str) -> Query:

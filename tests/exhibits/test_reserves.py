@@ -1,0 +1,268 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import rampwatch
+from rampwatch.engine.areas import western_areas
+from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.exhibits.core.catalogue import all_exhibits
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+from rampwatch.engine.store.workspace import Workspace
+from tests.support import store
+
+Z = 1.6448536
+PRIOR = pd.date_range("2023-12-01T05:00Z", periods=48, freq="h")
+NOW = pd.date_range("2024-01-10T05:00Z", periods=2, freq="h")
+SLIDES = {"net_load": (-0.01, 1.95), "land_wind": (3, 45), "offshore_wind": (4, 35), "solar": (1, 20)}
+FLEET = [
+    ("WEST", "net_load", 12_000),
+    ("N.Y.C.", "net_load", 6000),
+    ("LONGIL", "net_load", 2000),
+    ("WEST", "land_wind", 1000),
+    ("LONGIL", "offshore_wind", 500),
+    ("WEST", "solar", 800),
+]
+
+
+def rows(zone, component, forecast, actual, times, horizon="day_ahead", area="NYIS"):
+    labels = {"area": area, "zone": zone, "interval_start": times, "horizon": horizon, "component": component}
+    return pd.DataFrame(labels | {"forecast_mw": forecast, "actual_mw": actual})
+
+
+def fleet(horizon="day_ahead", scale=1.0):
+    """Prior-year errors with exactly the slides' means and standard deviations (times `scale`), then two hours."""
+    unit = np.resize([1, -1], 48) * (47 / 48) ** 0.5
+    parts = []
+    for zone, component, mw in FLEET:
+        mean, std = SLIDES[component]
+        error = (1 if component == "net_load" else -1) * scale * (mean + std * unit) / 100
+        parts.append(rows(zone, component, mw, mw * (1 + error), PRIOR, horizon))
+        # Real-time requirements must not read the real-time forecast.
+        actual = [mw + 400, mw] if component == "net_load" else mw
+        parts.append(rows(zone, component, mw if horizon == "day_ahead" else 2 * mw, actual, NOW, horizon))
+    return pd.concat(parts, ignore_index=True)
+
+
+def table(name, workspace, start=None, **settings):
+    return rampwatch.table(name, workspace=workspace, start=start, settings=settings)
+
+
+def notes(frame):
+    return " ".join(frame.attrs["notes"])
+
+
+def first_hour(frame, horizon="day_ahead"):
+    chosen = frame[(frame["interval_start"] == NOW[0]) & (frame["horizon"] == horizon)]
+    return dict(zip(chosen["region"], chosen["requirement_mw"], strict=True))
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    workspace = tmp_path_factory.mktemp("reserves") / "workspace"
+    store(workspace, pd.concat([fleet(), fleet("60min", 0.5), fleet("30min", 0.25)]))
+    return workspace
+
+
+def test_statistics_are_labelled_by_the_year_observed(example):
+    found = table("reserve-statistics", example).query("year == 2023 and horizon == 'day_ahead'")
+    assert {r.component: (round(r.mean_pct, 4), round(r.std_pct, 4)) for r in found.itertuples()} == SLIDES
+
+
+def test_nested_regions_and_the_three_products(example):
+    found = table("reserve-requirements", example)
+    east = -0.8 + 20 + Z * np.hypot(156, 175)
+    island = -0.2 + 20 + Z * np.hypot(39, 175)
+    expected = {"NYCA": 1110.28, "East": east, "SENY": east, "NYC": -0.6 + Z * 117, "LI": island}
+    for horizon, scale in (("day_ahead", 1), ("60min", 0.5), ("30min", 0.25)):
+        assert first_hour(found, horizon) == pytest.approx({k: scale * v for k, v in expected.items()}, abs=0.01)
+    np.testing.assert_allclose(found.filter(like="from_").sum(axis=1), found["requirement_mw"])
+    assert first_hour(table("reserve-requirements", example, percentile=50))["NYCA"] == pytest.approx(56)
+
+
+def test_without_a_prior_year_there_is_no_requirement(example):
+    found = table("reserve-requirements", example)
+    assert set(found["interval_start"]) == set(NOW)
+    assert "no requirement for 2023, because the prior year, 2022" in notes(found)
+    assert "rest on 48 of its 8,760 hours" in notes(found)
+
+
+def test_a_thin_bin_stops_only_the_regions_that_need_it(workspace):
+    frame = fleet()
+    frame.loc[(frame["component"] == "land_wind") & (frame["interval_start"] == NOW[0]), "forecast_mw"] = 1500
+    store(workspace, frame)
+    found = table("reserve-requirements", workspace)
+    assert set(first_hour(found)) == {"East", "SENY", "NYC", "LI"}
+    assert "land wind bin 4 of 2023 is too thin" in notes(found)
+    assert "NYCA" in first_hour(table("reserve-requirements", workspace, bin_edges="2000 MW"))
+
+
+def test_a_zone_that_misses_an_hour_is_not_zero(workspace):
+    frame = fleet()
+    store(workspace, frame[(frame["zone"] != "WEST") | (frame["interval_start"] != NOW[0])])
+    assert set(first_hour(table("reserve-requirements", workspace))) == {"East", "SENY", "NYC", "LI"}
+    assert list(table("error-balance", workspace, "2024-01")["hours"]) == [1]
+
+
+def test_new_wind_leaves_earlier_hours_whole_and_awaits_its_own_year(workspace):
+    frame = fleet()
+    store(workspace, frame[(frame["component"] != "offshore_wind") | (frame["interval_start"] >= NOW[0])])
+    found = table("reserve-requirements", workspace)
+    assert set(first_hour(found)) == {"NYC"}
+    assert "2023 has no day-ahead offshore wind errors" in notes(found)
+    assert list(table("error-balance", workspace)["hours"]) == [48, 2]
+
+
+def test_zone_letters_and_a_state_total_are_not_counted_twice(workspace):
+    frame = fleet()
+    total = frame[frame["component"] == "net_load"].groupby("interval_start")[["forecast_mw", "actual_mw"]].sum()
+    whole = rows("NYCA", "net_load", *total.to_numpy().T, total.index)
+    store(workspace, pd.concat([frame, frame[frame["zone"] == "N.Y.C."].assign(zone="J"), whole]))
+    found = first_hour(table("reserve-requirements", workspace))
+    assert (found["NYCA"], found["NYC"]) == pytest.approx((1110.28, -0.6 + Z * 117), abs=0.01)
+
+
+def test_any_other_area_is_one_region(workspace):
+    store(workspace, fleet().assign(area="ERCO"))
+    found = table("reserve-requirements", workspace)
+    assert first_hour(found) == pytest.approx({"ERCO": 1110.28}, abs=0.01)
+    assert "New York's" in notes(table("reserve-demand-curves", workspace))
+
+
+def test_coverage_compares_each_regions_own_error(example):
+    found = table("reserve-coverage", example).query("horizon == 'day_ahead'").set_index("region")
+    assert list(found["coverage_pct"]) == [50] * 5
+    assert found["mean_excess_mw"]["NYCA"] == pytest.approx(1200 - 1110.28, abs=0.01)
+
+
+def test_the_checks_of_assumptions_see_what_is_planted(example):
+    options = {"workspace": example, "end": "2023-12"}
+    assert list(rampwatch.table("reserve-correlation", **options)["correlation"]) == pytest.approx([1] * 6)
+    upper = rampwatch.table("reserve-normality", **options).query("percentile == 95")
+    assert list(upper["observed_z"]) == pytest.approx([(47 / 48) ** 0.5] * 4)
+    assert list(upper["normal_z"]) == pytest.approx([Z] * 4)
+
+
+def corners(frame, product):
+    steps = frame.query("region == 'NYCA' and product == @product and curve == 'proposed'")
+    return list(zip(steps["to_mw"], steps["price_usd_per_mwh"], strict=True))
+
+
+def test_both_example_demand_curves(example):
+    thirty = [(3120, 20), (2620, 40), (2420, 100), (2295, 175), (2240, 225), (2185, 300), (2130, 375), (2075, 500)]
+    printed = rampwatch.table("reserve-demand-curves", published=True)
+    for product, mw, expected in (
+        ("30min", 500, [*thirty, (2020, 625), (1965, 750)]),
+        ("10min", 200, [(1510, 40), (1310, 750)]),
+    ):
+        assert corners(table("reserve-demand-curves", example, uncertainty_step_mw=mw), product) == expected
+        assert corners(printed, product) == expected
+
+
+def test_curves_take_the_hours_requirement_in_each_market(example):
+    day_ahead = table("reserve-demand-curves", example, curve_hour="2024-01-10 HE2", uncertainty_price=40)
+    assert set(day_ahead["interval_start"]) == {NOW[1]}
+    assert corners(day_ahead, "30min")[0] == pytest.approx((2620 + 1110.28, 40), abs=0.01)
+    assert corners(day_ahead, "10min") == [(1310, 750)]
+    real_time = table("reserve-demand-curves", example, curve_market="real_time")
+    assert corners(real_time, "10min")[0] == pytest.approx((1310 + 1110.28 / 4, 40), abs=0.01)
+    assert corners(real_time, "spin") == [(655, 775)]
+
+
+def test_the_price_of_a_shortage(example):
+    found = table("reserve-shortage-price", example, reserve_shortage_mw=600, uncertainty_step_mw=500, li_base_mw=270)
+    found = found.set_index(["region", "product"])
+    assert list(found.filter(like="usd").loc["NYCA", "30min"]) == [500, 40, 500]
+    assert found["current_requirement_mw"]["LI", "30min"] == 270
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"curve_hour": "2024-01-10 25"}, {"curve_hour": "2024-02-30 1"}, {"curve_hour": "2020-01-01 1"}]
+    + [{"bin_edges": edges} for edges in ("50,25", "25,100", "nan", "")]
+    + [{"percentile": 100}],
+)
+def test_bad_settings_are_refused(example, settings):
+    with pytest.raises(RampwatchError):
+        table("reserve-demand-curves", example, **settings)
+
+
+@pytest.fixture(scope="module")
+def stormy(tmp_path_factory):
+    """Twenty events from 22:00 on New Year's Eve: 4 hours of 1,400 MW, then single hours of ±10 MW."""
+    workspace = tmp_path_factory.mktemp("events") / "workspace"
+    times = pd.date_range("2024-01-01T03:00Z", periods=23, freq="h")
+    load = rows("WEST", "net_load", 9000, 9000 + np.r_[[1000] * 4, np.resize([-10, 10], 19)], times)
+    wind = rows("WEST", "land_wind", 500, 500 - np.r_[[400] * 4, [0] * 19], times)
+    store(workspace, pd.concat([load, wind, rows("WEST", "solar", 5000, 0, times)]))
+    moments = pd.to_datetime(["2024-01-01T03:00Z", "2024-01-01T06:59Z", "2024-01-01T07:00Z"])
+    store(workspace, pd.DataFrame({"area": "NYIS", "start": moments, "action": "reserve_pickup"}))
+    prices = {"area": "NYIS", "interval_start": times[[0, 1, 2, 9]], "region": "NYCA", "product": "30min"}
+    store(workspace, pd.DataFrame(prices | {"price_usd_per_mwh": [750, 120, 0, 40]}))
+    return workspace
+
+
+def test_an_event_counts_wind_not_solar_and_runs_over_new_year(stormy):
+    found = table("error-events", stormy, "2024-01")
+    assert len(found) == 20
+    assert found[["hours", "direction", "energy_mwh"]].iloc[0].tolist() == [4, "up", 5600]
+    assert found["start"][0] == pd.Timestamp("2024-01-01T03:00Z")
+    assert list(table("error-events-largest", stormy, largest_events=1)["energy_mwh"]) == [5600]
+    assert list(table("error-event-hours", stormy, event_day="2023-12-31")["actual_mw"]) == [9900, 9900]
+
+
+def test_summaries_of_events(stormy):
+    assert list(table("errors-over-contingency", stormy)["excess_mw"]) == [90] * 4
+    assert "in 0 of 23 hours" in notes(table("errors-over-contingency", stormy, largest_contingency_mw=1400))
+    assert list(table("error-durations", stormy)["cumulative_pct"]) == [95, 100]
+    cells = table("error-duration-energy", stormy)
+    assert cells[["hours", "up_to_mwh", "events"]].to_numpy().tolist() == [[1, 400, 9], [4, 6000, 1]]
+
+
+def test_actions_and_shortages_in_top_events(stormy):
+    found = table("error-event-actions", stormy)
+    assert found[["group", "events", "count"]].to_numpy().tolist() == [["rest", 19, 1], ["top", 1, 2]]
+    assert found[["ratio_per_event", "ratio_per_hour"]].iloc[1].tolist() == pytest.approx([38, 9.5])
+    assert "no record of supplemental commitments" in notes(found)
+    assert list(table("error-event-actions", stormy, top_events_pct=10)["count"]) == [0, 3]
+    steps = table("error-event-shortages", stormy).query("count > 0")
+    assert steps[["step_usd_per_mwh", "group"]].to_numpy().tolist() == [[40, "rest"], [100, "top"], [750, "top"]]
+
+
+@pytest.mark.parametrize("column", ["forecast_mw", "actual_mw"])
+def test_half_of_a_pair_gives_reasons_and_no_figures(workspace, column):
+    store(workspace, fleet().drop(columns=column))
+    for name, exhibit in all_exhibits().items():
+        if exhibit.needs == (ZONE_FORECASTS,) and name not in ("reserve-demand-curves", "reserve-shortage-price"):
+            found = table(name, workspace)
+            assert found.empty and "Nothing to show" not in notes(found), name
+
+
+def test_the_simulated_state_has_eleven_zones_and_is_not_western(simulated):
+    data = Workspace(simulated(ZONE_FORECASTS)).snapshot()
+    assert pd.read_parquet(data.files(ZONE_FORECASTS).paths[0])["zone"].nunique() == 11
+    assert data.entities(ZONE_FORECASTS) == ["NYIS"] and "NYIS" not in western_areas()
+    found = table("reserve-coverage", data.root, "2024-07")
+    assert len(found) == 15 and found["coverage_pct"].between(92, 98).all()
+    assert "one-sided" not in notes(found)
+
+
+def test_real_new_york(real_data, workspace):
+    rampwatch.import_files(real_data / "data/nyiso", workspace=workspace)
+    stats = table("reserve-statistics", workspace)
+    assert stats[["year", "mean_pct", "std_pct"]].round(2).to_numpy().tolist() == [
+        [2018, 3.33, 2.79],
+        [2019, 2.7, 2.32],
+    ]
+    assert table("reserve-coverage", workspace).set_index("region")["coverage_pct"]["NYCA"].round(1) == 98.8
+    events = table("error-events", workspace)
+    assert (len(events), events["hours"].max()) == (625, 2151)
+    assert "below the actual in 90% of hours" in notes(events)
+
+
+def test_real_germany_has_no_blow_up(real_data, workspace):
+    rampwatch.import_files(real_data / "data/germany-wind-solar-2023-2024.csv.gz", workspace=workspace)
+    stats = table("reserve-statistics", workspace, "2023-01")
+    assert len(stats) == 2 * 3 * 4 and stats["std_pct"].between(1, 150).all()
+    tests = table("reserve-backtest", workspace, "2024-01")
+    assert len(tests) == 3 * 6 and tests["coverage_pct"].between(80, 97).all()
+    assert tests["mean_requirement_pct"].max() < 100
