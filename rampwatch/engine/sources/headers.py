@@ -90,7 +90,7 @@ class Layout:
 
     @property
     def has_values(self) -> bool:
-        return any(self.has(column.name) for column in self.table.values)
+        return self.table.is_log or any(self.has(column.name) for column in self.table.values)
 
 
 def targets(table: Table | None = None) -> list[str]:

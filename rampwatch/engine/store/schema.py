@@ -58,6 +58,8 @@ class Table:
     values: tuple[Column, ...]
     how_to_get: str
     checks: tuple[Check, ...] = ()
+    is_log: bool = False
+    """A row records that something happened, so its key alone is worth importing."""
 
     @property
     def columns(self) -> tuple[Column, ...]:

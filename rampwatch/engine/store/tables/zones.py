@@ -28,6 +28,7 @@ OPERATOR_EVENTS = Table(
     values=(mw("size", "Capacity committed or reserve picked up", optional=True),),
     how_to_get="Import the operator's log of supplemental commitments (SREs) and reserve pickups.",
     checks=(Check("coalesce(size_mw >= 0, true)", "size_mw is negative"),),
+    is_log=True,
 )
 
 SHORTAGE_PRICES = Table(
