@@ -29,6 +29,11 @@ class Change:
     added: int = 0
     changed: int = 0
 
+    def count(self, rows: int, added: int, changed: int) -> None:
+        self.rows += rows
+        self.added += added
+        self.changed += changed
+
     def __str__(self) -> str:
         same = self.rows - self.added - self.changed
         return f"{self.table}: {self.added:,} rows added, {self.changed:,} changed, {same:,} unchanged"
@@ -62,9 +67,7 @@ class Workspace:
             changes: dict[str, Change] = {}
             for piece in stored:
                 change = changes.setdefault(piece.place[0], Change(piece.place[0]))
-                change.rows += piece.rows
-                change.added += piece.added
-                change.changed += piece.changed
+                change.count(piece.rows, piece.added, piece.changed)
             entry = {"time": _now(), **record, "changes": [asdict(change) for change in changes.values()]}
             if source == "imported":
                 entry["layers"] = transaction.keep_layers((piece.place, piece.layer) for piece in stored)

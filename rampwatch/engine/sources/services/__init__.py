@@ -1,0 +1,1 @@
+"""Downloads from OASIS and NYISO, which are then imported like any other file."""
