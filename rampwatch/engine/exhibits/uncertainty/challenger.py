@@ -1,0 +1,198 @@
+"""The challenger method, and how it compares with the market's two."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import areas_label
+from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.exhibits.uncertainty.performance import scores
+from rampwatch.engine.methods.challenger import CALIBRATION_DAYS, MIN_CALIBRATION_DAYS, MIN_TRAINING_DAYS
+from rampwatch.engine.results import challenger
+from rampwatch.engine.results.uncertainty import TARGET
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.net_load import FORECASTS
+
+_OURS = "The challenger is rampwatch's own method, not a market rule."
+_METHOD = (
+    f"{_OURS} Each month it learns, from the year before, where the net load error will lie and how far it may "
+    "stray, given errors that ended at least 60 minutes earlier and the forecasts so far. Each day its band is "
+    f"rescaled so that it would have met the target over the last {CALIBRATION_DAYS} days."
+)
+_NAMES = {"histogram": "Histogram", "mosaic": "Mosaic", "challenger": "Challenger (ours)"}
+_COLOURS = shared.COLOURS | {"challenger": charts.ORANGE}
+_MOST_INTERVALS = 40_000  # Beyond it a browser crawls, and the chart shows days.
+
+# Every method is scored on the intervals in which all three have a requirement.
+_SAME_INTERVALS = " UNION ALL ".join(
+    f"""SELECT area, hour_ending, '{method}' AS method, {prefix}up_mw AS up, {prefix}down_mw AS down,
+        error_1_mw, error_2_mw, error_3_mw FROM intervals JOIN challenger USING (area, interval_start)
+        WHERE histogram_up_mw + mosaic_up_mw + up_mw IS NOT NULL"""
+    for method, prefix in (("histogram", "histogram_"), ("mosaic", "mosaic_"), ("challenger", ""))
+)
+
+
+def _note_caveats(view: View) -> None:
+    counts = view.sql(
+        """
+        SELECT area, count(*) AS total, count(*) FILTER (up_mw IS NULL) AS untrained,
+            count(up_mw) FILTER (NOT calibrated) AS uncalibrated
+        FROM challenger GROUP BY area
+        """,
+        challenger=challenger.CHALLENGER,
+    )
+    view.note(_OURS)
+    caveats = {
+        "untrained": f"have no challenger requirement: the year before their month has under {MIN_TRAINING_DAYS} "
+        "days of complete errors",
+        "uncalibrated": f"have a challenger band set on its training errors, as it has under {MIN_CALIBRATION_DAYS} "
+        "days of recent results. It may be too narrow there",
+    }
+    for column, text in caveats.items():
+        if len(affected := counts[counts[column] > 0]):
+            share = f"{affected[column].sum():,} of {affected['total'].sum():,} intervals"
+            view.note(f"{areas_label(affected['area'])}: {share} {text}.")
+    if silent := set(view.areas) - set(counts["area"]):
+        view.note(f"{areas_label(silent)}: no rse or fmm_advisory forecast in these months, so no requirement.")
+
+
+def _requirements(view: View) -> pd.DataFrame:
+    _note_caveats(view)
+    return view.sql("FROM challenger", challenger=challenger.CHALLENGER)
+
+
+def _requirements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    daily = len(rows) > _MOST_INTERVALS
+    figure, panels = charts.area_panels(
+        rows, x="Interval start (market clock)", y="MW (downward below 0)", columns=2, xaxis={"type": "date"}
+    )
+    for panel, part in panels:
+        values = part.set_index("interval_start")[["up_mw", "down_mw"]].asfreq("15min")
+        values.index = wall_clock(values.index, market_zone(part["area"].iloc[0]))
+        values = values.resample("D").mean() if daily else values
+        for (direction, sign), colour in zip(shared.SIGNS, (charts.ORANGE, charts.SKY), strict=True):
+            line = go.Scatter(
+                x=values.index.as_unit("ms").asi8.astype(float),
+                y=sign * values[f"{direction}_mw"].astype(np.float32),
+                name=f"{direction.capitalize()}ward{', daily mean' if daily else ''}",
+                mode="lines",
+                line={"color": colour, "width": 1, "shape": "hv"},
+                hovertemplate="%{y:,.0f} MW",
+            )
+            panel.add(line)
+    return figure.update_layout(hovermode="x unified")
+
+
+def _scored(view: View, groups: str) -> pd.DataFrame:
+    _note_caveats(view)
+    rows = shared.query(view, scores(_SAME_INTERVALS, groups, view[TARGET]), challenger=challenger.CHALLENGER)
+    return rows.assign(mean_width_mw=rows["mean_up_mw"] + rows["mean_down_mw"])
+
+
+def _comparison(view: View) -> pd.DataFrame:
+    rows = _scored(view, "area, method")
+    mosaic = rows[rows["method"] == "mosaic"].set_index("area")
+    return rows.assign(
+        width_ratio=rows["mean_width_mw"] / rows["area"].map(mosaic["mean_width_mw"]),
+        score_ratio=rows["interval_score_mw"] / rows["area"].map(mosaic["interval_score_mw"]),
+    )
+
+
+_COLUMNS = {
+    "area": ("Balancing area", "{}"),
+    "method": ("Method", "{}"),
+    "mean_up_mw": ("Mean upward (MW)", "{:,.0f}"),
+    "mean_down_mw": ("Mean downward (MW)", "{:,.0f}"),
+    "mean_width_mw": ("Mean width (MW)", "{:,.0f}"),
+    "width_ratio": ("Width over mosaic's", "{:.2f}"),
+    "coverage_pct": ("Coverage", "{:.1f}%"),
+    "interval_score_mw": ("Interval score (MW)", "{:,.0f}"),
+    "score_ratio": ("Score over mosaic's", "{:.2f}"),
+}
+
+
+def _comparison_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    rows = rows.sort_values("method", key=lambda methods: methods.map(list(_NAMES).index), kind="stable")
+    return table_figure(rows.assign(method=rows["method"].map(_NAMES)), _COLUMNS)
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    means = rows.dropna(subset="coverage_pct").groupby("method").mean(numeric_only=True)
+    if means.empty:
+        return []
+    ours, mosaic = means.loc["challenger"], means.loc["mosaic"]
+    over = "; mean of areas" if rows["area"].nunique() > 1 else ""
+    return [
+        Metric("Challenger coverage", f"{ours['coverage_pct']:.1f}%", f"mosaic {mosaic['coverage_pct']:.1f}%{over}"),
+        Metric("Challenger width", f"{ours['mean_width_mw']:,.0f} MW", f"{ours['width_ratio']:.2f} of mosaic's{over}"),
+        Metric(
+            "Challenger interval score",
+            f"{ours['interval_score_mw']:,.0f} MW",
+            f"{ours['score_ratio']:.2f} of mosaic's; lower is better",
+        ),
+    ]
+
+
+def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    step = 1 if rows["area"].nunique() == 1 else 4
+    figure, panels = charts.area_panels(
+        rows, x=shared.HOUR_ENDING, y="MW (downward below 0)", xaxis=charts.hour_axis(step)
+    )
+    for panel, part in panels:
+        for method, name in _NAMES.items():
+            hours = part[part["method"] == method].set_index("hour_ending").reindex(range(1, 25))
+            for direction, sign in shared.SIGNS:
+                line = go.Scatter(
+                    x=hours.index,
+                    y=sign * hours[f"mean_{direction}_mw"],
+                    name=name,
+                    mode="lines",
+                    line={"color": _COLOURS[method], "dash": "dot" if method == "histogram" else "solid"},
+                    customdata=hours["coverage_pct"],
+                    hovertemplate="Hour ending %{x}: %{y:,.0f} MW<br>Coverage %{customdata:.1f}%",
+                )
+                panel.add(line)
+    return figure
+
+
+REQUIREMENTS = Exhibit(
+    name="uncertainty-challenger",
+    title="Challenger uncertainty requirements (rampwatch's own method, not a market rule)",
+    method=_METHOD,
+    key=("area", "interval_start"),
+    values=("up_mw", "down_mw", "calibrated"),
+    needs=(FORECASTS,),
+    query=_requirements,
+    figure=_requirements_figure,
+    settings=challenger.SETTINGS,
+)
+
+COMPARISON = Exhibit(
+    name="uncertainty-comparison",
+    title="Histogram and mosaic against our challenger, which is not a market rule",
+    method=f"{_METHOD} All three methods are scored on the same intervals. Width is the upward plus the downward "
+    "requirement. The interval score adds 40 times any amount outside it (at a 95% target); lower is better.",
+    key=("area", "method"),
+    values=(*tuple(_COLUMNS)[2:], "observations"),
+    needs=(FORECASTS,),
+    query=_comparison,
+    figure=_comparison_figure,
+    settings=shared.SETTINGS,
+    headline=_headline,
+)
+
+BY_HOUR = Exhibit(
+    name="uncertainty-comparison-hourly",
+    title="Mean requirement by hour: histogram, mosaic and our challenger, which is not a market rule",
+    method=f"{_METHOD} Means are over the intervals in which all three methods have a requirement.",
+    key=("area", "method", "hour_ending"),
+    values=("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations"),
+    needs=(FORECASTS,),
+    query=lambda view: _scored(view, "area, method, hour_ending"),
+    figure=_hourly_figure,
+    settings=shared.SETTINGS,
+)

@@ -1,0 +1,120 @@
+"""How sure each coverage figure is."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.methods.inference import coverage_interval
+from rampwatch.engine.results.uncertainty import TARGET
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.net_load import FORECASTS
+
+_METHODS = ("histogram", "mosaic")
+_VALUES = ("coverage_pct", "coverage_low_pct", "coverage_high_pct", "days", "observations")
+_METHOD = (
+    "Misses come in runs, so thousands of 5-minute errors hold far less evidence than their count suggests. The 95% "
+    "interval is Wilson's, with the sample shrunk to match how much coverage varied from day to day. It takes "
+    "days as independent, and needs two of them."
+)
+_HOVER = "%{customdata[0]:.1f}%<br>95% interval %{customdata[1]:.1f}% to %{customdata[2]:.1f}%"
+_AXIS = "Errors within the requirement (%)"
+
+
+def coverage_intervals(view: View, key: tuple[str, ...]) -> pd.DataFrame:
+    """Coverage and its 95% interval for each group of `key`, which holds `method`."""
+    each_method = " UNION ALL ".join(
+        f"""SELECT area, trade_day, hour_ending, '{method}' AS method,
+            unnest([error_1_mw, error_2_mw, error_3_mw]) BETWEEN -{method}_down_mw AND {method}_up_mw AS inside
+        FROM intervals WHERE {method}_up_mw IS NOT NULL"""
+        for method in _METHODS
+    )
+    days = shared.query(
+        view,
+        f"""
+        SELECT {", ".join(key)}, trade_day, count(*) FILTER (inside) AS covered, count(*) AS observed
+        FROM ({each_method}) WHERE inside IS NOT NULL GROUP BY ALL ORDER BY ALL
+        """,
+    )
+    covered, observed = days["covered"].to_numpy(), days["observed"].to_numpy()
+    rows = []
+    for group, at in days.groupby(list(key)).indices.items():
+        total, (low, high) = observed[at].sum(), coverage_interval(covered[at], observed[at])
+        rows.append((*group, 100 * covered[at].sum() / total, 100 * low, 100 * high, len(at), total))
+    return pd.DataFrame(rows, columns=[*key, *_VALUES])
+
+
+def _target(view: View) -> dict[str, object]:
+    return {"line": {"color": charts.RED, "dash": "dash"}, "name": f"{view[TARGET]:g}% target"}
+
+
+def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure = charts.by_area(rows["area"], x=_AXIS, row_height=26, scattermode="group", scattergap=0.3)
+    for method, part in rows.groupby("method"):
+        coverage = part["coverage_pct"]
+        figure.add_scatter(
+            x=coverage,
+            y=charts.area_labels(part["area"]),
+            orientation="h",
+            name=method.capitalize(),
+            mode="markers",
+            marker={
+                "color": shared.COLOURS[method],
+                "size": 8,
+                "symbol": "circle" if method == "mosaic" else "diamond",
+            },
+            error_x={"array": part["coverage_high_pct"] - coverage, "arrayminus": coverage - part["coverage_low_pct"]},
+            error_x_width=0,
+            customdata=part[list(_VALUES[:3])],
+            hovertemplate="%{y}: " + _HOVER,
+        )
+    return figure.add_vline(view[TARGET], showlegend=True, **_target(view))
+
+
+def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    step = 1 if rows["area"].nunique() == 1 else 4
+    figure, panels = charts.area_panels(rows, x=shared.HOUR_ENDING, y=_AXIS, xaxis=charts.hour_axis(step))
+    for panel, part in panels:
+        for method in _METHODS:
+            hours = part[part["method"] == method].set_index("hour_ending").reindex(range(1, 25))
+            name, colour = method.capitalize(), shared.COLOURS[method]
+            low, high = hours["coverage_low_pct"], hours["coverage_high_pct"]
+            panel.band(hours.index, low, high, f"{name}, 95% interval", colour)
+            line = go.Scatter(
+                x=hours.index,
+                y=hours["coverage_pct"],
+                name=name,
+                mode="lines",
+                line_color=colour,
+                customdata=hours[list(_VALUES[:3])],
+                hovertemplate="Hour ending %{x}: " + _HOVER,
+            )
+            panel.add(line)
+        panel.add(go.Scatter(x=[0.5, 24.5], y=[view[TARGET]] * 2, mode="lines", hoverinfo="skip", **_target(view)))
+    return figure
+
+
+BY_AREA = Exhibit(
+    name="uncertainty-coverage-intervals",
+    title="Coverage with 95% intervals that allow for clustering within days",
+    method=_METHOD,
+    key=("area", "method"),
+    values=_VALUES,
+    needs=(FORECASTS,),
+    query=lambda view: coverage_intervals(view, ("area", "method")),
+    figure=_by_area_figure,
+    settings=shared.SETTINGS,
+)
+
+BY_HOUR = Exhibit(
+    name="uncertainty-coverage-intervals-hourly",
+    title="Coverage by hour with 95% intervals that allow for clustering within days",
+    method=_METHOD,
+    key=("area", "method", "hour_ending"),
+    values=_VALUES,
+    needs=(FORECASTS,),
+    query=lambda view: coverage_intervals(view, ("area", "method", "hour_ending")),
+    figure=_by_hour_figure,
+    settings=shared.SETTINGS,
+)
