@@ -122,7 +122,10 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _definitions(view: View) -> pd.DataFrame:
     rows = Printed((TABLE_1,)).rows()
-    return rows.assign(missing_input=[inputs.obstacle(view, methodologies.published()[n]) for n in rows["method"]])
+    rows["missing_input"] = [inputs.obstacle(view, methodologies.published()[number]) for number in rows["method"]]
+    for why, part in rows[rows["missing_input"] != ""].groupby("missing_input"):
+        view.note(f"{shared.named(part['method'].astype(str))} cannot be computed: {why}.")
+    return rows
 
 
 def _definitions_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -132,7 +135,12 @@ def _definitions_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         ready=(rows["missing_input"] == "").map({True: "yes", False: "no"}),
         **{flag: rows[flag].map({True: "yes", False: ""}) for flag in ("weekend", "daily", "summer_test")},
     )
-    return table_figure(shown, _TABLE_1_COLUMNS | ({} if "item" in rows else {"ready": ("Inputs present", "{}")}))
+    if "item" in rows:
+        return table_figure(shown, _TABLE_1_COLUMNS)
+    figure = table_figure(shown, _TABLE_1_COLUMNS | {"ready": ("Inputs present", "{}")})
+    return figure.update_layout(
+        title_text="The methodologies of CAISO's Table 1, and whether this data has their inputs"
+    )
 
 
 FRONTIER = Exhibit(

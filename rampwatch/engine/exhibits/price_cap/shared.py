@@ -144,8 +144,9 @@ def label(name: object, view: View) -> str:
 
 
 def title(subject: str, view: View) -> str:
-    """The subject, and the view's one methodology."""
-    return f"{subject}, methodology {label(one(view).name, view)}"
+    """The subject, and the view's one methodology. A custom one's changes are listed under the title."""
+    name = one(view).name
+    return f"{subject}, methodology {METHOD.choices.get(name, name)}"
 
 
 def regressor_column(feature: str) -> str:
