@@ -21,7 +21,7 @@ from rampwatch.engine.results.sufficiency import SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.pages.widgets import url
-from rampwatch.pages.widgets.controls import tabs, with_settings
+from rampwatch.pages.widgets.controls import notice, tabs, with_settings
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import compute, headline, show
 
@@ -138,7 +138,8 @@ def _pick(setting: Setting[Any], labels: Mapping[str, str], label: str) -> str:
     options = list(labels)
     try:
         asked = setting.read(url.chosen_one(setting.name) or "")
-    except RampwatchError:
+    except RampwatchError as error:
+        notice(str(error))
         asked = None
     value = next((option for option in options if asked and setting.read(option) == asked), options[0])
     st.selectbox(label, options, format_func=labels.__getitem__, width=420, **url.bind(setting.name, value))

@@ -137,3 +137,21 @@ def test_new_york_alone_has_no_pass_group(workspace):
     for exhibit in ("pass-group-impact", "pass-group-composition", "pass-group-intervals"):
         rows = rampwatch.table(exhibit, workspace=workspace)
         assert rows.empty and "No area of the footprint" in rows.attrs["notes"][0]
+
+
+def test_the_footprints_thresholds_cap_both_requirements_alike(workspace):
+    forecasts = pd.concat(random_forecasts("2025-01-01", "2025-04-10", area=area, hours=HOURS) for area in AREAS[:2])
+    # Errors grow with the square of wind, so a forecast far beyond the sample sends both regressions over any cap.
+    is_rtd = forecasts["market"] == "rtd"
+    advisory = forecasts.loc[forecasts["market"] == "fmm_advisory", COMPONENTS].to_numpy().repeat(3, axis=0)
+    forecasts.loc[is_rtd, COMPONENTS] = advisory - np.outer(advisory[:, 2] ** 2 / 1000, [0, 0, 1])
+    forecasts.loc[forecasts["market"] == "rse", "wind_mw"] = 2000
+    store(workspace, forecasts)
+    store(workspace, evaluations(quarter_hours(1), {("PNM", START, "T-75", "up")}, areas=AREAS[:2]))
+    own, shared = (
+        rampwatch.table("pass-group-intervals", workspace=workspace, settings=WHOLE | {"pass_group_thresholds": whose})
+        for whose in ("group", "footprint")
+    )
+    assert (own["impact"].item(), shared["impact"].item()) == ("decreased", "none")
+    # The two areas have the same forecasts, so one alone has half the threshold of both.
+    assert shared["market_mw"].item() == pytest.approx(2 * own["market_mw"].item())

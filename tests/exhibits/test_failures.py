@@ -126,3 +126,8 @@ def test_a_wrong_cell_or_interval_is_explained(workspace, settings, message):
     store(workspace, inputs())
     with pytest.raises(RampwatchError, match=message):
         table(workspace, "failure-waterfall", **settings)
+
+
+def test_a_downward_term_with_the_wrong_sign_is_pointed_out(workspace):
+    store(workspace, inputs(bid_range_down_mw=-100))
+    assert "4 of 4 intervals have a negative bid range" in table(workspace, "failure-frequency").attrs["notes"][0]

@@ -41,7 +41,7 @@ class Pool:
         for history, area in zip(self._history, areas, strict=True):
             history[..., 0], history[..., 1:] = area.advisory.T, area.rtd.transpose(2, 0, 1)
             np.multiply(np.rint(history / _QUANTUM_MW), _QUANTUM_MW, out=history)
-        self._incomplete = np.isnan(self._history).any(axis=(2, 3))
+        self._incomplete = np.isnan(self._history.sum(axis=(2, 3)))
         self._history[self._incomplete] = 0
         self._total, self._incomplete_areas = self._history.sum(axis=0), self._incomplete.sum(axis=0)
 

@@ -6,12 +6,12 @@ test follow CAISO's Business Practice Manual for the Energy Imbalance Market (20
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Days, Floats, Ints
+from rampwatch.engine.arrays import Bools, Days, Floats, Ints
 
 RUNS = ("T-75", "T-55", "T-40")
 FINAL_RUN = "T-40"
@@ -29,7 +29,7 @@ TOLERANCE_SHARE = 0.01
 BALANCING_SHARE = 0.01
 _ROUNDING_MW = 1e-7  # Decimal inputs that tie exactly must not fail on binary rounding.
 
-Terms = Mapping[str, Any] | pd.DataFrame
+Terms: TypeAlias = Mapping[str, Any] | pd.DataFrame
 """Arrays of one shape under the column names of `rse_inputs`. NaN is unknown."""
 
 
@@ -117,7 +117,7 @@ def counted_undersupply_mw(undersupply_mw: Floats, trade_day: Days) -> Floats:
 
 
 def counted(
-    recomputed_mw: Floats, reported_failed: Floats, reported_mw: Floats, is_invalid: Any
+    recomputed_mw: Floats, reported_failed: Floats, reported_mw: Floats, is_invalid: Bools
 ) -> tuple[pd.arrays.BooleanArray, Floats]:
     """The outcome that counts, and its shortfall: a reported result wins, and an invalid failure is a pass.
 

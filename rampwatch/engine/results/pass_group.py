@@ -8,12 +8,19 @@ from rampwatch.engine.methods import pass_group
 from rampwatch.engine.methods.pass_group import FORECAST_RUNS, REGRESSION_RUNS, Pool
 from rampwatch.engine.methods.samples import SEASON_DAYS, quarter_start
 from rampwatch.engine.methods.sufficiency import DIRECTIONS
-from rampwatch.engine.methods.uncertainty import days_read
+from rampwatch.engine.methods.uncertainty import apply_thresholds, days_read
 from rampwatch.engine.results import sufficiency_footprint as footprint
 from rampwatch.engine.results import uncertainty
 from rampwatch.engine.results.sufficiency import FAILURES, SETTINGS, TEST_TABLES, failure_files
 from rampwatch.engine.results.view import Result, View
+from rampwatch.engine.settings import choice
 
+THRESHOLDS = choice(
+    "pass_group_thresholds",
+    "Thresholds",
+    {"group": "each group's own", "footprint": "the whole footprint's"},
+    "Whose history sets the thresholds that cap the pass-group's requirement. The report does not say.",
+)
 SCHEDULE = pd.DataFrame(
     {"interval_of_hour": [1, 2, 3, 4], "forecast_run": FORECAST_RUNS, "regression_run": REGRESSION_RUNS}
 )
@@ -105,18 +112,34 @@ def _sample_positions(view: View, pool: Pool, asked: Ints) -> Ints:
     return np.flatnonzero(read)
 
 
+def _regress(view: View, pool: Pool, group: Bools, asked: Ints, forecast_groups: Bools) -> pd.DataFrame:
+    sample = _sample_positions(view, pool, asked)
+    intervals = pool.intervals(group, sample, asked, forecast_groups)
+    return footprint.group_requirements(view, intervals, np.arange(len(intervals.day)) >= len(sample))
+
+
 def _requirements(view: View, pool: Pool, asked: Ints, regression_groups: Bools, forecast_groups: Bools) -> Floats:
     """[row, direction]: each distinct group is regressed once, for all the rows that take its history."""
     found = np.full((len(asked), len(DIRECTIONS)), np.nan)
+    everyone = np.ones(forecast_groups.shape[1], dtype=bool)
+    shared = _regress(view, pool, everyone, asked, forecast_groups) if view[THRESHOLDS] == "footprint" else None
     groups, group_of_row = np.unique(regression_groups, axis=0, return_inverse=True)
     for number, group in enumerate(groups):
         rows = np.flatnonzero((group_of_row == number) & forecast_groups.any(axis=1))
         if group.any() and len(rows):
-            sample = _sample_positions(view, pool, asked[rows])
-            intervals = pool.intervals(group, sample, asked[rows], forecast_groups[rows])
-            wanted = np.arange(len(intervals.day)) >= len(sample)
-            found[rows] = footprint.applied_requirements(view, intervals, wanted).sort_index().to_numpy()
+            own = _regress(view, pool, group, asked[rows], forecast_groups[rows])
+            found[rows] = _capped(own, own if shared is None else shared.iloc[rows])
     return found
+
+
+def _capped(own: pd.DataFrame, thresholds: pd.DataFrame) -> Floats:
+    """[row, direction]: the requirement in force, with the mosaic under these thresholds."""
+    columns = []
+    for way in DIRECTIONS:
+        caps = [thresholds[f"{kind}_threshold_{way}_mw"].to_numpy() for kind in ("histogram", "seasonal")]
+        mosaic, _ = apply_thresholds(own[f"regression_{way}_mw"].to_numpy(), *caps)
+        columns.append(np.where(own["by_mosaic"], mosaic, own[f"histogram_{way}_mw"]))
+    return np.column_stack(columns)
 
 
 def _both_requirements(view: View, areas: tuple[str, ...], rows: pd.DataFrame) -> Floats:
@@ -165,7 +188,7 @@ IMPACT = Result(
     1,
     _inputs,
     _compute,
-    SETTINGS,
+    (*SETTINGS, THRESHOLDS),
     covers=TEST_TABLES,
     by_area=False,
     prepare=lambda view: whole_footprint(view).files(FAILURES),

@@ -96,15 +96,16 @@ def summed(parts: Sequence[Intervals]) -> Intervals:
     return replace(parts[0], **totals)
 
 
-def applied_requirements(view: View, intervals: Intervals, wanted: Bools) -> pd.DataFrame:
-    """The requirement in force, as `up` and `down`, indexed by the position of each wanted interval."""
+def group_requirements(view: View, intervals: Intervals, wanted: Bools) -> pd.DataFrame:
+    """A row for each wanted interval, in order and indexed by its position, under the rules of its day."""
     frames = [
-        method.requirements(intervals, wanted & applies, rules, mosaic_rules, view[uncertainty.TARGET])
+        method.requirements(intervals, wanted & applies, rules, mosaic_rules, view[uncertainty.TARGET]).assign(
+            by_mosaic=rules == mosaic_rules
+        )
         for rules, mosaic_rules, applies in uncertainty.by_rule_set(intervals.day, view[uncertainty.RULES])
         if (wanted & applies).any()
     ]
-    names = {f"applied_{direction}_mw": direction for direction in DIRECTIONS}
-    return pd.concat(frames)[list(names)].rename(columns=names)
+    return pd.concat(frames).sort_index()
 
 
 def forecasts_fingerprint(view: View, month: str) -> str:
@@ -142,7 +143,8 @@ def _pooled(view: View, areas: tuple[str, ...]) -> pd.DataFrame:
     for area in areas[1:]:
         total = summed([total, uncertainty.read_forecasts(view.narrow([area]), months).intervals])
     asked = np.isin(total.day.astype("datetime64[M]"), np.array(view.months, dtype="datetime64[M]"))
-    pooled = applied_requirements(view, total, asked)
+    names = {f"applied_{direction}_mw": f"footprint_{direction}_mw" for direction in DIRECTIONS}
+    pooled = group_requirements(view, total, asked)[list(names)].rename(columns=names)
     return pooled.assign(interval_start=first.starts[pooled.index])
 
 
@@ -183,8 +185,7 @@ def _compute(view: View) -> pd.DataFrame:
     frames = []
     for areas in sorted({members(view, month) for month in view.months}):
         alike = view.narrow(months=[month for month in view.months if members(view, month) == areas])
-        pooled = _pooled(alike, areas).rename(columns={d: f"footprint_{d}_mw" for d in DIRECTIONS})
-        frames.append(_sum_of_areas(alike, areas).merge(pooled, on="interval_start", how="left"))
+        frames.append(_sum_of_areas(alike, areas).merge(_pooled(alike, areas), on="interval_start", how="left"))
     return pd.concat(frames)
 
 

@@ -37,9 +37,10 @@ _GROUP = (
 )
 _REQUIREMENTS = (
     "The market's requirement is the mosaic regression on the earlier group's summed history, evaluated at the later "
-    "group's summed forecasts and capped by the earlier group's thresholds. The consistent one takes everything from "
-    "the later group. No impact means that a threshold or the floor made them equal. The impact is unknown where an "
-    "area's result or forecasts are missing, or a group is empty. Both requirements are recomputed."
+    "group's summed forecasts. The consistent one takes both from the later group. Each is recomputed, and capped by "
+    "the thresholds of its own history or, as a setting, of the whole footprint. No impact means that a threshold or "
+    "the floor made them equal, which is rare unless they share thresholds. The impact is unknown where an area's "
+    "result or forecasts are missing, or a group is empty."
 )
 
 
@@ -89,7 +90,10 @@ def _composition_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 COMPOSITION = Exhibit(
     name="pass-group-composition",
     title="Source of the pass-group, and how often regression and forecast differ",
-    method=f"{_GROUP}An interval is compared when every area has a result in both runs, or one is known to differ.",
+    method=(
+        f"{_GROUP}An interval is compared when every area has a result in both runs, or one is known to differ. "
+        "DMM found a difference in about 18% of the intervals of April 2023."
+    ),
     key=("interval_of_hour",),
     values=tuple(_COMPOSITION_COLUMNS)[1:],
     needs=(TEST_TABLES,),
@@ -157,7 +161,7 @@ IMPACT = Exhibit(
     needs=(TEST_TABLES,),
     query=_impact_query,
     figure=_impact_figure,
-    settings=SETTINGS,
+    settings=(pass_group.THRESHOLDS, *SETTINGS),
     reproduces=("2023-04: Figure 3.13",),
 )
 
@@ -204,5 +208,5 @@ INTERVALS = Exhibit(
     needs=(TEST_TABLES,),
     query=_intervals_query,
     figure=_intervals_figure,
-    settings=(DIRECTION, *SETTINGS),
+    settings=(DIRECTION, pass_group.THRESHOLDS, *SETTINGS),
 )

@@ -54,7 +54,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     top = max(rows[["year_earlier_pct", "failed_pct"]].max().max(), 0.1)
     figure, panels = charts.panels(
         [f"{test.capitalize()} test" for test in tests],
-        x="% of 15-minute intervals (labels: change in percentage points)",
+        x="% of intervals (label: change in points)",
         y="",
         height=22 * len(names),
         xaxis={"range": [-0.03 * top, 1.18 * top]},

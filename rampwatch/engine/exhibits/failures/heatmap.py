@@ -35,7 +35,8 @@ def heatmaps(parts: dict[str, tuple[pd.DataFrame, str]]) -> go.Figure:
         _draw(panel, rows, unit, areas)
     if len(parts) == 1:
         figure.update_layout(height=max(_ROW * len(areas), 110) + 90)
-    return figure
+    # With no limit on distance, the whole of a wide cell belongs to the marker at its centre.
+    return figure.update_layout(hoverdistance=-1)
 
 
 def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) -> None:
@@ -85,6 +86,8 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) 
             marker={"symbol": "square", "size": _ROW - 2, "color": charts.CLEAR},
             text=rows["label"].where(failed, rows["status"].map({s: mark for s, (mark, _, _) in _BLANKS.items()})),
             textfont={"size": 12, "color": np.where(failed, np.where(dark, "white", "#222222"), charts.GREY)},
+            selected={"marker": {"color": charts.translucent(charts.BLUE, 0.35)}},
+            unselected={"marker": {"opacity": 1}},
             customdata=rows[["area", "month"]],
             hovertext=(rows["label"] + f" ({unit})").where(failed, meaning),
             hovertemplate="%{y}, %{customdata[1]}<br>%{hovertext}<extra></extra>",

@@ -42,7 +42,7 @@ def _results_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = charts.area_panels(
         rows[rows["run"] == run],
         x="Trade day",
-        y="Failures (downward below zero)" if len(view.areas) <= 3 else "Failures",
+        y="Failed intervals (balancing: hours)",
         xaxis={"type": "date", "range": [pd.Timestamp(day) - pd.Timedelta(hours=12) for day in period]},
     )
     for panel, results in panels:

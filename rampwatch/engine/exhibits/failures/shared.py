@@ -78,7 +78,12 @@ def _either(condition: str, tests: Iterable[str] = LIMITING_TESTS) -> str:
 
 _UNKNOWN = "has_inputs AND {name}_failed IS NULL"
 _UNDECIDED = f"{_UNKNOWN} AND uncertainty_{{way}}_mw IS NOT NULL"
+_MAGNITUDES = [f"{term}_{way}_mw" for term in ("bid_range", "uncertainty", "diversity", "credit") for way in DIRECTIONS]
 _CAVEATS = {
+    f"least({', '.join(_MAGNITUDES)}) < 0": (
+        "have a negative bid range, uncertainty, diversity benefit or credit. Check the signs: downward ones too "
+        "are positive magnitudes"
+    ),
     _either("{name}_reported IS NOT NULL", COMPUTED_TESTS): "count a result as the market reported it",
     _either("{name}_reported <> {name}_recomputed", COMPUTED_TESTS): (
         "have a reported result that differs from the recomputed one (see test-disagreements)"

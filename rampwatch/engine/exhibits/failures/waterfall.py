@@ -53,7 +53,7 @@ INTERVAL = Setting(
 
 def _query(view: View) -> pd.DataFrame:
     view = in_cell(view)
-    test, direction = view[TEST], view[DIRECTION]
+    test, direction, start = view[TEST], view[DIRECTION], view[INTERVAL]
     runs = shared.query(
         view,
         """
@@ -67,7 +67,7 @@ def _query(view: View) -> pd.DataFrame:
         """,
         [test],
         [direction],
-        start=view[INTERVAL].isoformat() if view[INTERVAL] else None,
+        start=start.isoformat() if start else None,
     )
     rows = [
         {"area": run["area"], "interval_start": run["interval_start"], "run": run["run"], "test": test}
@@ -82,7 +82,7 @@ def _query(view: View) -> pd.DataFrame:
         for step, (term, mw) in enumerate(_steps(run, test, direction).items(), 1)
     ]
     if not rows:
-        when = f" at {start:{UTC_FORMAT}}" if (start := view[INTERVAL]) else ""
+        when = f" at {start:{UTC_FORMAT}}" if start else ""
         reason = "needs the network model" if test == "feasibility" else f"has no terms in rse_inputs{when}"
         view.note(f"The {shared.chosen_test(view)} {reason}, so it cannot be broken down.")
     elif absent := [run for run in RUNS if run not in set(runs["run"])]:
