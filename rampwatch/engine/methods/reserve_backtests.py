@@ -109,7 +109,7 @@ def score(hour_days: Days, forecast_mw: Floats, errors_mw: Floats, requirement_m
         coverage_pct=100 * float(np.mean(excess_mw <= 0)),
         mean_requirement_mw=float(requirement_mw.mean()),
         mean_requirement_pct=float(daily_pct.mean()) if len(daily_pct) else np.nan,
-        stability_pct=float(daily_pct.std(ddof=1)) if len(daily_pct) > 1 else np.nan,
+        stability_pct=round(float(daily_pct.std(ddof=1)), 12) if len(daily_pct) > 1 else np.nan,
         mean_excess_mw=float(excess_mw[excess_mw > 0].mean()) if (excess_mw > 0).any() else np.nan,
     )
 
