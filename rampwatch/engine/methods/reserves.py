@@ -40,8 +40,9 @@ class BinStatistics:
 
 def error_mw(forecast_mw: Floats, actual_mw: Floats, *, is_load: bool | Bools) -> Floats:
     """Positive means more upward need: load above its forecast, or wind and solar below theirs."""
+    signed_mw: Floats = np.where(is_load, actual_mw - forecast_mw, forecast_mw - actual_mw)
     # Rounded so that sums which are equal but for floating point give exactly zero.
-    return np.round(np.where(is_load, actual_mw - forecast_mw, forecast_mw - actual_mw), 6)
+    return signed_mw.round(6)
 
 
 def floor_mw(forecast_mw: Floats) -> float:

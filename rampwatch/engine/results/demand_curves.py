@@ -36,7 +36,6 @@ HOUR = Setting(
     "",
     "Such as 2025-04-01 HE18. Empty takes the hour with the largest requirement.",
     _parse_hour,
-    selects=True,
 )
 MARKET = choice(
     "curve_market",

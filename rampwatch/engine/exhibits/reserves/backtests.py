@@ -23,7 +23,7 @@ PERCENTILE = number(
     "backtest_percentile", "Back-test percentile", 90, "NYISO compared the methods at the 90th.", low=1, high=100
 )
 ANNUAL_WEIGHT = number(
-    "blend_annual_weight", "Prior year's weight in the blend", 0.5, "The last two months have the rest.", low=0, high=1
+    "blend_annual_weight", "Prior year's blend weight", 0.5, "The last two months have the rest.", low=0, high=1
 )
 SCORES = tuple(field.name for field in fields(Score))
 SCORE_COLUMNS = {

@@ -36,9 +36,9 @@ def _scores(view: View, past: ZoneHistory, *, monthly: bool) -> pd.DataFrame:
     periods = {str(month): months == month for month in np.unique(months)} if monthly else {"": np.isfinite(days)}
     rows = []
     for region, horizon in np.ndindex(total_mw.shape[:2]):
-        series = (days, base_mw[region], error_mw[region, horizon], total_mw[region, horizon])
+        series = (base_mw[region], error_mw[region, horizon], total_mw[region, horizon])
         for month, hours in periods.items():
-            if result := score(*(values[hours] for values in series)):
+            if result := score(days[hours], *(values[hours] for values in series)):
                 place = {"region": past.regions[region], "horizon": HORIZONS[horizon], "month": month}
                 rows.append(place | asdict(result))
     if not rows and np.isfinite(total_mw).any():

@@ -77,7 +77,7 @@ def _curve_rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _examples(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-    view.note("NYISO draws two examples, with 500 MW of 30-minute and 200 MW of 10-minute uncertainty reserves.")
+    view.note("Redrawn from NYISO's steps and its two examples: 500 MW of 30-minute and 200 MW of 10-minute reserves.")
     examples = [(products()[row["region"], row["product"]], row) for row in rows.to_dict("records")]
     parts = [_steps(p, row["uncertainty_mw"]).assign(**row) for p, row in examples if _is_chosen(view, p)]
     return pd.concat(parts) if parts else rows.iloc[:0]
