@@ -33,6 +33,14 @@ def _query(view: View) -> pd.DataFrame:
     return rows
 
 
+def _days_label(first: pd.Timestamp, last: pd.Timestamp) -> str:
+    if first.year != last.year:
+        return f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}"
+    if first.month != last.month:
+        return f"{first.day} {first:%b} to {last.day} {last:%b}"
+    return f"{last.day} {last:%b}" if first == last else f"{first.day}–{last.day} {last:%b}"
+
+
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     first, last = pd.to_datetime(rows["first_day"]), pd.to_datetime(rows["last_day"])
     days = (last - first).dt.days + 1
@@ -43,7 +51,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         y=charts.area_labels(rows["area"]),
         orientation="h",
         marker_color=[area_colour(area) for area in rows["area"]],
-        text=[f"{start.day} {start:%b} to {end.day} {end:%b}" for start, end in zip(first, last, strict=True)],
+        text=[_days_label(start, end) for start, end in zip(first, last, strict=True)],
         textposition="inside",
         insidetextanchor="middle",
         textangle=0,

@@ -12,8 +12,9 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.results.assistance import NEEDS, SETTINGS, opted_in_days, totals
-from rampwatch.engine.results.sufficiency import failure_files
+from rampwatch.engine.results.sufficiency import TEST_TABLES, failure_files
 from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.transfers import AET_OPTINS
 
 _COLUMNS = {
     "area": ("Balancing area", "{}"),
@@ -32,14 +33,18 @@ _TABLE_4_2, _TABLE_4_3 = "dmm-2025-table-4-2.csv", "dmm-2025-table-4-3.csv"
 def totals_by(view: View, keys: list[str]) -> pd.DataFrame:
     """A row for each area, or area and month, that was opted in, whether or not it failed."""
     days = opted_in_days(view)
+    _note_untested_areas(view)
     if days.empty:
         view.note(shared.NO_OPT_IN)
         return pd.DataFrame(columns=[*keys, *list(_COLUMNS)[1:], "unknown_rtd_intervals"])
     tested = view.sql(
         f"""
-        SELECT {", ".join(keys)}, count(*) AS days_opted_in, count(known.trade_day) AS days_tested
-        FROM days LEFT JOIN (SELECT DISTINCT area, trade_day FROM f WHERE run = $run AND failed_up IS NOT NULL) known
-            USING (area, trade_day)
+        SELECT {", ".join(keys)}, count(*) AS days_opted_in, count(*) FILTER (known > 0) AS days_tested,
+            coalesce(sum(unknown) FILTER (known > 0), 0)::BIGINT AS unknown_results
+        FROM days LEFT JOIN (
+            SELECT area, trade_day, count(failed_up) AS known, count(*) - count(failed_up) AS unknown
+            FROM f WHERE run = $run GROUP BY area, trade_day
+        ) USING (area, trade_day)
         GROUP BY ALL
         """,
         days=days,
@@ -53,8 +58,19 @@ def totals_by(view: View, keys: list[str]) -> pd.DataFrame:
             f"There are no upward test results for {untested.sum():,} of the {len(days):,} days opted in "
             f"({areas_label(rows['area'][untested > 0])}), so failures on those days are not counted."
         )
+    if unknown := rows["unknown_results"].sum():
+        view.note(f"The result of an upward test is unknown in {unknown:,} intervals, which are not counted as failed.")
     counts = rows[["failed_intervals", "unknown_rtd_intervals"]].fillna(0).astype("Int64")
     return rows.assign(**counts.where(rows["days_tested"] > 0, axis=0))
+
+
+def _note_untested_areas(view: View) -> None:
+    """A view of all areas would otherwise lose, without a word, one that opted in and has no tests."""
+    tested = {area for table in TEST_TABLES for area in view.data.entities(table)}
+    if tested <= set(view.areas):
+        others = view.narrow(sorted(set(view.data.entities(AET_OPTINS)) - tested))
+        if len(days := opted_in_days(others)):
+            view.note(f"Opted in, but left out for lack of any test results: {areas_label(days['area'])}.")
 
 
 def _query(view: View) -> pd.DataFrame:
@@ -74,16 +90,24 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             return "none" if pd.notna(failed) and failed == 0 else "unknown"
         return ("≥ " if incomplete else "") + style.format(value)
 
-    dearest = rows.loc[rows["cost_usd"].idxmax()] if cost > 0 else None
+    def most(column: str) -> str:
+        return f"most: {area_name(rows['area'][rows[column].idxmax()])}" if rows[column].sum() > 0 else ""
+
+    price = Metric("Cost per added MWh", f"${cost / added:,.0f}" if added > 0 and not incomplete else "n/a")
+    if view.data.source == "published" and added > 0:
+        # DMM prints no overall price, and its rounded energies would give a wrong one.
+        prices = rows["cost_usd_per_mwh"].dropna()
+        ends = " to ".join(f"{value:,.0f}" for value in sorted({prices.min(), prices.max()}))
+        price = Metric(price.label, f"${ends}", most("cost_usd_per_mwh"))
     return [
         Metric(
             "Failed intervals while opted in",
             "unknown" if pd.isna(failed) else f"{failed:,.0f}",
             f"in {(rows['failed_intervals'] > 0).sum()} of {len(rows)} areas opted in",
         ),
-        Metric("Imports added", total(added, "{:,.0f} MWh")),
-        Metric("Surcharge", total(cost, "${:,.0f}"), "" if dearest is None else f"most: {area_name(dearest['area'])}"),
-        Metric("Cost per added MWh", f"${cost / added:,.0f}" if added > 0 and not incomplete else "n/a"),
+        Metric("Imports added", total(added, "{:,.0f} MWh"), most("added_mwh")),
+        Metric("Surcharge", total(cost, "${:,.0f}"), most("cost_usd")),
+        price,
     ]
 
 

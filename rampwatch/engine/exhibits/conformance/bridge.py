@@ -117,7 +117,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         row = area.iloc[0]
         when = "mean" if pd.isna(row["interval_start"]) else _when(row)
         steps = [row[step] for step in _STEPS]
-        labels = ["not reported" if pd.isna(value) else f"{value:+z,.0f}" for value in (*steps, row["gap_mw"])]
+        style = "+z,.0f" if row[list(_STEPS)].abs().max() >= 50 else "+z,.1f"
+        labels = ["not reported" if pd.isna(value) else format(value, style) for value in (*steps, row["gap_mw"])]
         panel.add(
             go.Waterfall(
                 x=[

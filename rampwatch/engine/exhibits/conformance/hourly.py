@@ -162,20 +162,24 @@ def _names(rows: pd.DataFrame) -> str:
 
 def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     column, unit = ("mean_mw", " MW") if view[UNIT] == "mw" else ("load_pct", "%")
-    figure = charts.new(
-        480,
-        x="Hour ending",
-        y=f"Mean load conformance ({UNIT.choices[view[UNIT]]})",
-        xaxis=charts.hour_axis(),
-        hovermode="x unified",
-        showlegend=True,
-        title_text=f"Mean {MARKETS[view[MARKET]]} market load conformance by area, {UNIT.choices[view[UNIT]]}",
-    )
-    for place, area in enumerate(by_name(rows["area"])):
-        values = _every_hour(rows[rows["area"] == area])[column]
-        dash = ("solid", "dash", "dot")[place % 3]  # Colour alone cannot tell twenty lines apart.
-        figure.add_trace(_line(values, charts.safe(area_name(area)), area_colour(area), dash=dash, unit=unit))
-    return figure
+    groups = _by_scale(rows, column)
+    y = f"Mean conformance ({UNIT.choices[view[UNIT]]})"
+    figure, panels = charts.panels(list(groups), x="Hour ending", y=y, columns=1, height=280, xaxis=charts.hour_axis())
+    for panel, areas in zip(panels, groups.values(), strict=True):
+        for place, area in enumerate(areas):
+            values = _every_hour(rows[rows["area"] == area])[column]
+            dash = ("solid", "dash", "dot")[place % 3]  # Colour alone cannot tell twenty lines apart.
+            panel.add(_line(values, charts.safe(area_name(area)), area_colour(area), dash=dash, unit=unit))
+    title = f"Mean {MARKETS[view[MARKET]]} market load conformance by area, {UNIT.choices[view[UNIT]]}"
+    return figure.update_layout(title_text=title, hovermode="x unified", showlegend=True)
+
+
+def _by_scale(rows: pd.DataFrame, column: str) -> dict[str, list[str]]:
+    """An area that would flatten all the others gets a panel of its own."""
+    peaks = rows[column].abs().groupby(rows["area"]).max().sort_values(ascending=False)
+    if len(peaks) > 1 and peaks.iloc[0] > 4 * peaks.iloc[1]:
+        return {area_name(peaks.index[0]): [peaks.index[0]], "Other areas": by_name(peaks.index[1:])}
+    return {"": by_name(peaks.index)}
 
 
 BY_HOUR = Exhibit(

@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
-from rampwatch.engine.clock import clock_name, market_zone, wall_clock
+from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.limits import shared
@@ -21,6 +21,7 @@ OUTCOMES = {
     "under_limit": ("Under the limit", "#BBBBBB"),
 }
 _SHARES = {f"{outcome}_pct": look for outcome, look in OUTCOMES.items()}
+_LIMITLESS = {"not_imposed": ("Limit not imposed", charts.SKY), "unknown": ("Limit unknown", charts.PURPLE)}
 _METHOD = (
     f"{shared.RULE} The limit holds for the 15-minute market and its three 5-minute intervals. An opt-in to "
     "assistance energy lifts the import limit; a transfer that then reaches it *would have been limited*. "
@@ -55,7 +56,7 @@ def _frequency_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     areas = charts.area_labels(by_name(rows["area"]))
     figure, panels = charts.panels(
         [f"{name} market" for name in MARKETS.values()],
-        x="Share of failed intervals with a limit imposed",
+        x="% of failed intervals with a limit imposed",
         y="",
         columns=2,
         xaxis=shared.SHARE_AXIS | {"range": [0, 150 if rows["unknown_intervals"].any() else 122]},
@@ -92,21 +93,57 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 
 def _ledger_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    clocks = " or ".join(sorted({clock_name(area) for area in rows["area"].unique()}))
-    figure, panels = charts.area_panels(rows, x=f"{clocks} time", y=f"Net {view[SIDE]} (MW)", xaxis={"type": "date"})
+    x = "Failed intervals in order of time, on the market's clock"
+    figure, panels = charts.area_panels(rows, x=x, y=f"Net {view[SIDE]} (MW)", columns=2)
     for panel, area in panels:
-        area = area.assign(time=wall_clock(area["interval_start"], market_zone(area["area"].iloc[0])))
-        fmm = area[area["market"] == "fmm"]
-        look = {"mode": "markers", "hovertemplate": "%{x|%d %b %Y %H:%M}: %{y:,.1f} MW"}
-        dash = {"symbol": "line-ew", "size": 14, "line": {"width": 2, "color": charts.GREEN}}
-        panel.add(go.Scatter(x=fmm["time"], y=fmm["limit_mw"], name="Limit", marker=dash, **look))
-        others = {"not_imposed": ("Limit not imposed", charts.SKY), "unknown": ("Limit unknown", charts.PURPLE)}
-        for outcome, (label, colour) in (OUTCOMES | others).items():
-            if len(here := area[area["outcome"] == outcome]):
-                marker = {"color": colour, "size": np.where(here["market"] == "fmm", 9, 5), "opacity": 0.85}
-                panel.add(go.Scatter(x=here["time"], y=here["transfer_mw"], name=label, marker=marker, **look))
-    title = f"Net {view[SIDE]}s during {shared.failures(view)}: 15-minute (large dots) and 5-minute (small) markets"
+        _draw_intervals(panel, area, most_ticks=12 if rows["area"].nunique() == 1 else 6)
+    title = f"Net {view[SIDE]}s during {shared.failures(view)}: 15-minute (rings) and 5-minute (dots) markets"
     return figure.update_layout(title_text=title)
+
+
+def _draw_intervals(panel: charts.Panel, rows: pd.DataFrame, most_ticks: int) -> None:
+    """Failures are minutes long and weeks apart, so the axis counts them and leaves one place between spells."""
+    is_fmm = rows["market"] == "fmm"
+    starts = rows["interval_start"][is_fmm]
+    begins_spell = starts.diff() != pd.Timedelta(minutes=15)
+    places = (1 + begins_spell).cumsum()
+    local = rows["interval_start"].dt.tz_convert(market_zone(rows["area"].iloc[0]))
+    within = np.where(is_fmm, 0, (local.dt.minute % 15 - 5) / 15)
+    rows = rows.assign(x=places.reindex(rows.index).ffill() + within, time=local.dt.strftime("%d %b %Y %H:%M %Z"))
+
+    limits = rows[is_fmm & rows["limit_source"].isin(["base", "previous"])]
+    panel.add(
+        go.Scatter(
+            x=np.add.outer(limits["x"].to_numpy(), [-0.5, 0.5, np.nan]).ravel(),
+            y=np.repeat(limits["limit_mw"].to_numpy(), 3),
+            name="Limit",
+            mode="lines",
+            line_color=charts.GREEN,
+            hovertemplate="%{y:,.1f} MW",
+        )
+    )
+    for outcome, (label, colour) in (OUTCOMES | _LIMITLESS).items():
+        if len(here := rows[rows["outcome"] == outcome]):
+            ring = here["market"] == "fmm"
+            panel.add(
+                go.Scatter(
+                    x=here["x"],
+                    y=here["transfer_mw"],
+                    name=label,
+                    mode="markers",
+                    # Plotly numbers its symbols: 0 is a dot and 100 a ring.
+                    marker={"color": colour, "size": np.where(ring, 11, 5), "symbol": np.where(ring, 100, 0)},
+                    text=here["time"] + ", " + here["market"].map(MARKETS),
+                    hovertemplate="%{text}: %{y:,.1f} MW",
+                )
+            )
+    spells = places[begins_spell]
+    ticks: list[int] = []
+    for row, place in spells.items():
+        if not ticks or place - spells[ticks[-1]] >= places.max() / most_ticks:
+            ticks.append(row)
+    labels = local[ticks].dt.strftime("%d %b<br>%H:%M")
+    panel.figure.layout[f"xaxis{panel.suffix}"].update(tickvals=spells[ticks], ticktext=labels, tickangle=0)
 
 
 BINDING = Exhibit(

@@ -39,7 +39,7 @@ RULE = (
 ROUNDING_MW = 1e-9
 """Keeps a difference of decimals that is exactly on an edge from falling over it."""
 
-SHARE_AXIS = {"range": [0, 122], "tickvals": list(range(0, 101, 20)), "ticksuffix": "%"}
+SHARE_AXIS = {"range": [0, 122], "tickvals": list(range(0, 101, 20))}
 
 Classes = Mapping[str, tuple[str, str]]
 """From a column to its label and colour."""

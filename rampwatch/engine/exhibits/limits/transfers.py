@@ -56,7 +56,7 @@ def _amount(view: View) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View, classes: shared.Classes, what: str) -> go.Figure:
     market = MARKETS[view[MARKET]]
     title = f"Dynamic net transfer {what} during {shared.failures(view)}, {market} market"
-    return shared.share_bars(rows, classes, title, f"Share of failed {market} intervals")
+    return shared.share_bars(rows, classes, title, f"% of failed {market} intervals")
 
 
 STATUS = Exhibit(
