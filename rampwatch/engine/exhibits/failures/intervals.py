@@ -104,7 +104,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             hovertemplate="%{x|%d %b %Y %H:%M}: %{hovertext}",
         )
     if rows["shortfall_mw"].isna().any():
-        figure.update_layout(yaxis_title_text="Shortfall (MW); a cross has no reported size")
+        figure.update_layout(yaxis_title_text="Shortfall (MW; cross: not reported)")
     return figure
 
 

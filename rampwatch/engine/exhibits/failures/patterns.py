@@ -129,12 +129,15 @@ def _hours_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             "domain": [(grid + 20) / (grid + 170), 1],
             "range": [0, 1.2 * max(counts.sum().max(), 1)],
             "title_text": "Total",
+            "showticklabels": False,
+            "showgrid": False,
         },
         showlegend=False,
     )
+    totals = counts.sum(min_count=1).dropna()
     figure.add_bar(
-        x=hours,
-        y=counts.sum(min_count=1),
+        x=totals.index,
+        y=totals,
         yaxis="y2",
         marker_color=shared.TEST_COLOURS[view[TEST]],
         texttemplate="%{y:,}",

@@ -144,7 +144,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         titles,
         x="MW",
         y="",
-        xaxis={"range": [ends.min() - 0.04 * span, ends.max() + 0.3 * span]},
+        xaxis={"range": [ends.min() - 0.04 * span, ends.max() + 0.36 * span]},
         yaxis=charts.category_axis(names) | {"showgrid": False},
     )
     for panel, run in zip(panels, runs, strict=True):
