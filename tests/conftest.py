@@ -28,6 +28,7 @@ def home(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RAMPWATCH_HOME", str(path))
         patch.delenv("RAMPWATCH_WORKSPACE", raising=False)
+        patch.delenv("RAMPWATCH_READ_ONLY", raising=False)
         yield Path(path)
 
 

@@ -7,11 +7,20 @@ from typing import Annotated
 
 import typer
 
-from rampwatch.cli.common import WorkspaceOption, app
+from rampwatch.cli.common import WorkspaceOption, app, warn
+from rampwatch.engine import access
 
 Port = Annotated[int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free port.")]
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Browser = Annotated[bool, typer.Option(help="Open the dashboard in a browser.")]
+ReadOnly = Annotated[
+    bool | None,
+    typer.Option(
+        "--read-only/--allow-writes",
+        help="Whether visitors can import, fetch and undo. Default: read-only beyond loopback.",
+        show_default=False,
+    ),
+]
 
 
 @app.callback(invoke_without_command=True)
@@ -21,6 +30,7 @@ def default(
     port: Port = None,
     host: Host = "127.0.0.1",
     browser: Browser = True,
+    read_only: ReadOnly = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """A market monitor's dashboard. Without a command, rampwatch serves it."""
@@ -31,25 +41,40 @@ def default(
         raise typer.Exit
     if workspace:
         os.environ["RAMPWATCH_WORKSPACE"] = str(workspace)
+    _choose_access(read_only)
     if context.invoked_subcommand is None:
         serve(None, port, host, browser)
 
 
 @app.command()
 def serve(
-    workspace: WorkspaceOption = None, port: Port = None, host: Host = "127.0.0.1", browser: Browser = True
+    workspace: WorkspaceOption = None,
+    port: Port = None,
+    host: Host = "127.0.0.1",
+    browser: Browser = True,
+    read_only: ReadOnly = None,
 ) -> None:
     """Open the dashboard."""
     from streamlit.web import cli
 
     if workspace:
         os.environ["RAMPWATCH_WORKSPACE"] = str(workspace)
+    _choose_access(read_only)
+    if locked := access.is_read_only(host):
+        _choose_access(True)  # From here on the workspace itself refuses changes.
+        warn("The dashboard is read-only. `rampwatch import` and `rampwatch fetch` still work beside it.")
+    if not access.is_loopback(host):
+        can = "see" if locked else "see and change"
+        warn(f"There is no login: anyone who can reach this address can {can} the data.")
     has_screen = sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
     options = {
         "server.address": host,
         "server.headless": not (browser and has_screen),
         "server.showEmailPrompt": False,
         "server.fileWatcherType": "none",
+        # Streamlit takes uploads even where no page asks for one, and has no switch to stop that.
+        "server.maxUploadSize": 1 if locked else access.LARGEST_UPLOAD_MB,
+        "client.showErrorDetails": "full" if access.is_loopback(host) and not locked else "none",
         "browser.gatherUsageStats": False,
         "client.toolbarMode": "viewer",
         "runner.magicEnabled": False,
@@ -58,3 +83,8 @@ def serve(
     } | ({"server.port": port} if port else {})
     script = Path(__file__).parents[1] / "launch" / "rampwatch_dashboard.py"
     cli.main(["run", str(script), *(f"--{name}={value}" for name, value in options.items())], "rampwatch")
+
+
+def _choose_access(read_only: bool | None) -> None:
+    if read_only is not None:
+        os.environ[access.READ_ONLY] = str(int(read_only))

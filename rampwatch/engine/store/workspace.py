@@ -12,6 +12,7 @@ from typing import Any
 from filelock import FileLock
 from platformdirs import user_data_path
 
+from rampwatch.engine.access import require_writable
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.store import layers, manifest
 from rampwatch.engine.store.partitions import Piece
@@ -86,6 +87,8 @@ class Workspace:
 
     def check_accepts(self, source: Source) -> Snapshot:
         """The current contents, unless data from `source` may not join them."""
+        if source == "imported":
+            require_writable()
         data = self.snapshot()
         if data.imports and data.source != source:
             raise RampwatchError(

@@ -32,6 +32,8 @@ class Page:
     """How many of the latest months a workspace opens on."""
     settings: tuple[Setting[Any], ...] = ()
     """Shown in the sidebar. An exhibit's other settings appear above its chart."""
+    own_workspace: bool = False
+    """It always shows the user's workspace, and offers no choice of data."""
 
 
 def open_page(page: Page) -> None:
@@ -39,7 +41,7 @@ def open_page(page: Page) -> None:
     st.header(page.title, anchor=False)
     with url.synced():
         try:
-            data = source.choose_data(page.exhibits)
+            data = source.own_data() if page.own_workspace else source.choose_data(page.exhibits)
             if data is None:
                 return
             view = sidebar.filters(page.exhibits, data, page.months)

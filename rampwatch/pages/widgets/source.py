@@ -42,6 +42,15 @@ def choose_data(exhibits: Sequence[Exhibit]) -> Snapshot | None:
     if name == "published":
         st.caption("Published figures, as the reports printed them. Nothing here is computed by rampwatch.")
         return PUBLISHED
+    return _labelled(data)
+
+
+def own_data() -> Snapshot:
+    st.sidebar.caption("This page always shows your workspace.")
+    return _labelled(Workspace().snapshot())
+
+
+def _labelled(data: Snapshot) -> Snapshot:
     if data.source == "simulated":
         st.caption(":orange-badge[Simulated] The names are real utilities and markets. The numbers are not theirs.")
     return data

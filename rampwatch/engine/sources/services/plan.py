@@ -15,7 +15,7 @@ LONGEST_SPAN_DAYS = 3660
 MOST_NODES = 100
 
 _NODES_PER_REQUEST = 10
-_EARLIEST = date(1999, 1, 1)
+EARLIEST = date(1999, 1, 1)
 _MARKET_NAMES = {"rtpd": "fmm"}
 
 
@@ -97,8 +97,8 @@ def _check_span(first: date, last: date) -> None:
         raise RampwatchError(f"The first day, {first}, is after the last, {last}.")
     if (count := (last - first).days + 1) > LONGEST_SPAN_DAYS:
         raise RampwatchError(f"That is {count:,} days, and the limit is {LONGEST_SPAN_DAYS:,}. Fetch a shorter span.")
-    if not _EARLIEST <= first <= today() + timedelta(days=1):
-        raise RampwatchError(f"There is no data from {first}. Start between {_EARLIEST} and tomorrow.")
+    if not EARLIEST <= first <= today() + timedelta(days=1):
+        raise RampwatchError(f"There is no data from {first}. Start between {EARLIEST} and tomorrow.")
 
 
 def _chosen_series(report: Report, markets: Sequence[str]) -> list[Series]:

@@ -1,0 +1,130 @@
+"""A calendar of what is stored, by table, area and day."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import area_name, by_name
+from rampwatch.engine.clock import market_zone
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.months import first_day, last_day
+from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import choice
+from rampwatch.engine.store.duck import quoted
+from rampwatch.engine.store.schema import Table, all_tables
+
+_TABLES = dict(sorted(all_tables().items()))
+_COLUMNS = ["table", "area", "day", "rows", "covered_pct"]
+_MOST_LANES = 40
+_DAY_MS = 86_400_000
+_SCALE = [[0, charts.RED], [0.6, charts.ORANGE], [0.985, "#F0E442"], [0.99, charts.BLUE], [1, charts.BLUE]]
+
+TABLE = choice(
+    "coverage_table",
+    "Table",
+    {"all": "All tables"} | {name: name for name in _TABLES},
+    "With many areas, choose one table to see each of them.",
+    selects=True,
+)
+
+
+def _query(view: View) -> pd.DataFrame:
+    tables = _TABLES.values() if view[TABLE] == "all" else [_TABLES[view[TABLE]]]
+    every_area = set(COVERAGE.areas(view.data)) <= set(view.areas)
+    # Nodes and hubs belong to no area, so they show unless areas were singled out.
+    shown = [t for t in tables if view.data.entities(t) and (t.by_area or every_area or view[TABLE] != "all")]
+    parts = [rows for table in shown if len(rows := _of_table(view, table))]
+    if undated := [part["table"].iloc[0] for part in parts if part["day"].isna().all()]:
+        view.note(f"Also stored, but not by day: {', '.join(undated)}.")
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=_COLUMNS)
+
+
+def _of_table(view: View, table: Table) -> pd.DataFrame:
+    is_series = table.dated_by is not None and table.dated_by.name == "interval_start"
+    has_value = " OR ".join(f"{quoted(column.name)} IS NOT NULL" for column in table.values)
+    # One bit for each hour that has a row: a trade day has at most 25, so 32 bits tell them apart.
+    hours = "bit_count(bit_or(1::BIGINT << (epoch_us(interval_start) // 3600000000 & 31)))" if is_series else "NULL"
+    rows = view.sql(
+        f"""
+        SELECT {quoted(table.key[0].name)} AS area, {"trade_day" if table.dated_by else "NULL::DATE"} AS day,
+            count(*) AS rows, {hours} AS hours
+        FROM stored WHERE {"true" if table.is_log else has_value} GROUP BY ALL
+        """,
+        stored=table,
+    )
+    covered_pct = 100 * rows["hours"] / _day_hours(rows) if is_series else 100.0 if table.dated_by else np.nan
+    return rows.assign(table=table.name, covered_pct=covered_pct)[_COLUMNS]
+
+
+def _day_hours(rows: pd.DataFrame) -> pd.Series:
+    hours = pd.Series(24.0, rows.index)
+    for zone, days in rows["day"].groupby(rows["area"].map(market_zone)):
+        length = (days + pd.Timedelta(days=1)).dt.tz_localize(zone) - days.dt.tz_localize(zone)
+        hours[days.index] = length / pd.Timedelta(hours=1)
+    return hours
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    dated = rows[rows["day"].notna()]
+    if dated.empty:
+        return table_figure(rows, {"table": ("Table", "{}"), "area": ("Area", "{}"), "rows": ("Rows", "{:,.0f}")})
+    days = pd.date_range(first_day(view.months[0]), last_day(view.months[-1]))
+    lanes = _lanes(dated, days)
+    names = [charts.safe(name) for name in lanes]
+    figure = charts.new(
+        110 + max(22 * len(names), 90),
+        x="Trade day (blank: no data)",
+        xaxis={"type": "date", "showgrid": False},
+        yaxis=charts.category_axis(names) | {"showgrid": False},
+    )
+    if view[TABLE] != "all":
+        figure.update_layout(title_text=f"Days with data: {view[TABLE]}")
+    return figure.add_heatmap(
+        z=np.array(list(lanes.values()), dtype=np.float32),
+        x0=f"{days[0]:%Y-%m-%d} 12:00",
+        dx=_DAY_MS,
+        y=names,
+        ygap=3,
+        xgap=1 if len(days) <= 93 else 0,
+        zmin=0,
+        zmax=100,
+        colorscale=_SCALE,
+        colorbar={"title": {"text": "Hours with data (%)", "side": "right"}, "thickness": 12, "outlinewidth": 0},
+        hoverongaps=False,
+        hovertemplate="%{y}<br>%{x|%a %d %b %Y}<br>%{z:.0f}% of hours have data<extra></extra>",
+    )
+
+
+def _lanes(rows: pd.DataFrame, days: pd.DatetimeIndex) -> dict[str, np.ndarray]:
+    """A lane for each table and area. Where that is too many, the tables with most areas get one lane each."""
+    counts = rows.groupby("table")["area"].nunique()
+    merged = set()
+    for name in counts.sort_values(ascending=False).index if len(counts) > 1 else ():
+        if counts.drop(list(merged)).sum() + len(merged) > _MOST_LANES and counts[name] > 1:
+            merged.add(name)
+    lanes = {}
+    for name, of_table in rows.groupby("table"):
+        grid = of_table.pivot(index="area", columns="day", values="covered_pct").reindex(columns=days).astype(float)
+        if name in merged:
+            lanes[f"{name} · mean of {len(grid)}"] = (grid.sum(min_count=1) / len(grid)).to_numpy()
+        else:
+            lanes |= {f"{name} · {area_name(area)}": grid.loc[area].to_numpy() for area in by_name(grid.index)}
+    return lanes
+
+
+COVERAGE = Exhibit(
+    name="data-coverage",
+    title="Days with data",
+    method="""For each table, area and trade day: the rows that hold a value, and the share of the day's 23, 24 or 25
+hours with at least one of them. Shorter gaps, and gaps in one market or column, are in `data-quality`. A daily price or
+a logged event counts as its whole day. Prices list nodes or hubs in place of areas. A lane marked *mean* averages a
+table's areas, and one without data that day counts as 0.""",
+    key=("table", "area", "day"),
+    values=("rows", "covered_pct"),
+    needs=((_TABLES["forecasts"], *(table for name, table in _TABLES.items() if name != "forecasts")),),
+    query=_query,
+    figure=_figure,
+    settings=(TABLE,),
+)

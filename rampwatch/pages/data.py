@@ -1,0 +1,78 @@
+"""What is in my workspace, and how do I add to it?"""
+
+import streamlit as st
+
+from rampwatch.engine.access import REFUSAL
+from rampwatch.engine.exhibits.core.exhibit import Metric
+from rampwatch.engine.exhibits.core.export import to_csv
+from rampwatch.engine.exhibits.coverage import COVERAGE
+from rampwatch.engine.exhibits.quality import DATA_QUALITY
+from rampwatch.engine.months import period_label
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.dictionary import dictionary, template
+from rampwatch.engine.store.schema import all_tables
+from rampwatch.engine.store.snapshot import Snapshot
+from rampwatch.pages.widgets import changes, url
+from rampwatch.pages.widgets.controls import pick, tabs
+from rampwatch.pages.widgets.fetch_form import fetch_form
+from rampwatch.pages.widgets.import_history import import_history
+from rampwatch.pages.widgets.page import Page
+from rampwatch.pages.widgets.show import headline, metrics, show
+from rampwatch.pages.widgets.text import plain
+from rampwatch.pages.widgets.upload import upload
+
+
+def draw(view: View) -> None:
+    data = view.data
+    writable = changes.allowed() and data.source == "imported"
+    metrics(_holdings(data))
+    if not changes.allowed():
+        st.info(REFUSAL, icon=":material/lock:")
+    elif not writable:
+        st.info("This workspace holds the simulated market. For your own data, start rampwatch with another.")
+    changes.show_outcome()
+    match tabs(*(("Import", "Fetch") if writable else ()), "Coverage", "Quality", "History", "Templates"):
+        case "Import":
+            upload(data)
+        case "Fetch":
+            fetch_form()
+        case "Coverage" | "Quality" if not data.tables:
+            st.info("Your workspace is empty. Import or fetch some data, and this shows what it covers and lacks.")
+        case "Coverage":
+            show(COVERAGE, view)
+        case "Quality":
+            headline(DATA_QUALITY, view)
+            show(DATA_QUALITY, view)
+        case "History":
+            import_history(data, writable)
+        case "Templates":
+            _templates()
+
+
+def _holdings(data: Snapshot) -> list[Metric]:
+    tables = [table for table in all_tables().values() if data.entities(table)]
+    rows = sum(partition.rows for table in tables for _, _, partition in data.partitions(table))
+    months = COVERAGE.months(data)
+    return [
+        Metric("Tables with data", f"{len(tables)} of {len(all_tables())}"),
+        Metric("Balancing areas", str(len(COVERAGE.areas(data)))),
+        Metric("Months", str(len(months)), period_label(months) if months else ""),
+        Metric("Rows", f"{rows:,}"),
+    ]
+
+
+def _templates() -> None:
+    tables = all_tables()
+    name = pick("template", sorted(tables), "forecasts")
+    st.selectbox("Table", sorted(tables), width=280, **url.bind("template", name, default="forecasts"))
+    table = tables[name]
+    st.markdown(f"**{plain(table.description)}.** {plain(table.how_to_get)}")
+    st.table(dictionary([table]).drop(columns="table").map(plain).rename(columns=str.capitalize), hide_index=True)
+    st.caption("A time without a zone is read on the area's market clock. An empty cell is missing, never zero.")
+    with st.container(horizontal=True):
+        st.download_button("Download blank template", template(table), f"{name}.csv", "text/csv", on_click="ignore")
+        every_table = to_csv(dictionary(tables.values()))
+        st.download_button("Download dictionary", every_table, "dictionary.csv", "text/csv", on_click="ignore")
+
+
+PAGE = Page("Data", "data", "database", "My data", 1, (COVERAGE,), draw, months=12, own_workspace=True)
