@@ -215,6 +215,7 @@ def test_a_coming_day_needs_only_its_gas_price(workspace):
     assert given[CAP].to_numpy() == pytest.approx(1.2 * (100 + hours))
     assert given["daily_cap_usd_per_mwh"].to_numpy() == pytest.approx(1.2 * 124)
     assert given["intervals_above_cap"].isna().all()
+    assert "extrapolation" in notes(table("sample", workspace, cap_day="next", cap_gas_price=10))
     carried = table("day", workspace, cap_day="2022-03-04")
     assert carried[CAP].to_numpy() == pytest.approx(1.2 * (60 + hours)) and "carried forward" in notes(carried)
     late = table("day", workspace, cap_day="2022-03-05")

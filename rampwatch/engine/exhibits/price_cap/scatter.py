@@ -78,8 +78,11 @@ def _sample_query(view: View) -> pd.DataFrame:
     known = price_cap.observations(market, methodology)
     a, b, c, d = price_cap.windows(known, np.array([today.day]), np.array([hour]), methodology)[0]
     at = np.nanmean(market.regressors(methodology)[(market.day == today.day) & (market.hour_ending == hour)], axis=0)
+    sample = np.r_[a:b, c:d]
+    if ((at < known.x[sample].min(axis=0)) | (at > known.x[sample].max(axis=0))).any():
+        view.note("A regressor of the trade day lies outside the sample's range, so the cap is an extrapolation.")
     _note_held(view, methodology, at[1:], "the trade day's value")
-    return _fitted(market, methodology, known, np.r_[a:b, c:d], at[1:]).assign(
+    return _fitted(market, methodology, known, sample, at[1:]).assign(
         cap_day=pd.Timestamp(today.day), cap_regressor=at[0], hourly_cap_usd_per_mwh=target["hourly_cap_usd_per_mwh"]
     )
 
