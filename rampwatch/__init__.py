@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 from rampwatch.engine.errors import RampwatchError
 
 if TYPE_CHECKING:
-    from rampwatch.api import chart, import_files, list_exhibits, table
+    from rampwatch.api import chart, import_files, list_exhibits, report, table
 
-__all__ = ["RampwatchError", "chart", "import_files", "list_exhibits", "table"]
+__all__ = ["RampwatchError", "chart", "import_files", "list_exhibits", "report", "table"]
 
 
 def __getattr__(name: str) -> Any:

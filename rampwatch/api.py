@@ -53,6 +53,21 @@ def chart(
     return figure
 
 
+def report(
+    output: str | Path,
+    *,
+    sections: str | Sequence[str] = (),
+    areas: str | Sequence[str] = (),
+    start: str | None = None,
+    end: str | None = None,
+    settings: Mapping[str, object] | None = None,
+    workspace: str | Path | None = None,
+    published: bool = False,
+) -> None:
+    """Write the report as html or pdf, its charts as a zip, or its tables as xlsx."""
+    write_report(Path(output), _listed(sections), _listed(areas), start, end, settings, workspace, published)
+
+
 def import_files(
     *paths: str | Path,
     table: str | None = None,
@@ -104,8 +119,9 @@ def ask(
     progress: Progress = silent,
 ) -> Answer:
     exhibit = find_exhibit(name)
-    areas = [areas] if isinstance(areas, str) else areas
-    return answer(exhibit, view_for([exhibit], open_data(workspace, published), areas, start, end, settings, progress))
+    return answer(
+        exhibit, view_for([exhibit], open_data(workspace, published), _listed(areas), start, end, settings, progress)
+    )
 
 
 def run_import(
@@ -126,3 +142,31 @@ def run_import(
     summary = pd.DataFrame(imported.changes, columns=["table", "rows", "added", "changed"])
     summary.attrs["notes"] = imported.notes
     return summary
+
+
+def write_report(
+    output: Path,
+    sections: Sequence[str],
+    areas: Sequence[str],
+    start: str | None,
+    end: str | None,
+    settings: Mapping[str, object] | None,
+    workspace: str | Path | None,
+    published: bool,
+    progress: Progress = silent,
+) -> None:
+    from rampwatch.engine.report.document import compose
+    from rampwatch.engine.report.formats import format_of
+    from rampwatch.engine.report.outline import choose_sections
+    from rampwatch.engine.report.summary import SUMMARY_EXHIBITS
+
+    kind, data = format_of(output), open_data(workspace, published)
+    if not output.parent.is_dir():
+        raise RampwatchError(f"Cannot write {output}: there is no folder {output.parent}.")
+    chosen = choose_sections(sections, data)
+    exhibits = [*SUMMARY_EXHIBITS, *(exhibit for section in chosen for exhibit in section.exhibits)]
+    output.write_bytes(kind.write(compose(view_for(exhibits, data, areas, start, end, settings, progress), chosen)))
+
+
+def _listed(names: str | Sequence[str]) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names

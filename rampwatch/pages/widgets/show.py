@@ -63,8 +63,9 @@ def headline(exhibit: Exhibit, view: View) -> None:
 
 def metrics(found: Sequence[Metric]) -> None:
     for column, metric in zip(st.columns(len(found)) if found else [], found, strict=True):
-        detail = plain(metric.detail) or None
-        column.metric(plain(metric.label), plain(metric.value), detail, delta_color="off", delta_arrow="off")
+        with column.container(gap=None):
+            st.metric(plain(metric.label), plain(metric.value))
+            st.caption("  \n".join(map(plain, metric.detail.splitlines())))
 
 
 def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict[str, Any]]:

@@ -65,3 +65,8 @@ def bind(name: str, value: Any, *, default: Any = None, also: Callable[[], None]
 
 def _listed(value: Any) -> list[str]:
     return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def shown(name: str) -> list[str]:
+    """The values that this run has put into the URL for `name`."""
+    return st.session_state["shown"].get(name, [])

@@ -1,7 +1,5 @@
 """Runs an exhibit: its rows, what the user should know about them, and its labelled chart."""
 
-import threading
-from collections import OrderedDict
 from dataclasses import dataclass, replace
 
 import duckdb
@@ -13,12 +11,9 @@ from rampwatch.engine.areas import areas_label
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed, periods
+from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.months import period_label
 from rampwatch.engine.results.view import View
-
-_REMEMBERED, _LARGEST_REMEMBERED = 200, 300_000  # Answers, and cells in one.
-_recent: OrderedDict[object, "Answer"] = OrderedDict()
-_recent_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -68,22 +63,6 @@ class Answer:
 def answer(exhibit: Exhibit, view: View) -> Answer:
     """Raises NoDataError if a table is missing. Filters that match nothing give no rows and a note."""
     view = replace(view.only(exhibit.settings), notes=[])
-    key = (exhibit, view.data.root, view.data.version, view.areas, view.months, tuple(view.settings.items()))
-    with _recent_lock:
-        found = _recent.get(key)
-    if found is None:
-        found = _compute(exhibit, view)
-        if found.rows.size <= _LARGEST_REMEMBERED:
-            with _recent_lock:
-                _recent[key] = found
-                if len(_recent) > _REMEMBERED:
-                    _recent.popitem(last=False)
-    return Answer(
-        exhibit, replace(found.view, progress=view.progress, notes=list(found.notes)), found.rows.copy(deep=False)
-    )
-
-
-def _compute(exhibit: Exhibit, view: View) -> Answer:
     published = view.data.source == "published"
     _require_data(exhibit, view)
     all_areas, all_months = exhibit.areas(view.data), exhibit.months(view.data)
@@ -101,7 +80,7 @@ def _compute(exhibit: Exhibit, view: View) -> Answer:
         rows, view = _printed(exhibit.published, view)
         rows = rows.reindex(columns=columns)
     else:
-        rows = _query(exhibit, view)[columns]
+        rows = recall(exhibit.name, view, lambda fresh: _query(exhibit, fresh)[columns], on_disk=exhibit.keep)
     if rows.empty and not view.notes:
         view.note("Nothing to show for these areas and months.")
     rows = rows.sort_values(list(exhibit.key), kind="stable", ignore_index=True)

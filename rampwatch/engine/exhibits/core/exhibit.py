@@ -67,6 +67,8 @@ class Exhibit:
     headline: Callable[[pd.DataFrame, View], Sequence[Metric]] | None = None
     period: Callable[[pd.DataFrame], str] | None = None
     """Names the period under the title, where the rows do not span the months asked for: one day, say."""
+    keep: bool = False
+    """Its rows are kept on disk until the workspace changes. For a small answer that reads much."""
 
     def missing(self, data: Snapshot) -> list[tuple[Table, ...]]:
         """The needs that `data` does not meet."""

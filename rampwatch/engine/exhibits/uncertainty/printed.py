@@ -50,7 +50,7 @@ def as_performance(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def _as_printed(name: str, title: str, columns: Columns, remark: str) -> Exhibit:
+def _as_printed(name: str, cited: str, title: str, columns: Columns, remark: str) -> Exhibit:
     return Exhibit(
         name=name,
         title=title,
@@ -59,29 +59,34 @@ def _as_printed(name: str, title: str, columns: Columns, remark: str) -> Exhibit
         values=tuple(columns)[1:],
         published=Printed((f"{name}.csv",)),
         figure=lambda rows, view: table_figure(rows, columns),
+        reproduces=(cited,),
     )
 
 
 TABLE_5_1 = _as_printed(
     "dmm-2025-table-5-1",
+    "2025-Q2: Table 5.1",
     "Mean uncertainty requirements and coverage",
     mean_columns(0, coverage=True),
     "DMM took differences before rounding.",
 )
 TABLE_4_1 = _as_printed(
     "dmm-2023-table-4-1",
+    "2023-04: Table 4.1",
     "Mean uncertainty requirements",
     mean_columns(1, coverage=False),
     "This table prints downward requirements as negative numbers.",
 )
 TABLE_4_2 = _as_printed(
     "dmm-2023-table-4-2",
+    "2023-04: Table 4.2",
     "Realised error against the mosaic requirement",
     exceedance_columns(0),
     "Each 5-minute error counts once.",
 )
 TABLE_4_3 = _as_printed(
     "dmm-2023-table-4-3",
+    "2023-04: Table 4.3",
     "Realised error against the histogram requirement",
     exceedance_columns(0),
     "Each 5-minute error counts once.",

@@ -1,0 +1,1 @@
+"""The morning overview: headline figures and what needs attention."""

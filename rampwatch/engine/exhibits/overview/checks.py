@@ -1,0 +1,178 @@
+"""The checks behind the attention list. Each yields plain sentences with their numbers."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.areas import area_name
+from rampwatch.engine.exhibits.overview import measures
+from rampwatch.engine.months import month_label, period_label
+from rampwatch.engine.results.uncertainty import TARGET
+from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import number
+
+FAILURE_PCT = number(
+    "alert_failure_pct",
+    "Failure rate (%)",
+    1,
+    "Flag a month in which more intervals failed a test.",
+    low=0.001,
+    high=100,
+)
+UNUSUAL_FACTOR = number(
+    "alert_unusual_factor",
+    "Unusual failures (times)",
+    3,
+    "Flag a failure rate this many times the area's own in both earlier periods.",
+    low=1,
+    high=1000,
+)
+UNUSUAL_INTERVALS = number(
+    "alert_unusual_intervals",
+    "Unusual failures (least intervals)",
+    24,
+    "Fewer failed intervals are never unusual.",
+    low=1,
+    high=1e6,
+)
+COVERAGE_GAP = number(
+    "alert_coverage_gap_pct",
+    "Coverage under target (points)",
+    3,
+    "Flag coverage this far under target, if that is statistically significant.",
+    low=0.01,
+    high=100,
+)
+AET_COST = number(
+    "alert_aet_usd",
+    "Assistance energy cost (USD)",
+    25000,
+    "Flag an area whose surcharge in the period is higher.",
+    low=1,
+    high=1e12,
+)
+CONFORMANCE_PCT = number(
+    "alert_conformance_pct",
+    "Conformance of one sign (%)",
+    50,
+    "Flag conformance of one sign in more of a market's intervals.",
+    low=1,
+    high=100,
+)
+MISSING_PCT = number(
+    "alert_missing_pct",
+    "Missing data (%)",
+    1,
+    "Flag a table that lacks more of the period, or as many unknown test results.",
+    low=0.001,
+    high=100,
+)
+STALE_DAYS = number(
+    "alert_stale_days",
+    "Stale data (days)",
+    2,
+    "Flag a table that ends more days before the newest data of the period.",
+    low=0.5,
+    high=1e4,
+)
+THRESHOLDS = (
+    FAILURE_PCT,
+    UNUSUAL_FACTOR,
+    UNUSUAL_INTERVALS,
+    COVERAGE_GAP,
+    AET_COST,
+    CONFORMANCE_PCT,
+    MISSING_PCT,
+    STALE_DAYS,
+)
+
+_MARKETS = {"hasp": "hour-ahead", "fmm": "15-minute", "rtd": "5-minute"}
+
+
+class Finding(NamedTuple):
+    kind: str
+    area: str
+    severity: float
+    """The figure over its threshold."""
+    sentence: str
+    page: str
+    parameters: dict[str, str]
+    """For the page's URL, beyond the area and the view's months."""
+
+
+def failure_rates(view: View) -> Iterator[Finding]:
+    keys = ["area", "test", "direction"]
+    earlier = [(period, measures.failures(period)) for period in measures.earlier_periods(view)]
+    totals = [(period, counts.groupby(keys)[["failed", "known"]].sum()) for period, counts in earlier]
+    for (area, test, way), months in measures.failures(view).query("test != 'either' and known > 0").groupby(keys):
+        failed = f"{area_name(area)} failed the {way}ward {test} test in"
+        link = {"test": test, "direction": way}
+        rates = 100 * months["failed"] / months["known"]
+        worst, count = months.loc[rates.idxmax()], months["failed"].sum()
+        rate = 100 * count / months["known"].sum()
+        if rates.max() > view[FAILURE_PCT]:
+            sentence = f"{failed} {rates.max():.1f}% of intervals in {month_label(worst['month'])}"
+            sentence += f" ({worst['failed']:,} of {worst['known']:,})"
+            sentence += f", and {rate:.1f}% over the period." if len(months) > 1 else "."
+            yield Finding("failures", area, rates.max() / view[FAILURE_PCT], sentence, "failures", link)
+            continue
+        usual = {
+            period_label(period.months): 100 * own["failed"] / own["known"]
+            for period, counts in totals
+            if (area, test, way) in counts.index and (own := counts.loc[area, test, way])["known"]
+        }
+        if usual and count >= view[UNUSUAL_INTERVALS] and rate >= view[UNUSUAL_FACTOR] * max(usual.values()):
+            against = " and ".join(f"{share:.2f}% in {period}" for period, share in usual.items())
+            sentence = f"{failed} {count:,} intervals ({rate:.2f}%), against {against}."
+            yield Finding("unusual_failures", area, rate / view[FAILURE_PCT], sentence, "failures", link)
+
+
+def low_coverage(view: View) -> Iterator[Finding]:
+    for area, days in measures.daily_coverage(view).groupby("area"):
+        coverage, margin = clustered_share(days["covered"].to_numpy(), days["errors"].to_numpy())
+        gap = view[TARGET] - coverage
+        if gap > view[COVERAGE_GAP] and gap > margin:
+            sentence = (
+                f"The uncertainty requirement of {area_name(area)} covered {coverage:.1f}% (±{margin:.1f}) of "
+                f"realised errors, against a target of {view[TARGET]:g}%."
+            )
+            yield Finding("coverage", area, gap / view[COVERAGE_GAP], sentence, "uncertainty", {"tab": "errors"})
+
+
+def clustered_share(hits: np.ndarray, counts: np.ndarray) -> tuple[float, float]:
+    """A share in percent and its 95% margin, from daily totals, since misses cluster within days."""
+    share, days = hits.sum() / counts.sum(), len(counts)
+    if days < 2:
+        return 100 * share, np.inf
+    variance = days / (days - 1) * np.sum((hits - share * counts) ** 2) / counts.sum() ** 2
+    return 100 * share, 196 * np.sqrt(variance)
+
+
+def costly_assistance(view: View) -> Iterator[Finding]:
+    for row in measures.assistance(view).dropna(subset="cost_usd").itertuples():
+        if row.cost_usd > view[AET_COST]:
+            sentence = (
+                f"Assistance energy cost {area_name(row.area)} ${row.cost_usd:,.0f} in {row.failed_intervals:,.0f} "
+                "failed intervals"
+            )
+            sentence += f", and added {row.added_mwh:,.0f} MWh of imports." if pd.notna(row.added_mwh) else "."
+            yield Finding(
+                "assistance_energy", row.area, row.cost_usd / view[AET_COST], sentence, "assistance-energy", {}
+            )
+
+
+def persistent_conformance(view: View) -> Iterator[Finding]:
+    for area, markets in measures.conformance(view).groupby("area"):
+        share, verb, size_mw, market = max(
+            (row[f"{sign}_pct"], verb, abs(row[f"{sign}_mean_mw"]), row["market"])
+            for row in markets.fillna(0).to_dict("records")
+            for sign, verb in (("positive", "raised"), ("negative", "lowered"))
+        )
+        if share > view[CONFORMANCE_PCT]:
+            sentence = (
+                f"Operators of {area_name(area)} {verb} the {_MARKETS[market]} market's load in {share:.0f}% of "
+                f"intervals, by {size_mw:,.0f} MW on average."
+            )
+            yield Finding("conformance", area, share / view[CONFORMANCE_PCT], sentence, "load-conformance", {})

@@ -1,0 +1,76 @@
+"""Checks for data that is missing or stale."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.areas import area_name
+from rampwatch.engine.clock import market_zone
+from rampwatch.engine.exhibits.overview import measures
+from rampwatch.engine.exhibits.overview.checks import MISSING_PCT, STALE_DAYS, Finding
+from rampwatch.engine.exhibits.quality import findings
+from rampwatch.engine.months import first_day, last_day
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.duck import Files
+from rampwatch.engine.store.schema import Table
+
+
+def unknown_results(view: View) -> Iterator[Finding]:
+    for area, counts in measures.failures(view).query("test == 'either'").groupby("area"):
+        share = 100 * (1 - counts["known"].sum() / counts["total"].sum())
+        if share > view[MISSING_PCT]:
+            sentence = f"{share:.1f}% of the test results of {area_name(area)} are unknown, as an input is missing."
+            yield Finding("unknown_results", area, _damped(share / view[MISSING_PCT]), sentence, "failures", {})
+
+
+def missing_data(view: View) -> Iterator[Finding]:
+    # Reported results often list failures alone, so their gaps mean nothing.
+    tables = [t for t in measures.TABLES if t.name != "rse_results" and set(view.data.entities(t)) & set(view.areas)]
+    last_days = {(t.name, area): day for t in tables for area, day in _last_days(view, t).items()}
+    if not last_days:
+        return
+    newest = max(last_days.values())
+    for (table, area), day in last_days.items():
+        if (behind := (newest - day).days) > view[STALE_DAYS]:
+            sentence = (
+                f"The {table} data of {area_name(area)} ends on {day:%Y-%m-%d}, {behind:,} days before the newest."
+            )
+            yield Finding("stale_data", area, _damped(behind / view[STALE_DAYS]), sentence, "data", {})
+
+    gaps = findings(replace(view, notes=[]), tables).query("kind == 'gap'")
+    for (table, area), rows in gaps.groupby(["table", "area"]):
+        zone = market_zone(area)
+        opens = pd.Timestamp(first_day(view.months[0]), tz=zone)
+        closes = pd.Timestamp(min(newest.date(), last_day(view.months[-1])) + timedelta(days=1), tz=zone)
+        hours = _hours_covered(rows["start"].clip(opens, closes), rows["end"].clip(opens, closes))
+        if (share := 100 * hours / ((closes - opens) / pd.Timedelta(hours=1))) > view[MISSING_PCT]:
+            sentence = (
+                f"The {table} data of {area_name(area)} has gaps of {hours:,.0f} hours, {share:.1f}% of the period."
+            )
+            yield Finding("missing_data", area, _damped(share / view[MISSING_PCT]), sentence, "data", {})
+
+
+def _last_days(view: View, table: Table) -> dict[str, pd.Timestamp]:
+    """Each area's last trade day up to the end of the period."""
+    paths = []
+    for area in view.areas:
+        months = [month for month in view.data.months(table, [area]) if month <= view.months[-1]]
+        paths += view.data.files(table, [area], months[-1:]).paths
+    rows = view.sql("SELECT area, max(trade_day) AS day FROM f GROUP BY area", f=Files(paths, table.stored_types))
+    return dict(zip(rows["area"], rows["day"], strict=True))
+
+
+def _hours_covered(starts: pd.Series, ends: pd.Series) -> float:
+    """Gaps of different series overlap, and each hour counts once."""
+    order = starts.sort_values().index
+    reached = ends[order].cummax()
+    fresh_from = starts[order].mask(starts[order] < reached.shift(), reached.shift())
+    return (reached - fresh_from).sum() / pd.Timedelta(hours=1)
+
+
+def _damped(ratio: float) -> float:
+    """Data faults run to hundreds of times their threshold, and would otherwise bury every market finding."""
+    return 1 + np.log(ratio)

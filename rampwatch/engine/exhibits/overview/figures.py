@@ -1,0 +1,103 @@
+"""Headline figures, with their change from the period before and a year before."""
+
+import math
+from typing import Any, NamedTuple
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.overview import measures
+from rampwatch.engine.months import period_label
+from rampwatch.engine.results.view import View
+
+
+class Measure(NamedTuple):
+    label: str
+    level: str
+    change: str
+
+
+MEASURES = {
+    "failed_up_pct": Measure("Upward test failures", "{:.2f}%", "{:+z.2f} points"),
+    "failed_down_pct": Measure("Downward test failures", "{:.2f}%", "{:+z.2f} points"),
+    "coverage_pct": Measure("Uncertainty coverage", "{:.1f}%", "{:+z.1f} points"),
+    "aet_cost_usd": Measure("Assistance energy cost", "${:,.0f}", "{:+z,.0f} dollars"),
+}
+_PERIODS = ("value", "period_before", "year_before")
+
+
+def _measure(view: View) -> dict[str, tuple[float, object]]:
+    """Each measure's value, and the areas and months that it rests on."""
+    found: dict[str, tuple[float, object]] = {}
+    for way, counts in measures.failures(view).query("test == 'either' and known > 0").groupby("direction"):
+        share = 100 * counts["failed"].sum() / counts["known"].sum()
+        found[f"failed_{way}_pct"] = share, (set(counts["area"]), len(counts))
+    if len(days := measures.daily_coverage(view)):
+        areas = days.groupby("area")[["covered", "errors"]].sum()
+        months = days.groupby(["area", days["trade_day"].dt.to_period("M")]).ngroups
+        found["coverage_pct"] = 100 * (areas["covered"] / areas["errors"]).mean(), (set(areas.index), months)
+    if len(cost := measures.assistance(view)):
+        # An area without a failure while opted in owes nothing. One whose cost is unknown makes the total unknown.
+        total = cost["cost_usd"].mask(cost["failed_intervals"] == 0, 0).sum(skipna=False)
+        found["aet_cost_usd"] = total, found.get("failed_up_pct", (0, None))[1]
+    return found
+
+
+def _query(view: View) -> pd.DataFrame:
+    now = _measure(view)
+    rows = pd.DataFrame([(name, now[name][0]) for name in MEASURES if name in now], columns=["measure", "value"])
+    for column, period in zip(_PERIODS[1:], measures.earlier_periods(view), strict=True):
+        then = _measure(period)
+        rows[column] = [then[name][0] if name in then else math.nan for name in rows["measure"]]
+        rows[f"change_from_{column}"] = rows["value"] - rows[column]
+        if any(then[name][1] != now[name][1] for name in now.keys() & then.keys()):
+            view.note(f"{period_label(period.months)} has data for other areas or months, so compare with care.")
+    return rows.assign(position=rows["measure"].map(list(MEASURES).index) + 1)
+
+
+def styled(row: dict[str, Any], column: str) -> str:
+    measure = MEASURES[row["measure"]]
+    style = measure.change if column.startswith("change") else measure.level
+    return "no data" if pd.isna(row[column]) else style.format(row[column])
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    before, year_before = (period_label(period.months) for period in measures.earlier_periods(view))
+    headings = {"value": period_label(view.months), "period_before": before, "change_from_period_before": "Change"}
+    headings |= {"year_before": year_before, "change_from_year_before": "Change"}
+    text = pd.DataFrame(
+        {"label": MEASURES[row["measure"]].label} | {column: styled(row, column) for column in headings}
+        for row in rows.to_dict("records")
+    )
+    return table_figure(text, {name: (heading, "{}") for name, heading in ({"label": "Measure"} | headings).items()})
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    return [
+        Metric(
+            MEASURES[row["measure"]].label,
+            styled(row, "value"),
+            f"Period before: {styled(row, 'change_from_period_before')}\n"
+            f"Year before: {styled(row, 'change_from_year_before')}",
+        )
+        for row in rows.to_dict("records")
+    ]
+
+
+FIGURES = Exhibit(
+    name="overview-figures",
+    title="Headline figures against the period before and a year before",
+    method="Failures are the share of 15-minute intervals, over all the areas, in which the capacity or the "
+    "flexibility test failed in the final run. Coverage is the mean of the areas' coverage by the uncertainty "
+    "requirement in force. The period before is as many months, ending where this one starts.",
+    key=("position",),
+    values=("measure", *_PERIODS, "change_from_period_before", "change_from_year_before"),
+    needs=(measures.TABLES,),
+    query=_query,
+    figure=_figure,
+    settings=measures.SETTINGS,
+    headline=_headline,
+    keep=True,
+)

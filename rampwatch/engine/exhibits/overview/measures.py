@@ -1,0 +1,82 @@
+"""What the overview measures in a period, drawn from the other topics. Each is empty without its data."""
+
+import pandas as pd
+
+from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
+from rampwatch.engine.exhibits.conformance.summary import SUMMARY as CONFORMANCE_SUMMARY
+from rampwatch.engine.exhibits.core.answer import answer
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.core.memory import recall
+from rampwatch.engine.months import month_range, shift
+from rampwatch.engine.results import sufficiency, uncertainty
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS
+from rampwatch.engine.store.tables.transfers import CONFORMANCE, TRANSFERS
+
+TABLES = (*sufficiency.TEST_TABLES, FORECASTS, TRANSFERS, CONFORMANCE, ACTUALS)
+SETTINGS = tuple(dict.fromkeys([*sufficiency.SETTINGS, *uncertainty.SETTINGS, *AET_SUMMARY.settings]))
+
+
+def earlier_periods(view: View) -> tuple[View, View]:
+    """As many months just before, and the same months a year before."""
+    length = len(month_range(view.months[0], view.months[-1]))
+    before, year_before = (view.narrow(months=[shift(m, -back) for m in view.months]) for back in (length, 12))
+    return before, year_before
+
+
+def failures(view: View) -> pd.DataFrame:
+    """Final-run intervals by area, month, direction and test (`either` too): total, known and failed."""
+    return recall("overview failures", view.only(sufficiency.SETTINGS), _failures)
+
+
+def _failures(view: View) -> pd.DataFrame:
+    columns = {("either", way): f"failed_{way}" for way in ("up", "down")}
+    columns |= {(test, way): f"{test}_{way}_failed" for test in ("capacity", "flexibility") for way in ("up", "down")}
+    counts = ", ".join(
+        f"{{'test': '{test}', 'direction': '{way}', 'known': count({name}), 'failed': count(*) FILTER ({name})}}"
+        for (test, way), name in columns.items()
+    )
+    return view.sql(
+        f"""
+        SELECT area, month, total, unnest(counts, recursive := true)
+        FROM (SELECT area, month, count(*) AS total, [{counts}] AS counts FROM f WHERE run = 'T-40' GROUP BY area, month)
+        ORDER BY ALL
+        """,
+        f=sufficiency.failure_files(view),
+    )
+
+
+def daily_coverage(view: View) -> pd.DataFrame:
+    """By area and trade day: 5-minute errors, and how many the requirement in force covered."""
+    return recall("overview coverage", view.only(uncertainty.SETTINGS), _daily_coverage)
+
+
+def _daily_coverage(view: View) -> pd.DataFrame:
+    files = view.files(uncertainty.REQUIREMENTS)
+    if not files.paths:
+        return pd.DataFrame(columns=["area", "trade_day", "errors", "covered"])
+    within = [f"(error_{step}_mw BETWEEN -applied_down_mw AND applied_up_mw)" for step in (1, 2, 3)]
+    return view.sql(
+        f"""
+        SELECT area, trade_day, {" + ".join(f"count({w})" for w in within)} AS errors,
+            {" + ".join(f"count(*) FILTER {w}" for w in within)} AS covered
+        FROM r GROUP BY area, trade_day HAVING errors > 0 ORDER BY ALL
+        """,
+        r=files,
+    )
+
+
+def assistance(view: View) -> pd.DataFrame:
+    return rows_of(AET_SUMMARY, view)
+
+
+def conformance(view: View) -> pd.DataFrame:
+    return rows_of(CONFORMANCE_SUMMARY, view)
+
+
+def rows_of(exhibit: Exhibit, view: View) -> pd.DataFrame:
+    try:
+        return answer(exhibit, view).rows
+    except NoDataError:
+        return pd.DataFrame(columns=[*exhibit.key, *exhibit.values])

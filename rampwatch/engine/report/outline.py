@@ -1,0 +1,66 @@
+"""The report's sections and their exhibits, from `data/report-outline.toml`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from rampwatch.engine import reference
+from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.exhibits.core.catalogue import find_exhibit
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.store.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class Item:
+    exhibit: Exhibit
+    settings: Mapping[str, str] = field(default_factory=dict)
+    areas: str = "together"
+    """`together` in one figure, a figure for `each`, or the `largest` market alone (CISO, else the first)."""
+    headline: bool = False
+    """Its numbers open the section."""
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: str
+    introduction: str
+    items: tuple[Item, ...]
+    optional: bool = False
+
+    @property
+    def exhibits(self) -> list[Exhibit]:
+        return [item.exhibit for item in self.items]
+
+    def has_data(self, data: Snapshot) -> bool:
+        return any(
+            e.published if data.source == "published" else e.query and not e.missing(data) for e in self.exhibits
+        )
+
+
+@cache
+def all_sections() -> dict[str, Section]:
+    sections = {}
+    for name, entry in reference.read_toml("report-outline.toml").items():
+        items = tuple(Item(**item | {"exhibit": find_exhibit(item["exhibit"])}) for item in entry["items"])
+        sections[name] = Section(name, **entry | {"items": items})
+    return sections
+
+
+def choose_sections(names: Sequence[str], data: Snapshot) -> list[Section]:
+    """The named sections, where `standard` is those of DMM's quarterly report and `all` is every one.
+
+    With no names: the standard ones, and where none of those has data, also the others that do.
+    """
+    sections = list(all_sections().values())
+    if unknown := set(names) - {*all_sections(), "standard", "all"}:
+        raise RampwatchError(
+            f"There is no section {min(unknown)!r}. Choose from standard, all, {', '.join(all_sections())}."
+        )
+    if names:
+        return [s for s in sections if {s.name, "all"} & set(names) or ("standard" in names and not s.optional)]
+    standard = [section for section in sections if not section.optional]
+    if any(section.has_data(data) for section in standard):
+        return standard
+    return [section for section in sections if not section.optional or section.has_data(data)]

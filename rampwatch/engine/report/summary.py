@@ -1,0 +1,58 @@
+"""The report's highlights, in sentences filled from the data."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.exhibits.core.answer import answer
+from rampwatch.engine.exhibits.overview import measures
+from rampwatch.engine.exhibits.overview.attention import ATTENTION
+from rampwatch.engine.exhibits.overview.figures import FIGURES, styled
+from rampwatch.engine.months import period_label
+from rampwatch.engine.report.document import Document
+
+SUMMARY_EXHIBITS = (FIGURES, ATTENTION)
+_MOST_FINDINGS = 10
+_SENTENCES = {
+    "failed_up_pct": "The areas failed an upward capacity or flexibility test in {} of their 15-minute intervals",
+    "failed_down_pct": "They failed a downward test in {} of intervals",
+    "coverage_pct": "On average an area's uncertainty requirement covered {} of realised net load errors",
+    "aet_cost_usd": "Assistance energy transfers cost {}",
+}
+
+
+def summarise(document: Document) -> list[tuple[str, list[str]]]:
+    """Headings, each with its sentences."""
+    parts = []
+    if any(not chapter.section.optional for chapter in document.chapters):
+        parts += list(_western_market(document))
+    for chapter in document.chapters:
+        if chapter.metrics and (chapter.section.optional or not parts or document.view.data.source == "published"):
+            lines = [f"{m.label}: {m.value}{f' ({m.detail})' if m.detail else ''}." for m in chapter.metrics]
+            parts.append((chapter.section.title, lines))
+    return parts or [("Highlights", ["There is no data to summarise for these areas and months."])]
+
+
+def _western_market(document: Document) -> Iterator[tuple[str, list[str]]]:
+    view = document.view
+    view = view.narrow([area for area in view.areas if area in FIGURES.areas(view.data)])
+    try:
+        figures, attention = answer(FIGURES, view), answer(ATTENTION, view)
+    except NoDataError:
+        return
+    if figures.rows.empty:
+        return
+    periods = dict(zip(("period_before", "year_before"), measures.earlier_periods(figures.view), strict=True))
+    sentences = []
+    for row in figures.rows.to_dict("records"):
+        earlier = [f"{styled(row, c)} in {period_label(p.months)}" for c, p in periods.items() if pd.notna(row[c])]
+        if pd.notna(row["value"]):
+            against = f", against {' and '.join(dict.fromkeys(earlier))}" if earlier else ""
+            sentences.append(f"{_SENTENCES[row['measure']].format(styled(row, 'value'))}{against}.")
+    yield "Highlights", sentences + figures.notes
+
+    findings = list(attention.rows["sentence"])
+    if len(findings) > _MOST_FINDINGS:
+        findings[_MOST_FINDINGS:] = [f"{len(findings) - _MOST_FINDINGS} lesser findings are in overview-attention."]
+    yield "What needs attention", findings + attention.notes

@@ -1,0 +1,39 @@
+"""What needs attention this morning?"""
+
+import streamlit as st
+
+from rampwatch.engine.exhibits.failures.frequency import HEATMAP
+from rampwatch.engine.exhibits.overview import measures
+from rampwatch.engine.exhibits.overview.attention import ATTENTION
+from rampwatch.engine.exhibits.overview.figures import FIGURES
+from rampwatch.engine.exhibits.uncertainty.performance import PERFORMANCE
+from rampwatch.engine.months import period_label
+from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets.attention import attention_list, with_thresholds
+from rampwatch.pages.widgets.controls import tabs
+from rampwatch.pages.widgets.page import Page
+from rampwatch.pages.widgets.show import headline, show
+
+EXHIBITS = (FIGURES, HEATMAP, PERFORMANCE, measures.AET_SUMMARY, measures.CONFORMANCE_SUMMARY)
+
+
+def draw(view: View) -> None:
+    if view.data.source == "published":
+        flexibility = view.narrow(test="flexibility", direction="up", measure="frequency")
+        headline(PERFORMANCE, view)
+        show(HEATMAP, flexibility)
+        show(PERFORMANCE, view)
+        return
+    view = with_thresholds(view)
+    if view.months:
+        st.markdown(f"**{period_label(view.months)}**")
+    headline(FIGURES, view)
+    match tabs("Needs attention", "As charts"):
+        case "Needs attention":
+            attention_list(view)
+        case "As charts":
+            show(FIGURES, view)
+            show(ATTENTION, view)
+
+
+PAGE = Page("Overview", "overview", "wb_twilight", "Today", 1, EXHIBITS, draw, settings=measures.SETTINGS)

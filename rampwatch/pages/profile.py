@@ -1,0 +1,35 @@
+"""One area's whole story."""
+
+from rampwatch.engine.exhibits.core.catalogue import find_exhibit
+from rampwatch.engine.exhibits.overview import measures
+from rampwatch.engine.exhibits.overview.figures import FIGURES
+from rampwatch.engine.results.view import View
+from rampwatch.pages.overview import EXHIBITS
+from rampwatch.pages.widgets.attention import attention_list, with_thresholds
+from rampwatch.pages.widgets.controls import one_area, tabs
+from rampwatch.pages.widgets.page import Page
+from rampwatch.pages.widgets.show import headline, show
+
+_STORY = {
+    "Failures": ("area-failures",),
+    "Uncertainty": ("uncertainty-bands", "uncertainty-means"),
+    "Limits and cost": ("limit-binding", "aet-summary"),
+    "Conformance": ("conformance-by-hour", "conformance-summary"),
+}
+_PUBLISHED = ("area-failures", "uncertainty-performance", "aet-summary", "conformance-summary")
+
+
+def draw(view: View) -> None:
+    view = one_area(view)
+    if view.data.source == "published":
+        for name in _PUBLISHED:
+            show(find_exhibit(name), view)
+        return
+    view = with_thresholds(view)
+    headline(FIGURES, view)
+    attention_list(view)
+    for name in _STORY[tabs(*_STORY)]:
+        show(find_exhibit(name), view)
+
+
+PAGE = Page("Area profile", "area-profile", "badge", "Today", 2, EXHIBITS, draw, settings=measures.SETTINGS)
