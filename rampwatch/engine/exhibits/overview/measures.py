@@ -40,7 +40,9 @@ def _failures(view: View) -> pd.DataFrame:
     return view.sql(
         f"""
         SELECT area, month, total, unnest(counts, recursive := true)
-        FROM (SELECT area, month, count(*) AS total, [{counts}] AS counts FROM f WHERE run = 'T-40' GROUP BY area, month)
+        FROM (
+            SELECT area, month, count(*) AS total, [{counts}] AS counts FROM f WHERE run = 'T-40' GROUP BY area, month
+        )
         ORDER BY ALL
         """,
         f=sufficiency.failure_files(view),
