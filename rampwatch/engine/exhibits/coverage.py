@@ -45,7 +45,9 @@ def _of_table(view: View, table: Table) -> pd.DataFrame:
     is_series = table.dated_by is not None and table.dated_by.name == "interval_start"
     has_value = " OR ".join(f"{quoted(column.name)} IS NOT NULL" for column in table.values)
     # One bit for each hour that has a row: a trade day has at most 25, so 32 bits tell them apart.
-    hours = "bit_count(bit_or(1::BIGINT << (epoch_us(interval_start) // 3600000000 & 31)))" if is_series else "NULL"
+    hours = (
+        "bit_count(bit_or(1::BIGINT << (epoch_us(interval_start) // 3600000000 & 31)))::INT" if is_series else "NULL"
+    )
     rows = view.sql(
         f"""
         SELECT {quoted(table.key[0].name)} AS area, {"trade_day" if table.dated_by else "NULL::DATE"} AS day,

@@ -1,0 +1,73 @@
+"""The coverage calendar, templates and dictionary."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rampwatch
+from rampwatch.engine.store.schema import all_tables
+from tests.support import command, store
+
+
+def hourly(area, start, hours, load_mw=100.0):
+    starts = pd.date_range(start, periods=hours, freq="h", tz="UTC")
+    return pd.DataFrame({"area": area, "interval_start": starts, "interval_minutes": 60, "load_mw": load_mw})
+
+
+def test_days_are_measured_against_their_own_length(workspace):
+    spring, autumn = hourly("AZPS", "2024-03-10 08:00", 23), hourly("AZPS", "2024-11-03 07:00", 25 + 6)
+    autumn.loc[:4, "load_mw"] = np.nan
+    store(workspace, pd.concat([spring, autumn]))
+    rows = rampwatch.table("data-coverage", workspace=workspace)
+    assert rows["day"].astype(str).tolist() == ["2024-03-10", "2024-11-03", "2024-11-04"]
+    assert rows[["rows", "covered_pct"]].to_numpy().tolist() == [[23, 100], [20, 80], [6, 25]]
+    (calendar,) = rampwatch.chart("data-coverage", start="2024-11", workspace=workspace).data
+    np.testing.assert_array_equal(calendar.z[0][:5], [np.nan, np.nan, 80, 25, np.nan])
+
+
+def test_hubs_and_undated_tables_are_listed(workspace):
+    store(workspace, pd.DataFrame({"area": ["NEVP"], "first_day": "2025-04-01", "last_day": "2025-04-09"}))
+    assert rampwatch.chart("data-coverage", workspace=workspace).data[0].type == "table"
+    store(workspace, pd.DataFrame({"hub": ["Henry"], "day": "2025-04-01", "price_usd_per_mmbtu": 3}))
+    rows = rampwatch.table("data-coverage", workspace=workspace)
+    assert rows[["table", "area", "rows"]].to_numpy().tolist() == [
+        ["aet_optins", "NEVP", 1],
+        ["gas_prices", "Henry", 1],
+    ]
+    assert "aet_optins" in rows.attrs["notes"][0]
+
+
+def test_many_areas_share_a_lane_until_their_table_is_chosen(workspace):
+    store(workspace, pd.concat(hourly(f"A{n}", "2025-04-01 07:00", 48 if n < 10 else 24) for n in range(40)))
+    store(workspace, pd.DataFrame({"hub": ["Henry"], "day": "2025-04-01", "price_usd_per_mmbtu": 3}))
+    (calendar,) = rampwatch.chart("data-coverage", workspace=workspace).data
+    assert list(calendar.y) == ["actuals · mean of 40", "gas_prices · Henry"]
+    assert list(calendar.z[0][:2]) == [100, 25]
+    (calendar,) = rampwatch.chart("data-coverage", workspace=workspace, settings={"coverage_table": "actuals"}).data
+    assert len(calendar.y) == 40
+
+
+EXAMPLES = {"area": "AZPS", "text": "A", "time": "2025-04-01T07:00:00Z", "date": "2025-04-01", "month": "2025-04"}
+
+
+@pytest.mark.parametrize("table", all_tables().values(), ids=list(all_tables()))
+def test_a_filled_template_imports_as_its_table(table, workspace, tmp_path, capsys):
+    header = command(capsys, "template", table.name)[1]
+    cells = [column.choices[0] if column.choices else EXAMPLES.get(column.kind, "1") for column in table.columns]
+    times = [place for place, column in enumerate(table.columns) if column.kind == "time"]
+    for place in times[1:]:
+        cells[place] = "2025-04-01T08:00:00Z"
+    (tmp_path / "filled.csv").write_text(header + ",".join(cells))
+    imported = rampwatch.import_files(tmp_path / "filled.csv", workspace=workspace)
+    assert imported[["table", "added"]].to_numpy().tolist() == [[table.name, 1]]
+
+
+def test_the_dictionary_describes_every_column(capsys):
+    described = pd.read_csv(io.StringIO(command(capsys, "dictionary")[1])).set_index(["table", "column"])
+    assert len(described) == sum(len(table.columns) for table in all_tables().values())
+    assert described.notna().all(axis=None)
+    assert described.loc["gas_prices", "price_usd_per_mmbtu"].tolist()[:2] == ["required", "Number, in $/MMBtu"]
+    code, _, error = command(capsys, "template", "nothing")
+    assert code == 1 and "Choose from" in error
