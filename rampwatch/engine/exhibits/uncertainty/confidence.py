@@ -69,6 +69,9 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             customdata=part[list(_VALUES[:3])],
             hovertemplate="%{y}: " + _HOVER,
         )
+    # Grouped markers would start the axis at zero, as bars do.
+    shown = [*rows[list(_VALUES[:3])].stack().dropna(), view[TARGET]]
+    figure.update_xaxes(range=[min(shown) - 0.5, max(shown) + 0.5])
     return figure.add_vline(view[TARGET], showlegend=True, **_target(view))
 
 

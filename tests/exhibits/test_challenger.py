@@ -1,0 +1,137 @@
+"""The challenger's exhibits, and those that ask whether mosaic is informative."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rampwatch
+from rampwatch.engine.results.challenger import CHALLENGER
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.workspace import Workspace
+from tests.forecasts import PACIFIC, Reference, days_before, random_forecasts
+from tests.support import store
+
+HOURS = range(1, 25)
+EXHIBITS = (
+    "uncertainty-challenger",
+    "uncertainty-comparison",
+    "uncertainty-comparison-hourly",
+    "uncertainty-coverage-intervals",
+    "uncertainty-coverage-intervals-hourly",
+    "mosaic-significance",
+    "mosaic-skill",
+)
+
+
+@pytest.fixture(scope="module")
+def forecasts():
+    return random_forecasts("2024-09-01", "2024-11-30", hours=HOURS)
+
+
+@pytest.fixture(scope="module")
+def autumn(tmp_path_factory, forecasts):
+    workspace = tmp_path_factory.mktemp("challenger") / "workspace"
+    store(workspace, forecasts)
+    return workspace
+
+
+@pytest.fixture(scope="module")
+def november(autumn, forecasts):
+    """Each 5-minute error of November beside the three requirements."""
+    net = forecasts.assign(net=forecasts["load_mw"] - forecasts["solar_mw"] - forecasts["wind_mw"])
+    rtd, rse = (net[net["market"] == market].set_index("interval_start")["net"] for market in ("rtd", "rse"))
+    rtd.index = rtd.index.floor("15min")
+    rows = rampwatch.table("uncertainty-requirements", start="2024-11", workspace=autumn).set_index("interval_start")
+    ours = rampwatch.table("uncertainty-challenger", start="2024-11", workspace=autumn).set_index("interval_start")
+    rows = rows.assign(challenger_up_mw=ours["up_mw"], challenger_down_mw=ours["down_mw"])
+    return rows.join((rtd - rse.reindex(rtd.index)).rename("error"))
+
+
+def test_every_forecast_has_a_row_and_missing_history_is_explained(autumn):
+    rows = rampwatch.table("uncertainty-challenger", workspace=autumn)
+    september = rows["interval_start"] < pd.Timestamp("2024-10-01", tz=PACIFIC)
+    assert len(rows) == 91 * 96 + 4  # With the repeated hour.
+    assert rows["up_mw"].isna().equals(september)
+    notes = " ".join(rows.attrs["notes"])
+    assert "not a market rule" in notes and "2,880 of 8,740 intervals have no challenger" in notes
+    assert "set on its training errors" in notes
+
+
+def test_the_cache_key_covers_the_fifteen_months_that_are_read_and_no_others(workspace):
+    def key_after(day):
+        store(workspace, random_forecasts(day, day))
+        return View(Workspace(workspace).snapshot(), ("AZPS",), ("2024-11",)).fingerprint(CHALLENGER)
+
+    first = key_after("2024-11-05")
+    assert key_after("2024-12-01") == key_after("2023-08-31") == first
+    assert key_after("2023-09-01") != first
+
+
+def test_the_comparison_scores_all_three_on_the_same_intervals(autumn, november):
+    whole = rampwatch.table("uncertainty-comparison", workspace=autumn)
+    assert len(whole) == 3 and whole["observations"].nunique() == 1
+    rows = rampwatch.table("uncertainty-comparison", start="2024-11", workspace=autumn).set_index("method")
+    for method, row in rows.iterrows():
+        up, down, error = november[f"{method}_up_mw"], november[f"{method}_down_mw"], november["error"]
+        outside = np.maximum(error - up, 0) + np.maximum(-down - error, 0)
+        assert row["coverage_pct"] == pytest.approx(100 * (outside == 0).mean())
+        assert row["interval_score_mw"] == pytest.approx((up + down + 40 * outside).mean())
+        assert row["width_ratio"] == pytest.approx((up + down).mean() / rows.loc["mosaic", "mean_width_mw"])
+
+
+def test_skill_and_coverage_by_hour_follow_from_the_intervals(autumn, november):
+    hour = november[november.index.tz_convert(PACIFIC).hour == 1]
+    error, losses = hour["error"], {}
+    for method in ("histogram", "mosaic"):
+        above, below = error - hour[f"{method}_up_mw"], error + hour[f"{method}_down_mw"]
+        losses[method] = (above * (0.975 - (above < 0)) + below * (0.025 - (below < 0))).mean()
+    asked = {"start": "2024-11", "workspace": autumn}
+    skill = rampwatch.table("mosaic-skill", **asked).set_index("hour_ending").loc[2]
+    assert skill["mosaic_loss_mw"] == pytest.approx(losses["mosaic"])
+    assert skill["skill_pct"] == pytest.approx(100 * (1 - losses["mosaic"] / losses["histogram"]))
+    rows = rampwatch.table("uncertainty-coverage-intervals-hourly", **asked)
+    coverage = rows.set_index(["method", "hour_ending"]).loc["mosaic", 2]
+    assert (coverage["days"], coverage["observations"]) == (30, 31 * 12)
+    assert coverage["coverage_pct"] == pytest.approx(100 * ((above <= 0) & (below >= 0)).mean())
+    assert coverage["coverage_low_pct"] < coverage["coverage_pct"] < coverage["coverage_high_pct"]
+
+
+@pytest.mark.parametrize(("direction", "quantile", "extreme"), [("up", 0.975, "max"), ("down", 0.025, "min")])
+def test_the_tested_regression_is_the_one_that_set_the_requirement(autumn, forecasts, direction, quantile, extreme):
+    reference = Reference(forecasts)
+    sample = reference.sample(days_before(date(2024, 11, 30), 90), 18)
+    errors = reference.errors[extreme].loc[sample, "net"].to_numpy()
+
+    def loss(fitted):
+        return ((errors - fitted) * (quantile - (errors < fitted))).sum()
+
+    expected = 1 - loss(np.asarray(reference.mosaic(sample, quantile, reference.advisory.loc[sample]))) / min(
+        map(loss, errors)
+    )
+    rows = rampwatch.table("mosaic-significance", settings={"mosaic_direction": direction}, workspace=autumn)
+    row = rows.set_index("hour_ending").loc[18]
+    assert (row["trade_day"], row["sample_days"]) == ("2024-11-30", 90)
+    assert row["pseudo_r2"] == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("exhibit", EXHIBITS)
+@pytest.mark.parametrize("market", ["rtd", "rse"])
+def test_too_little_data_gives_a_reason_and_no_number(workspace, exhibit, market):
+    rows = random_forecasts("2024-11-01", "2024-11-03")
+    store(workspace, rows[rows["market"].isin(["rtd", market])])
+    found = rampwatch.table(exhibit, workspace=workspace)
+    assert found.filter(regex="_(mw|pct)$").isna().all(axis=None)
+    assert any(note.startswith("Arizona Public Service: ") for note in found.attrs["notes"])
+
+
+def test_the_challenger_meets_its_targets_on_the_real_ciso_forecasts(real_data, workspace):
+    rampwatch.import_files(real_data / "data" / "ciso-forecasts-2018-2019.csv.gz", workspace=workspace)
+    half_year = {"start": "2019-07", "end": "2019-12", "workspace": workspace}
+    assert rampwatch.table("uncertainty-challenger", **half_year)[["up_mw", "down_mw"]].notna().all(axis=None)
+    rows = rampwatch.table("uncertainty-comparison", settings={"rules": "2024-08-14"}, **half_year)
+    ours = rows.set_index("method").loc["challenger"]
+    assert ours["coverage_pct"] >= 94.5
+    assert ours["mean_width_mw"] <= 1203
+    assert ours["interval_score_mw"] <= 1811
