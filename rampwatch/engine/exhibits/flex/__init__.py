@@ -1,0 +1,1 @@
+"""Flexible capacity needs and availability assessment hours."""

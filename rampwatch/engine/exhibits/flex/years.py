@@ -1,0 +1,98 @@
+"""Ramps, needs and category shares over the actual, study and advisory years."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.flex.need import PERCENTAGES, with_shares
+from rampwatch.engine.results.flex import settings, study
+from rampwatch.engine.results.view import View
+
+_CASE_NAMES = {"actual": "actual", "study": "study year", "advisory_1": "advisory", "advisory_2": "advisory"}
+
+
+def _years(part: pd.DataFrame) -> list[tuple[str, str, pd.DataFrame]]:
+    """Each year and case with its legend name and colour: actual years in grey, the latest darkest."""
+    groups = list(part.groupby([part["month"].str[:4], "case"]))
+    actual = [year for (year, case), _ in groups if case == "actual"]
+    colours = {"study": charts.BLUE, "advisory_1": charts.SKY, "advisory_2": charts.GREEN}
+    return [
+        (
+            f"{year} {_CASE_NAMES[case]}",
+            colours.get(case) or charts.translucent(charts.GREY, (actual.index(year) + 1) / len(actual)),
+            rows,
+        )
+        for (year, case), rows in groups
+    ]
+
+
+def _by_year(rows: pd.DataFrame, column: str) -> go.Figure:
+    figure, panels = shared.month_panels(rows, "MW", by_year=True, barmode="group")
+    for panel, part in panels:
+        for name, colour, year in _years(part):
+            hatch = ["/" if flag else "" for flag in year["incomplete"]] if year["incomplete"].any() else None
+            panel.add(
+                shared.bars(shared.short_labels(year["month"]), year[column], name, colour, marker_pattern_shape=hatch)
+            )
+    return figure
+
+
+_PROJECTION = """Wind and solar readings are scaled by the month's capacity over that of the actual month, with
+co-located, hybrid and newly added dynamically scheduled resources. Load is scaled hour by hour to the forecast, each
+day drawing on the nearest actual day of the same weekday; or it grows at the rate that you set."""
+
+RAMPS_BY_YEAR = shared.study_exhibit(
+    name="flex-ramps-by-year",
+    title="Largest three-hour net load ramp: actual, study year and advisory years",
+    method=f"{_PROJECTION} Hatched months are incomplete.",
+    key=("area", "month", "case"),
+    values=("ramp_mw", "secondary_ramp_mw", "base_month", "incomplete", "warning"),
+    query=lambda view: shared.monthly(study.studies(view, study.CASES)),
+    figure=lambda rows, view: _by_year(rows, "ramp_mw"),
+    settings=settings.PROJECTION,
+    reproduces=("flex-2023: Figure 2",),
+)
+
+NEED_BY_YEAR = shared.study_exhibit(
+    name="flex-need-by-year",
+    title="Flexible capacity need: actual, study year and advisory years",
+    method=f"The need of `flex-need` for every year. {_PROJECTION} Hatched months are incomplete.",
+    key=("area", "month", "case"),
+    values=("ramp_mw", "reserve_mw", "need_mw", "peak_load_mw", "base_month", "incomplete", "warning"),
+    query=lambda view: shared.monthly(study.studies(view, study.CASES)),
+    figure=lambda rows, view: _by_year(rows, "need_mw"),
+    settings=settings.ALL_YEARS,
+    reproduces=("flex-2023: Figure 5",),
+)
+
+
+def _shares_by_year(view: View) -> pd.DataFrame:
+    months = with_shares(shared.monthly(study.studies(view, study.CASES)), view)
+    return months.assign(year=months["month"].str[:4].astype(int)).drop_duplicates(["area", "year", "case", "season"])
+
+
+def _shares_over_years(rows: pd.DataFrame, view: View) -> go.Figure:
+    xaxis = {"showgrid": False}
+    figure, panels = charts.area_panels(rows, x="", y="Share of the need (%)", columns=1, height=290, xaxis=xaxis)
+    for panel, part in panels:
+        part = part.sort_values(["season", "year"])
+        years = [f"{row.year} {_CASE_NAMES[row.case]}" for row in part.itertuples()]
+        x = [list(part["season"].str.capitalize()), years]
+        for name, (label, colour) in shared.CATEGORIES.items():
+            panel.add(shared.bars(x, part[f"{name}_pct"], label, colour, "%", texttemplate="%{y:.1f}"))
+    return figure.update_layout(barmode="stack")
+
+
+SHARES_BY_YEAR = shared.study_exhibit(
+    name="flex-shares-by-year",
+    title="Seasonal shares of the categories over the years",
+    method="The seasonally adjusted shares of `flex-category-shares`, for each actual and projected year.",
+    key=("area", "year", "case", "season"),
+    values=(*PERCENTAGES, "season_months"),
+    query=_shares_by_year,
+    figure=_shares_over_years,
+    settings=settings.PROJECTION,
+    reproduces=("flex-2023: Table 3",),
+    period=shared.years_period,
+)

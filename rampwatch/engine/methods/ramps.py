@@ -1,0 +1,40 @@
+"""Daily three-hour net load ramps (CAISO, Final Flexible Capacity Needs Assessment for 2023, sections 5 and 6)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rampwatch.engine.arrays import Floats, Ints
+
+RAMP_MINUTES = 180
+
+
+@dataclass(frozen=True)
+class Ramps:
+    """A ramp for each day. Where a day has none, `mw` is NaN and `step` means nothing."""
+
+    mw: Floats
+    step: Ints
+    """Where it starts, in steps from the start of its day."""
+
+
+def ramps_mw(net_load_mw: Floats, day_steps: Ints, step_minutes: int) -> Floats:
+    """Net load three elapsed hours later minus net load now, as [day, step].
+
+    Each row of `net_load_mw` runs on past its day's `day_steps`, since a ramp belongs to the day on which it starts.
+    """
+    lag = RAMP_MINUTES // step_minutes
+    ramps = net_load_mw[:, lag:] - net_load_mw[:, :-lag]
+    return np.where(np.arange(ramps.shape[1]) < day_steps[:, None], ramps, np.nan)
+
+
+def primary_and_secondary(ramps: Floats, step_minutes: int) -> tuple[Ramps, Ramps]:
+    """Each day's largest ramp, and its largest that does not overlap that one. The two may touch."""
+    primary = _largest(ramps)
+    apart = np.abs(np.arange(ramps.shape[1]) - primary.step[:, None]) >= RAMP_MINUTES // step_minutes
+    return primary, _largest(np.where(apart, ramps, np.nan))
+
+
+def _largest(ramps: Floats) -> Ramps:
+    step = np.argmax(np.where(np.isnan(ramps), -np.inf, ramps), axis=1)
+    return Ramps(ramps[np.arange(len(ramps)), step], step)

@@ -1,0 +1,1 @@
+"""The flexible capacity and assessment hour studies, applied to stored data."""

@@ -1,0 +1,62 @@
+"""In which five hours is load highest, and is that changing?"""
+
+import streamlit as st
+
+from rampwatch.engine.exhibits.flex import assessment, printed
+from rampwatch.engine.results.flex.settings import SCREENING
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
+from rampwatch.pages.widgets import url
+from rampwatch.pages.widgets.controls import one_area, pick, tabs
+from rampwatch.pages.widgets.page import Page
+from rampwatch.pages.widgets.show import headline, show
+
+
+def draw(view: View) -> None:
+    if view.data.source == "published":
+        headline(assessment.TOP_HOURS, view)
+        show(assessment.TOP_HOURS, view)
+        for exhibit in (printed.TABLE_9, printed.TABLE_10):
+            show(exhibit, view.narrow(months=exhibit.months(view.data)))
+        return
+    view = one_area(view.narrow(view.areas or view.data.entities(LOAD_FORECAST)))
+    headline(assessment.TOP_HOURS, view)
+    every_year = view.narrow(months=assessment.SEASONS.months(view.data, view.areas))
+    match tabs("Top hours", "Forecast", "Seasons", "Load shapes"):
+        case "Top hours":
+            show(assessment.TOP_HOURS, view)
+            if view.months:
+                show(assessment.WINDOWS, view)
+        case "Forecast":
+            view = _forecast_year(view)
+            show(assessment.FORECAST_TOP_HOURS, view)
+            if view.months:
+                show(assessment.FORECAST_WINDOWS, view)
+        case "Seasons":
+            show(assessment.SEASONS, every_year)
+        case "Load shapes":
+            show(assessment.SHAPES, every_year)
+
+
+def _forecast_year(view: View) -> View:
+    """One year of the forecast, at first the one after the actuals."""
+    months = view.data.months(LOAD_FORECAST, view.areas)
+    if not (years := sorted({month[:4] for month in months})):
+        return view.narrow(months=[])
+    default = next((year for year in years if year > max(view.months, default="")[:4]), years[-1])
+    year = pick("load_year", years, default)
+    st.selectbox("Forecast year", years, width=190, **url.bind("load_year", year, default=default))
+    return view.narrow(months=[month for month in months if month.startswith(year)])
+
+
+PAGE = Page(
+    "Assessment hours",
+    "assessment-hours",
+    "schedule",
+    "What is needed?",
+    2,
+    (assessment.TOP_HOURS,),
+    draw,
+    months=12,
+    settings=(SCREENING,),
+)

@@ -1,0 +1,74 @@
+"""How much flexible capacity is needed, of which kind, from whom and in which hours?"""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from rampwatch.engine.exhibits.flex import allocation, buildout, comparisons, must_offer, need, printed, ramps, years
+from rampwatch.engine.exhibits.quality import ACTUALS_QUALITY
+from rampwatch.engine.results.flex import settings
+from rampwatch.engine.results.flex.plan import can_project
+from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets.controls import one_area, tabs, with_settings
+from rampwatch.pages.widgets.page import Page
+from rampwatch.pages.widgets.show import headline, show
+
+_GROWTH = (*settings.TYPED_PROJECTION, *settings.INSTALLED.values())
+_YEAR = replace(
+    settings.CASE, default="study", choices={k: label for k, label in settings.CASE.choices.items() if k != "auto"}
+)
+_COMPUTED = {
+    "Need": (need.NEED, need.UNADJUSTED, need.SHARES),
+    "Years": (years.NEED_BY_YEAR, years.RAMPS_BY_YEAR, years.SHARES_BY_YEAR),
+    "Ramps": (ramps.DAY, ramps.DAILY, ramps.CONTRIBUTIONS),
+    "Comparisons": (comparisons.ACCURACY, comparisons.STUDIES, comparisons.CURTAILMENT),
+    "Allocation": (allocation.ALLOCATION, allocation.CATEGORIES),
+    "Must-offer": (must_offer.START_HOURS, must_offer.MUST_OFFER),
+    "Build-out": (buildout.BY_MONTH, buildout.YEAR_END),
+    "Screening": (ACTUALS_QUALITY,),
+}
+_PUBLISHED = {
+    "Need": (need.NEED, printed.ATTACHMENT_B_NEED, need.SHARES),
+    "Years": (printed.TABLE_3,),
+    "Ramps": (ramps.CONTRIBUTIONS, printed.TABLE_4),
+    "Allocation": (allocation.CATEGORIES, printed.TABLE_5, printed.ATTACHMENT_B_ALLOCATION),
+    "Must-offer": (must_offer.START_HOURS, must_offer.MUST_OFFER),
+    "Build-out": (printed.TABLE_1,),
+}
+
+
+def draw(view: View) -> None:
+    if view.data.source == "published":
+        sections, view = _PUBLISHED, view.narrow(flex_year="auto", allocate_to="authority")
+    else:
+        sections, view = _COMPUTED, _with_year(view)
+    headline(need.NEED, view)
+    for exhibit in sections[tabs(*sections)]:
+        show(exhibit, view)
+
+
+def _with_year(view: View) -> View:
+    """Opens on the study year where there is something to project by."""
+    choices = st.container(horizontal=True, vertical_alignment="bottom")
+    with choices:
+        view = one_area(view)
+        year = st.container(width="content")
+        with st.popover("Growth and added MW", icon=":material/trending_up:"):
+            view = with_settings(view, _GROWTH, horizontal=False)
+    if not can_project(view):
+        return view.narrow(flex_year="actual")
+    with year:
+        return with_settings(view, [_YEAR])
+
+
+PAGE = Page(
+    "Flexible capacity",
+    "flexible-capacity",
+    "stacked_bar_chart",
+    "What is needed?",
+    1,
+    (need.NEED,),
+    draw,
+    months=12,
+    settings=(settings.SCREENING, settings.MSSC, settings.EPSILON),
+)
