@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from zoneinfo import available_timezones
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -73,10 +72,37 @@ def import_files(
     table: str | None = None,
     area: str | None = None,
     timezone: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    interval_minutes: int | None = None,
+    repeated_hour: str | None = None,
     workspace: str | Path | None = None,
+    progress: Progress = silent,
 ) -> pd.DataFrame:
-    """Import files, folders and archives, all or nothing. Returns rows read, added and changed by table."""
-    return run_import(paths, table, area, timezone, workspace)
+    """Import files, folders and archives, all or nothing. Returns rows read, added and changed by table.
+
+    `columns` maps their column names to ours, and is remembered. What was assumed is in `.attrs["notes"]`.
+    """
+    from rampwatch.engine.sources.importer import import_paths
+    from rampwatch.engine.sources.reader import Options
+
+    options = Options(
+        table=find_table(table) if table else None,
+        area=area,
+        timezone=timezone,
+        columns=columns or {},
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        interval_minutes=interval_minutes,
+        repeated_hour=repeated_hour,
+    )
+    imported = import_paths(Workspace(workspace), paths, options, progress)
+    summary = pd.DataFrame(imported.changes, columns=["table", "rows", "added", "changed"])
+    summary.attrs["notes"] = imported.notes
+    return summary
 
 
 def list_exhibits(*, workspace: str | Path | None = None) -> pd.DataFrame:
@@ -122,26 +148,6 @@ def ask(
     return answer(
         exhibit, view_for([exhibit], open_data(workspace, published), _listed(areas), start, end, settings, progress)
     )
-
-
-def run_import(
-    paths: Sequence[str | Path],
-    table: str | None,
-    area: str | None,
-    timezone: str | None,
-    workspace: str | Path | None,
-    progress: Progress = silent,
-) -> pd.DataFrame:
-    from rampwatch.engine.sources.importer import import_paths
-    from rampwatch.engine.sources.reader import Options
-
-    if timezone and timezone not in available_timezones():
-        raise RampwatchError(f"There is no time zone {timezone!r}. Use a name such as America/Denver or UTC.")
-    options = Options(find_table(table) if table else None, area, timezone)
-    imported = import_paths(Workspace(workspace), paths, options, progress)
-    summary = pd.DataFrame(imported.changes, columns=["table", "rows", "added", "changed"])
-    summary.attrs["notes"] = imported.notes
-    return summary
 
 
 def write_report(

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from rampwatch.cli.common import WorkspaceOption, app, progress_bar, warn
+from rampwatch.engine.errors import RampwatchError
 
 
 @app.command("import")
@@ -14,16 +15,49 @@ def import_(
     table: Annotated[str | None, typer.Option(help="The table, where its columns do not tell.")] = None,
     area: Annotated[str | None, typer.Option(help="The area, where the file has none.")] = None,
     timezone: Annotated[str | None, typer.Option(help="The zone of times without one. Default: the market's.")] = None,
+    mapping: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="THEIRS=OURS", help="What a column is; repeatable, and remembered."),
+    ] = None,
+    date_order: Annotated[str | None, typer.Option(metavar="mdy|dmy", help="How to read 04/01/2025.")] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="How to read 1,250 or 1.250.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="The code page, if not UTF-8, UTF-16 or Windows-1252.")] = None,
+    interval_minutes: Annotated[
+        int | None, typer.Option(metavar="1|5|15|60", help="The interval length, where the spacing does not tell.")
+    ] = None,
+    repeated_hour: Annotated[
+        str | None, typer.Option(metavar="first|second", help="Which autumn 01:00 is meant, if the file has only one.")
+    ] = None,
     workspace: WorkspaceOption = None,
 ) -> None:
     """Import files: all of them, or nothing."""
-    from rampwatch.api import run_import
+    from rampwatch.api import import_files
 
     with progress_bar() as progress:
-        summary = run_import(paths, table, area, timezone, workspace, progress)
+        summary = import_files(
+            *paths,
+            table=table,
+            area=area,
+            timezone=timezone,
+            columns=dict(map(_their_name_and_ours, mapping or ())),
+            date_order=date_order,
+            decimal=decimal,
+            encoding=encoding,
+            interval_minutes=interval_minutes,
+            repeated_hour=repeated_hour,
+            workspace=workspace,
+            progress=progress,
+        )
     warn(*summary.attrs["notes"])
     for name, rows, added, changed in summary.itertuples(index=False):
         print(f"{name}: {added:,} rows added, {changed:,} changed, {rows - added - changed:,} unchanged")
+
+
+def _their_name_and_ours(pair: str) -> tuple[str, str]:
+    theirs, _, ours = pair.rpartition("=")
+    if not theirs.strip():
+        raise RampwatchError(f'--map takes THEIRS=OURS, such as "Demand=load_mw", not {pair!r}.')
+    return theirs.strip(), ours.strip()
 
 
 @app.command()

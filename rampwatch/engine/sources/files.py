@@ -1,94 +1,126 @@
-"""Finds the files behind a path, unpacks archives, and reads a file as a grid of text."""
+"""A file as a grid of text, whatever it was saved as."""
 
-import csv
-import gzip
-import hashlib
-import io
-import shutil
-import tempfile
-import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
-from typing import IO
+from typing import Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
-from python_calamine import CalamineError, CalamineWorkbook
 
+from rampwatch.engine.arrays import Ints
 from rampwatch.engine.errors import FileError
+from rampwatch.engine.sources import delimited, limits, workbooks
 
 _HEAD_ROWS = 30
+_CHUNK_ROWS = 2_000
+_PADDING = "".join(chr(code) for code in range(0x3001) if chr(code).isspace()) + "\ufeff\u200b\u200e\u200f\0"
+
+
+class Grid(NamedTuple):
+    cells: pd.DataFrame
+    widths: Ints
+    """How many cells each row had before it was padded."""
 
 
 @dataclass(frozen=True)
 class SourceFile:
+    """A text or Parquet file, or one sheet of a workbook."""
+
     name: str
     """As the user knows it, such as `outlook.zip/2021/demand_20210101.csv`."""
     path: Path
     """Where it lies unpacked."""
     origin: tuple[str, Path] | None = None
+    """The name and path of the user's own file that it came out of."""
+    sheet: str | None = None
+    encoding: str | None = None
+    """What the user said it is in."""
+
+    @cached_property
+    def kind(self) -> Literal["text", "parquet", "workbook"]:
+        with self.path.open("rb") as file:
+            start = file.read(4)
+        if start == b"PAR1":
+            return "parquet"
+        return "workbook" if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0") else "text"
+
+    @cached_property
+    def dialect(self) -> delimited.Dialect:
+        """Of a text file."""
+        return delimited.sniff(self.path, self.name, self.encoding)
 
     @cached_property
     def head(self) -> list[list[str]]:
         """The first rows as trimmed text, by which a reader recognises its layout."""
-        return list(islice(self._rows(), _HEAD_ROWS))
+        return [[cell.strip(_PADDING) for cell in row] for row in islice(self._rows(_HEAD_ROWS), _HEAD_ROWS)]
+
+    @property
+    def first_row(self) -> int:
+        return self.dialect.first_row if self.kind == "text" else 1
 
     def cells(self) -> pd.DataFrame:
         """Every cell as trimmed text ("" if empty), indexed by row number from 1."""
-        rows = list(self._rows())
-        return pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype="str").fillna("")
+        return self.grid().cells
 
-    def sha256(self) -> str:
+    def grid(self) -> Grid:
+        if self.path.stat().st_size > limits.WHOLE_FILE_BYTES:
+            limit = limits.size(limits.WHOLE_FILE_BYTES)
+            raise FileError(self.name, f"is over {limit}, the limit for a file that is not plain; split it")
+        parts, counts, width = [], [], 0
+        rows = self._rows(_CHUNK_ROWS)
+        while chunk := list(islice(rows, _CHUNK_ROWS)):
+            counts.append(np.fromiter(map(len, chunk), np.int64))
+            width = max(width, int(counts[-1].max()))
+            if width > limits.COLUMNS or width * _CHUNK_ROWS * len(parts) > limits.CELLS:
+                raise FileError(self.name, f"has over {limits.COLUMNS:,} columns or {limits.CELLS:,} cells; split it")
+            parts.append(pc.utf8_trim(pa.array(list(chain.from_iterable(chunk)), pa.large_string()), _PADDING))
+        if not width:
+            return Grid(pd.DataFrame(), np.zeros(0, np.int64))
+        widths = np.concatenate(counts)
+        flat = pa.concat_arrays([*parts, pa.array([""], pa.large_string())])
+        starts = np.cumsum(widths) - widths
+        columns = (flat.take(np.where(place < widths, starts + place, len(flat) - 1)) for place in range(width))
+        index = pd.RangeIndex(self.first_row, self.first_row + len(widths))
+        return Grid(pd.DataFrame({n: pd.array(c, "str") for n, c in enumerate(columns)}, index, copy=False), widths)
+
+    def ends_a_line(self) -> bool:
         with self.path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+            file.seek(max(0, self.path.stat().st_size - 4))
+            return file.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
 
-    def _rows(self) -> Iterator[list[str]]:
+    def _rows(self, at_a_time: int) -> Iterator[list[str]]:
+        if self.kind == "text":
+            return delimited.rows(self.path, self.name, self.dialect)
+        if self.kind == "workbook":
+            return iter(self._sheet_rows)
+        return self._parquet_rows(at_a_time)
+
+    @cached_property
+    def _sheet_rows(self) -> list[list[str]]:
+        return workbooks.rows(self.path, self.name, self.sheet)
+
+    def _parquet_rows(self, at_a_time: int) -> Iterator[list[str]]:
         try:
-            if self.name.lower().endswith(".parquet"):
-                table = pq.read_table(self.path)
-                yield table.column_names
-                text = [column.cast(pa.string()).fill_null("").to_pylist() for column in table.columns]
-                yield from map(list, zip(*text, strict=True))
-            elif self.name.lower().endswith(".xlsx"):
-                workbook = CalamineWorkbook.from_filelike(io.BytesIO(self.path.read_bytes()))
-                rows = workbook.get_sheet_by_index(0).to_python(skip_empty_area=False)
-                yield from ([str(cell).strip() for cell in row] for row in rows)
-            else:
-                with self.path.open(encoding="utf-8-sig", newline="") as file:
-                    yield from ([cell.strip() for cell in row] for row in csv.reader(file))
-        except (UnicodeDecodeError, csv.Error, pa.ArrowException, CalamineError) as error:
-            raise FileError(self.name, f"cannot be read ({error})") from None
+            with pq.ParquetFile(self.path) as parquet:
+                if parquet.metadata.num_rows * parquet.metadata.num_columns * 8 > limits.FILE_BYTES:
+                    raise FileError(self.name, f"unpacks to over {limits.size(limits.FILE_BYTES)}, the limit; split it")
+                yield parquet.schema_arrow.names
+                for batch in parquet.iter_batches(at_a_time):
+                    yield from map(list, zip(*map(_as_text, batch.columns), strict=True))
+        except (pa.ArrowException, OSError, ValueError) as error:
+            raise FileError(self.name, f"the Parquet file cannot be read ({error}); export it again") from None
 
 
-def unpack(path: Path, name: str, scratch: Path) -> Iterator[SourceFile]:
-    """The files in a file, folder, zip or gz. Unpacked ones go into `scratch`."""
-    if not path.exists():
-        raise FileError(name, "there is no such file or folder")
-    try:
-        if path.is_dir():
-            for child in sorted(path.iterdir()):
-                if not child.name.startswith("."):
-                    yield from unpack(child, f"{name}/{child.name}", scratch)
-        elif name.lower().endswith(".gz"):
-            with gzip.open(path) as stream:
-                yield from unpack(_copy(stream, scratch), name[:-3], scratch)
-        elif name.lower().endswith(".zip"):
-            with zipfile.ZipFile(path) as archive:
-                for member in sorted(m for m in archive.namelist() if not m.endswith("/")):
-                    with archive.open(member) as inner:
-                        yield from unpack(_copy(inner, scratch), f"{name}/{member}", scratch)
-        else:
-            yield SourceFile(name, path)
-    except (zipfile.BadZipFile, gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise FileError(name, f"the archive is damaged ({error})") from None
-
-
-def _copy(stream: IO[bytes] | gzip.GzipFile, scratch: Path) -> Path:
-    with tempfile.NamedTemporaryFile(dir=scratch, delete=False) as target:
-        shutil.copyfileobj(stream, target)
-    return Path(target.name)
+def _as_text(column: pa.Array) -> list[str]:
+    if pa.types.is_nested(column.type):
+        return ["" if value is None else str(value) for value in column.to_pylist()]
+    text = column.cast(pa.string()).fill_null("").to_pylist()
+    if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
+        return [cell and workbooks.number_text(float(cell)) for cell in text]
+    return text

@@ -49,10 +49,11 @@ class UnknownColumnsError(FileError):
 
     def __init__(self, file: str, cause: str, row: int | None, header: Sequence[str], table: Table | None) -> None:
         super().__init__(file, cause, row)
-        self.file = file
         self.header = [name for name in header if name]
         self.table = table
         """The table that fits best, if any does."""
+        self.has_key = False
+        """Whether it has that table's key, and so is surely meant as data."""
 
 
 class Match(NamedTuple):
@@ -141,7 +142,9 @@ def choose(
     best = found[0]
 
     def refusal(cause: str, layout: Layout) -> UnknownColumnsError:
-        return UnknownColumnsError(file, cause, row, best.header, layout.table if layout.fit > 1 else None)
+        error = UnknownColumnsError(file, cause, row, best.header, layout.table if layout.fit > 1 else None)
+        error.has_key = best.fit > 1 and best.has(best.table.key[:2][-1].name)
+        return error
 
     remedy = "map yours with --map THEIRS=OURS" + (f" (not known: {listed(best.unknown)})" if best.unknown else "")
     if best.fit < 2 and len(found) > 1:
@@ -151,7 +154,7 @@ def choose(
     if missing and not is_update:
         remedy = "give it with --area, or " + remedy if "area" in missing else remedy
         raise refusal(f"the table {best.table.name} needs the columns {', '.join(missing)}; {remedy}", best)
-    if not best.has_values:
+    if not best.has_values and "interval_start" in best.table.names:
         wanted = ", ".join(column.name for column in best.table.values)
         raise refusal(f"it has none of the values of {best.table.name} ({wanted}); {remedy}", best)
     for one, other in best.twice:

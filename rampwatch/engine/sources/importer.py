@@ -5,8 +5,9 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,8 @@ import pyarrow as pa
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.sources import mappings
-from rampwatch.engine.sources.files import SourceFile, unpack
+from rampwatch.engine.sources.archives import unpack
+from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.sources.headers import UnknownColumnsError, check_mapping, targets
 from rampwatch.engine.sources.intake import Intake
 from rampwatch.engine.sources.reader import Options
@@ -98,16 +100,28 @@ def _read(
         tempfile.TemporaryFile(dir=scratch) as spill,
         ThreadPoolExecutor(1) as background,
     ):
-        files = [file for name, path in uploads for file in unpack(Path(path), name, Path(scratch))]
+        files = [file for name, path in uploads for file in unpack(Path(path), name, Path(scratch), options)]
         if not files:
             raise RampwatchError("There are no files to import.")
         hashes = background.submit(_hashes, files)
         intake = Intake(options, stored, remembered, spill)
-        for number, file in enumerate(files):
-            progress("Reading files", number / len(files))
-            intake.read(file)
+        _read_each(intake, files, progress)
         intake.settle()
         yield intake, hashes.result()
+
+
+def _read_each(intake: Intake, files: Sequence[SourceFile], progress: Progress) -> None:
+    done = 0
+
+    def advance(share: float) -> None:
+        progress("Reading files", (done + share) / len(files))
+
+    for _, group in groupby(files, key=lambda file: file.path):
+        # Copies, so that what a file caches is freed once it has been read.
+        sheets = [replace(file) for file in group]
+        advance(0)
+        intake.read(sheets, advance)
+        done += len(sheets)
 
 
 def _hashes(files: Sequence[SourceFile]) -> list[dict[str, str]]:

@@ -1,14 +1,18 @@
 """Sends each file to its reader, and the rows to their table's stage."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import IO
 
+import pandas as pd
+
 from rampwatch.engine.discovery import declared
-from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.sources import own_layout
+from rampwatch.engine.errors import FileError, RampwatchError
+from rampwatch.engine.sources import context, delimited, limits, own_layout, plain
 from rampwatch.engine.sources.files import SourceFile
-from rampwatch.engine.sources.headers import listed
+from rampwatch.engine.sources.headers import UnknownColumnsError, listed
 from rampwatch.engine.sources.reader import Batch, Options, Reader
+from rampwatch.engine.sources.sections import Findings, NoRowsError
 from rampwatch.engine.sources.staging import Stage
 from rampwatch.engine.store.partitions import conform
 from rampwatch.engine.store.schema import Table
@@ -20,16 +24,28 @@ class Intake:
         self, options: Options, stored: Snapshot, remembered: Sequence[Mapping[str, str]], spill: IO[bytes]
     ) -> None:
         self.stages: dict[str, Stage] = {}
-        self.findings = own_layout.Findings(options, stored.tables.keys(), remembered)
+        self.findings = Findings(options, stored.tables.keys(), remembered)
         self._options = options
         self._stored = stored
         self._spill = spill
         self._readers = declared("rampwatch.engine.sources.readers", Reader)
         self._sources: list[str] = []
 
-    def read(self, file: SourceFile) -> None:
-        reader = next((reader for reader in self._readers if reader.recognises(file)), None)
-        self._add(file, reader.read(file, self._options) if reader else own_layout.read(file, self.findings))
+    def read(self, parts: Sequence[SourceFile], advance: Callable[[float], None]) -> None:
+        """One file, or the sheets of one workbook. Of those, notes and summaries may be left out, but not all."""
+        refusals: list[FileError] = []
+        for part in parts:
+            try:
+                self._read(part, advance)
+            except (UnknownColumnsError, NoRowsError) as refusal:
+                if isinstance(refusal, UnknownColumnsError) and refusal.has_key:
+                    raise
+                refusals.append(refusal)
+        if len(refusals) == len(parts):
+            raise max(refusals, key=lambda refusal: len(getattr(refusal, "header", ())))
+        for left_out in refusals:
+            if not isinstance(left_out, NoRowsError):
+                self._options.note(f"Left out {left_out.file}, which holds none of our tables.")
 
     def settle(self) -> None:
         """Check everything that was read."""
@@ -40,6 +56,44 @@ class Intake:
         self.stages = {name: stage for name, stage in self.stages.items() if stage.partitions}
         if not self.stages:
             raise RampwatchError(" ".join(["The files hold no rows to import.", *self._options.notes[:5]]))
+
+    def _read(self, file: SourceFile, advance: Callable[[float], None]) -> None:
+        if file.kind == "text" and file.dialect.encoding == delimited.WINDOWS and not file.encoding:
+            self._options.note("Text that is not UTF-8 is read as Windows-1252; --encoding names another code page.")
+
+        @cache
+        def columns() -> list[pd.Series]:
+            return [column for _, column in file.cells().items()]
+
+        delimiter = file.dialect.delimiter if file.kind == "text" else ","
+        with context.reading(context.Context(self._options, delimiter, columns)):
+            if reader := next((reader for reader in self._readers if reader.recognises(file)), None):
+                self._add(file, reader.read(file, self._options))
+                return
+            try:
+                self._stream(file, advance)
+                return
+            except plain.NotPlainError as stop:
+                if file.path.stat().st_size > limits.WHOLE_FILE_BYTES:
+                    cause = f"is not plain, as a file over {limits.size(limits.WHOLE_FILE_BYTES)} must be"
+                    remedy = "use UTF-8, commas, our column names, bare numbers and ISO times with offsets, or split it"
+                    raise FileError(file.name, f"{cause}; {remedy}", stop.row) from None
+            self._add(file, own_layout.read(file, self.findings))
+
+    def _stream(self, file: SourceFile, advance: Callable[[float], None]) -> None:
+        layout = plain.layout_of(file, self.findings)
+        stage, source = self._stage(layout.table), self._new_source(file)
+        has_rows = False
+        try:
+            for chunk in plain.chunks(file, layout, self._options):
+                stage.add(chunk.rows, source, chunk.numbers)
+                has_rows = True
+                advance(chunk.share)
+        except plain.NotPlainError:
+            if has_rows:
+                stage.withdraw(source)
+            raise
+        self.findings.record(file, layout)
 
     def _add(self, file: SourceFile, batches: Iterable[Batch]) -> None:
         source = self._new_source(file)

@@ -1,70 +1,81 @@
-"""Reads files whose columns are those of one of our tables."""
+"""Reads files whose columns are those of one of our tables, as people save them."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from rampwatch.engine.areas import area_code
-from rampwatch.engine.clock import PACIFIC, market_zone
-from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import headers, values
+from rampwatch.engine.areas import area_code, known_areas
+from rampwatch.engine.sources import context, lengths, values
 from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.headers import Layout
+from rampwatch.engine.sources.intervals import Times
 from rampwatch.engine.sources.reader import Batch, Options
-from rampwatch.engine.store.schema import Column
-
-
-@dataclass
-class Findings:
-    options: Options
-    stored: Collection[str]
-    remembered: Sequence[Mapping[str, str]]
-    mappings: list[dict[str, str]] = field(default_factory=list)
-    unknown_columns: dict[str, list[str]] = field(default_factory=dict)
+from rampwatch.engine.sources.sections import Findings, NoRowsError, sections
+from rampwatch.engine.store.schema import Column, Table
 
 
 def read(file: SourceFile, findings: Findings) -> Iterator[Batch]:
     options = findings.options
-    cells = file.cells()
-    cells = cells[(cells != "").any(axis=1)]
-    if len(cells) < 2:
-        raise FileError(file.name, "has no rows of data")
-    header = list(cells.iloc[0])
-    mapping = headers.mapping_for(header, options, findings.remembered)
-    found = headers.layouts(header, mapping, options)
-    layout = headers.choose(found, file.head[1:], options.area, findings.stored, file.name, 1)
+    area = options.area or (file.sheet if area_code(file.sheet or "") in known_areas() else None)
+    found = list(sections(file, findings, area))
+    if not found:
+        raise NoRowsError(file.name, "has no rows of data")
+    texts = [_by_our_names(layout, cells) for layout, cells in found]
+    evidence = [column for text in texts for column in text.values()]
+    for (layout, cells), text in zip(found, texts, strict=True):
+        findings.record(file, layout)
+        if layout.table.by_area and "area" not in text:
+            text["area"] = pd.Series(area, cells.index, dtype="str", name="area")
+            if not options.area:
+                options.note(f"{file.name}: the area is taken from the sheet's name.")
+        with context.reading(replace(context.current(), columns=lambda: evidence)):
+            rows = _typed(layout, text, file.name, options)
+        yield Batch(layout.table, rows)
+
+
+def _by_our_names(layout: Layout, cells: pd.DataFrame) -> dict[str, pd.Series]:
+    """Each column keeps the file's own name for it, for messages."""
+    return {ours: cells.iloc[:, m.position].rename(layout.header[m.position]) for ours, m in layout.columns.items()}
+
+
+def _typed(layout: Layout, text: dict[str, pd.Series], file: str, options: Options) -> pd.DataFrame:
     table = layout.table
-    text = pd.DataFrame({name: cells.iloc[1:, match.position] for name, match in layout.columns.items()})
-    if options.area and "area" not in text:
-        text["area"] = options.area
-    if mapping:
-        findings.mappings.append(mapping)
-    if layout.unknown:
-        findings.unknown_columns[file.name] = layout.unknown
-        options.note(f"{file.name}: left out the unknown columns {', '.join(layout.unknown)}.")
-    zones = pd.Series(options.timezone or PACIFIC, index=text.index)
-    if table.by_area:
-        text["area"] = text["area"].map({name: area_code(name) for name in text["area"].unique()})
-        zones = zones if options.timezone else text["area"].map(market_zone)
-    rows = pd.DataFrame({c.name: _typed(c, text[c.name], file.name, zones) for c in table.columns if c.name in text})
-    if "interval_minutes" in table.names and "interval_minutes" not in rows:
-        gaps = rows.sort_values("interval_start").groupby("area")["interval_start"].diff().dt.total_seconds() / 60
-        rows["interval_minutes"] = rows["area"].map(gaps[gaps > 0].groupby(rows["area"]).min())
-    yield Batch(table, rows)
+    if lengths.COLUMN in text and (text[lengths.COLUMN] == "").all():
+        del text[lengths.COLUMN]
+    present = [column for column in table.columns if column.name in text]
+    rows = pd.DataFrame({c.name: _values(table, c, text[c.name], file) for c in present if c.kind != "time"})
+    if "outcome" in text and "failed" not in text:
+        rows["failed"] = values.flags(text["outcome"], file, values.FAILED)
+    for name, match in layout.columns.items():
+        if match.scale != 1:
+            rows[name] = (rows[name] * match.scale).round(9)
+    if "interval_start" in table.names:
+        is_blank = rows[[c.name for c in table.values if c.name in rows]].isna().all(axis=1).to_numpy()
+    else:
+        is_blank = np.zeros(len(rows), bool)
+    times = Times(layout, text, rows.copy(deep=False), is_blank, file, options)
+    for column in (c for c in present if c.kind == "time" and c.name != "interval_start"):
+        rows[column.name] = times.instants(column.name)
+    if "interval_start" not in table.names:
+        return rows
+    rows["interval_start"], minutes = times.intervals()
+    if lengths.COLUMN in table.names:
+        rows[lengths.COLUMN] = minutes
+    return rows[~times.placeholders]
 
 
-def _typed(column: Column, text: pd.Series, file: str, zones: pd.Series) -> pd.Series:
+def _values(table: Table, column: Column, text: pd.Series, file: str) -> pd.Series:
     match column.kind:
-        case "number" | "integer":
+        case "number":
             return values.numbers(text, file)
+        case "integer":
+            return values.integers(text, file)
         case "flag":
-            return values.flags(text, file)
+            return values.flags(text, file, values.FLAGS | values.FAILED if column.name == "failed" else values.FLAGS)
         case "date":
-            return values.dates(text, file)
-        case "time":
-            return values.times(text, file, zones)
-        case "choice":
-            chosen = text.str.casefold().map({choice.casefold(): choice for choice in column.choices})
-            values.refuse(chosen.isna(), text, file, f"is not one of {', '.join(column.choices)}")
-            return chosen
-    return text.where(text != "")
+            return values.dates(text, file, consecutive=column == table.dated_by)
+        case "month":
+            return values.months(text, file)
+    return values.names(text, file, column)

@@ -1,0 +1,55 @@
+"""What the parsers of values may consult about the file that is being read.
+
+It is ambient, so that every reader's numbers and dates are settled from the rest of their file and by the
+user's options, without each reader passing these along.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.errors import FileError
+from rampwatch.engine.sources.reader import Options
+
+
+@dataclass(frozen=True)
+class Context:
+    options: Options
+    delimiter: str = ","
+    columns: Callable[[], Iterable[pd.Series]] = list
+    """The file's columns as text. Called only when one column does not settle how it is written."""
+
+
+_current: ContextVar[Context] = ContextVar("file being read")
+
+
+def current() -> Context:
+    return _current.get(None) or Context(Options())
+
+
+@contextmanager
+def reading(context: Context) -> Iterator[None]:
+    token = _current.set(context)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def refuse(bad: pd.Series | np.ndarray, text: pd.Series, file: str, cause: str) -> None:
+    """Raise for the first row where `bad` holds."""
+    if bad.any():
+        first = int(np.argmax(np.asarray(bad)))
+        cell = str(text.iloc[first])
+        shown = cell if len(cell) <= 60 else f"{cell[:57]}..."
+        raise FileError(file, f"{text.name} {shown!r} {cause}", int(text.index[first]))
+
+
+def distinct(text: pd.Series) -> tuple[np.ndarray, list[str]]:
+    """Each row's place among the distinct cells, and those cells, so that each is parsed once."""
+    codes, cells = pd.factorize(text.fillna("") if text.hasnans else text)
+    return codes, cells.tolist()

@@ -1,0 +1,67 @@
+"""How long each row's interval is."""
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.arrays import Ints
+from rampwatch.engine.errors import FileError
+from rampwatch.engine.sources.reader import INTERVAL_MINUTES, Options
+from rampwatch.engine.store import duck
+from rampwatch.engine.store.partitions import conform
+from rampwatch.engine.store.schema import Table
+
+COLUMN = "interval_minutes"
+
+_MINUTE_US = 60_000_000
+_LONG_RUN = 12
+"""This many equal steps in a row are another resolution, not gaps."""
+
+
+def declared(table: Table, rows: pd.DataFrame, options: Options) -> pd.Series | None:
+    """Minutes by the table's grid, the file's own column or the user's word; None if none of them says."""
+    if COLUMN in rows:
+        return rows[COLUMN]
+    grid = next((check.minutes for check in table.checks if check.minutes), None)
+    if grid is None or grid == COLUMN:
+        return pd.Series(options.interval_minutes, rows.index) if options.interval_minutes else None
+    minutes = duck.query(f"SELECT ({grid})::DOUBLE AS minutes FROM rows", rows=conform(table, rows))["minutes"]
+    return minutes.set_axis(rows.index)
+
+
+def inferred(times: pd.Series, series: pd.Series, file: str, options: Options) -> pd.Series:
+    """Minutes by the spacing of each row's series."""
+    known = times[times.notna()].dt.as_unit("us")
+    groups = {str(name): pd.DatetimeIndex(rows).asi8 for name, rows in known.groupby(series)}
+    return series.map(by_series(groups, file, options)).astype(float)
+
+
+def by_series(times_us: dict[str, Ints], file: str, options: Options) -> dict[str, int]:
+    """The usual step of each series. One with a single time follows the others, if they agree."""
+    steps = {name: _usual_step(name, times_us[name], file) for name in sorted(times_us)}
+    found = {step for step in steps.values() if step}
+    if len(found) != 1 and (single := [name for name, step in steps.items() if not step]):
+        raise _refusal(file, f"{single[0]} has a single time, which does not show how long its interval is")
+    if found:
+        options.note(f"{COLUMN} is taken from the spacing of each area's times: {', '.join(map(str, sorted(found)))}.")
+    return {name: step or min(found) for name, step in steps.items()}
+
+
+def _usual_step(name: str, times_us: Ints, file: str) -> int | None:
+    steps = np.diff(np.sort(times_us))
+    steps = steps[steps > 0] / _MINUTE_US
+    if not len(steps):
+        return None
+    sizes, counts = np.unique(steps, return_counts=True)
+    # On a tie a real length wins, so that one time off the grid is refused as that.
+    usual = sizes[np.argmax(counts + 0.5 * np.isin(sizes, INTERVAL_MINUTES))]
+    if usual not in INTERVAL_MINUTES:
+        raise _refusal(file, f"the times of {name} are mostly {usual:g} minutes apart, not 1, 5, 15 or 60")
+    edges = np.flatnonzero(np.r_[True, steps[1:] != steps[:-1], True])
+    long_runs = steps[edges[:-1]][np.diff(edges) >= _LONG_RUN]
+    if others := set(long_runs.tolist()) & set(INTERVAL_MINUTES) - {usual}:
+        raise _refusal(file, f"{name} has both {usual:g}-minute and {min(others):g}-minute stretches")
+    return int(usual)
+
+
+def _refusal(file: str, cause: str) -> FileError:
+    return FileError(file, f"{cause}; add an {COLUMN} column, or use --interval-minutes")

@@ -1,0 +1,222 @@
+"""Streams a plain CSV or Parquet file in one of our layouts, at any size and in bounded memory.
+
+Plain means a header in the first row, ISO times with an offset, and bare numbers. Whatever else turns up raises
+`NotPlainError`, and the file is read the general way. So this path decides nothing that the other might decide
+differently, and words no refusal of a value.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+import pyarrow.parquet as pq
+
+from rampwatch.engine.arrays import Ints
+from rampwatch.engine.errors import FileError
+from rampwatch.engine.sources import lengths, values
+from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.headers import Layout
+from rampwatch.engine.sources.numerals import LARGEST
+from rampwatch.engine.sources.reader import Options
+from rampwatch.engine.sources.sections import Findings, is_label, is_units
+from rampwatch.engine.sources.words import name_of
+from rampwatch.engine.store.partitions import arrow_schema
+from rampwatch.engine.store.schema import Column
+
+BLOCK_BYTES = 16 << 20
+BLOCK_ROWS = 250_000
+
+_CODED = pa.dictionary(pa.int32(), pa.string())
+
+
+class NotPlainError(Exception):
+    def __init__(self, row: int = 1) -> None:
+        self.row = row
+
+
+@dataclass(frozen=True)
+class Chunk:
+    rows: pa.Table
+    numbers: Ints
+    share: float
+    """How much of the file has been read."""
+
+
+def layout_of(file: SourceFile, findings: Findings) -> Layout:
+    options = findings.options
+    if file.kind == "workbook" or options.decimal == "comma" or len(file.head) < 2 or is_units(file.head[1]):
+        raise NotPlainError
+    if file.kind == "text":
+        dialect = file.dialect
+        if (dialect.delimiter, dialect.first_row) != (",", 1) or not dialect.encoding.startswith("utf-8"):
+            raise NotPlainError
+    try:
+        layout = findings.layout(file, file.head, 1, options.area)
+    except FileError:
+        raise NotPlainError from None
+    is_direct = all(name in layout.table.names and match.scale == 1 for name, match in layout.columns.items())
+    if not is_direct or not layout.header[-1]:
+        raise NotPlainError
+    return layout
+
+
+def chunks(file: SourceFile, layout: Layout, options: Options) -> Iterator[Chunk]:
+    table = layout.table
+    if lengths.COLUMN not in table.names or lengths.COLUMN in layout.columns:
+        yield from _Stream(file, layout, options).chunks()
+        return
+    minutes = None if options.interval_minutes else _minutes_by_area(_Stream(file, layout, options))
+    for chunk in _Stream(file, layout, options).chunks():
+        if minutes is None:
+            column = pa.repeat(options.interval_minutes, len(chunk.rows))
+        else:
+            column = pa.array(minutes.values()).take(pc.index_in(chunk.rows[0], pa.array(minutes.keys())))
+        rows = chunk.rows.set_column(table.names.index(lengths.COLUMN), lengths.COLUMN, column)
+        yield Chunk(rows, chunk.numbers, chunk.share)
+
+
+def _minutes_by_area(stream: "_Stream") -> dict[str, int]:
+    """A first pass over the file, which keeps only its times."""
+    times = defaultdict(list)
+    for chunk in stream.chunks():
+        starts = pd.Series(chunk.rows["interval_start"].to_numpy().view(np.int64))
+        for area, of_area in starts.groupby(chunk.rows[0].to_pandas()):
+            times[area].append(of_area.to_numpy())
+    return lengths.by_series({a: np.concatenate(times.pop(a)) for a in list(times)}, stream.file.name, stream.options)
+
+
+@dataclass
+class _Stream:
+    file: SourceFile
+    layout: Layout
+    options: Options
+    row: int = 2
+
+    def chunks(self) -> Iterator[Chunk]:
+        count = 0
+        for chunk in self._parquet() if self.file.kind == "parquet" else self._csv():
+            count += len(chunk.rows)
+            yield chunk
+        if not count:
+            raise NotPlainError
+
+    def _csv(self) -> Iterator[Chunk]:
+        size = self.file.path.stat().st_size
+        with self.file.path.open("rb") as content:
+            header = content.readline(BLOCK_BYTES)
+            if header.count(b'"') % 2 or b"\r" in header.rstrip(b"\r\n") or not header.endswith(b"\n"):
+                raise NotPlainError
+            while block := content.read(BLOCK_BYTES) + content.readline(BLOCK_BYTES):
+                try:
+                    rows, numbers, count = self._block(block)
+                except NotPlainError:
+                    raise NotPlainError(self.row + self._plain_lines(block)) from None
+                yield Chunk(rows, numbers, content.tell() / size)
+                self.row += count
+
+    def _block(self, block: bytes) -> tuple[pa.Table, Ints, int]:
+        names = [str(position) for position in range(len(self.layout.header))]
+        types = dict.fromkeys(names, _CODED)
+        for field in arrow_schema(self.layout.table):
+            if field.name in self.layout.columns and field.type not in (pa.string(), pa.bool_()):
+                kind = pa.float64() if field.type == pa.int64() else field.type
+                types[str(self.layout.columns[field.name].position)] = kind
+        try:
+            cells = arrow_csv.read_csv(
+                pa.BufferReader(block),
+                arrow_csv.ReadOptions(column_names=names, block_size=1 << 21),
+                arrow_csv.ParseOptions(ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True),
+            )
+        except pa.ArrowException:
+            raise NotPlainError from None
+        # A quotation mark that is never closed swallows the lines after it.
+        if b'"' in block and (block.count(b'"') % 2 or len(cells) != block.count(b"\n") + (not block.endswith(b"\n"))):
+            raise NotPlainError
+        return *self._typed(cells), len(cells)
+
+    def _plain_lines(self, block: bytes) -> int:
+        """How many lines precede the first that is not plain, by halving."""
+        lines, count = block.splitlines(keepends=True), 0
+        while len(lines) > 1:
+            half = len(lines) // 2
+            try:
+                self._block(b"".join(lines[:half]))
+                lines, count = lines[half:], count + half
+            except NotPlainError:
+                lines = lines[:half]
+        return count
+
+    def _parquet(self) -> Iterator[Chunk]:
+        try:
+            with pq.ParquetFile(self.file.path, pre_buffer=False) as parquet:
+                for batch in parquet.iter_batches(BLOCK_ROWS):
+                    rows, numbers = self._typed(pa.Table.from_batches([batch]))
+                    self.row += len(batch)
+                    yield Chunk(rows, numbers, (self.row - 2) / parquet.metadata.num_rows)
+        except (pa.ArrowException, OSError, ValueError, NotPlainError):
+            raise NotPlainError(self.row) from None
+
+    def _typed(self, cells: pa.Table) -> tuple[pa.Table, Ints]:
+        numbers = np.arange(self.row, self.row + len(cells))
+        if all(column.null_count for column in cells.columns):
+            is_used = np.any([column.is_valid().to_numpy() for column in cells.columns], axis=0)
+            cells, numbers = cells.filter(is_used), numbers[is_used]
+        table, schema, columns = self.layout.table, arrow_schema(self.layout.table), []
+        for column, field in zip(table.columns, schema, strict=True):
+            if match := self.layout.columns.get(column.name):
+                try:
+                    columns.append(_converted(column, cells[match.position], field.type))
+                except pa.ArrowException:
+                    raise NotPlainError from None
+                if column in table.key and columns[-1].null_count:
+                    raise NotPlainError
+            elif column.kind == "area":
+                columns.append(pa.repeat(pa.scalar(name_of(column, self.options.area or ""), pa.string()), len(cells)))
+            else:
+                columns.append(pa.nulls(len(cells), field.type))
+        return pa.table(columns, schema=schema), numbers
+
+
+def _converted(column: Column, cells: pa.ChunkedArray, kind: pa.DataType) -> pa.Array | pa.ChunkedArray:
+    given = cells.type
+    if pa.types.is_null(given) or (given == kind and column.kind in ("flag", "date")):
+        return cells.cast(kind)
+    if column.kind == "time" and pa.types.is_timestamp(given) and given.tz:
+        return cells.cast(kind)
+    if column.kind in ("number", "integer") and (pa.types.is_floating(given) or pa.types.is_integer(given)):
+        # By way of text, a 32-bit 0.1 stays 0.1.
+        cells = (cells.cast(pa.string()) if given == pa.float32() else cells).cast(pa.float64())
+        is_nan = pc.is_nan(cells)
+        cells = pc.if_else(is_nan, None, cells) if pc.any(is_nan).as_py() else cells
+        if any(abs(extreme or 0) > LARGEST for extreme in pc.min_max(cells).as_py().values()):
+            raise NotPlainError
+        return cells.cast(kind)
+    if pa.types.is_string(given) or pa.types.is_large_string(given):
+        if column.kind == "time":
+            return cells.cast(kind)
+        cells = cells.cast(pa.string()).dictionary_encode()
+    if not pa.types.is_dictionary(cells.type) or kind not in (pa.string(), pa.bool_()):
+        raise NotPlainError
+    coded = cells.combine_chunks()
+    return pa.array([_word(column, text) for text in coded.dictionary.to_pylist()], kind).take(coded.indices)
+
+
+def _word(column: Column, text: object) -> str | bool:
+    if not isinstance(text, str) or not text.isprintable() or text != text.strip() or is_label(text):
+        raise NotPlainError
+    word: str | bool | None
+    if column.kind == "flag":
+        word = values.FLAGS.get(text.casefold()) if len(text) > 1 or text.isdigit() else None
+    elif column.kind == "month":
+        word = text if values.is_month(text) else None
+    else:
+        word = name_of(column, text)
+    if word is None:
+        raise NotPlainError
+    return word
