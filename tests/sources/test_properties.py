@@ -23,7 +23,8 @@ SAMPLES = {
     "forecasts.csv": "area,interval_start,market,load_mw\n"
     "CISO,2025-04-01T07:00:00Z,rtd,5.5\nAVA,2025-04-01T07:15Z,fmm,6\n",
     "local.csv": "Area;Interval End;Load (MW)\n"
-    "PGE;11/3/24 1:00 AM;1,5\nPGE;11/3/24 1:00 AM;2\nPGE;11/13/24 2:00 AM;3\n",
+    "PGE;11/2/24 11:00 PM;1\nPGE;11/3/24 12:00 AM;1\n"
+    "PGE;11/3/24 1:00 AM;1,5\nPGE;11/3/24 1:00 AM;2\nPGE;11/3/24 2:00 AM;3\n",
     "hours.csv": "BAA,Date,HE,Interval,Load\nPGE,2024-11-03,2,4,1\nPGE,2024-11-03,25,1,2\nPGE,2025-03-09,4,1,2\n",
     "spans.csv": "area,date,start,end,tz,wind\nPGE,2025-04-01,00:00,00:05,PDT,1\nPGE,2025-04-01,00:05,00:10,PDT,2\n",
     "results.csv": "area,interval_start,run,test,direction,failed\nSRP,2025-04-01 00:00,T-40,capacity,up,pass\n",
