@@ -29,7 +29,7 @@ BID_CAP = choice(
 SETTINGS = (*limit_results.SETTINGS, SHORTFALL, BID_CAP)
 NEEDS = (*limit_results.NEEDS, AET_OPTINS)
 
-_COMBINE = {"larger": np.max, "smaller": np.min, "sum": np.sum}
+_COMBINE: dict[str, np.ufunc] = {"larger": np.maximum, "smaller": np.minimum, "sum": np.add}
 _NEUTRAL = {"larger": 0.0, "smaller": np.inf, "sum": 0.0}
 
 
@@ -43,7 +43,7 @@ def surcharge_ledger(
         return rows[column].to_numpy(dtype=float, na_value=np.nan)
 
     sizes = [np.where(rows[f"{t}_failed"], numbers(f"{t}_shortfall_mw"), _NEUTRAL[shortfall]) for t in LIMITING_TESTS]
-    shortfall_mw = _COMBINE[shortfall](sizes, axis=0)
+    shortfall_mw = _COMBINE[shortfall](*sizes)
     net = numbers("net_import_mw")
     added = limits.added_import_mw(net, limits.imposed_limit_mw(numbers("limit_mw"), numbers("capacity_mw")))
     dynamic = limits.dynamic_import_mw(net, numbers("base_import_mw"))

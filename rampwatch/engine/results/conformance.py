@@ -1,16 +1,25 @@
 """The upward tests again, with the pump load that the market serves and the evaluation leaves out."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.methods.sufficiency import FINAL_RUN, LIMITING_TESTS, capacity_test, flexibility_test
+from rampwatch.engine.methods.sufficiency import (
+    FINAL_RUN,
+    LIMITING_TESTS,
+    Outcome,
+    Terms,
+    capacity_test,
+    flexibility_test,
+)
 from rampwatch.engine.months import shift
 from rampwatch.engine.results.sufficiency import failure_files
 from rampwatch.engine.results.sufficiency_terms import TERMS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
 
-_TESTS = {"capacity": capacity_test, "flexibility": flexibility_test}
+_TESTS: dict[str, Callable[[Terms, str], Outcome]] = {"capacity": capacity_test, "flexibility": flexibility_test}
 _KEYS = ["area", "interval_start", "month", "trade_day", "hour_ending"]
 
 

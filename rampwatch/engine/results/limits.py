@@ -1,5 +1,7 @@
 """The limit that followed each failed interval, beside the transfers that the markets then scheduled."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 
@@ -24,7 +26,7 @@ PREVIOUS = choice(
 SETTINGS = (*sufficiency.SETTINGS, PREVIOUS)
 NEEDS = (sufficiency.TEST_TABLES, TRANSFERS)
 
-Rows = pd.DataFrame | Files
+Rows: TypeAlias = pd.DataFrame | Files
 
 _MARKET_INTERVALS = """
     WITH wanted AS (

@@ -94,7 +94,9 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         return f"most: {area_name(rows['area'][rows[column].idxmax()])}" if rows[column].sum() > 0 else ""
 
     price = Metric("Cost per added MWh", f"${cost / added:,.0f}" if added > 0 and not incomplete else "n/a")
-    if view.data.source == "published" and added > 0:
+    published = view.data.source == "published"
+    summed = ", rows summed" if published else ""
+    if published and added > 0:
         # DMM prints no overall price, and its rounded energies would give a wrong one.
         prices = rows["cost_usd_per_mwh"].dropna()
         ends = " to ".join(f"{value:,.0f}" for value in sorted({prices.min(), prices.max()}))
@@ -105,8 +107,8 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             "unknown" if pd.isna(failed) else f"{failed:,.0f}",
             f"in {(rows['failed_intervals'] > 0).sum()} of {len(rows)} areas opted in",
         ),
-        Metric("Imports added", total(added, "{:,.0f} MWh"), most("added_mwh")),
-        Metric("Surcharge", total(cost, "${:,.0f}"), most("cost_usd")),
+        Metric(f"Imports added{summed}", total(added, "{:,.0f} MWh"), most("added_mwh")),
+        Metric(f"Surcharge{summed}", total(cost, "${:,.0f}"), most("cost_usd")),
         price,
     ]
 

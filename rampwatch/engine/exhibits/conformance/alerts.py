@@ -126,7 +126,11 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     counts = rows.drop_duplicates(["area", "interval_start"])["outcome"].value_counts().reindex(OUTCOMES, fill_value=0)
     passed, known = counts["passed"] + counts["passed_without_pump_load"], counts.sum() - counts["unknown"]
     return [
-        Metric("Alerts", f"{len(rows.drop_duplicates(['area', 'alert_start'])):,}", f"{counts.sum():,} intervals"),
+        Metric(
+            "Alerts",
+            f"{len(rows.drop_duplicates(['area', 'alert_start'])):,}",
+            f"15-minute intervals: {counts.sum():,}",
+        ),
         Metric("Passed during an alert", f"{passed:,}" if known else "unknown", f"of {known:,} with a result"),
     ]
 

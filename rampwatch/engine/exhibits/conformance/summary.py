@@ -45,7 +45,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    metrics = []
+    metrics: list[Metric] = []
     for market in ("fmm", "rtd", "hasp"):
         here = rows[rows["market"] == market]
         if len(here) and len(metrics) < 2:

@@ -94,7 +94,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 def _ledger_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     x = "Failed intervals in order of time, on the market's clock"
-    figure, panels = charts.area_panels(rows, x=x, y=f"Net {view[SIDE]} (MW)", columns=2)
+    figure, panels = charts.area_panels(rows, x=x, y=f"Net {view[SIDE]} (MW)", columns=2, xaxis={"zeroline": False})
     for panel, area in panels:
         _draw_intervals(panel, area, most_ticks=12 if rows["area"].nunique() == 1 else 6)
     title = f"Net {view[SIDE]}s during {shared.failures(view)}: 15-minute (rings) and 5-minute (dots) markets"
@@ -133,6 +133,8 @@ def _draw_intervals(panel: charts.Panel, rows: pd.DataFrame, most_ticks: int) ->
                     mode="markers",
                     # Plotly numbers its symbols: 0 is a dot and 100 a ring.
                     marker={"color": colour, "size": np.where(ring, 11, 5), "symbol": np.where(ring, 100, 0)},
+                    marker_opacity=1,
+                    marker_line={"width": 1.5, "color": colour},
                     text=here["time"] + ", " + here["market"].map(MARKETS),
                     hovertemplate="%{text}: %{y:,.1f} MW",
                 )
