@@ -13,6 +13,7 @@ from rampwatch.engine.results import sufficiency_footprint, sufficiency_terms
 from rampwatch.engine.results.sufficiency_terms import TERMS
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import switch
+from rampwatch.engine.store import duck
 from rampwatch.engine.store.duck import Files
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
 
@@ -62,7 +63,9 @@ def evaluate(terms: pd.DataFrame, *, net_of_tolerance: bool = False) -> dict[str
 def _read(view: View) -> pd.DataFrame:
     """One area's inputs, with any reported results beside them."""
     if not view.data.partitions(RSE_RESULTS, view.areas, view.months):
-        return view.sql("SELECT *, true AS has_inputs FROM inputs ORDER BY interval_start, run", inputs=RSE_INPUTS)
+        # Through Arrow, text columns never become Python objects.
+        query = "SELECT *, true AS has_inputs FROM inputs ORDER BY interval_start, run"
+        return duck.query_arrow(query, inputs=view.files(RSE_INPUTS)).to_pandas(date_as_object=False)
     pivoted = ", ".join(
         f"max(failed::DOUBLE) FILTER (name = '{name}') AS {name}_reported, "
         f"max(abs(shortfall_mw)) FILTER (name = '{name}') AS {name}_reported_mw, "

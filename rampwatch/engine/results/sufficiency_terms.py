@@ -6,12 +6,14 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
+from rampwatch.engine.arrays import Floats, Ints
 from rampwatch.engine.methods import sufficiency
-from rampwatch.engine.methods.sufficiency import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import DIRECTIONS, RUNS
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.results import sufficiency_footprint as footprint
 from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
+from rampwatch.engine.store import duck
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import TRANSFERS
 
@@ -83,19 +85,21 @@ def _fill_uncertainty(view: View, terms: pd.DataFrame) -> None:
         "SELECT interval_start, applied_up_mw, applied_down_mw FROM engine",
         engine=footprint.engine_uncertainty(view, view.areas, view.months),
     )
-    matched = _match(terms[["interval_start"]], engine)
+    matched = _match(engine, _keys(engine["interval_start"]), _keys(terms["interval_start"]))
     for direction in DIRECTIONS:
-        _fill(terms, f"uncertainty_{direction}_mw", matched[f"applied_{direction}_mw"].to_numpy())
+        _fill(terms, f"uncertainty_{direction}_mw", matched[f"applied_{direction}_mw"])
 
 
 def _fill_diversity(view: View, terms: pd.DataFrame) -> None:
-    pooling = view.sql("SELECT * EXCLUDE (month) FROM pooling", pooling=footprint.POOLING)
-    matched = _match(terms[["interval_start", "run"]], pooling)
+    pooling = duck.query_arrow(
+        "SELECT * EXCLUDE (month) FROM pooling", pooling=view.files(footprint.POOLING)
+    ).to_pandas()
+    matched = _match(pooling, *(_keys(rows["interval_start"], rows["run"]) for rows in (pooling, terms)))
     for direction in DIRECTIONS:
         benefit = sufficiency.diversity_benefit_mw(
             terms[f"uncertainty_{direction}_mw"].to_numpy(),
-            matched[f"footprint_{direction}_mw"].to_numpy(),
-            matched[f"sum_{direction}_mw"].to_numpy(),
+            matched[f"footprint_{direction}_mw"],
+            matched[f"sum_{direction}_mw"],
         )
         _fill(terms, f"diversity_{direction}_mw", benefit)
 
@@ -108,16 +112,23 @@ def _fill_credit(view: View, terms: pd.DataFrame) -> None:
         """,
         transfers=TRANSFERS,
     )
-    matched = _match(pd.DataFrame({"hour_start": terms["interval_start"].dt.floor("h")}), before_hour)
+    matched = _match(before_hour, _keys(before_hour["hour_start"]), _keys(terms["interval_start"].dt.floor("h")))
     for direction in DIRECTIONS:
-        _fill(terms, f"credit_{direction}_mw", sufficiency.credit_mw(matched["net_import_mw"].to_numpy(), direction))
+        _fill(terms, f"credit_{direction}_mw", sufficiency.credit_mw(matched["net_import_mw"], direction))
 
 
-def _match(keys: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
-    """The row of `values` for each row of `keys`, in their order."""
-    return keys.merge(values.astype(keys.dtypes.to_dict()), on=list(keys.columns), how="left")
+def _keys(starts: pd.Series, runs: pd.Series | None = None) -> Ints:
+    """One integer for each time, or each time and run. Joining on these is far quicker than on the columns."""
+    microseconds = pd.DatetimeIndex(starts).as_unit("us").asi8
+    return microseconds if runs is None else microseconds + sum(k * (runs == r).to_numpy() for k, r in enumerate(RUNS))
 
 
-def _fill(terms: pd.DataFrame, column: str, computed: np.ndarray) -> None:
+def _match(values: pd.DataFrame, keys: Ints, wanted: Ints) -> dict[str, Floats]:
+    """The MW columns of `values`, whose rows have `keys`, at each wanted key. NaN where there is no such row."""
+    rows = pd.Index(keys).get_indexer(wanted)  # -1 where absent, which picks the NaN added at the end.
+    return {name: np.append(values[name].to_numpy(), np.nan)[rows] for name in values if name.endswith("_mw")}
+
+
+def _fill(terms: pd.DataFrame, column: str, computed: Floats) -> None:
     supplied = terms[column].to_numpy()
     terms[column] = np.where(np.isnan(supplied), computed, supplied)
