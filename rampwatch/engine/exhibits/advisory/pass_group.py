@@ -76,8 +76,11 @@ def _composition_query(view: View) -> pd.DataFrame:
 
 
 def _composition_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    columns = list(_COMPOSITION_COLUMNS.items())[: 3 if view.data.source == "published" else None]
-    return table_figure(rows.astype({"interval_of_hour": "str"}), dict(columns))
+    rows = rows.astype({"interval_of_hour": "str"})
+    if view.data.source != "published":
+        return table_figure(rows, _COMPOSITION_COLUMNS)
+    printed = {name: _COMPOSITION_COLUMNS[name] for name in pass_group.SCHEDULE}
+    return table_figure(rows, printed).update_layout(title_text="Source of the pass-group in each interval of the hour")
 
 
 def _composition_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
