@@ -163,8 +163,7 @@ def write_report(
 ) -> None:
     from rampwatch.engine.report.document import compose
     from rampwatch.engine.report.formats import format_of
-    from rampwatch.engine.report.outline import choose_sections
-    from rampwatch.engine.report.summary import SUMMARY_EXHIBITS
+    from rampwatch.engine.report.outline import SUMMARY_EXHIBITS, choose_sections
 
     kind, data = format_of(output), open_data(workspace, published)
     if not output.parent.is_dir():

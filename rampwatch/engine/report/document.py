@@ -12,7 +12,7 @@ from rampwatch.engine.exhibits.core.answer import Answer, answer
 from rampwatch.engine.exhibits.core.exhibit import Metric
 from rampwatch.engine.months import period_label
 from rampwatch.engine.progress import silent
-from rampwatch.engine.report.outline import Item, Section
+from rampwatch.engine.report.outline import SUMMARY_EXHIBITS, Item, Section
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.schema import all_tables
 
@@ -54,7 +54,8 @@ class Document:
 
     def settings(self) -> list[tuple[str, str, str]]:
         """Name, label and value of each setting that shaped a number."""
-        used = {s.name: s for entry in self.entries for s in entry.answer.exhibit.settings if not s.selects}
+        exhibits = [*SUMMARY_EXHIBITS, *(entry.answer.exhibit for entry in self.entries)]
+        used = {s.name: s for exhibit in exhibits for s in exhibit.settings if not s.selects}
         return [
             (name, s.label, self.view.settings.get(name, s.default) or "not set") for name, s in sorted(used.items())
         ]

@@ -8,7 +8,11 @@ from rampwatch.engine import reference
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.catalogue import find_exhibit
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.overview.attention import ATTENTION
+from rampwatch.engine.exhibits.overview.figures import FIGURES
 from rampwatch.engine.store.snapshot import Snapshot
+
+SUMMARY_EXHIBITS = (FIGURES, ATTENTION)
 
 
 @dataclass(frozen=True)

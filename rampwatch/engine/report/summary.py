@@ -12,7 +12,6 @@ from rampwatch.engine.exhibits.overview.figures import FIGURES, styled
 from rampwatch.engine.months import period_label
 from rampwatch.engine.report.document import Document
 
-SUMMARY_EXHIBITS = (FIGURES, ATTENTION)
 _MOST_FINDINGS = 10
 _SENTENCES = {
     "failed_up_pct": "The areas failed an upward capacity or flexibility test in {} of their 15-minute intervals",
@@ -54,5 +53,5 @@ def _western_market(document: Document) -> Iterator[tuple[str, list[str]]]:
 
     findings = list(attention.rows["sentence"])
     if len(findings) > _MOST_FINDINGS:
-        findings[_MOST_FINDINGS:] = [f"{len(findings) - _MOST_FINDINGS} lesser findings are in overview-attention."]
+        findings[_MOST_FINDINGS:] = [f"{len(findings) - _MOST_FINDINGS} lesser findings are on the Overview page."]
     yield "What needs attention", findings + attention.notes

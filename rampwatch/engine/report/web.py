@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from rampwatch.engine.exhibits.core import export
-from rampwatch.engine.exhibits.core.charts import WIDTH
 from rampwatch.engine.report.document import Document, Entry, is_table
 from rampwatch.engine.report.summary import summarise
 
@@ -16,6 +15,7 @@ _FOOTER = (
     'justify-content: space-between"><span class="title"></span><span class="pageNumber"></span></div>'
 )
 _PRINT_SECONDS = 600
+_CHART_WIDTH = 940  # A little narrower than an exported image, so that its text prints larger.
 
 
 def to_html(document: Document) -> str:
@@ -31,7 +31,7 @@ def to_html(document: Document) -> str:
         source=document.view.data.source,
         summary=summarise(document),
         plotly=get_plotlyjs(),
-        width=WIDTH,
+        width=_CHART_WIDTH,
     )
 
 
