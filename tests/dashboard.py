@@ -103,6 +103,10 @@ class Dashboard:
         return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
 
     @property
+    def errors(self):
+        return self.page.get_by_test_id("stAlertContentError").all_inner_texts()
+
+    @property
     def headings(self):
         """Each chart's title, scope and source."""
         return self.page.locator(".stPlotlyChart .g-gtitle").all_text_contents()
