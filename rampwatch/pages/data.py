@@ -3,8 +3,9 @@
 import streamlit as st
 
 from rampwatch.engine.access import REFUSAL
+from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Metric
-from rampwatch.engine.exhibits.core.export import to_csv
+from rampwatch.engine.exhibits.core.export import printable, to_csv
 from rampwatch.engine.exhibits.coverage import COVERAGE
 from rampwatch.engine.exhibits.quality import DATA_QUALITY
 from rampwatch.engine.months import period_label
@@ -17,9 +18,20 @@ from rampwatch.pages.widgets.controls import pick, tabs
 from rampwatch.pages.widgets.fetch_form import fetch_form
 from rampwatch.pages.widgets.import_history import import_history
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, metrics, show
+from rampwatch.pages.widgets.show import compute, headline, metrics, show
 from rampwatch.pages.widgets.text import plain
 from rampwatch.pages.widgets.upload import upload
+
+_MOST_FINDINGS = 2000
+_FINDING_HEADINGS = {
+    "table": "Table",
+    "area": "Area",
+    "kind": "Finding",
+    "start": "Start (UTC)",
+    "minutes": "Minutes",
+    "series": "Series",
+    "value_mw": "Reading (MW)",
+}
 
 
 def draw(view: View) -> None:
@@ -41,8 +53,7 @@ def draw(view: View) -> None:
         case "Coverage":
             show(COVERAGE, view)
         case "Quality":
-            headline(DATA_QUALITY, view)
-            show(DATA_QUALITY, view)
+            _quality(view)
         case "History":
             import_history(data, writable)
         case "Templates":
@@ -61,6 +72,20 @@ def _holdings(data: Snapshot) -> list[Metric]:
     ]
 
 
+def _quality(view: View) -> None:
+    headline(DATA_QUALITY, view)
+    show(DATA_QUALITY, view)
+    try:
+        rows = compute(DATA_QUALITY, view).rows
+    except RampwatchError:
+        return  # The chart says why.
+    if len(rows):
+        latest = printable(rows.nlargest(_MOST_FINDINGS, "start")[list(_FINDING_HEADINGS)].round({"value_mw": 1}))
+        st.dataframe(latest.rename(columns=_FINDING_HEADINGS), hide_index=True, placeholder="")
+    if len(rows) > _MOST_FINDINGS:
+        st.caption(f"The latest {_MOST_FINDINGS:,} of {len(rows):,} findings. The CSV has them all.")
+
+
 def _templates() -> None:
     tables = all_tables()
     name = pick("template", sorted(tables), "forecasts")
@@ -75,4 +100,4 @@ def _templates() -> None:
         st.download_button("Download dictionary", every_table, "dictionary.csv", "text/csv", on_click="ignore")
 
 
-PAGE = Page("Data", "data", "database", "My data", 1, (COVERAGE,), draw, months=12, own_workspace=True)
+PAGE = Page("Data", "data", "database", "My data", 1, (COVERAGE,), draw, months=60, own_workspace=True)

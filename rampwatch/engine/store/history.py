@@ -5,7 +5,7 @@ import pandas as pd
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Change
 
-_IMPORT_COLUMNS = ["import", "time", "source", "changes", "undone"]
+_IMPORT_COLUMNS = ["import", "time", "undone", "source", "changes"]
 _FILE_COLUMNS = ["import", "time", "file", "sha256", "changes", "undone"]
 
 
@@ -18,7 +18,7 @@ def import_rows(data: Snapshot) -> pd.DataFrame:
         if fetched := entry.get("fetch"):
             source = f"fetch {fetched['report']}, {fetched['first_day']} to {fetched['last_day']}"
         changes = "; ".join(str(Change(c["table"], c["rows"], c["added"], c["changed"])) for c in entry["changes"])
-        rows.append((entry["number"], entry["time"], source or data.source, changes, entry.get("undone", "")))
+        rows.append((entry["number"], entry["time"], entry.get("undone", ""), source or data.source, changes))
     return pd.DataFrame(rows, columns=_IMPORT_COLUMNS)
 
 

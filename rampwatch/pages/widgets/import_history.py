@@ -1,5 +1,6 @@
 """The import history with its file hashes, and undo."""
 
+import pandas as pd
 import streamlit as st
 
 from rampwatch.engine.exhibits.core.export import printable, to_csv
@@ -11,6 +12,7 @@ _MOST_LISTED = 2000
 _HEADINGS = {
     "import": "Import",
     "time": "Time (UTC)",
+    "source": "Source",
     "file": "File",
     "changes": "Changes",
     "undone": "Undone (UTC)",
@@ -23,13 +25,19 @@ def import_history(data: Snapshot, writable: bool) -> None:
         st.info("Nothing has been imported yet.")
         return
     files = file_rows(data)
-    latest = printable(files.sort_values("import", ascending=False, kind="stable").head(_MOST_LISTED))
-    st.dataframe(latest[list(_HEADINGS)].rename(columns=_HEADINGS), hide_index=True, placeholder="")
-    if len(files) > _MOST_LISTED:
-        st.caption(f"The latest {_MOST_LISTED:,} of {len(files):,} files. The CSV has them all.")
+    _list(import_rows(data))
+    if files["sha256"].notna().any():
+        _list(files[["import", "file", "sha256"]].dropna())
     st.download_button("Download history", lambda: to_csv(files), "imports.csv", "text/csv", on_click="ignore")
     if writable and data.imports:
         _undo(data)
+
+
+def _list(rows: pd.DataFrame) -> None:
+    latest = rows.sort_values("import", ascending=False, kind="stable").head(_MOST_LISTED)
+    st.dataframe(printable(latest).rename(columns=_HEADINGS), hide_index=True, placeholder="")
+    if len(rows) > _MOST_LISTED:
+        st.caption(f"The latest {_MOST_LISTED:,} of {len(rows):,}. The CSV has them all.")
 
 
 def _undo(data: Snapshot) -> None:

@@ -58,6 +58,8 @@ def upload(data: Snapshot) -> None:
         with st.container():
             if isinstance(found, RampwatchError):
                 st.error(plain(found))
+                if " --" in str(found):
+                    st.caption("The command line's options are all on this page, below.")
             else:
                 for table in found.tables:
                     _show_table(table)
@@ -102,7 +104,10 @@ def _previewed(
 def _unknown(found: Preview | RampwatchError) -> list[str]:
     if isinstance(found, Preview):
         return list(dict.fromkeys(name for names in found.unknown_columns.values() for name in names))
-    return list(dict.fromkeys(found.header)) if isinstance(found, UnknownColumnsError) else []
+    if isinstance(found, UnknownColumnsError):
+        ours = found.table.names if found.table else []
+        return [name for name in dict.fromkeys(found.header) if name not in ours]
+    return []
 
 
 def _show_table(found: TablePreview) -> None:
