@@ -69,7 +69,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     hovertemplate="%{x}: %{text} of %{customdata:,} passes",
                 )
             )
-    return figure.update_layout(title_text=f"{PASSES.title}: {areas_label(rows['area'])}")
+    return figure.update_layout(title_text=f"{PASSES.title}: {charts.safe(areas_label(rows['area']))}")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -115,7 +115,9 @@ def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     ),
                 )
             )
-    return figure.update_layout(showlegend=True, title_text=f"{INTERVALS.title}: {areas_label(rows['area'])}")
+    return figure.update_layout(
+        showlegend=True, title_text=f"{INTERVALS.title}: {charts.safe(areas_label(rows['area']))}"
+    )
 
 
 PASSES = Exhibit(
