@@ -59,6 +59,10 @@ def test_upload_map_fetch_and_undo(browser, workspace, tmp_path):
         assert_only_text(dashboard)
         assert list(Workspace(workspace).snapshot().tables) == ["gas_prices"]
 
+        dashboard.click("Import").page.locator("input[type=file]").set_input_files(file)
+        dashboard.page.get_by_text("remembered mapping").wait_for()
+        assert dashboard.settle().page.get_by_role("combobox", name="Demand").count() == 1
+
 
 def test_a_read_only_visitor_changes_nothing_and_chooses_no_path(browser, workspace, tmp_path):
     commit(workspace, {("AZPS", "2025-04-01 07:00"): (1, 2)})

@@ -10,6 +10,7 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.schema import find_table
 from rampwatch.engine.store.workspace import Workspace
+from tests.services import NO_ERROR, error_xml
 
 LOAD = "INTERVALSTARTTIME_GMT,OPR_HR,TAC_AREA_NAME,MW,EXECUTION_TYPE,GROUP"
 RENEWABLES = "INTERVALSTARTTIME_GMT,TRADING_HUB,RENEWABLE_TYPE,MW,MARKET_RUN_ID,GROUP"
@@ -124,6 +125,8 @@ def test_hourly_fuel_prices_become_daily(read, workspace):
     ("lines", "message"),
     [
         ([LOAD], "no rows"),
+        ([error_xml(1004, "Over 31 days")], "error 1004: Over 31 days"),
+        ([NO_ERROR.format("<m:REPORT_DATA/>")], "Download it as CSV"),
         ([LOAD, f"{T0},1,AZPS,1,DAM,1"], "only rows with EXECUTION_TYPE DAM"),
         ([LOAD, f"{T0},1,PGE-TAC,1,RTD,1"], "only parts"),
         ([LOAD, f"{T0},1,AZPS,1,RTD,1", f"{T1},1,AZPS,30"], "row 3.*cut short"),
@@ -134,6 +137,12 @@ def test_hourly_fuel_prices_become_daily(read, workspace):
 def test_refusals_name_the_cause(read, lines, message):
     with pytest.raises(RampwatchError, match=message):
         read(*lines)
+
+
+def test_a_download_cut_inside_a_price_is_refused(workspace, tmp_path):
+    (tmp_path / "cut.csv").write_text(f"INTERVALSTARTTIME_GMT,NODE,LMP_TYPE,PRC,GROUP\n{T0},A,LMP,32,1\n{T1},A,LMP,3")
+    with pytest.raises(RampwatchError, match="row 3: ends in the middle"):
+        rampwatch.import_files(tmp_path / "cut.csv", workspace=workspace)
 
 
 def test_eia_930_balance_file(read, workspace):

@@ -102,7 +102,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _lanes(rows: pd.DataFrame, days: pd.DatetimeIndex) -> dict[str, np.ndarray]:
     """A lane for each table and area. Where that is too many, the tables with most areas get one lane each."""
     counts = rows.groupby("table")["area"].nunique()
-    merged = set()
+    merged: set[str] = set()
     for name in counts.sort_values(ascending=False).index if len(counts) > 1 else ():
         if counts.drop(list(merged)).sum() + len(merged) > _MOST_LANES and counts[name] > 1:
             merged.add(name)

@@ -21,6 +21,7 @@ from rampwatch.engine.sources.importer import (
     preview,
     targets,
 )
+from rampwatch.engine.sources.mappings import remembered
 from rampwatch.engine.sources.reader import CHOICES, Options
 from rampwatch.engine.store.schema import all_tables
 from rampwatch.engine.store.snapshot import Snapshot
@@ -54,7 +55,8 @@ def upload(data: Snapshot) -> None:
 
     with verdict, changes.changing() as workspace:
         found = _previewed(workspace, data, files, given)
-        unmapped += [name for name in _unknown(found) if name not in unmapped][: _MOST_MAPPED - len(unmapped)]
+        offered = dict.fromkeys([*unmapped, *_unknown(found), *_recalled(workspace, found)])
+        unmapped[:] = list(offered)[:_MOST_MAPPED]
         with st.container():
             if isinstance(found, RampwatchError):
                 st.error(plain(found))
@@ -108,6 +110,13 @@ def _unknown(found: Preview | RampwatchError) -> list[str]:
         ours = found.table.names if found.table else []
         return [name for name in dict.fromkeys(found.header) if name not in ours]
     return []
+
+
+def _recalled(workspace: Workspace, found: Preview | RampwatchError) -> list[str]:
+    """Columns that a remembered mapping may have named, so that a mistaken one can be changed."""
+    said = " ".join(found.notes if isinstance(found, Preview) else [str(found)]).casefold()
+    pairs = [pair for mapping in remembered(workspace.root) for pair in mapping.items()]
+    return [theirs for theirs, ours in pairs if f"{theirs}={ours}".casefold() in said]
 
 
 def _show_table(found: TablePreview) -> None:

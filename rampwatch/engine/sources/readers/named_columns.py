@@ -18,7 +18,7 @@ def has_columns(file: SourceFile, names: Collection[str]) -> bool:
 
 def take_columns(file: SourceFile, names: Collection[str], optional: Collection[str] = ()) -> pd.DataFrame:
     """The text under these names, without title rows, blank rows, repeated headers or a footer."""
-    cells = file.cells()
+    cells, widths = file.grid()
     wanted = set(map(_squash, names))
     start = next(n for n, row in enumerate(cells.itertuples(index=False)) if wanted <= set(map(_squash, row)))
     header = [_squash(cell) for cell in cells.iloc[start]]
@@ -29,6 +29,8 @@ def take_columns(file: SourceFile, names: Collection[str], optional: Collection[
     text = body.iloc[:, [header.index(_squash(name)) for name in present]].set_axis(present, axis=1)
     is_header = text[present[0]].str.lstrip("\ufeff") == cells.iloc[start, header.index(_squash(present[0]))]
     is_remark = (body != "").sum(axis=1) <= 1
+    if file.kind == "text" and 1 < widths[-1] < widths[start] and not file.ends_a_line():
+        raise FileError(file.name, "ends in the middle of a row; download it again", int(cells.index[-1]))
     text = text[~is_header & ~is_remark]
     if text.empty:
         raise FileError(file.name, "has no rows of data")

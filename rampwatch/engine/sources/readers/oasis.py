@@ -8,8 +8,10 @@ import pandas as pd
 from rampwatch.engine.areas import area_code
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources import values
+from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.sources.readers.named_columns import has_columns, take_columns, utc_times
+from rampwatch.engine.sources.services.oasis import stated_error
 from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS
 from rampwatch.engine.store.tables.prices import GAS_PRICES, PRICES
 from rampwatch.engine.store.tables.transfers import TRANSFERS
@@ -177,6 +179,19 @@ def _whole_areas(text: pd.DataFrame, column: str, file: str, options: Options) -
     return text[~text[column].isin(parts)]
 
 
+def _is_xml_reply(file: SourceFile) -> bool:
+    return any("OASISReport" in cell for row in file.head[:3] for cell in row)
+
+
+def _refuse_xml_reply(file: SourceFile, options: Options) -> Iterable[Batch]:
+    """OASIS sends its errors in a zip that looks like any other download."""
+    with file.path.open(encoding="utf-8", errors="replace") as content:
+        code, description = stated_error(content.read(100_000))
+    if code:
+        raise FileError(file.name, f"holds no data, but OASIS's error {code}: {description}. Leave it out")
+    raise FileError(file.name, "is an OASIS report in XML. Download it as CSV (resultformat=6)")
+
+
 def _reader(
     report: str,
     convert: Callable[[pd.DataFrame, str, Options], Iterable[Batch]],
@@ -190,6 +205,7 @@ def _reader(
     )
 
 
+XML_REPLY = Reader("OASIS XML", _is_xml_reply, _refuse_xml_reply)
 LOAD = _reader("SLD_FCST", _load, _START, "TAC_AREA_NAME", "EXECUTION_TYPE", "MW")
 RENEWABLES = _reader("SLD_REN_FCST", _renewables, _START, "TRADING_HUB", "RENEWABLE_TYPE", "MARKET_RUN_ID", "MW")
 ADVISORY_LOAD = _reader(

@@ -43,14 +43,19 @@ def _is_markup(content: bytes) -> bool:
 
 def _raise_error(xml: str) -> None:
     """Errors come with status 200. XML with neither data nor an error counts as no data."""
-    code = _element(xml, "ERR_CODE")
+    code, description = stated_error(xml)
     if code and code != _NO_DATA:
         kind = PassingError if code in _WORTH_RETRYING else ServiceError
-        raise kind(f"answered with error {code}: {_element(xml, 'ERR_DESC').rstrip('.') or 'no description'}")
+        raise kind(f"answered with error {code}: {description}")
     if "REPORT_DATA" in xml:
         raise ServiceError("sent its data as XML, though it was asked for CSV")
     if "<html" in xml.lower():
         raise PassingError("sent a web page instead of data")
+
+
+def stated_error(xml: str) -> tuple[str, str]:
+    """The code, which is empty if there is none, and the description."""
+    return _element(xml, "ERR_CODE"), _element(xml, "ERR_DESC").rstrip(".") or "no description"
 
 
 def _element(xml: str, name: str) -> str:
