@@ -2,7 +2,17 @@
 
 import streamlit as st
 
-from rampwatch.engine.exhibits.uncertainty import hourly, lead_time, market, performance, printed, shared
+from rampwatch.engine.exhibits.uncertainty import (
+    challenger,
+    confidence,
+    hourly,
+    informative,
+    lead_time,
+    market,
+    performance,
+    printed,
+    shared,
+)
 from rampwatch.engine.exhibits.uncertainty.requirements import REQUIREMENTS
 from rampwatch.engine.exhibits.uncertainty.thresholds import THRESHOLDS
 from rampwatch.engine.results.uncertainty import SETTINGS
@@ -21,7 +31,7 @@ def draw(view: View) -> None:
     with st.sidebar:
         view = with_settings(view, [shared.DAYS], horizontal=False)
     headline(performance.PERFORMANCE, view)
-    match tabs("By hour", "Over time", "Errors", "Thresholds", "Coverage", "Lead time"):
+    match tabs("By hour", "Over time", "Errors", "Thresholds", "Coverage", "Lead time", "Mosaic skill", "Challenger"):
         case "By hour":
             show(hourly.BANDS, one_area(view))
         case "Over time":
@@ -40,6 +50,18 @@ def draw(view: View) -> None:
                 show(market.DIFFERENCE, view)
         case "Lead time":
             show(lead_time.BY_INTERVAL, view)
+        case "Mosaic skill":
+            st.subheader("Is mosaic informative?", anchor=False)
+            headline(informative.SKILL, view)
+            show(informative.SKILL, view)
+            show(confidence.BY_AREA, view)
+            show(confidence.BY_HOUR, one_area(view))
+            show(informative.SIGNIFICANCE, view)
+        case "Challenger":
+            view = one_area(view)
+            headline(challenger.COMPARISON, view)
+            for exhibit in (challenger.COMPARISON, challenger.BY_HOUR, challenger.REQUIREMENTS):
+                show(exhibit, view)
 
 
 PAGE = Page(

@@ -90,7 +90,8 @@ def test_transfers_respect_limits_unless_opted_in(quarter):
             least(base, previous) - net_import_mw AS over_export_limit,
             EXISTS (FROM optins o WHERE o.area = f.area AND f.trade_day BETWEEN first_day AND last_day) AS opted_in
         FROM tests f JOIN fmm USING (area, interval_start)
-        JOIN transfers t ON t.area = f.area AND epoch_ms(t.interval_start) // 900000 * 900000 = epoch_ms(f.interval_start)
+        JOIN transfers t ON t.area = f.area
+            AND epoch_ms(t.interval_start) // 900000 * 900000 = epoch_ms(f.interval_start)
         WHERE run = 'T-40' AND (failed_up OR failed_down)
         """,
         tests=quarter.files(FAILURES),

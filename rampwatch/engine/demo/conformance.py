@@ -53,7 +53,7 @@ def _pump_load() -> Floats:
 def _area_pieces(data: Snapshot, area: str) -> list[Piece]:
     operator, outlook = operators()[area], forecasts.stored(data, area)
     random = generator("conformance", area)
-    count = outlook.rse.shape[1]
+    count = len(calendar()[0])
     habit = np.repeat(weather.persistent(random.standard_normal(count // 4), 5), 4)
     # In the 5-minute market operators also chase the error that they saw a quarter of an hour ago.
     seen = np.r_[0, (net_load(outlook.rtd)[1::3] - net_load(outlook.fmm_advisory))[:-1]]

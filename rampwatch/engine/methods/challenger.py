@@ -6,6 +6,7 @@ own recent misses, which is rolling conformal calibration.
 """
 
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
@@ -70,8 +71,7 @@ def challenger(intervals: Intervals, from_rse: Bools, months: Sequence[str], cov
 
 
 def _cut(intervals: Intervals, rows: slice) -> Intervals:
-    series = (intervals.day, intervals.hour_ending, intervals.advisory, intervals.rtd, intervals.current)
-    return Intervals(*(values[..., rows] for values in series))
+    return Intervals(**{field.name: getattr(intervals, field.name)[..., rows] for field in fields(intervals)})
 
 
 def _recent_quantiles(misses: Floats, days: Days, wanted: Bools, tails: list[float]) -> Floats:
@@ -92,7 +92,7 @@ def _fit(intervals: Intervals, from_rse: Bools, errors: Floats, ahead: int) -> _
     if len(training) < MIN_TRAINING_DAYS * _INTERVALS_PER_DAY:
         return None
     rows = np.r_[training, np.arange(errors.shape[1] - ahead, errors.shape[1])]
-    signed, sizes, context = (values.take(rows, axis=1) for values in features(intervals, from_rse))
+    signed, sizes, context = (np.take(values, rows, axis=1) for values in features(intervals, from_rse))
     errors = errors.take(training, axis=1)
     centre, spread = _linear(signed, sizes, errors)
     centre, spread = _boost(np.vstack([signed, sizes, context, centre, spread]), errors, centre, spread)

@@ -48,14 +48,15 @@ def significance(x: Floats, y: Floats, day: Ints, tau: float, sources: Floats | 
     coefficients, p_values = np.full(3, np.nan), np.full(2, np.nan)
     coefficients[: count + 1] = np.linalg.lstsq(_with_constant(terms), y - residuals, rcond=None)[0]
     if not count or not pinball_loss(flat, tau):
-        return Significance(*coefficients, np.nan, np.nan, np.nan, np.nan)
+        return Significance._make([*coefficients, *p_values, np.nan, np.nan])
     for term in range(count):
         others = np.delete(terms, term, axis=1)
         p_values[term] = _score_test(others, terms[:, [term]], _residuals(others, y, tau), day, tau)
     tested = terms if sources is None else np.hstack([scaled_terms(source) for source in sources])
     joint = _score_test(terms[:, :0], tested, flat, day, tau)
     # Koenker and Machado (1999): the share of a constant's pinball loss that the regression removes.
-    return Significance(*coefficients, *p_values, joint, 1 - pinball_loss(residuals, tau) / pinball_loss(flat, tau))
+    pseudo_r2 = 1 - pinball_loss(residuals, tau) / pinball_loss(flat, tau)
+    return Significance._make([*coefficients, *p_values, joint, pseudo_r2])
 
 
 def coverage_interval(covered: Floats, observed: Floats) -> tuple[float, float]:
