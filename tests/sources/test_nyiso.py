@@ -47,7 +47,7 @@ def test_forecast_and_actual_pair_in_either_order_across_the_autumn_change(works
 
 
 def test_the_spring_day_has_no_gap_and_its_skipped_hour_is_refused(workspace):
-    text = "Time Stamp,N.Y.C.\n3/10/2024 1:00,1\n3/10/2024 3:00 AM,2\n"
+    text = "Time Stamp,N.Y.C.\n10 Mar 2024 1:00,1\n10 Mar 2024 3:00 AM,2\n"
     load(workspace, "saved.csv", text)
     assert list(stored(workspace)["interval_start"].dt.hour) == [6, 7]
     with pytest.raises(FileError, match=r"row 3.*skipped"):
@@ -69,8 +69,9 @@ def test_each_day_comes_from_its_own_file_in_a_zip_or_joined_end_to_end(workspac
     ("name", "text", "message"),
     [
         ("20241102isolf.csv", FORECAST, "not on the day in its name"),
+        ("20241103palIntegrated.csv", ACTUAL.replace("11/03", "03/11"), "not on the day in its name"),
         ("a.csv", FORECAST.replace("4200", "many"), "row 3.*'many'"),
-        ("a.csv", FORECAST.replace("11/04", "14/04"), "row 6.*is not a time"),
+        ("a.csv", FORECAST.replace("11/04", "soon"), "row 6.*is not a time"),
         ("a.csv", FORECAST.splitlines()[0], "no rows"),
         ("a.csv", ACTUAL.replace("EST", "PST"), "row 4.*not EST or EDT"),
         ("a.csv", ACTUAL.replace("N.Y.C.", "PJM"), "row 2.*eleven load zones"),

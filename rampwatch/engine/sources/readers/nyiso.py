@@ -6,7 +6,7 @@ A year is 730 small files, so the work per file stays in plain lists and arrays.
 
 import re
 from collections.abc import Iterator
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, timezone
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -22,8 +22,8 @@ from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.zones import NEW_YORK, zone_name
 
 _STAMP, _CLOCK, _ZONE, _LOAD = "timestamp", "timezone", "name", "integratedload"
-_HOURS_BEHIND_UTC = {"EST": 5, "EDT": 4}
-_US_TIME = re.compile(r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)(?:\s+(\d\d?):(\d\d)(?::(\d\d))?\s*([AP]M)?)?", re.IGNORECASE)
+_OFFSETS = {"EST": timezone(timedelta(hours=-5)), "EDT": timezone(timedelta(hours=-4))}
+_PUBLISHED_TIME = re.compile(r"(\d\d?)/(\d\d?)/(\d{4}) (\d\d?):(\d\d)(?::(\d\d))?")
 
 Row = tuple[int, list[str]]
 """A row's number in the file, and its cells."""
@@ -64,20 +64,28 @@ def _blocks(file: SourceFile) -> list[list[Row]]:
 
 
 @lru_cache(maxsize=1024)
-def _parse(text: str) -> datetime:
-    if not (match := _US_TIME.fullmatch(text)):
-        return datetime.fromisoformat(text)
-    month, day, year, hour, minute, second = (int(part or 0) for part in match.groups()[:6])
-    if match[7]:
-        hour = hour % 12 + (12 if match[7].upper() == "PM" else 0)
-    return datetime(year + 2000 if year < 100 else year, month, day, hour, minute, second)
-
-
-def _wall_time(text: str, file: SourceFile, row: int) -> datetime:
+def _as_published(text: str) -> datetime | None:
+    if not (match := _PUBLISHED_TIME.fullmatch(text)):
+        return None
+    month, day, year, hour, minute, second = (int(part or 0) for part in match.groups())
     try:
-        return _parse(text)
+        return datetime(year, month, day, hour, minute, second)
     except ValueError:
-        raise FileError(file.name, f"Time Stamp {text!r} is not a time such as 04/30/2025 13:00", row) from None
+        return None
+
+
+def _wall_times(block: list[Row], column: int, file: SourceFile, options: Options) -> list[datetime]:
+    """Zone-less, unless a stamp carries its offset. Only a file that was saved anew needs the general parser."""
+    quick = [wall for _, row in block if (wall := _as_published(row[column]))]
+    if len(quick) == len(block) and options.date_order != "dmy":
+        return quick
+    text = pd.Series({number: row[column] for number, row in block}, dtype="str", name="Time Stamp")
+    times = values.times(text, file.name, pd.Series("UTC", text.index))
+    values.refuse(times.isna(), text, file.name, "is not a time such as 04/30/2025 13:00")
+    return [
+        time.tz_convert(EASTERN if placed else None).to_pydatetime()
+        for time, placed in zip(times, values.has_offset(text), strict=True)
+    ]
 
 
 def _in_utc(wall: datetime, file: SourceFile, row: int, *, repeated: bool) -> datetime:
@@ -108,10 +116,11 @@ def _batch(file: SourceFile, column: str, loads: list[tuple[int, datetime, str, 
 
 
 def _check_named_day(file: SourceFile, first: date) -> None:
-    """A file that has lost its first day would pass off a two-day-ahead forecast as the day-ahead one."""
-    named = re.search(r"(\d{8})isolf[^/\\]*$", file.name, re.IGNORECASE)
-    if named and "_csv" not in named[0] and named[1] != f"{first:%Y%m%d}":
-        raise FileError(file.name, f"starts on {first}, not on the day in its name, so it is no day-ahead forecast")
+    """Catches day and month swapped, and a forecast that has lost its first day and so is not day-ahead."""
+    named = re.search(r"(\d{8})(?:isolf|palIntegrated)\.\w+$", file.name, re.IGNORECASE)
+    if named and named[1] != f"{first:%Y%m%d}":
+        cause = f"starts on {first}, not on the day in its name; download it again, or give --date-order"
+        raise FileError(file.name, cause)
 
 
 def _read_forecast(file: SourceFile, options: Options) -> Iterator[Batch]:
@@ -120,7 +129,7 @@ def _read_forecast(file: SourceFile, options: Options) -> Iterator[Batch]:
     zones = {place: zone for place, cell in enumerate(header) if (zone := zone_name(NEW_YORK, cell))}
     options.note("NYISO isolf: each file's first day is kept as the day-ahead net load forecast; later days are not.")
     for count, block in enumerate(_blocks(file)):
-        walls = [_wall_time(row[stamp], file, number) for number, row in block]
+        walls = _wall_times(block, stamp, file, options)
         first = min(wall.date() for wall in walls)
         if count == 0:
             _check_named_day(file, first)
@@ -138,23 +147,19 @@ def _read_actual(file: SourceFile, options: Options) -> Iterator[Batch]:
     if _CLOCK not in names:
         raise FileError(file.name, "has no Time Zone column, which tells autumn's two 01:00 hours apart")
     stamp, clock, name, load = (names.index(column) for column in (_STAMP, _CLOCK, _ZONE, _LOAD))
-    starts: dict[tuple[str, str], datetime] = {}
+    rows = [row for block in _blocks(file) for row in block]
+    walls = _wall_times(rows, stamp, file, options)
+    _check_named_day(file, min(wall.date() for wall in walls))
     zones: dict[str, str] = {}
     loads = []
-    for number, row in (row for block in _blocks(file) for row in block):
-        when = (row[stamp], row[clock].upper())
-        if when not in starts:
-            if when[1] not in _HOURS_BEHIND_UTC:
-                raise FileError(file.name, f"Time Zone {row[clock]!r} is not EST or EDT", number)
-            wall = _wall_time(row[stamp], file, number)
-            starts[when] = (
-                wall if wall.tzinfo else wall.replace(tzinfo=UTC) + timedelta(hours=_HOURS_BEHIND_UTC[when[1]])
-            )
+    for wall, (number, row) in zip(walls, rows, strict=True):
+        if not (offset := _OFFSETS.get(row[clock].upper())):
+            raise FileError(file.name, f"Time Zone {row[clock]!r} is not EST or EDT", number)
         if row[name] not in zones:
             if not (zone := zone_name(NEW_YORK, row[name])):
                 raise FileError(file.name, f"Name {row[name]!r} is not one of NYISO's eleven load zones", number)
             zones[row[name]] = zone
-        loads.append((number, starts[when], zones[row[name]], row[load]))
+        loads.append((number, wall if wall.tzinfo else wall.replace(tzinfo=offset), zones[row[name]], row[load]))
     yield _batch(file, "actual_mw", loads)
 
 
