@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 
 import pandas as pd
 
@@ -45,5 +46,6 @@ def utc_times(text: pd.Series, file: str) -> pd.Series:
     return pd.Series(parsed.array.take(pd.Index(distinct).get_indexer(text)), index=text.index)
 
 
+@lru_cache(maxsize=4096)  # Each reader asks about the same cells of every file.
 def _squash(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
