@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
+from rampwatch.engine.clock import market_zone
+from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.flex import allocation, buildout, comparisons, must_offer, need, printed, ramps, years
 from rampwatch.engine.exhibits.quality import ACTUALS_QUALITY
 from rampwatch.engine.results.flex import settings
@@ -11,12 +13,19 @@ from rampwatch.engine.results.flex.plan import can_project
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import one_area, tabs, with_settings
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import compute, headline, show
 
 _GROWTH = (*settings.TYPED_PROJECTION, *settings.INSTALLED.values())
 _YEAR = replace(
     settings.CASE, default="study", choices={k: label for k, label in settings.CASE.choices.items() if k != "auto"}
 )
+_LISTED = {
+    "series": "Series",
+    "kind": "Kind",
+    "minutes": "Minutes",
+    "value_mw": "Reading (MW)",
+    "neighbours_mw": "Readings beside it (MW)",
+}
 _COMPUTED = {
     "Need": (need.NEED, need.UNADJUSTED, need.SHARES),
     "Years": (years.NEED_BY_YEAR, years.RAMPS_BY_YEAR, years.SHARES_BY_YEAR),
@@ -43,8 +52,27 @@ def draw(view: View) -> None:
     else:
         sections, view = _COMPUTED, _with_year(view)
     headline(need.NEED, view)
-    for exhibit in sections[tabs(*sections)]:
+    tab = tabs(*sections)
+    for exhibit in sections[tab]:
         show(exhibit, view)
+    if tab == "Screening":
+        _list_set_aside(view)
+
+
+def _list_set_aside(view: View) -> None:
+    try:
+        rows = compute(ACTUALS_QUALITY, view).rows
+    except RampwatchError:
+        return  # The chart says why.
+    if len(rows := rows[rows["kind"].isin(["spike", "dropout"])].sort_values("start")):
+        st.markdown(
+            "**Readings set aside**" if view[settings.SCREENING] else "**Readings that screening would set aside**"
+        )
+        listed = rows[list(_LISTED)].rename(columns=_LISTED)
+        starts = rows["start"].dt.tz_convert(market_zone(view.area)).dt.strftime("%Y-%m-%d %H:%M %Z")
+        listed.insert(0, "Start", starts)
+        listed["Series"] = listed["Series"].str.removesuffix("_mw")
+        st.dataframe(listed.round(), hide_index=True, placeholder="n/a")
 
 
 def _with_year(view: View) -> View:

@@ -42,7 +42,7 @@ _ENTITIES = {
     "Utility B": ("State commission", 33.0, 35.0, 36.0, 0.0),
     "Community supplier C": ("State commission", 15.0, 14.5, 16.0, 0.05),
     "City utility D": ("City council", 8.0, 6.5, 8.0, -0.03),
-    "Water agency E": ("Water board", 3.0, 0.0, 0.0, -0.5),
+    "Water agency E": ("Water board", 3.0, 0.0, 0.0, -0.15),
 }
 
 

@@ -110,11 +110,12 @@ def _spikes_in_stretch(values: Floats, places: Ints, longest: int, jump_mw: floa
     for number, before in enumerate(jumps):
         if before < good_from:
             continue
-        for last in jumps[number + 1 : number + 1 + longest]:
-            if last - before <= longest and _stands_out(values[before : last + 2], jump_mw):
-                found[before + 1 : last + 1] = True
-                good_from = last + 1
-                break
+        exits = [at for at in jumps[number + 1 : number + 1 + longest] if at - before <= longest]
+        exits = [at for at in exits if _stands_out(values[before : at + 2], jump_mw)]
+        if exits:
+            # A fault can swing both ways, so it ends where the series comes back closest.
+            good_from = 1 + exits[np.argmin(np.abs(values[np.add(exits, 1)] - values[before]))]
+            found[before + 1 : good_from] = True
         else:
             unpaired.append(before)
     for at in unpaired:

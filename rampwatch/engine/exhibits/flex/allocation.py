@@ -77,7 +77,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _categories_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = _named(rows)
-    drawn, several = _largest(rows, _MOST_DRAWN), rows["area"].nunique() > 1
+    allocated = rows[rows["allocation_mw"] > 0]  # One that gets nothing would have an empty panel.
+    drawn, several = _largest(allocated if len(allocated) else rows, _MOST_DRAWN), rows["area"].nunique() > 1
     titles = [(f"{area_name(area)}: " if several else "") + name for area, name in drawn]
     xaxis, yaxis = {"type": "category", "showgrid": False}, {"tickformat": ",~f", "rangemode": "tozero"}
     figure, panels = charts.panels(titles, x="", y="MW", columns=1, xaxis=xaxis, yaxis=yaxis)
@@ -85,7 +86,7 @@ def _categories_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         own = rows[(rows["area"] == area) & (rows["name"] == name)]
         shared.stack_categories(panel, own.assign(total_mw=own["allocation_mw"]))
     count = len(rows.groupby(["area", "name"]))
-    who = titles[0] if count == 1 else f"the {len(drawn)} largest of {count}" if count > len(drawn) else ""
+    who = titles[0] if len(drawn) == 1 else f"the {len(drawn)} largest of {count}" if count > len(drawn) else ""
     title = "Allocated flexible capacity by category" + (f": {charts.safe(who)}" if who else "")
     return figure.update_layout(title_text=title, barmode="stack", hovermode="x unified")
 

@@ -104,7 +104,7 @@ def _day_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 line = {"color": colour, "width": width}
                 trace = go.Scatter(x=part["clock"], y=part[f"{name}_mw"], name=label, mode="lines", line=line)
                 panel.add(trace.update(hovertemplate="%{y:,.0f} MW"))
-    return figure.update_layout(hovermode="x unified")
+    return figure.update_layout(hovermode="x unified", margin_t=40)
 
 
 def _shade(panel: charts.Panel, ramp: pd.DataFrame, name: str, colour: str) -> None:
@@ -115,6 +115,7 @@ def _shade(panel: charts.Panel, ramp: pd.DataFrame, name: str, colour: str) -> N
         text=f"<b>{y.iloc[-1] - y.iloc[0]:+,.0f} MW</b><br>from {x.iloc[0]:%H:%M}",
         x=x.iloc[0] + (x.iloc[-1] - x.iloc[0]) / 2,
         y=1,
+        yanchor="bottom",
         xref=f"x{panel.suffix}",
         yref=f"y{panel.suffix} domain",
         showarrow=False,

@@ -110,7 +110,8 @@ def stack_categories(panel: charts.Panel, part: pd.DataFrame) -> None:
         for mw, flag in zip(total_mw, incomplete, strict=True)
     ]
     totals = go.Scatter(x=x, y=total_mw, name="Total", mode="text", textposition="top center", showlegend=False)
-    panel.add(totals.update(text=text if len(x) <= 24 else None, hovertemplate="%{y:,.0f} MW", textfont_size=11))
+    totals.update(text=text if len(x) <= 24 else None, textfont_size=11, cliponaxis=False)
+    panel.add(totals.update(hovertemplate="%{y:,.0f} MW"))
 
 
 def hour_heatmap(rows: pd.DataFrame, column: str, unit: str) -> go.Figure:

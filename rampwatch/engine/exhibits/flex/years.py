@@ -73,11 +73,11 @@ def _shares_by_year(view: View) -> pd.DataFrame:
 
 
 def _shares_over_years(rows: pd.DataFrame, view: View) -> go.Figure:
-    xaxis = {"showgrid": False}
+    xaxis = {"showgrid": False, "tickangle": 0}
     figure, panels = charts.area_panels(rows, x="", y="Share of the need (%)", columns=1, height=290, xaxis=xaxis)
     for panel, part in panels:
         part = part.sort_values(["season", "year"])
-        years = [f"{row.year} {_CASE_NAMES[row.case]}" for row in part.itertuples()]
+        years = [f"{row.year}<br>{_CASE_NAMES[row.case]}" for row in part.itertuples()]
         x = [list(part["season"].str.capitalize()), years]
         for name, (label, colour) in shared.CATEGORIES.items():
             panel.add(shared.bars(x, part[f"{name}_pct"], label, colour, "%", texttemplate="%{y:.1f}"))
