@@ -104,7 +104,7 @@ def test_table_8_has_ties_that_the_season_settles():
     tied = [1, 2, 3, 10]  # In October, HE16 to HE20 and HE17 to HE21 both hold 30.
     assert [number for number, month in enumerate(counts, 1) if len(assessment.best_windows(month)) > 1] == tied
     winter, spring = counts[[0, 1, 10, 11]].sum(axis=0), counts[[2, 3]].sum(axis=0)
-    assert assessment.best_windows(counts[1], winter) == [17, 18, 16]
+    assert assessment.best_windows(counts[1], winter) == [17, 16, 18]  # Of winter's hours: 140, 136 and 136.
     assert assessment.best_windows(counts[2], spring) == [18, 19]
     assert [assessment.season_of(number) for number in range(1, 13)] == printed("table-10")["season"].tolist()
 

@@ -15,3 +15,10 @@ def test_the_page_opens_on_the_study_year_and_takes_typed_growth(simulated, dash
     assert "Load growth (% a year): 3" in dashboard.settle().headings[0]
     assert "Jan 2026 to Dec 2026" in dashboard.headings[0]
     assert dashboard.query["load_growth_pct"] == ["3"]
+
+
+def test_assessment_hours_of_a_forecast_year(simulated, dashboard):
+    simulated(ACTUALS)
+    dashboard.open("assessment-hours?data=simulated&tab=forecast").select("Forecast year", "2028")
+    assert "Top 5% of forecast load hours" in dashboard.headings[0]
+    assert all("Jan 2028 to Dec 2028" in heading for heading in dashboard.headings)

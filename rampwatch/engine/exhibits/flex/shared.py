@@ -116,7 +116,7 @@ def stack_categories(panel: charts.Panel, part: pd.DataFrame) -> None:
 
 def hour_heatmap(rows: pd.DataFrame, column: str, unit: str) -> go.Figure:
     """Counts by month and hour ending, as the report's Tables 6 and 8 lay them out."""
-    height = 40 + 24 * rows.groupby("area")["month"].nunique().max()
+    height = 40 + 24 * int(rows.groupby("area")["month"].nunique().max())
     figure, panels = charts.area_panels(
         rows, x=HOUR_ENDING, y="", columns=1, height=height + 62, xaxis=charts.hour_axis()
     )
