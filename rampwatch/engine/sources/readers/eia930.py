@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from rampwatch.engine.areas import area_code
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources import values
 from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.sources.readers.named_columns import has_columns, take_columns, utc_times
+from rampwatch.engine.store.schema import AREA
 from rampwatch.engine.store.tables.net_load import ACTUALS
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
@@ -59,7 +59,7 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     values.refuse(names == "", names, file.name, "is empty")
     keys = pd.DataFrame(
         {
-            "area": names.map({name: area_code(name) for name in names.unique()}),
+            "area": values.names(names, file.name, AREA),
             "interval_start": _hour_ends(text[layout.end], file.name) - pd.Timedelta(hours=1),
         }
     )

@@ -115,7 +115,7 @@ def _prices(text: pd.DataFrame, file: str, options: Options) -> Iterator[Batch]:
     text = _only(text, "LMP_TYPE", ("LMP",), file, options)
     values.refuse(text["NODE"] == "", text["NODE"], file, "is empty")
     rows = {
-        "node": text["NODE"],
+        "node": values.names(text["NODE"], file, PRICES.key[0]),
         "interval_start": utc_times(text[_START], file),
         "price_usd_per_mwh": values.numbers(text["PRC"], file),
     }
@@ -128,7 +128,7 @@ def _gas_prices(text: pd.DataFrame, file: str, options: Options) -> Iterator[Bat
     price = "price_usd_per_mmbtu"
     rows = pd.DataFrame(
         {
-            "hub": text["FUEL_REGION_ID"],
+            "hub": values.names(text["FUEL_REGION_ID"], file, GAS_PRICES.key[0]),
             "day": values.dates(text["OPR_DT"], file),
             price: values.numbers(text["PRC"], file),
         }
@@ -155,8 +155,10 @@ def _by_run(rows: pd.DataFrame) -> Iterator[Batch]:
 
 def _only(text: pd.DataFrame, column: str, kept: Collection[str], file: str, options: Options) -> pd.DataFrame:
     """The rows whose `column`, put in capitals, is one of `kept`."""
-    values.refuse(text[column] == "", text[column], file, "is empty; the download may have been cut short")
-    text = text.assign(**{column: text[column].str.upper()})
+    values.refuse(
+        text[column] == "", text[column], file, "is empty; remove the row, or download again if it was cut short"
+    )
+    text = text.assign(**{column: text[column].str.normalize("NFKC").str.upper().str.rstrip(".")})
     wanted = text[column].isin(kept)
     others = ", ".join(sorted(text[column][~wanted].unique()))
     if not wanted.any():
