@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import areas_label
 from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
@@ -52,12 +51,7 @@ def _note_caveats(view: View) -> None:
         "uncalibrated": f"have a challenger band set on its training errors, as it has under {MIN_CALIBRATION_DAYS} "
         "days of recent results. It may be too narrow there",
     }
-    for column, text in caveats.items():
-        if len(affected := counts[counts[column] > 0]):
-            share = f"{affected[column].sum():,} of {affected['total'].sum():,} intervals"
-            view.note(f"{areas_label(affected['area'])}: {share} {text}.")
-    if silent := set(view.areas) - set(counts["area"]):
-        view.note(f"{areas_label(silent)}: no rse or fmm_advisory forecast in these months, so no requirement.")
+    shared.note_counts(view, counts, caveats)
 
 
 def _requirements(view: View) -> pd.DataFrame:

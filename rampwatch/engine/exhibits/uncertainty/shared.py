@@ -84,14 +84,19 @@ def _note_caveats(view: View, counts: pd.DataFrame) -> None:
         "advisory": "use the advisory 15-minute forecast as the current one, as their month has no rse forecast",
         "before_mosaic": "fall under the histogram rules; mosaic is shown under the 2023-02-01 rules for comparison",
     }
+    note_counts(view, counts, caveats)
+    if view[uncertainty.STAND_IN]:
+        view.note("The binding 15-minute forecast stands in for a missing advisory one. This understates uncertainty.")
+
+
+def note_counts(view: View, counts: pd.DataFrame, caveats: dict[str, str]) -> None:
+    """`counts` has a row for each area with intervals: their `total`, and how many each caveat applies to."""
     for column, text in caveats.items():
         if len(affected := counts[counts[column] > 0]):
             share = f"{affected[column].sum():,} of {affected['total'].sum():,} intervals"
             view.note(f"{areas_label(affected['area'])}: {share} {text}.")
     if silent := set(view.areas) - set(counts["area"]):
         view.note(f"{areas_label(silent)}: no rse or fmm_advisory forecast in these months, so no requirement.")
-    if view[uncertainty.STAND_IN]:
-        view.note("The binding 15-minute forecast stands in for a missing advisory one. This understates uncertainty.")
 
 
 def reported_components(view: View, area: str) -> list[str]:
