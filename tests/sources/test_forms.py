@@ -117,7 +117,13 @@ def test_decimal_option_settles_a_number(workspace, cell, decimal, value):
 def test_other_code_pages_are_named(workspace):
     content = "hub,day,price_usd_per_mmbtu\nŁódź,2025-04-01,3\n".encode("cp1250")
     assert read(workspace, content, encoding="cp1250") == [("Łódź", "2025-04-01", 3)]
-    assert "--encoding" in notes(workspace, content)
+    assert "name it with --encoding" in refusal(workspace, content)
+    assert "read as Windows-1252" in notes(workspace, content.decode("cp1250").replace("Łódź", "Évry").encode("cp1252"))
+
+
+def test_a_row_of_data_is_not_taken_for_a_note(workspace):
+    rows = read(workspace, "hub,day,price\nSource A,2025-04-01,3\n*B,2025-04-01,4\n* provisional\n")
+    assert [row[0] for row in rows] == ["*B", "Source A"]
 
 
 def test_what_is_left_out_is_said(workspace):

@@ -6,7 +6,7 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.sources import own_layout, plain, staging
+from rampwatch.engine.sources import own_layout, plain, spill, staging
 from rampwatch.engine.store.workspace import Workspace
 from tests.sources.saved import save
 
@@ -15,7 +15,8 @@ from tests.sources.saved import save
 def small_chunks(monkeypatch):
     monkeypatch.setattr(plain, "BLOCK_BYTES", 4000)
     monkeypatch.setattr(plain, "BLOCK_ROWS", 70)
-    monkeypatch.setattr(staging, "_ROWS_IN_MEMORY", 150)
+    monkeypatch.setattr(staging, "_ROWS_PER_CHECK", 150)
+    monkeypatch.setattr(spill, "MEMORY_BYTES", 12_000)
 
 
 def forecasts():

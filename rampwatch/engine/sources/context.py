@@ -22,6 +22,7 @@ class Context:
     delimiter: str = ","
     columns: Callable[[], Iterable[pd.Series]] = list
     """The file's columns as text. Called only when one column does not settle how it is written."""
+    is_code_page_assumed: bool = False
 
 
 _current: ContextVar[Context] = ContextVar("file being read")

@@ -41,7 +41,7 @@ def sniff(path: Path, name: str, encoding: str | None) -> Dialect:
         start = file.read(_SAMPLE_BYTES)
     encoding = _shown_encoding(start) or encoding or ("utf-8" if _is_utf8(path) else WINDOWS)
     sample = start.decode(encoding, errors="replace")
-    if "\0" in sample.rstrip("\0"):
+    if sample.rstrip("\0").count("\0") > 2 or "\0" in sample[:20]:
         raise FileError(name, "is not CSV, xlsx, Parquet, zip or gz; save it as one of those")
     if declared := _SEP_LINE.match(sample):
         return Dialect(encoding, declared[1], 2)

@@ -16,7 +16,10 @@ def collapse(table: Table, rows: pa.Table, sources: Sequence[str]) -> pa.Table:
 
     Rows of one key may fill different columns. Two values for one column are refused.
     """
-    keys = [_ranks(rows[name]) for name in table.key_names[1:]] or [np.zeros(len(rows), np.int64)]
+    leading = _ranks(rows[table.key_names[:2][-1]])
+    if (leading[1:] > leading[:-1]).all():
+        return rows
+    keys = [leading, *(_ranks(rows[name]) for name in table.key_names[2:])]
     order = np.lexsort(keys[::-1])
     is_new = np.r_[True, np.any([np.diff(key[order]) != 0 for key in keys], axis=0)]
     if is_new.all():

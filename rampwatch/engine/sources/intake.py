@@ -13,6 +13,7 @@ from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.sources.headers import UnknownColumnsError, listed
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.sources.sections import Findings, NoRowsError
+from rampwatch.engine.sources.spill import Spill
 from rampwatch.engine.sources.staging import Stage
 from rampwatch.engine.store.partitions import conform
 from rampwatch.engine.store.schema import Table
@@ -27,7 +28,7 @@ class Intake:
         self.findings = Findings(options, stored.tables.keys(), remembered)
         self._options = options
         self._stored = stored
-        self._spill = spill
+        self._spill = Spill(spill)
         self._readers = declared("rampwatch.engine.sources.readers", Reader)
         self._sources: list[str] = []
 
@@ -58,7 +59,8 @@ class Intake:
             raise RampwatchError(" ".join(["The files hold no rows to import.", *self._options.notes[:5]]))
 
     def _read(self, file: SourceFile, advance: Callable[[float], None]) -> None:
-        if file.kind == "text" and file.dialect.encoding == delimited.WINDOWS and not file.encoding:
+        is_assumed = file.kind == "text" and file.dialect.encoding == delimited.WINDOWS and not file.encoding
+        if is_assumed:
             self._options.note("Text that is not UTF-8 is read as Windows-1252; --encoding names another code page.")
 
         @cache
@@ -66,7 +68,7 @@ class Intake:
             return [column for _, column in file.cells().items()]
 
         delimiter = file.dialect.delimiter if file.kind == "text" else ","
-        with context.reading(context.Context(self._options, delimiter, columns)):
+        with context.reading(context.Context(self._options, delimiter, columns, is_assumed)):
             if reader := next((reader for reader in self._readers if reader.recognises(file)), None):
                 self._add(file, reader.read(file, self._options))
                 return

@@ -8,6 +8,7 @@ differently, and words no refusal of a value.
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ import pyarrow.parquet as pq
 
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import lengths, values
+from rampwatch.engine.sources import lengths, limits, values
 from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.sources.headers import Layout
 from rampwatch.engine.sources.numerals import LARGEST
@@ -27,8 +28,9 @@ from rampwatch.engine.sources.sections import Findings, is_label, is_units
 from rampwatch.engine.sources.words import name_of
 from rampwatch.engine.store.partitions import arrow_schema
 from rampwatch.engine.store.schema import Column
+from rampwatch.engine.threads import in_threads
 
-BLOCK_BYTES = 16 << 20
+BLOCK_BYTES = 12 << 20
 BLOCK_ROWS = 250_000
 
 _CODED = pa.dictionary(pa.int32(), pa.string())
@@ -106,20 +108,42 @@ class _Stream:
             raise NotPlainError
 
     def _csv(self) -> Iterator[Chunk]:
+        size, spans = self.file.path.stat().st_size, self._spans()
+        try:
+            for (_, end), (rows, places, count) in zip(spans, in_threads(self._span, spans), strict=True):
+                yield Chunk(rows, self.row + places, end / size)
+                self.row += count
+        except NotPlainError as stop:
+            raise NotPlainError(self.row + stop.row) from None
+
+    def _spans(self) -> list[tuple[int, int]]:
+        """Where each block of whole lines starts and ends."""
         size = self.file.path.stat().st_size
         with self.file.path.open("rb") as content:
             header = content.readline(BLOCK_BYTES)
             if header.count(b'"') % 2 or b"\r" in header.rstrip(b"\r\n") or not header.endswith(b"\n"):
                 raise NotPlainError
-            while block := content.read(BLOCK_BYTES) + content.readline(BLOCK_BYTES):
-                try:
-                    rows, numbers, count = self._block(block)
-                except NotPlainError:
-                    raise NotPlainError(self.row + self._plain_lines(block)) from None
-                yield Chunk(rows, numbers, content.tell() / size)
-                self.row += count
+            edges = [content.tell()]
+            while edges[-1] < size:
+                content.seek(min(edges[-1] + BLOCK_BYTES, size))
+                if len(content.readline(BLOCK_BYTES)) == BLOCK_BYTES:
+                    raise NotPlainError
+                edges.append(content.tell())
+        return list(pairwise(edges))
+
+    def _span(self, span: tuple[int, int]) -> tuple[pa.Table, Ints, int]:
+        with self.file.path.open("rb") as content:
+            content.seek(span[0])
+            block = content.read(span[1] - span[0])
+        try:
+            return self._block(block)
+        except NotPlainError:
+            # The row matters only where the file is too large to be read the general way.
+            is_large = self.file.path.stat().st_size > limits.WHOLE_FILE_BYTES
+            raise NotPlainError(self._plain_lines(block) if is_large else 0) from None
 
     def _block(self, block: bytes) -> tuple[pa.Table, Ints, int]:
+        """Typed rows, their places among the lines, and the number of lines."""
         names = [str(position) for position in range(len(self.layout.header))]
         types = dict.fromkeys(names, _CODED)
         for field in arrow_schema(self.layout.table):
@@ -129,7 +153,7 @@ class _Stream:
         try:
             cells = arrow_csv.read_csv(
                 pa.BufferReader(block),
-                arrow_csv.ReadOptions(column_names=names, block_size=1 << 21),
+                arrow_csv.ReadOptions(column_names=names, block_size=3 * BLOCK_BYTES, use_threads=False),
                 arrow_csv.ParseOptions(ignore_empty_lines=False),
                 arrow_csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True),
             )
@@ -156,17 +180,18 @@ class _Stream:
         try:
             with pq.ParquetFile(self.file.path, pre_buffer=False) as parquet:
                 for batch in parquet.iter_batches(BLOCK_ROWS):
-                    rows, numbers = self._typed(pa.Table.from_batches([batch]))
+                    rows, places = self._typed(pa.Table.from_batches([batch]))
+                    yield Chunk(rows, self.row + places, (self.row - 2) / max(1, parquet.metadata.num_rows))
                     self.row += len(batch)
-                    yield Chunk(rows, numbers, (self.row - 2) / parquet.metadata.num_rows)
         except (pa.ArrowException, OSError, ValueError, NotPlainError):
             raise NotPlainError(self.row) from None
 
     def _typed(self, cells: pa.Table) -> tuple[pa.Table, Ints]:
-        numbers = np.arange(self.row, self.row + len(cells))
+        """The rows that are not blank, and their places in `cells`."""
+        places = np.arange(len(cells))
         if all(column.null_count for column in cells.columns):
             is_used = np.any([column.is_valid().to_numpy() for column in cells.columns], axis=0)
-            cells, numbers = cells.filter(is_used), numbers[is_used]
+            cells, places = cells.filter(is_used), places[is_used]
         table, schema, columns = self.layout.table, arrow_schema(self.layout.table), []
         for column, field in zip(table.columns, schema, strict=True):
             if match := self.layout.columns.get(column.name):
@@ -180,7 +205,7 @@ class _Stream:
                 columns.append(pa.repeat(pa.scalar(name_of(column, self.options.area or ""), pa.string()), len(cells)))
             else:
                 columns.append(pa.nulls(len(cells), field.type))
-        return pa.table(columns, schema=schema), numbers
+        return pa.table(columns, schema=schema), places
 
 
 def _converted(column: Column, cells: pa.ChunkedArray, kind: pa.DataType) -> pa.Array | pa.ChunkedArray:

@@ -163,11 +163,13 @@ def _is_remark(row: Sequence[str], layout: Layout, *, is_last: bool) -> bool:
     said = [cell for cell in row if cell]
     values = [layout.columns[c.name].position for c in layout.table.values if c.name in layout.columns]
     has_number = any(re.fullmatch(r"[^A-Za-z]*\d[^A-Za-z]*", row[position]) for position in values)
+    has_time = all(re.search(r"\d", row[position]) for position in _anchors(layout))
     if is_label(said[0]):
-        return True
+        return not (has_number and has_time) or said[0].startswith("#") or bool(re.match(_TOTAL, said[0]))
     if has_number or re.fullmatch(r"[\d\W]*\d[\d\WTZ]*", said[0]):
         return False
     if len(said) == 1:
+        # Not a row in another delimiter, nor a last row of which only the area is left.
         is_unsplit = any(len(re.findall(rf"{re.escape(mark)}\S", said[0])) > 1 for mark in ",;\t|")
         return not is_unsplit and (
             not is_last or not re.fullmatch(r"[A-Z0-9_-]{1,6}", said[0]) or said[0] in ("END", "EOF")

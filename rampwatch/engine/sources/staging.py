@@ -1,10 +1,8 @@
-"""Holds an import's rows on disk by partition, so that memory stays bounded however many there are."""
+"""Holds an import's rows by partition until all of them have been checked."""
 
-import io
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -16,20 +14,21 @@ from rampwatch.engine.arrays import Ints
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.duplicates import collapse
+from rampwatch.engine.sources.spill import Block, Spill
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.duck import quoted
 from rampwatch.engine.store.partitions import Piece, arrow_schema
 from rampwatch.engine.store.schema import UNDATED, Check, Table
 from rampwatch.engine.store.snapshot import Snapshot
 
-_ROWS_IN_MEMORY = 250_000
+_ROWS_PER_CHECK = 200_000
 _MONTHS = np.arange("1970-01", "2200-01", dtype="datetime64[M]")
 
 
 class Stage:
     """The rows for one table. Each carries the number of its source and its row there, for messages."""
 
-    def __init__(self, table: Table, stored: Snapshot, spill: IO[bytes]) -> None:
+    def __init__(self, table: Table, stored: Snapshot, spill: Spill) -> None:
         self.table = table
         self._spill = spill
         self._schema = arrow_schema(table).append(pa.field("_source", pa.int32())).append(pa.field("_row", pa.int64()))
@@ -37,7 +36,7 @@ class Stage:
         self._spellings = _stored_spellings(table, stored)
         self._held: list[pa.Table] = []
         self._held_rows = 0
-        self._blocks: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
+        self._blocks: dict[tuple[str, str], list[Block]] = defaultdict(list)
         self._faults: dict[int, tuple[int, int]] = {}
         self._withdrawn: set[int] = set()
 
@@ -46,7 +45,7 @@ class Stage:
         origin = [pa.array(np.full(len(rows), source, np.int32)), pa.array(row_numbers, pa.int64())]
         self._held.append(pa.table([*rows.columns, *origin], schema=self._schema))
         self._held_rows += len(rows)
-        if self._held_rows >= _ROWS_IN_MEMORY:
+        if self._held_rows >= _ROWS_PER_CHECK:
             self._flush()
 
     def withdraw(self, source: int) -> None:
@@ -66,7 +65,9 @@ class Stage:
             if not len(rows):
                 del self._blocks[place]
             elif (settled := collapse(self.table, rows, sources)) is not rows or self._withdrawn:
-                self._blocks[place] = [self._save(batch) for batch in settled.to_batches()]
+                batches = settled.to_batches()
+                stays = self._spill.has_room(settled.nbytes)
+                self._blocks[place] = batches if stays else list(map(self._spill.save, batches))
 
     def pieces(self) -> Iterator[Piece]:
         for place in sorted(self._blocks):
@@ -89,9 +90,10 @@ class Stage:
         rows = self._respelled(pa.concat_tables(held).combine_chunks())
         if self._find_faults(rows):
             rows = rows.filter(pa.array(~np.isin(rows["_source"].to_numpy(), list(self._faults))))
+        stays = self._spill.has_room(rows.nbytes)
         for batch in rows.to_batches():
             for place, part in _by_partition(self.table, batch):
-                self._blocks[place].append(self._save(part))
+                self._blocks[place].append(part if stays else self._spill.save(part))
 
     def _find_faults(self, rows: pa.Table) -> bool:
         """Keep each source's first invalid row. It is raised later, as the source may yet be withdrawn."""
@@ -118,15 +120,8 @@ class Stage:
                 rows = rows.set_column(rows.schema.get_field_index(name), name, column)
         return rows
 
-    def _save(self, rows: pa.RecordBatch) -> tuple[int, int]:
-        return self._spill.seek(0, io.SEEK_END), self._spill.write(rows.serialize())
-
     def _load(self, place: tuple[str, str]) -> pa.Table:
-        batches = []
-        for start, size in self._blocks[place]:
-            self._spill.seek(start)
-            batches.append(pa.ipc.read_record_batch(pa.py_buffer(self._spill.read(size)), self._schema))
-        return pa.Table.from_batches(batches, self._schema).combine_chunks()
+        return pa.Table.from_batches(map(self._spill.load, self._blocks[place]), self._schema)
 
 
 def _checks(table: Table) -> list[Check]:
@@ -160,14 +155,20 @@ def _by_partition(table: Table, rows: pa.RecordBatch) -> Iterator[tuple[tuple[st
         return
     coded = rows.column(0).dictionary_encode()
     entities, codes = coded.dictionary.to_pylist(), coded.indices.to_numpy().astype(np.int64)
-    places = codes * len(_MONTHS) + _month_numbers(table, rows, entities, codes)
+    months = _month_numbers(table, rows, entities, codes)
+    first, count = int(months.min()), int(np.ptp(months)) + 1
+    # Small integers sort several times faster.
+    places = (codes * count + (months - first)).astype(np.min_scalar_type(len(entities) * count))
     if (places[1:] < places[:-1]).any():
         order = np.argsort(places, kind="stable")
         rows, places = rows.take(order), places[order]
     edges = np.flatnonzero(np.r_[True, places[1:] != places[:-1], True])
     for start, end in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
-        code, month = divmod(int(places[start]), len(_MONTHS))
-        yield (entities[code], str(_MONTHS[month]) if table.dated_by else UNDATED), rows.slice(start, end - start)
+        code, month = divmod(int(places[start]), count)
+        yield (
+            (entities[code], str(_MONTHS[first + month]) if table.dated_by else UNDATED),
+            rows.slice(start, end - start),
+        )
 
 
 def _month_numbers(table: Table, rows: pa.RecordBatch, entities: list[str], codes: Ints) -> Ints:
@@ -178,8 +179,8 @@ def _month_numbers(table: Table, rows: pa.RecordBatch, entities: list[str], code
     if table.dated_by.kind == "date":
         return when.astype("datetime64[M]").astype(np.int64)
     zones = np.array([market_zone(entity) for entity in entities])
-    for zone in set(zones.tolist()):
-        here = (zones == zone)[codes]
+    for zone in (distinct := set(zones.tolist())):
+        here = (zones == zone)[codes] if len(distinct) > 1 else slice(None)
         numbers[here] = np.searchsorted(_month_starts(zone), when.view(np.int64)[here], side="right") - 1
     return numbers
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.sources import stamps
-from rampwatch.engine.sources.context import distinct, refuse
+from rampwatch.engine.sources.context import current, distinct, refuse
 from rampwatch.engine.sources.local_time import Hints, in_utc
 from rampwatch.engine.sources.numerals import numbers
 from rampwatch.engine.sources.words import MISSING, name_of
@@ -20,6 +20,10 @@ FLAGS = {
 }
 FAILED = {**dict.fromkeys(("fail", "failed", "failure"), True), **dict.fromkeys(("pass", "passed"), False)}
 A_TIME = "a time such as 2025-04-01T07:00:00Z"
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+_GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][\xa0-\xbf]|[£¥³¹Ÿ¿¾]")
+"""What other code pages, and UTF-8, look like when read as Windows-1252."""
 
 
 def integers(text: pd.Series, file: str) -> pd.Series:
@@ -47,6 +51,11 @@ def names(text: pd.Series, file: str, column: Column) -> pd.Series:
     if column.choices:
         unknown = np.array([not name and cell != "" for name, cell in zip(found, cells, strict=True)], bool)
         refuse(unknown[codes], text, file, f"is not one of {', '.join(column.choices)}; correct it")
+    has_control = np.array([bool(_CONTROL.search(name or "")) for name in found], bool)
+    refuse(has_control[codes], text, file, "has control characters; remove them")
+    if current().is_code_page_assumed:
+        is_garbled = np.array([bool(_GARBLED.search(cell)) for cell in cells], bool)
+        refuse(is_garbled[codes], text, file, "is in a code page that we cannot tell; name it with --encoding")
     return pd.Series(pd.array(found, "str").take(codes), text.index)
 
 

@@ -39,7 +39,7 @@ def name_of(column: Column, text: str) -> str | None:
     """An area, choice or free text as it is stored; None if it is missing or no choice."""
     if column.kind == "choice":
         return choice_of(column, text)
-    text = " ".join(unicodedata.normalize("NFC", text).split())
+    text = " ".join(unicodedata.normalize("NFKC" if column.kind == "area" else "NFC", text).split())
     if column.kind == "area":
         return None if text.casefold() in MISSING else area_code(text)
     return text or None

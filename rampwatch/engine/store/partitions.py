@@ -4,6 +4,7 @@ import json
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -100,7 +101,7 @@ def with_calendar(piece: Piece, rows: pa.Table) -> pa.Table:
     rows = rows.combine_chunks()
     if not piece.table.dated_by:
         return rows
-    days, hours = _calendar(piece.table, piece.entity, rows)
+    days, hours = _calendar_in_month(piece, rows)
     starts = np.flatnonzero(np.r_[True, days[1:] != days[:-1]])
     digests = dict(zip(days[starts].astype(str), np.add.reduceat(_row_hashes(rows), starts).tolist(), strict=True))
     rows = rows.append_column("month", pa.repeat(piece.month, rows.num_rows))
@@ -117,8 +118,10 @@ def trade_days(piece: Piece) -> Days:
 
 def _row_hashes(rows: pa.Table) -> np.ndarray:
     hashes = np.zeros(rows.num_rows, dtype=np.uint64)
-    for column in rows.columns:
+    for place, column in enumerate(rows.columns):
         if pa.types.is_string(column.type):
+            # The first column names the partition, so one row of it is enough.
+            column = column if place else column.slice(0, 1)
             coded = column.chunk(0).dictionary_encode(null_encoding="encode")
             values = np.array([zlib.crc32(repr(text).encode()) for text in coded.dictionary.to_pylist()])
             values = values[coded.indices.to_numpy()].astype(np.int64)
@@ -132,6 +135,21 @@ def _calendar(table: Table, entity: str, rows: pa.Table) -> tuple[Days, Ints | N
     if table.key[1].kind == "date":
         return rows[1].to_numpy(), None
     return trade_day_and_hour(pd.DatetimeIndex(rows[1].to_numpy(), tz="UTC"), market_zone(entity))
+
+
+def _calendar_in_month(piece: Piece, rows: pa.Table) -> tuple[Days, Ints | None]:
+    if piece.table.key[1].kind == "date":
+        return rows[1].to_numpy(), None
+    first, days, hours = _hours_around(piece.month, market_zone(piece.entity))
+    places = rows[1].to_numpy().view(np.int64) // 3_600_000_000 - first
+    return days[places], hours[places]
+
+
+@lru_cache(maxsize=1024)
+def _hours_around(month: str, zone: str) -> tuple[int, Days, Ints]:
+    """Trade day and hour ending of each UTC hour that the month can have, and the first one's number."""
+    hours = np.datetime64(month, "h") + np.arange(-24, 32 * 24)
+    return int(hours[0].astype(np.int64)), *trade_day_and_hour(pd.DatetimeIndex(hours, tz="UTC"), zone)
 
 
 def _runs(table: Table, chunk: pa.Table) -> Iterator[tuple[str, str, pa.Table]]:
