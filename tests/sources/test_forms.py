@@ -1,7 +1,7 @@
 """Files as people save them give the rows of the clean file, or a refusal with row, cause and remedy."""
 
 import io
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
@@ -199,6 +199,12 @@ def test_workbook_with_several_sheets(workspace):
     assert stored(workspace, "gas_prices") == [("henry", "2025-04-01", 3.125)]
     assert "sheet About, which holds none of our tables" in said
     assert "hidden sheets Old" in said
+
+
+def test_workbook_with_the_date_and_the_time_in_cells_of_their_own(workspace):
+    day, header = date(2025, 3, 31), ["Area", "Date", "Interval end", "Wind"]
+    content = workbook(Wind=[header, ["SRP", day, time(23, 54, 59, 999000), 1], ["SRP", day, timedelta(days=1), 2]])
+    assert [row[1:3] for row in read(workspace, content)] == [("2025-04-01 06:50", 5), ("2025-04-01 06:55", 5)]
 
 
 def test_a_bad_sheet_is_named_and_not_left_out(workspace):

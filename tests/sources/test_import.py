@@ -154,6 +154,20 @@ def test_a_remembered_mapping_leaves_other_kinds_of_file_alone(workspace):
     assert read(workspace, f"{KEY},wind_mw,Demand\n{A},7,999\n") == ROWS
 
 
+def test_a_mapping_of_a_name_that_we_know_does_not_spread(workspace):
+    read(workspace, CLEAN.replace("interval_start", "Time"), columns={"Time": "interval_end"})
+    other = read(workspace, "area,Time,market,solar_mw\nSRP,2025-04-01T07:00Z,fmm,1\n")
+    assert [row[1] for row in other] == ["2025-04-01 06:30", "2025-04-01 06:45", "2025-04-01 07:00"]
+    assert "this import only" in notes(workspace, CLEAN, columns={"load_mw": "solar_mw"})
+    assert read(workspace, CLEAN)[2] == ("CISO", "2025-04-01 07:00", "fmm", 200, 200, 8)
+
+
+def test_a_mapping_serves_a_file_that_has_gained_a_column(workspace):
+    read(workspace, THEIRS, columns=MAPPING)
+    assert read(workspace, THEIRS.replace("wind_mw", "solar_mw"))[0][3:] == (100, 7, 7)
+    assert "has the mapped columns Dmand" in notes(workspace, CLEAN, columns={"Dmand": "load_mw"})
+
+
 def test_the_mapping_of_a_refused_import_is_forgotten(workspace):
     assert "row 2" in refusal(workspace, THEIRS.replace("100", "x"), columns=MAPPING)
     assert "--map THEIRS=OURS" in refusal(workspace, THEIRS)
@@ -232,8 +246,11 @@ def test_a_download_that_was_cut_short(workspace, name):
     assert name in refusal(workspace, CONTAINERS[name]()[:-20], name)
 
 
-def test_all_real_data_imports_with_no_option(workspace, real_data):
-    seen = preview(Workspace(workspace), [real_data / "data"], Options())
+def test_real_files_of_many_kinds_import_together_with_no_option(workspace, real_data):
+    """The folders of daily files are left to their readers' tests."""
+    others = ("README.md", "nyiso", "outlook-2021.zip")
+    files = [path for path in (real_data / "data").iterdir() if path.name not in others]
+    seen = preview(Workspace(workspace), files, Options())
     assert {table.table.name for table in seen.tables} == {
         "actuals",
         "forecasts",

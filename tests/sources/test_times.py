@@ -47,6 +47,7 @@ def steps(first, count, minutes=60):
                 "20250415T20:15-0000",
                 "202504151315",
                 "45762.55208333",
+                "45762.5521",
                 "1744748100",
             )
         ),
@@ -194,6 +195,7 @@ def test_a_blank_row_for_the_skipped_hour_is_dropped(workspace):
         (table("interval_start", "04/01/2025 00:00"), "row 2: interval_start '04/01/2025 00:00' may have the day"),
         (table("interval_start", "04/01/2025", "06/09/2025"), "--date-order mdy or --date-order dmy"),
         (table("interval_start", "04/13/2025", "04/14/2025", "15/04/2025"), "row 4: interval_start '15/04/2025' does"),
+        (table("interval_start", "2025-04-15 07"), "is not a time"),
         (table("interval_start", "2025-02-30 00:00"), "is not a time"),
         (table("interval_start", "2025-04-15 13:00 PM"), "is not a time"),
         (table("interval_start", "2025-03-09 02:15"), "spring's clock change skips"),

@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources import delimited, limits, workbooks
+from rampwatch.engine.sources.words import squash
 
 _HEAD_ROWS = 30
 _CHUNK_ROWS = 2_000
@@ -60,6 +61,11 @@ class SourceFile:
         """The first rows as trimmed text, by which a reader recognises its layout."""
         return [[cell.strip(_PADDING) for cell in row] for row in islice(self._rows(_HEAD_ROWS), _HEAD_ROWS)]
 
+    @cached_property
+    def head_names(self) -> list[set[str]]:
+        """For each of the first rows, the cells that could be names, as letters and digits in lower case."""
+        return [{squash(cell) for cell in row if not cell[:1].isdigit()} for row in self.head]
+
     @property
     def first_row(self) -> int:
         return self.dialect.first_row if self.kind == "text" else 1
@@ -77,7 +83,7 @@ class SourceFile:
         while chunk := list(islice(rows, _CHUNK_ROWS)):
             counts.append(np.fromiter(map(len, chunk), np.int64))
             width = max(width, int(counts[-1].max()))
-            if width > limits.COLUMNS or width * _CHUNK_ROWS * len(parts) > limits.CELLS:
+            if width > limits.COLUMNS or width * (_CHUNK_ROWS * len(parts) + len(chunk)) > limits.CELLS:
                 raise FileError(self.name, f"has over {limits.COLUMNS:,} columns or {limits.CELLS:,} cells; split it")
             parts.append(pc.utf8_trim(pa.array(list(chain.from_iterable(chunk)), pa.large_string()), _PADDING))
         if not width:
@@ -85,9 +91,11 @@ class SourceFile:
         widths = np.concatenate(counts)
         flat = pa.concat_arrays([*parts, pa.array([""], pa.large_string())])
         starts = np.cumsum(widths) - widths
-        columns = (flat.take(np.where(place < widths, starts + place, len(flat) - 1)) for place in range(width))
+        places = np.arange(width)[:, None]
+        by_column = pd.array(flat.take(np.where(places < widths, starts + places, len(flat) - 1).ravel()), "str")
+        columns = {place: by_column[place * len(widths) : (place + 1) * len(widths)] for place in range(width)}
         index = pd.RangeIndex(self.first_row, self.first_row + len(widths))
-        return Grid(pd.DataFrame({n: pd.array(c, "str") for n, c in enumerate(columns)}, index, copy=False), widths)
+        return Grid(pd.DataFrame(columns, index, copy=False), widths)
 
     def ends_a_line(self) -> bool:
         with self.path.open("rb") as file:

@@ -1,47 +1,16 @@
 """Recognises a table from a row of column names, however they are spelled."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from rampwatch.engine.errors import FileError, RampwatchError
+from rampwatch.engine.sources.mappings import Remembered
 from rampwatch.engine.sources.reader import Options
+from rampwatch.engine.sources.vocabulary import meaning_of, targets, unit_and_zone
 from rampwatch.engine.sources.words import choice_of, squash
 from rampwatch.engine.store.schema import Table, all_tables
-
-TIME_PARTS = ("interval_end", "trade_day", "hour_ending", "hour_beginning", "interval", "time_of_day", "time_zone")
-"""Columns that can stand in for `interval_start`."""
-
-_ALIASES = {
-    "area": "baa, ba, balancing area, balancing authority, balancing authority area, baa id, baa grp id, area code",
-    "interval_start": "interval start time, interval beginning, interval begin, start, start time",
-    "interval_end": "interval end time, interval ending, end, end time",
-    "timestamp": "date time, date and time",
-    "trade_day": "trade date, trading date, trading day, operating date, operating day, opr dt, date, day",
-    "hour_ending": "he, hour end, opr hr, trade hour, trading hour, operating hour",
-    "hour_beginning": "hb, hour begin, hour start, hour starting",
-    "hour": "hr",
-    "interval": "opr interval, interval number, trade interval, int",
-    "time_of_day": "time",
-    "time_zone": "tz",
-    "day": "date, delivery date, delivery day, flow date",
-    "first_day": "first date, start date",
-    "last_day": "last date, end date",
-    "outcome": "result, test result, pass fail, status",
-}
-_UNIT = re.compile(r"_(mw|mwh|pct|usd|usd_per_[a-z]+)$")
-_MEGAWATTS = {"kw": 0.001, "gw": 1000.0}
-_HEADER_ZONES = {
-    "UTC": "utc gmt z",
-    "America/Los_Angeles": "pt ppt pacific pacifictime",
-    "America/Denver": "mt mpt mountain mountaintime",
-    "America/Chicago": "ct cpt central centraltime",
-    "America/New_York": "et ept eastern easterntime",
-    "": "local localtime",
-    **{name: name.casefold() for name in ("PST", "PDT", "MST", "MDT", "CST", "CDT", "EST", "EDT")},
-}
 
 
 class UnknownColumnsError(FileError):
@@ -94,13 +63,6 @@ class Layout:
         return self.table.is_log or any(self.has(column.name) for column in self.table.values)
 
 
-def targets(table: Table | None = None) -> list[str]:
-    """The names to which a column can be mapped."""
-    tables = [table] if table else all_tables().values()
-    names = [name for t in tables for name in (*t.names, *(TIME_PARTS if "interval_start" in t.names else ()))]
-    return list(dict.fromkeys(names))
-
-
 def check_mapping(columns: Mapping[str, str], table: Table | None) -> None:
     known = {squash(name) for name in targets(table)}
     for ours in columns.values():
@@ -108,15 +70,20 @@ def check_mapping(columns: Mapping[str, str], table: Table | None) -> None:
             raise RampwatchError(f"There is no column {ours!r} to map to. Choose from {', '.join(targets(table))}.")
 
 
-def mapping_for(header: Sequence[str], options: Options, remembered: Iterable[Mapping[str, str]]) -> dict[str, str]:
-    """The mapping that was given, over the latest remembered one whose columns are all in `header`."""
+def mapping_for(header: Sequence[str], options: Options, remembered: Sequence[Remembered]) -> dict[str, str]:
+    """The mapping that was given, over the one remembered for this header.
+
+    Failing that, one from another header serves if all its columns are here and mean nothing to us otherwise.
+    """
     names = {squash(name) or name: name for name in header}
 
     def here(mapping: Mapping[str, str]) -> dict[str, str]:
         return {names[key]: ours for theirs, ours in mapping.items() if (key := squash(theirs) or theirs) in names}
 
     given = here(options.columns)
-    for mapping in remembered:
+    same = [entry.columns for entry in remembered if entry.names == set(map(squash, header))]
+    others = (entry.columns for entry in remembered if not any(map(_is_known, entry.columns)))
+    for mapping in chain(same, others):
         if len(found := here(mapping)) == len(mapping):
             taken = {squash(ours) for ours in given.values()} | (names.keys() - set(map(squash, found)))
             return {theirs: ours for theirs, ours in found.items() if not ours or squash(ours) not in taken} | given
@@ -172,6 +139,10 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(name[:40] for name in names[:12]) + (", ..." if len(names) > 12 else "")
 
 
+def _is_known(name: str) -> bool:
+    return any(meaning_of(table, name) for table in all_tables())
+
+
 def _misnamed_keys(layout: Layout, sample: Sequence[Sequence[str]]) -> Iterable[tuple[str, str]]:
     """Forecasts whose market column has another name would otherwise pass as actuals."""
     for column in (c for c in layout.table.key if c.choices and not layout.has(c.name)):
@@ -187,15 +158,13 @@ def _layout(table: Table, header: Sequence[str], mapping: Mapping[str, str]) -> 
     for position, name in enumerate(header):
         if not name or mapping.get(name) == "":
             continue
-        meaning = _meaning(table.name, mapping.get(name, name))
+        meaning = meaning_of(table.name, mapping.get(name, name))
         if meaning is None:
             layout.unknown.append(name)
         elif name in mapping:
-            ours = meaning[1]
-            scale = next((s for unit, s in _MEGAWATTS.items() if unit in _words(name) and ours.endswith("_mw")), 1.0)
-            claims.append((-1, ours, Match(position, scale, _split_zone(name)[1])))
+            claims.append((-1, meaning.ours, Match(position, *unit_and_zone(name, meaning.ours))))
         else:
-            claims.append((meaning[0], meaning[1], Match(position, *meaning[2:])))
+            claims.append((meaning.distance, meaning.ours, Match(position, meaning.scale, meaning.zone)))
     ranks: dict[str, tuple[int, bool]] = {}
     # Of a local and a UTC column for one time, the one in UTC needs no assumption.
     for rank, ours, match in sorted(claims, key=lambda claim: (claim[0] >= 0, claim[2].zone != "UTC", claim[0])):
@@ -206,49 +175,3 @@ def _layout(table: Table, header: Sequence[str], mapping: Mapping[str, str]) -> 
         else:
             layout.unknown.append(header[match.position])
     return layout
-
-
-@lru_cache(maxsize=20_000)
-def _meaning(table: str, name: str) -> tuple[int, str, float, str] | None:
-    """How close the match is (0 is exact), our name, the factor to our unit, and the zone that the name gives."""
-    vocabulary = _vocabulary(table)
-    plain = name.replace("$", " usd ").replace("%", " pct ")
-    for spelling in (name, plain.replace("/", " per "), plain):
-        if squash(spelling) in vocabulary:
-            return *vocabulary[squash(spelling)], ""
-    bare, zone = _split_zone(name)
-    if (found := vocabulary.get(bare)) and found[1] in ("interval_start", "timestamp", "hour", *TIME_PARTS):
-        return *found, zone
-    return None
-
-
-def _words(name: str) -> list[str]:
-    return re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold())
-
-
-def _split_zone(name: str) -> tuple[str, str]:
-    """ "Interval start (UTC)" is "intervalstart" and "UTC"."""
-    words = _words(name)
-    for zone, spellings in _HEADER_ZONES.items():
-        for said, rest in ((words[-2:], words[:-2]), (words[-1:], words[:-1]), (words[:1], words[1:])):
-            if rest and "".join(said) in spellings.split():
-                return "".join(rest), zone
-    return "".join(words), ""
-
-
-@cache
-def _vocabulary(table: str) -> dict[str, tuple[int, str, float]]:
-    names = targets(all_tables()[table])
-    names += ["timestamp", "hour"] * ("interval_start" in names) + ["outcome"] * ("failed" in names)
-    known = {squash(name): (0, name, 1.0) for name in names}
-    stems = [_UNIT.sub("", name) for name in names]
-    for name, stem in zip(names, stems, strict=True):
-        spellings = [stem] if stems.count(stem) == 1 else []
-        spellings += [*_ALIASES.get(name, "").split(", "), name.removeprefix("is_")]
-        if "_usd" in name:
-            spellings += [f"{stem} usd", name.replace("_per_", "_")]
-        for spelling in filter(None, spellings):
-            known.setdefault(squash(spelling), (1, name, 1.0))
-        for unit, scale in _MEGAWATTS.items() if name.endswith("_mw") else ():
-            known.setdefault(squash(stem + unit), (1, name, scale))
-    return known

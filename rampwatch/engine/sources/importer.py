@@ -19,10 +19,11 @@ from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.sources import mappings
 from rampwatch.engine.sources.archives import unpack
 from rampwatch.engine.sources.files import SourceFile
-from rampwatch.engine.sources.headers import UnknownColumnsError, check_mapping, targets
+from rampwatch.engine.sources.headers import UnknownColumnsError, check_mapping
 from rampwatch.engine.sources.intake import Intake
 from rampwatch.engine.sources.reader import Options
 from rampwatch.engine.sources.staging import Stage
+from rampwatch.engine.sources.vocabulary import targets
 from rampwatch.engine.store.partitions import Piece, trade_days
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.workspace import Change, Workspace

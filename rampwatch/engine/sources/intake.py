@@ -1,6 +1,6 @@
 """Sends each file to its reader, and the rows to their table's stage."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import IO
 
@@ -11,19 +11,19 @@ from rampwatch.engine.errors import FileError, RampwatchError
 from rampwatch.engine.sources import context, delimited, limits, own_layout, plain
 from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.sources.headers import UnknownColumnsError, listed
+from rampwatch.engine.sources.mappings import Remembered
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.sources.sections import Findings, NoRowsError
 from rampwatch.engine.sources.spill import Spill
 from rampwatch.engine.sources.staging import Stage
+from rampwatch.engine.sources.words import squash
 from rampwatch.engine.store.partitions import conform
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.snapshot import Snapshot
 
 
 class Intake:
-    def __init__(
-        self, options: Options, stored: Snapshot, remembered: Sequence[Mapping[str, str]], spill: IO[bytes]
-    ) -> None:
+    def __init__(self, options: Options, stored: Snapshot, remembered: Sequence[Remembered], spill: IO[bytes]) -> None:
         self.stages: dict[str, Stage] = {}
         self.findings = Findings(options, stored.tables.keys(), remembered)
         self._options = options
@@ -38,6 +38,8 @@ class Intake:
         for part in parts:
             try:
                 self._read(part, advance)
+            except OverflowError:
+                raise FileError(part.name, "has a time that is not between 1970 and 2199; correct its year") from None
             except (UnknownColumnsError, NoRowsError) as refusal:
                 if isinstance(refusal, UnknownColumnsError) and refusal.has_key:
                     raise
@@ -54,6 +56,8 @@ class Intake:
             stage.settle(self._sources)
             if unknown := stage.unknown_areas():
                 self._options.note(f"Areas that are not in our list are stored as written: {listed(unknown)}.")
+        if unused := [theirs for theirs in self._options.columns if squash(theirs) not in self.findings.mapped]:
+            self._options.note(f"No file in one of our layouts has the mapped columns {listed(unused)}.")
         self.stages = {name: stage for name, stage in self.stages.items() if stage.partitions}
         if not self.stages:
             raise RampwatchError(" ".join(["The files hold no rows to import.", *self._options.notes[:5]]))

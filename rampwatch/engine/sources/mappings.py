@@ -1,32 +1,47 @@
 """Column mappings that the user gave, remembered in the workspace."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from filelock import FileLock
 
 from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.sources.words import squash
 from rampwatch.engine.store.files import write_atomically
 
 FILE = "column-mappings.json"
 
 
-def remembered(root: Path) -> list[dict[str, str]]:
-    """Latest first. Each takes the names in one kind of file to ours."""
+class Remembered(NamedTuple):
+    header: list[str]
+    """Of the file for which it was given."""
+    columns: dict[str, str]
+
+    @property
+    def names(self) -> frozenset[str]:
+        return frozenset(map(squash, self.header))
+
+
+def remembered(root: Path) -> list[Remembered]:
+    """Latest first."""
     try:
-        mappings = json.loads((root / FILE).read_bytes())["mappings"]
-        return [{theirs: ours.strip() for theirs, ours in mapping.items()} for mapping in mappings]
+        return [
+            Remembered(list(map(str, entry["header"])), {k: v.strip() for k, v in entry["columns"].items()})
+            for entry in json.loads((root / FILE).read_bytes())["mappings"]
+        ]
     except FileNotFoundError:
         return []
     except (ValueError, KeyError, TypeError, AttributeError):
         raise RampwatchError(f"{root / FILE} is damaged. Delete it, and map the columns again.") from None
 
 
-def remember(root: Path, used: Sequence[Mapping[str, str]]) -> None:
-    """A mapping replaces an earlier one of the same columns."""
+def remember(root: Path, used: Sequence[Remembered]) -> None:
+    """A mapping replaces an earlier one for the same header."""
     with FileLock(root / ".mappings-lock"):
-        kept: dict[frozenset[str], Mapping[str, str]] = {}
-        for mapping in (*used, *remembered(root)):
-            kept.setdefault(frozenset(name.casefold() for name in mapping), mapping)
-        write_atomically(root / FILE, json.dumps({"mappings": list(kept.values())}, indent=1).encode())
+        kept: dict[frozenset[str], Remembered] = {}
+        for entry in (*used, *remembered(root)):
+            kept.setdefault(entry.names, entry)
+        content = json.dumps({"mappings": [entry._asdict() for entry in kept.values()]}, indent=1)
+        write_atomically(root / FILE, content.encode())

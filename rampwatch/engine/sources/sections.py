@@ -1,7 +1,7 @@
 """Finds the table in a grid: its header, and the rows of data among titles, footers and joined files."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +11,9 @@ from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources import headers
 from rampwatch.engine.sources.files import Grid, SourceFile
 from rampwatch.engine.sources.headers import Layout
+from rampwatch.engine.sources.mappings import Remembered
 from rampwatch.engine.sources.reader import Options
+from rampwatch.engine.sources.vocabulary import targets
 from rampwatch.engine.sources.words import squash
 
 _HEADER_ROWS = 100
@@ -20,7 +22,7 @@ _REMARK = (
     r"(?i)^(?:#(?!N/A|\w+[!?])|\*|©|end of "
     r"|(?:sources?|notes?|generated|exported|created|printed|prepared|report|page)(?:[\s:]|$))"
 )
-_UNIT = re.compile(r"[(\[]?([kmg]w|(\$|usd) ?/ ?(mwh|mmbtu)|%|utc|gmt|[pe][sdp]?t)[)\]]?", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]?([kmg]w|(\$|usd) ?/ ?(mwh|mmbtu)|%|-|utc|gmt|[pe][sdp]?t)[)\]]?", re.IGNORECASE)
 
 
 class NoRowsError(FileError):
@@ -34,9 +36,11 @@ class Findings:
     options: Options
     stored: Collection[str]
     """The tables that the workspace has."""
-    remembered: Sequence[Mapping[str, str]]
-    mappings: list[dict[str, str]] = field(default_factory=list)
+    remembered: Sequence[Remembered]
+    mappings: list[Remembered] = field(default_factory=list)
     """The mappings to remember."""
+    mapped: set[str] = field(default_factory=set)
+    """Their names that the given mapping was used for."""
     unknown_columns: dict[str, list[str]] = field(default_factory=dict)
 
     def fit(self, header: Sequence[str]) -> int:
@@ -53,8 +57,14 @@ class Findings:
         """Say what is done with the columns of a layout that is being used."""
         mapping = headers.mapping_for(layout.header, self.options, self.remembered)
         given = headers.mapping_for(layout.header, self.options, ())
-        if given and mapping not in self.mappings:
-            self.mappings.append(mapping)
+        self.mapped.update(map(squash, given))
+        lasting = {theirs: ours for theirs, ours in mapping.items() if theirs not in targets()}
+        if given and lasting and (entry := Remembered(list(layout.header), lasting)) not in self.mappings:
+            self.mappings.append(entry)
+        if lasting != mapping:
+            self.options.note("A mapping of one of our own column names holds for this import only.")
+        if self.options.area and "area" in layout.columns:
+            self.options.note("--area is not used for files that have an area column.")
         if recalled := [f"{theirs}={ours}" for theirs, ours in mapping.items() if theirs not in given]:
             self.options.note(f"Used the remembered mapping {', '.join(recalled)}; --map changes it.")
         if layout.unknown:

@@ -83,6 +83,8 @@ def _zone_names() -> dict[str, str]:
 
 
 def _iso(text: pd.Series) -> tuple[pd.Series, pd.Series] | None:
+    if len(text) and len(str(text.iloc[0])) == len("2025-04-01 07"):
+        return None  # A bare hour may be an hour ending.
     cells = pa.array(text, pa.large_string())
     for zone in ("UTC", ""):
         kind = pa.timestamp("us", zone or None)
@@ -98,8 +100,7 @@ def _iso(text: pd.Series) -> tuple[pd.Series, pd.Series] | None:
 def _stamp(cell: str) -> _Stamp | None:
     cell = " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).removeprefix("'").replace("−", "-")
     if re.fullmatch(r"[2-9]\d{4}([.,]\d+)?", cell):
-        days, seconds = divmod(round(float(cell.replace(",", ".")) * 86_400), 86_400)
-        return _Stamp(_EXCEL_EPOCH + timedelta(days), _EXCEL_EPOCH + timedelta(days), seconds)
+        return _excel_stamp(cell)
     if re.fullmatch(r"1[0-8]\d{8}(\d{3})?", cell):
         return _Stamp(_EPOCH, _EPOCH, int(cell) / (1000 if len(cell) > 10 else 1), "UTC")
     found = _STAMP.fullmatch(_COMPACT.sub(lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}", cell))
@@ -107,6 +108,16 @@ def _stamp(cell: str) -> _Stamp | None:
         return None
     clock, zone = _seconds(found), zone_named(found["zone"]) if found["zone"] else ""
     return None if clock is None or zone is None else _Stamp(*days_read, clock, zone)
+
+
+def _excel_stamp(serial: str) -> _Stamp:
+    """Days since Excel's epoch. With four decimals they are right only to a few seconds, so a near minute wins."""
+    exact = float(serial.replace(",", ".")) * 86_400
+    minute = round(exact / 60) * 60
+    is_rounded = len(serial) == len("45762.5521") and abs(exact - minute) < 5
+    days, seconds = divmod(minute if is_rounded else round(exact), 86_400)
+    day = _EXCEL_EPOCH + timedelta(days)
+    return _Stamp(day, day, seconds)
 
 
 def _seconds(found: re.Match[str]) -> float | None:

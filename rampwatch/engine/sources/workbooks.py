@@ -4,7 +4,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from pathlib import Path
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -75,6 +75,8 @@ def _text(cell: object) -> str:
     if isinstance(cell, datetime):
         # Excel keeps times as fractions of a day, which leaves 07:15 a hair early or late.
         return str((cell + timedelta(seconds=0.5)).replace(microsecond=0))
+    if isinstance(cell, time):
+        cell = datetime.combine(datetime.min, cell) - datetime.min
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(cell.total_seconds()), 60)
         return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d}"

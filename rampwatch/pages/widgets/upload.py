@@ -115,7 +115,7 @@ def _unknown(found: Preview | RampwatchError) -> list[str]:
 def _recalled(workspace: Workspace, found: Preview | RampwatchError) -> list[str]:
     """Columns that a remembered mapping may have named, so that a mistaken one can be changed."""
     said = " ".join(found.notes if isinstance(found, Preview) else [str(found)]).casefold()
-    pairs = [pair for mapping in remembered(workspace.root) for pair in mapping.items()]
+    pairs = [pair for entry in remembered(workspace.root) for pair in entry.columns.items()]
     return [theirs for theirs, ours in pairs if f"{theirs}={ours}".casefold() in said]
 
 

@@ -14,7 +14,7 @@ from rampwatch.engine.sources.files import SourceFile
 def has_columns(file: SourceFile, names: Collection[str]) -> bool:
     """Whether one of the first rows holds all these names, in any case or spacing."""
     wanted = set(map(_squash, names))
-    return any(wanted <= set(map(_squash, row)) for row in file.head)
+    return any(wanted <= row for row in file.head_names)
 
 
 def take_columns(file: SourceFile, names: Collection[str], optional: Collection[str] = ()) -> pd.DataFrame:
