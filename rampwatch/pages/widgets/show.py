@@ -19,6 +19,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import with_settings
 from rampwatch.pages.widgets.text import plain
 
+_DARK = {"paper_bgcolor": "#0E1117", "font_color": "#E6E6E6", "modebar_bgcolor": "#0E1117"}
 _BUTTONS: dict[str, Any] = {
     "html": '<button data-format="png">Download PNG</button><button data-format="svg">Download SVG</button>',
     "css": """
@@ -76,6 +77,8 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
     except RampwatchError as error:
         (st.info if isinstance(error, NoDataError) else st.error)(f"**{exhibit.title}.** {plain(error)}")
         return []
+    if st.context.theme.type == "dark":
+        figure.update_layout(_DARK)
     filename = file_stem(found)
     key = "-".join([filename, *(found.view.settings[s.name] for s in exhibit.settings if s.selects)])
     key = re.sub(r"[^A-Za-z0-9]+", "-", key)

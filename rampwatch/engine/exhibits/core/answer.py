@@ -102,7 +102,7 @@ def _require_data(exhibit: Exhibit, view: View) -> None:
         needs = " ".join(
             f"It needs the table {' or '.join(t.name for t in tables)}. {tables[0].how_to_get}" for tables in missing
         )
-        raise NoDataError(f"No data for {exhibit.name}. {needs} Use `rampwatch import FILE`.")
+        raise NoDataError(f"No data for {exhibit.name}. {needs} Add it on the Data page, or with: rampwatch import FILE")
 
 
 def _query(exhibit: Exhibit, view: View) -> pd.DataFrame:
