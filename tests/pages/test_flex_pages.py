@@ -6,7 +6,7 @@ def test_the_page_opens_on_the_study_year_and_takes_typed_growth(simulated, dash
     dashboard.open("flexible-capacity?data=simulated")
     assert "need by category" in dashboard.headings[0]
     assert "Jan 2026 to Dec 2026, projected from the actuals of Jul 2024 to Jun 2025" in dashboard.headings[0]
-    assert "projected" not in dashboard.click("Actual").select("Area to chart", "NV Energy").headings[0]
+    assert "projected" not in dashboard.select("Year", "Actual").headings[0]
 
     dashboard.open("flexible-capacity?data=simulated&area=NEVP").click("Growth and added MW")
     growth = dashboard.page.get_by_role("textbox", name="Load growth (% a year)")

@@ -36,6 +36,7 @@ def test_demand_and_supply_join_and_the_next_midnight_is_left_to_the_next_day(wo
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("demand/20210701.csv", DEMAND + "00:00,1,2,100\n23:55,1,2,110\n00:00,1,2,999\n")
         archive.writestr("demand/20210702.csv", DEMAND + "00:00,1,2,120\n00:05,1,2,\n")
+        archive.writestr("demand/20210703.csv", DEMAND)
         archive.writestr("sources/20210701.csv", "TIME,solar,WIND,Coal\n00:00,-30,7,1\n23:55,-31,8,1\n")
     rampwatch.import_files(path, workspace=workspace)
     rows = stored(workspace)

@@ -104,7 +104,7 @@ def _spikes_in_stretch(values: Floats, places: Ints, longest: int, jump_mw: floa
     found = np.zeros(len(values), dtype=bool)
     # A change across a few missing readings has had longer to build up.
     steps = np.abs(np.diff(values)) / np.sqrt(np.diff(places))
-    large = np.flatnonzero(steps > jump_mw)
+    large: list[int] = np.flatnonzero(steps > jump_mw).tolist()
     jumps = [at for at in large if steps[at] > JUMP_OVER_NEARBY * _nearby_step(steps, at)]
     good_from, unpaired = 0, []
     for number, before in enumerate(jumps):

@@ -1,5 +1,7 @@
 """When daily ramps start, and the hours in which each category must offer."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -48,7 +50,7 @@ START_HOURS = shared.study_exhibit(
 )
 
 
-def _obligations(month: str, window: tuple[int, int]) -> list[dict[str, object]]:
+def _obligations(month: str, window: tuple[int, int]) -> list[dict[str, Any]]:
     days = np.arange(np.datetime64(first_day(month)), np.datetime64(first_day(shift(month, 1))))
     counts = {_ALL_DAYS: len(days), _WEEKDAYS: int((~is_weekend(days, holidays=True)).sum())}
     rules = (

@@ -92,7 +92,7 @@ def _curve(found: study.Study, day: str) -> pd.DataFrame:
 
 def _day_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     axes = {"xaxis": {"tickformat": "%H:%M", "hoverformat": "%d %b %Y %H:%M"}, "yaxis": {"tickformat": ",~f"}}
-    figure, panels = charts.area_panels(rows, x="Time (market clock)", y="MW", columns=1, height=320, **axes)  # type: ignore[arg-type]
+    figure, panels = charts.area_panels(rows, x="Time (market clock)", y="MW", columns=1, height=320, **axes)
     for panel, part in panels:
         part = part.assign(clock=wall_clock(part["interval_start"], market_zone(part["area"].iloc[0])))
         for name, (_, colour) in _RAMPS.items():

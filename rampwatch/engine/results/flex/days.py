@@ -103,7 +103,7 @@ def daily_ramps(curves: Curves) -> pd.DataFrame:
     in_day = steps < day_steps[:, None]
     changes_mw = curves.mw[:, day, primary.step + lag] - curves.mw[:, day, primary.step]
     peaks_mw = np.fmax.reduce(np.where(in_day, curves.mw, np.nan), axis=2)
-    frozen, set_aside = readings.frozen.any(axis=0)[curves.places], readings.set_aside.any(axis=0)[curves.places]
+    frozen, set_aside = (np.logical_or.reduce(flags)[curves.places] for flags in (readings.frozen, readings.set_aside))
     missing = np.isnan(curves.mw).any(axis=0) & ~set_aside
     starts = curves.midnights[:-1] + primary.step * step
     clock = wall_clock(as_times(starts), market_zone(curves.area))

@@ -49,9 +49,9 @@ class Plan:
         coverage = self._nearby_days.groupby("month")["coverage_pct"].mean()
         last = self.view.months[-1]
 
-        def preference(month: str) -> tuple[bool, bool, bool, int]:
+        def preference(month: str) -> tuple[bool, bool, int]:
             years_off = abs(int(month[:4]) - int(last[:4]))
-            return month not in self.view.months, coverage[month] < COMPLETE_PCT, years_off > 0, years_off
+            return month not in self.view.months, coverage[month] < COMPLETE_PCT, years_off
 
         ranked = sorted(coverage.index[coverage > 0], key=preference, reverse=True)
         return sorted({month[5:]: month for month in ranked}.values())

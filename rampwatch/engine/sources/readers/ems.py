@@ -7,6 +7,7 @@ import pandas as pd
 
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.clock import PACIFIC
+from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources import values
 from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
@@ -20,6 +21,8 @@ _NO_HOUR = -1
 def _header(head: Sequence[Sequence[str]]) -> tuple[int, list[int]] | None:
     """The header's place among the first rows, and the places of the date, hour and load in it."""
     for place, row in enumerate(head):
+        if "caiso" not in "".join(row).casefold():
+            continue
         labels = [" ".join(cell.casefold().replace("_", " ").split()) for cell in row]
         columns = [labels.index(name) for names in _HEADINGS.values() for name in [n for n in names if n in labels][:1]]
         if len(columns) == len(_HEADINGS):
@@ -33,6 +36,8 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     place, columns = found
     text = file.cells().iloc[place + 1 :, columns].set_axis(list(_HEADINGS), axis=1)
     text = text[text["CAISO"] != ""]  # Leaves out blank rows, the footer and hours without a reading.
+    if text.empty:
+        raise FileError(file.name, "has no rows with a CAISO load")
     values.refuse(text["Date"] == "", text["Date"], file.name, "is empty")
     days = values.dates(text["Date"], file.name)
     labels = values.numbers(text["hour"], file.name)

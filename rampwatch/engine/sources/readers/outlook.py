@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -35,6 +36,7 @@ _MONTH_FIRST = re.compile(r"(?<!\d)(?P<month>\d{1,2})[-_/](?P<day>\d{1,2})[-_/](
 _DAY_MINUTES = 24 * 60
 
 
+@lru_cache(maxsize=1024)
 def _squashed(label: str) -> str:
     return re.sub(r"[^a-z0-9]|\(mw\)", "", label.casefold())
 
@@ -51,7 +53,8 @@ def _header(head: Sequence[Sequence[str]]) -> tuple[int, bool] | None:
                 return None
             column = [_squashed(cell) for cell in row].index("time")
             clocks = [below[column] for below in head[place + 1 :] if len(below) > column and below[column]]
-            return (place, False) if any(map(_CLOCK.fullmatch, clocks)) else None
+            # A day without data is a bare header, which must not stop the import of a year.
+            return (place, False) if not clocks or any(map(_CLOCK.fullmatch, clocks)) else None
     return None
 
 
@@ -80,7 +83,7 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     timed = clocks != ""
     if (used & ~timed).any():
         raise FileError(file.name, "has a reading without a time", int(clock_rows[np.argmax(used & ~timed)]))
-    timed &= used | np.array([bool(_CLOCK.fullmatch(clock)) for clock in clocks])  # Leaves out a footer.
+    timed &= used | np.array([bool(_CLOCK.fullmatch(clock)) for clock in clocks], bool)  # Leaves out a footer.
     starts = np.full(len(clocks), np.datetime64("NaT", "us"))
     starts[timed] = _starts(day, _minutes(clocks[timed], clock_rows[timed], file.name))
     keep = used & ~np.isnat(starts)
@@ -91,6 +94,8 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     key = {"area": "CISO", "interval_start": pd.DatetimeIndex(starts[keep], tz="UTC"), "interval_minutes": 5}
     if keep.any():
         yield Batch(ACTUALS, pd.DataFrame(key | readings, index=clock_rows[keep]))
+    else:
+        options.note(f"{file.name} has no readings.")
 
 
 def _trade_day(file: SourceFile, corner: str) -> date:
