@@ -1,0 +1,1 @@
+"""The actual outcome beside that of a scenario."""

@@ -1,0 +1,143 @@
+"""How a scenario changes the transfer limits and the assistance energy surcharge."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.what_if import shared
+from rampwatch.engine.methods.limits import RTD_INTERVALS_PER_HOUR, added_import_mw
+from rampwatch.engine.methods.sufficiency import DIRECTIONS
+from rampwatch.engine.results import assistance, limits
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.what_if import ledgers, scenario
+from rampwatch.engine.results.what_if.outcomes import CASES, EITHER
+from rampwatch.engine.store.tables.transfers import AET_OPTINS
+
+_PLACE = ["area", "month"]
+_COST = shared.Measure("cost_usd", "Assistance energy surcharge ($)", "Change by month ($)")
+_LIMITED = shared.Measure("limited_intervals", "15-minute intervals under a limit", "Change by month (intervals)")
+
+
+def _months(view: View, direction: str) -> pd.DataFrame:
+    """The areas and months with tests, and whether any interval of each can be compared."""
+    counts = shared.outcomes(view).counts
+    counts = counts[(counts["test"] == EITHER) & (counts["direction"] == direction)]
+    if not view.data.entities(AET_OPTINS):
+        view.note("There is no aet_optins table, so no area counts as opted in in the actual case.")
+    return counts.set_index(_PLACE)[["compared_intervals"]]
+
+
+def _sums(months: pd.DataFrame, cases: dict[str, pd.DataFrame], column: str) -> pd.DataFrame:
+    """Each case's sum of `column`. An interval that is unknown in one case is left out of both."""
+    values = {case: rows.set_index([*_PLACE, "interval_start"])[column].astype(float) for case, rows in cases.items()}
+    intervals = values["actual"].index.union(values["scenario"].index)
+    # An interval that is in one ledger alone passed, or was not opted in, in the other case.
+    pairs = pd.DataFrame({f"{case}_{column}": values[case].reindex(intervals, fill_value=0.0) for case in CASES})
+    is_known = pairs.notna().all(axis=1)
+
+    def monthly(rows: pd.DataFrame | pd.Series) -> pd.DataFrame:
+        return rows.groupby(_PLACE).sum().reindex(months.index, fill_value=0)
+
+    known, unknown = monthly(is_known), monthly(~is_known)
+    has_answer = (months["compared_intervals"] > 0) & ((known > 0) | (unknown == 0))
+    return monthly(pairs[is_known]).where(has_answer, axis=0).assign(unknown=unknown)
+
+
+def _cost(view: View) -> pd.DataFrame:
+    months, cases = _months(view, "up"), ledgers.surcharge_ledgers(view)
+    rows = _sums(months, cases, "cost_usd").rename(columns={"unknown": "unknown_rtd_intervals"})
+    rows = rows.join(_sums(months, cases, "added_mwh").drop(columns="unknown"))
+    if count := rows["unknown_rtd_intervals"].sum():
+        view.note(
+            f"The surcharge is unknown in {count:,} failed 5-minute intervals, for lack of a transfer or a shortfall. "
+            "They are left out of both cases, so totals may be too low."
+        )
+    if any(ledger["aet_credit_mw"].isna().any() for ledger in cases.values()):
+        view.note("Where aet_credit_mw is missing, the credit counts as zero.")
+    if view[scenario.OPT_IN] == "always":
+        view.note(
+            "On days when an area was not in fact opted in, the limit held its imports down. The scenario charges "
+            "those imports, so it understates the energy added and may understate the cost."
+        )
+    rows["change_usd"] = rows["scenario_cost_usd"] - rows["actual_cost_usd"]
+    return shared.with_scenario(rows.reset_index(), view)
+
+
+def _limited(ledger: pd.DataFrame, market: str) -> pd.DataFrame:
+    """A market's rows whose limit no opt-in lifts: whether it is imposed, and the energy scheduled beyond it."""
+    rows = ledger[(ledger["market"] == market) & ~ledger["opted_in"]]
+    imposed = np.where(rows["limit_source"] == "unknown", np.nan, rows["limit_source"] != "not_imposed")
+    beyond = added_import_mw(rows["transfer_mw"].to_numpy(dtype=float), rows["limit_mw"].to_numpy(dtype=float))
+    return rows.assign(
+        limited_intervals=imposed, beyond_limit_mwh=np.where(imposed == 0, 0.0, beyond) / RTD_INTERVALS_PER_HOUR
+    )
+
+
+def _limits(view: View) -> pd.DataFrame:
+    parts = []
+    for direction in DIRECTIONS:
+        months, cases = _months(view, direction), ledgers.limit_ledgers(view, direction)
+        counts, energy = (
+            _sums(months, {case: _limited(ledger, market) for case, ledger in cases.items()}, column)
+            for market, column in (("fmm", "limited_intervals"), ("rtd", "beyond_limit_mwh"))
+        )
+        parts.append(counts.join(energy.drop(columns="unknown")).assign(direction=direction))
+    rows = pd.concat(parts).reset_index().rename(columns={"unknown": "unknown_intervals"})
+    if count := rows["unknown_intervals"].sum():
+        view.note(
+            f"The limit is unknown in {count:,} failed intervals, for lack of the base transfer or the previous "
+            "15-minute transfer. They are left out of both cases."
+        )
+    rows = rows.astype(dict.fromkeys(shared.both("limited_intervals"), "Int64"))
+    rows["change_intervals"] = rows["scenario_limited_intervals"] - rows["actual_limited_intervals"]
+    return shared.with_scenario(rows, view)
+
+
+def _limits_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    figure = shared.by_area_and_month(rows[rows["direction"] == view[DIRECTION]], view, _LIMITED)
+    return shared.titled(figure, f"{'import' if view[DIRECTION] == 'up' else 'export'} limits imposed")
+
+
+def _cost_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    return shared.titled(shared.by_area_and_month(rows, view, _COST), "assistance energy surcharge")
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    actual, changed = (_COST.total(rows, case) for case in CASES)
+    return [] if np.isnan(actual) else [Metric("Scenario surcharge", f"${changed:,.0f}", f"actual ${actual:,.0f}")]
+
+
+COST = Exhibit(
+    name="what-if-cost",
+    title="Assistance energy surcharge under a scenario",
+    method="The surcharge on the actual 5-minute imports, with each case's upward failures, shortfalls and opt-ins. "
+    f"Costs are estimates, not settlements. {shared.CAVEAT}",
+    key=tuple(_PLACE),
+    values=(*shared.both("cost_usd"), "change_usd", *shared.both("added_mwh"), "unknown_rtd_intervals", "scenario"),
+    needs=limits.NEEDS,
+    query=_cost,
+    figure=_cost_figure,
+    settings=(*assistance.SETTINGS, *scenario.SETTINGS),
+    headline=_headline,
+)
+
+LIMITS = Exhibit(
+    name="what-if-limits",
+    title="Transfer limits under a scenario",
+    method="A failure of either test limits transfers, unless an opt-in lifts the limit or it reaches the transfer "
+    "capacity. The table also gives the energy that the 5-minute market actually scheduled beyond each case's "
+    f"limits, which a new limit would have cut. {shared.CAVEAT}",
+    key=(*_PLACE, "direction"),
+    values=(
+        *shared.both("limited_intervals"),
+        "change_intervals",
+        *shared.both("beyond_limit_mwh"),
+        *("unknown_intervals", "scenario"),
+    ),
+    needs=limits.NEEDS,
+    query=_limits,
+    figure=_limits_figure,
+    settings=(*limits.SETTINGS, *scenario.SETTINGS, DIRECTION),
+)

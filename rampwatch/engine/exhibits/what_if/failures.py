@@ -1,0 +1,196 @@
+"""How a scenario changes the failures, and the extra MW that would have avoided them."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.what_if import shared
+from rampwatch.engine.methods.sufficiency import DIRECTIONS, LIMITING_TESTS
+from rampwatch.engine.methods.what_if import extra_capability_mw
+from rampwatch.engine.results import sufficiency
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.what_if import scenario
+from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, KEYS, Rerun, failed_column
+from rampwatch.engine.settings import choice, number
+
+TEST = choice(
+    "whatif_test",
+    "Test",
+    {EITHER: "either", "flexibility": "flexibility", "capacity": "capacity"},
+    "The test charted. The table has them all.",
+    selects=True,
+)
+AVOID = number("whatif_avoid_pct", "Failures to avoid (%)", 90, "The share of failures to avoid.", low=1, high=100)
+_SETTINGS = (*sufficiency.SETTINGS, *scenario.SETTINGS, DIRECTION, TEST)
+_PLACE = ["area", "month", "test", "direction"]
+_FAILED = shared.Measure("failed_intervals", "Failed 15-minute intervals", "Change by month (intervals)")
+_CHANGES = {
+    "remains": ("Fails in both", charts.GREY),
+    "new": ("Fails only in the scenario", charts.ORANGE),
+    "avoided": ("Avoided in the scenario", charts.SKY),
+}
+_RERUN = (
+    "The final (T-40) run of each test is repeated with the scenario's terms. A reported failure moves by the change "
+    "in requirement less capability, and an invalid one stays a pass. The test `either` is a failure of one or "
+    f"both. {shared.CAVEAT}"
+)
+
+
+def _failed(found: Rerun) -> pd.DataFrame:
+    """A row per interval, test and direction that fails in one case or both."""
+    parts = []
+    for test, direction in product((*LIMITING_TESTS, EITHER), DIRECTIONS):
+        rows = found.actual[KEYS].assign(test=test, direction=direction)
+        for case in CASES:
+            outcomes = getattr(found, case)
+            rows[f"{case}_failed"] = outcomes[failed_column(test, direction)].fillna(False).astype(bool)
+            for size in ("shortfall_mw", "needed_mw"):
+                sizes = [
+                    outcomes[f"{each}_{direction}_{size}"].where(
+                        outcomes[failed_column(each, direction)].fillna(False), 0
+                    )
+                    for each in (LIMITING_TESTS if test == EITHER else [test])
+                ]
+                rows[f"{case}_{size}"] = np.maximum.reduce(sizes)
+        parts.append(rows[rows["actual_failed"] | rows["scenario_failed"]])
+    return pd.concat(parts, ignore_index=True)
+
+
+def _monthly(view: View) -> pd.DataFrame:
+    found = shared.outcomes(view)
+    failed = _failed(found)
+    actual, changed = failed["actual_failed"], failed["scenario_failed"]
+    flags = {
+        "actual_failed_intervals": actual,
+        "scenario_failed_intervals": changed,
+        "new_failures": changed & ~actual,
+        "avoided_failures": actual & ~changed,
+    }
+    sizes = {f"{c}_mean_shortfall_mw": failed[f"{c}_shortfall_mw"].where(failed[f"{c}_failed"]) for c in CASES}
+    totals = (
+        failed.assign(**flags, **sizes).groupby(_PLACE).agg(dict.fromkeys(flags, "sum") | dict.fromkeys(sizes, "mean"))
+    )
+    rows = found.counts.merge(totals.reset_index(), on=_PLACE, how="left")
+    for column in flags:
+        rows[column] = rows[column].fillna(0).astype("Int64").where(rows["compared_intervals"] > 0)
+    for case in CASES:
+        rows[f"{case}_failed_pct"] = 100 * rows[f"{case}_failed_intervals"].astype(float) / rows["compared_intervals"]
+    rows["change_intervals"] = rows["new_failures"] - rows["avoided_failures"]
+    return shared.with_scenario(rows, view)
+
+
+def _chosen(rows: pd.DataFrame, view: View) -> tuple[pd.DataFrame, str]:
+    """The rows of the test charted, and its name."""
+    test = "" if view[TEST] == EITHER else f" {view[TEST]}"
+    chosen = rows[(rows["test"] == view[TEST]) & (rows["direction"] == view[DIRECTION])]
+    return chosen, f"{DIRECTION.choices[view[DIRECTION]]}{test} failures"
+
+
+def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    chosen, subject = _chosen(rows, view)
+    return shared.titled(shared.by_area_and_month(chosen, view, _FAILED), subject)
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    metrics = []
+    for direction, word in DIRECTION.choices.items():
+        here = rows[(rows["test"] == EITHER) & (rows["direction"] == direction)]
+        actual, changed = (_FAILED.text(_FAILED.total(here, case)) for case in CASES)
+        detail = f"actual {actual}\n{here['new_failures'].sum():,} new, {here['avoided_failures'].sum():,} avoided"
+        metrics.append(Metric(f"Scenario {word} failures", changed, detail))
+    return metrics
+
+
+def _intervals(view: View) -> pd.DataFrame:
+    rows = _failed(shared.outcomes(view))
+    if rows.empty:
+        view.note("No interval is known to fail in either case.")
+    change = np.select([~rows["actual_failed"], ~rows["scenario_failed"]], ["new", "avoided"], "remains")
+    return shared.with_scenario(rows.assign(change=change, trade_day=rows["trade_day"].dt.date), view)
+
+
+def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    chosen, subject = _chosen(rows, view)
+    figure = charts.new(340, x="Hour ending (market clock)", y="15-minute intervals", barmode="stack")
+    for change, (name, colour) in _CHANGES.items():
+        counts = chosen["hour_ending"][chosen["change"] == change].value_counts().reindex(range(1, 25), fill_value=0)
+        hover = "Hour ending %{x}: %{y:,}"
+        figure.add_bar(x=counts.index, y=counts, name=name, marker_color=colour, hovertemplate=hover)
+    figure.update_layout(xaxis=charts.hour_axis(), yaxis_rangemode="nonnegative")
+    return shared.titled(figure, f"{subject} by hour")
+
+
+def _extra(view: View) -> pd.DataFrame:
+    found = shared.outcomes(view)
+    failed, place = _failed(found), ["area", "test", "direction"]
+    rows = found.counts.groupby(place)["compared_intervals"].sum().reset_index()
+    places = pd.MultiIndex.from_frame(rows[place])
+    known = rows["compared_intervals"] > 0
+    for case in CASES:
+        needed = failed[failed[f"{case}_failed"]].groupby(place)[f"{case}_needed_mw"]
+        groups = {key: sizes.to_numpy() for key, sizes in needed}
+        sizes = [groups.get(key, np.empty(0)) for key in places]
+        rows[f"{case}_failed_intervals"] = pd.Series([len(each) for each in sizes], dtype="Int64").where(known)
+        extra = [extra_capability_mw(each, view[AVOID]) for each in sizes]
+        rows[f"{case}_extra_mw"] = pd.Series(extra, dtype=float).where(known)
+    unsized = failed[["actual_needed_mw", "scenario_needed_mw"]].isna().any(axis=1) & (failed["test"] != EITHER)
+    if unsized.any():
+        view.note(f"{unsized.sum():,} failures were reported without a size. The share is of the others.")
+    return shared.with_scenario(rows.assign(avoided_pct=view[AVOID]), view)
+
+
+def _extra_figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    chosen, subject = _chosen(rows, view)
+    what = {"flexibility": "ramping capability", "capacity": "bid range", EITHER: "ramping capability and bid range"}
+    figure = shared.paired(chosen, view, shared.Measure("extra_mw", f"Extra {what[view[TEST]]} (MW)", "", digits=1))
+    return shared.titled(figure, f"MW to avoid {view[AVOID]:g}% of {subject}")
+
+
+FAILURES = Exhibit(
+    name="what-if-failures",
+    title="Failures under a scenario",
+    method=_RERUN,
+    key=tuple(_PLACE),
+    values=(
+        *shared.both("failed_intervals"),
+        *("change_intervals", "new_failures", "avoided_failures"),
+        *shared.both("failed_pct", "mean_shortfall_mw"),
+        *("compared_intervals", "unknown_intervals", "scenario"),
+    ),
+    needs=(sufficiency.TEST_TABLES,),
+    query=_monthly,
+    figure=_monthly_figure,
+    settings=_SETTINGS,
+    headline=_headline,
+)
+
+INTERVALS = Exhibit(
+    name="what-if-intervals",
+    title="Intervals that fail in fact or under a scenario",
+    method=f"The table lists each interval that fails in one case or both. {_RERUN}",
+    key=("area", "interval_start", "test", "direction"),
+    values=("trade_day", "hour_ending", "change", *shared.both("failed", "shortfall_mw"), "scenario"),
+    needs=(sufficiency.TEST_TABLES,),
+    query=_intervals,
+    figure=_hourly_figure,
+    settings=_SETTINGS,
+)
+
+EXTRA = Exhibit(
+    name="what-if-extra-mw",
+    title="Extra MW that would have avoided a share of failures",
+    method="The least capability that, added in every interval, turns at least the chosen share of an area's failures "
+    "into passes. A flexibility failure needs its shortfall less the tolerance, and a capacity failure all of its "
+    f"shortfall. For `either`, the same MW is added to both tests. {shared.CAVEAT}",
+    key=("area", "test", "direction"),
+    values=("avoided_pct", *shared.both("extra_mw", "failed_intervals"), "scenario"),
+    needs=(sufficiency.TEST_TABLES,),
+    query=_extra,
+    figure=_extra_figure,
+    settings=(*_SETTINGS, AVOID),
+)

@@ -1,0 +1,1 @@
+"""The tests, limits and surcharge under a scenario, beside the actual outcome."""

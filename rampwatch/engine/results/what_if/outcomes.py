@@ -1,0 +1,209 @@
+"""The final run's capacity and flexibility tests, in the actual case and in the scenario."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.arrays import Floats
+from rampwatch.engine.methods import what_if
+from rampwatch.engine.methods.sufficiency import DIRECTIONS, FINAL_RUN, LIMITING_TESTS
+from rampwatch.engine.months import shift
+from rampwatch.engine.results import sufficiency
+from rampwatch.engine.results.sufficiency_terms import TERMS
+from rampwatch.engine.results.view import View
+from rampwatch.engine.results.what_if import scenario
+from rampwatch.engine.results.what_if.requirements import requirements
+from rampwatch.engine.store import duck
+from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
+from rampwatch.engine.store.tables.transfers import CONFORMANCE
+
+CASES = ("actual", "scenario")
+EITHER = "either"
+KEYS = ["area", "interval_start", "month", "trade_day", "hour_ending", "run"]
+_NAMES = [f"{test}_{direction}" for test, direction in product(LIMITING_TESTS, DIRECTIONS)]
+_MONTHS_AT_ONCE = 3  # Bounds memory on long histories.
+
+
+@dataclass(frozen=True)
+class Rerun:
+    """A result that is unknown in one case is unknown in both. Shared between viewers, so never altered."""
+
+    counts: pd.DataFrame
+    """By area, month, test (`either` included) and direction: compared_intervals, unknown_intervals, and of
+    those, the left_out_failures that are known to have failed in fact."""
+    actual: pd.DataFrame
+    scenario: pd.DataFrame
+    """The same intervals in both: those with a failure in either case. They have the outcome columns of
+    `FAILURES`, and TEST_DIRECTION_needed_mw."""
+
+
+@dataclass(frozen=True)
+class _Request:
+    key: object
+    view: View = field(compare=False)
+
+
+def rerun(view: View) -> Rerun:
+    """Remembered, because each chart of a page asks for the same one."""
+    view = view.only([*sufficiency.SETTINGS, *scenario.SETTINGS])
+    settings = tuple(item for item in view.settings.items() if item[0] != scenario.OPT_IN.name)
+    return _rerun(_Request((view.data.root, view.data.version, view.areas, view.months, settings), view))
+
+
+def failed_column(test: str, direction: str) -> str:
+    return f"failed_{direction}" if test == EITHER else f"{test}_{direction}_failed"
+
+
+def areas_with_pumps(view: View) -> list[str]:
+    """An area that never reports pump load has none to count."""
+    return [area for area in view.areas if "pump_load_mw" in view.data.filled(CONFORMANCE, area)]
+
+
+@lru_cache(maxsize=4)
+def _rerun(request: _Request) -> Rerun:
+    months = request.view.months
+    batches = [months[start : start + _MONTHS_AT_ONCE] for start in range(0, len(months), _MONTHS_AT_ONCE)]
+    parts = [_compare(request.view.narrow(months=batch)) for batch in batches]
+    return Rerun(*(pd.concat(frames, ignore_index=True) for frames in zip(*parts, strict=True)))
+
+
+def _compare(view: View) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    rows = _read(view)
+    terms = rows[list(TERMS)]
+    cases = [_outcomes(view, rows, terms, changes) for changes in (what_if.Changes(), _changes(view, rows))]
+    in_fact = _with_either(cases[0].copy())
+    _share_unknowns(cases, [f"{name}_failed" for name in _NAMES])
+    cases = [_with_either(case) for case in cases]
+    _share_unknowns(cases, [failed_column(EITHER, direction) for direction in DIRECTIONS])
+    flags = [f"{name}_failed" for name in _NAMES]
+    failing = np.logical_or.reduce([_is_true(case[flag]) for case in cases for flag in flags])
+    actual, changed = (rows.loc[failing, KEYS].join(case[failing]) for case in cases)
+    return _counts(rows, cases[0], in_fact), actual, changed
+
+
+def _read(view: View) -> pd.DataFrame:
+    """Each interval's terms and actual outcomes, with what the scenario adds to its load."""
+    outcomes = ", ".join(
+        f"{name}_failed::DOUBLE AS {name}_failed, {name}_shortfall_mw, "
+        f"{name}_reported IS NOT NULL AS {name}_reported, list_contains(coalesce(flagged, []), '{name}') "
+        f"OR list_contains(coalesce(flagged, []), 'all') AS {name}_invalid"
+        for name in _NAMES
+    )
+    selected = [*KEYS, *TERMS, outcomes]
+    joins = ["LEFT JOIN invalid USING (area, interval_start)"]
+    bound: dict[str, Any] = {"outcomes": sufficiency.failure_files(view), "run": FINAL_RUN}
+    for name, (areas, market, column) in _added_loads(view).items():
+        with_month_before = view.narrow(areas, {*view.months, *(shift(month, -1) for month in view.months)})
+        bound[name] = with_month_before.files(CONFORMANCE)
+        series = (
+            f"SELECT area AS of, epoch_us(interval_start) AS us, {column} AS mw FROM {name} WHERE market = '{market}'"
+        )
+        joins += [
+            f"LEFT JOIN ({series}) {name}_{when} ON {name}_{when}.of = area AND {name}_{when}.us = {start_us}"
+            for when, start_us in (("now", "start_us"), ("before", "start_us // 3600000000 * 3600000000 - 900000000"))
+        ]
+        selected.append(f"{name}_now.mw AS {name}_mw, {name}_now.mw - {name}_before.mw AS {name}_change_mw")
+    if scenario.changes_uncertainty(view):
+        bound["changed"] = requirements(view)[["area", "interval_start", "scenario_up_mw", "scenario_down_mw"]]
+        joins.insert(0, "LEFT JOIN changed USING (area, interval_start)")
+        selected.append("scenario_up_mw, scenario_down_mw")
+    # A flag on a pass matters too, since the scenario may turn that pass into a failure.
+    flagged = {
+        t.name: [a for a in view.areas if "is_invalid" in view.data.filled(t, a)] for t in sufficiency.TEST_TABLES
+    }
+    return duck.query_arrow(
+        f"""
+        WITH invalid AS (
+            SELECT area, interval_start, list(name) AS flagged FROM (
+                SELECT area, interval_start, 'all' AS name FROM inputs WHERE is_invalid AND run = $run UNION ALL
+                SELECT area, interval_start, test || '_' || direction FROM results WHERE is_invalid AND run = $run
+            ) GROUP BY ALL
+        )
+        SELECT {", ".join(selected)}
+        FROM (SELECT *, epoch_us(interval_start) AS start_us FROM outcomes WHERE run = $run) {" ".join(joins)}
+        """,
+        inputs=view.narrow(flagged[RSE_INPUTS.name]).files(RSE_INPUTS),
+        results=view.narrow(flagged[RSE_RESULTS.name]).files(RSE_RESULTS),
+        **bound,
+    ).to_pandas(date_as_object=False)
+
+
+def _added_loads(view: View) -> dict[str, tuple[list[str], str, str]]:
+    """For each load that the scenario counts: the areas that have it, and its market and column."""
+    loads = {}
+    if view[scenario.PUMP_LOAD]:
+        loads["pumps"] = (areas_with_pumps(view), "fmm", "pump_load_mw")
+    if (market := view[scenario.CONFORMANCE_COUNTED]) != "off":
+        loads["conformed"] = (list(view.areas), market, "conformance_mw")
+    return loads
+
+
+def _changes(view: View, rows: pd.DataFrame) -> what_if.Changes:
+    def added(suffix: str) -> Floats:
+        total = np.zeros(len(rows))
+        for name, (areas, _, _) in _added_loads(view).items():
+            total += np.where(rows["area"].isin(areas), rows[f"{name}_{suffix}"], 0.0)
+        return total
+
+    return what_if.Changes(
+        load_mw=added("mw"),
+        load_change_mw=added("change_mw"),
+        ramp_mw=view[scenario.RAMP],
+        bid_range_mw=view[scenario.BID_RANGE],
+        uncertainty_mw={w: rows[f"scenario_{w}_mw"].to_numpy() for w in DIRECTIONS if f"scenario_{w}_mw" in rows},
+        capacity_uncertainty=view[scenario.CAPACITY_UNCERTAINTY],
+    )
+
+
+def _outcomes(view: View, rows: pd.DataFrame, terms: pd.DataFrame, changes: what_if.Changes) -> pd.DataFrame:
+    columns: dict[str, Any] = {}
+    for test, direction in product(LIMITING_TESTS, DIRECTIONS):
+        name = f"{test}_{direction}"
+        parts = (rows[f"{name}_{part}"].to_numpy() for part in ("failed", "shortfall_mw", "reported", "invalid"))
+        is_net = view[sufficiency.NET_OF_TOLERANCE]
+        verdict = what_if.rerun(terms, changes, what_if.Counted(*parts), test, direction, net_of_tolerance=is_net)
+        columns |= {
+            f"{name}_failed": pd.arrays.BooleanArray(verdict.failed == 1, np.isnan(verdict.failed)),
+            f"{name}_shortfall_mw": verdict.shortfall_mw,
+            f"{name}_needed_mw": verdict.needed_mw,
+        }
+    return pd.DataFrame(columns, copy=False)
+
+
+def _with_either(case: pd.DataFrame) -> pd.DataFrame:
+    for direction in DIRECTIONS:
+        capacity, flexibility = (case[failed_column(test, direction)] for test in LIMITING_TESTS)
+        case[failed_column(EITHER, direction)] = capacity | flexibility
+    return case
+
+
+def _share_unknowns(cases: list[pd.DataFrame], flags: list[str]) -> None:
+    for flag in flags:
+        unknown = cases[0][flag].isna() | cases[1][flag].isna()
+        for case in cases:
+            case[flag] = case[flag].mask(unknown)
+
+
+def _is_true(flags: pd.Series) -> np.ndarray:
+    return flags.to_numpy(dtype=bool, na_value=False)
+
+
+def _counts(rows: pd.DataFrame, compared: pd.DataFrame, in_fact: pd.DataFrame) -> pd.DataFrame:
+    grouped = rows.groupby(["area", "month"])
+    group, places = grouped.ngroup().to_numpy(dtype=int), grouped.size().reset_index()[["area", "month"]]
+    parts = []
+    for test, direction in product((*LIMITING_TESTS, EITHER), DIRECTIONS):
+        flag = failed_column(test, direction)
+        unknown = compared[flag].isna().to_numpy()
+        masks = {
+            "compared_intervals": ~unknown,
+            "unknown_intervals": unknown,
+            "left_out_failures": unknown & _is_true(in_fact[flag]),
+        }
+        totals = {name: np.bincount(group[mask], minlength=len(places)) for name, mask in masks.items()}
+        parts.append(places.assign(test=test, direction=direction, **totals))
+    return pd.concat(parts, ignore_index=True)
