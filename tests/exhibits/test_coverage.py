@@ -27,6 +27,13 @@ def test_days_are_measured_against_their_own_length(workspace):
     np.testing.assert_array_equal(calendar.z[0][:5], [np.nan, np.nan, 80, 25, np.nan])
 
 
+def test_a_missing_day_still_shows_in_a_long_history(workspace):
+    hours = hourly("AZPS", "2023-01-01 08:00", 24 * 500)
+    store(workspace, hours.drop(range(24 * 8, 24 * 9)))
+    (calendar,) = rampwatch.chart("data-coverage", workspace=workspace).data
+    assert list(calendar.z[0][:3]) == pytest.approx([100, 100 * 6 / 7, 100])
+
+
 def test_hubs_and_undated_tables_are_listed(workspace):
     store(workspace, pd.DataFrame({"area": ["NEVP"], "first_day": "2025-04-01", "last_day": "2025-04-09"}))
     assert rampwatch.chart("data-coverage", workspace=workspace).data[0].type == "table"

@@ -1,5 +1,7 @@
 """A calendar of what is stored, by table, area and day."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -18,8 +20,9 @@ from rampwatch.engine.store.schema import Table, all_tables
 _TABLES = dict(sorted(all_tables().items()))
 _COLUMNS = ["table", "area", "day", "rows", "covered_pct"]
 _MOST_LANES = 40
+_MOST_CELLS = 400  # Narrower ones fall between pixels, and a missing day would vanish.
 _DAY_MS = 86_400_000
-_SCALE = [[0, charts.RED], [0.6, charts.ORANGE], [0.985, "#F0E442"], [0.99, charts.BLUE], [1, charts.BLUE]]
+_SCALE = [[0, charts.RED], [0.6, charts.ORANGE], [0.994, "#F0E442"], [0.995, charts.BLUE], [1, charts.BLUE]]
 
 TABLE = choice(
     "coverage_table",
@@ -75,18 +78,20 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     days = pd.date_range(first_day(view.months[0]), last_day(view.months[-1]))
     lanes = _lanes(dated, days)
     names = [charts.safe(name) for name in lanes]
+    step = 1 if len(days) <= _MOST_CELLS else 7 * math.ceil(len(days) / 7 / _MOST_CELLS)
+    cell = "" if step == 1 else f"{step} days around "
     figure = charts.new(
         110 + max(22 * len(names), 90),
-        x="Trade day (blank: no data)",
+        x="Trade day (blank: no data)" if step == 1 else f"Trade days, {step} to a cell (blank: no data)",
         xaxis={"type": "date", "showgrid": False},
         yaxis=charts.category_axis(names) | {"showgrid": False},
     )
     if view[TABLE] != "all":
         figure.update_layout(title_text=f"Days with data: {view[TABLE]}")
     return figure.add_heatmap(
-        z=np.array(list(lanes.values()), dtype=np.float32),
-        x0=f"{days[0]:%Y-%m-%d} 12:00",
-        dx=_DAY_MS,
+        z=_pooled(np.array(list(lanes.values())), step),
+        x0=str(days[0] + pd.Timedelta(days=step / 2)),
+        dx=step * _DAY_MS,
         y=names,
         ygap=3,
         xgap=1 if len(days) <= 93 else 0,
@@ -95,8 +100,15 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         colorscale=_SCALE,
         colorbar={"title": {"text": "Hours with data (%)", "side": "right"}, "thickness": 12, "outlinewidth": 0},
         hoverongaps=False,
-        hovertemplate="%{y}<br>%{x|%a %d %b %Y}<br>%{z:.0f}% of hours have data<extra></extra>",
+        hovertemplate="%{y}<br>" + cell + "%{x|%a %d %b %Y}<br>%{z:.1f}% of hours have data<extra></extra>",
     )
+
+
+def _pooled(covered_pct: np.ndarray, step: int) -> np.ndarray:
+    """The mean of each `step` days, in which a day without data counts as 0. Blank if none has any."""
+    starts = np.arange(0, covered_pct.shape[1], step)
+    means = np.add.reduceat(np.nan_to_num(covered_pct), starts, axis=1) / np.diff([*starts, covered_pct.shape[1]])
+    return np.where(means > 0, means, np.nan).astype(np.float32)
 
 
 def _lanes(rows: pd.DataFrame, days: pd.DatetimeIndex) -> dict[str, np.ndarray]:
