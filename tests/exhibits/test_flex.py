@@ -101,6 +101,15 @@ def test_a_maximum_on_frozen_readings_or_at_a_gap_is_warned_of(workspace):
     assert any("Jan 2021" in note and "frozen" in note for note in need.attrs["notes"])
 
 
+def test_a_fault_too_long_to_set_aside_is_warned_of(workspace):
+    rows = actuals(end="2021-03-01")
+    rows.loc[between(rows, "2021-01-10 15:00", "2021-01-10 17:00"), "load_mw"] -= 1000
+    put(workspace, "actuals", rows)
+    need = table(workspace)
+    assert need["ramp_mw"].tolist() == pytest.approx([2500, 1500])
+    assert need["warning"].str.contains("in one step").tolist() == [True, False]
+
+
 def test_a_month_that_is_largely_missing_is_marked_and_missing_solar_is_not_zero(workspace):
     rows = actuals(end="2021-04-01")
     rows.loc[between(rows, "2021-02-01", "2021-02-28 23:55"), "solar_mw"] = np.nan

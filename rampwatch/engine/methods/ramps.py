@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rampwatch.engine.arrays import Floats, Ints
+from rampwatch.engine.arrays import Bools, Floats, Ints
 
 RAMP_MINUTES = 180
+JUMP_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,13 @@ def primary_and_secondary(ramps: Floats, step_minutes: int) -> tuple[Ramps, Ramp
     primary = _largest(ramps)
     apart = np.abs(np.arange(ramps.shape[1]) - primary.step[:, None]) >= RAMP_MINUTES // step_minutes
     return primary, _largest(np.where(apart, ramps, np.nan))
+
+
+def rests_on_a_jump(net_load_mw: Floats, ramps: Ramps, step_minutes: int) -> Bools:
+    """Whether one step of five minutes or less makes up over a quarter of the ramp, as after a lasting fault."""
+    places = ramps.step[:, None] + np.arange(RAMP_MINUTES // step_minutes + 1)
+    largest_step_mw = np.fmax.reduce(np.diff(np.take_along_axis(net_load_mw, places, axis=1)), axis=1)
+    return (step_minutes <= 5) & (ramps.mw > 0) & (largest_step_mw > JUMP_SHARE * ramps.mw)
 
 
 def _largest(ramps: Floats) -> Ramps:

@@ -61,7 +61,9 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     ]
     if view.data.source != "published":
         doubtful = rows["incomplete"] | (rows["warning"] != "")
-        found.append(Metric("Months with a data warning", f"{doubtful.sum()} of {len(rows)}", "Frozen values or gaps"))
+        found.append(
+            Metric("Months with a data warning", f"{doubtful.sum()} of {len(rows)}", "Frozen values, gaps or jumps")
+        )
     return found
 
 

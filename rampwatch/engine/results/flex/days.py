@@ -126,6 +126,7 @@ def daily_ramps(curves: Curves) -> pd.DataFrame:
         near = (steps >= ramp.step[:, None] - 1) & (steps <= ramp.step[:, None] + lag + 1)
         columns[f"{prefix}on_frozen"] = frozen[day, ramp.step] | frozen[day, ramp.step + lag]
         columns[f"{prefix}at_gap"] = (missing & near).any(axis=1)
+    columns["on_jump"] = ramps.rests_on_a_jump(net_load(curves.mw), primary, step)
     return pd.DataFrame(columns)
 
 
@@ -160,5 +161,5 @@ def _compute(view: View) -> pd.DataFrame:
     return pd.concat([daily_ramps(actual_curves(view, month)) for month in view.months], ignore_index=True)
 
 
-ACTUAL_DAYS = Result("daily-ramps", "Finding daily ramps", 1, _inputs, _compute, (SCREENING,), covers=(ACTUALS,))
+ACTUAL_DAYS = Result("daily-ramps", "Finding daily ramps", 2, _inputs, _compute, (SCREENING,), covers=(ACTUALS,))
 """The rows of `daily_ramps`. Ask only for `net_load_months`."""

@@ -25,6 +25,7 @@ CASES = ("actual", *YEARS_AFTER_STUDY)
 _WARNINGS = {
     "on_frozen": "largest ramp starts or ends on a frozen reading",
     "at_gap": "largest ramp spans or borders a gap",
+    "on_jump": "largest ramp gains over a quarter of its size in one step, which may be a fault",
     "secondary_on_frozen": "largest secondary ramp starts or ends on a frozen reading",
     "secondary_at_gap": "largest secondary ramp spans or borders a gap",
 }
