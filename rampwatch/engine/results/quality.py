@@ -24,7 +24,7 @@ from rampwatch.engine.threads import in_threads
 PRESENT = "present"
 """The kind of an unbroken stretch of data. Gaps are what lies between two of them."""
 
-_LISTS_OF_EVENTS = ("curtailments",)  # Intervals without a row are expected here.
+_LISTS_OF_EVENTS = ("curtailments", "shortage_prices")  # Intervals without a row are expected here.
 
 
 class Stretch(NamedTuple):
