@@ -59,7 +59,7 @@ def _top_hours(view: View, basis: str) -> pd.DataFrame:
 def _top_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     counts = rows.groupby("hour_ending")["hours"].sum().reindex(range(1, 25), fill_value=0)
     window = _window(counts.to_numpy())
-    return [
+    found = [
         Metric(
             "Five hours that hold the most",
             shared.hours_label([window["first_hour_ending"]], [window["last_hour_ending"]])[0],
@@ -68,6 +68,8 @@ def _top_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         Metric("Most frequent top hour", f"HE{counts.idxmax()}", f"{counts.max():,} times"),
         Metric("Hours in the top 5%", f"{counts.sum():,}", shared.period(rows)),
     ]
+    # The report sets its windows by season, so one of ours must not pass for its own.
+    return found[1:] if view.data.source == "published" else found
 
 
 TOP_HOURS = Exhibit(
