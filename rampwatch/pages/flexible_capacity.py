@@ -1,7 +1,6 @@
 """How much flexible capacity is needed, of which kind, from whom and in which hours?"""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -12,12 +11,11 @@ from rampwatch.engine.exhibits.quality import ACTUALS_QUALITY
 from rampwatch.engine.results.flex import settings
 from rampwatch.engine.results.flex.plan import can_project
 from rampwatch.engine.results.view import View
-from rampwatch.engine.settings import Setting
 from rampwatch.pages.widgets.controls import one_area, tabs, with_settings
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import compute, headline, show
 
-_GROWTH: tuple[Setting[Any], ...] = (*settings.TYPED_PROJECTION, *settings.INSTALLED.values())
+_GROWTH = (*settings.TYPED_PROJECTION, *settings.INSTALLED.values())
 _YEAR = replace(
     settings.CASE, default="study", choices={k: label for k, label in settings.CASE.choices.items() if k != "auto"}
 )

@@ -1,5 +1,7 @@
 """The settings of the flexible capacity study."""
 
+from typing import Any
+
 from rampwatch.engine.settings import Setting, choice, number, optional_number, switch
 
 LARGEST_CONTINGENCY_MW = {"CISO": 1150.0}
@@ -70,7 +72,7 @@ INSTALLED = {
     for fuel in ("solar", "wind")
 }
 
-TYPED_PROJECTION = (STUDY_YEAR, LOAD_GROWTH, *ADDED.values())
+TYPED_PROJECTION: tuple[Setting[Any], ...] = (STUDY_YEAR, LOAD_GROWTH, *ADDED.values())
 PROJECTION = (SCREENING, *TYPED_PROJECTION, *INSTALLED.values())
 ALL_YEARS = (MSSC, EPSILON, *PROJECTION)
 ONE_YEAR = (*ALL_YEARS, CASE)
