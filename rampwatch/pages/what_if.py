@@ -1,5 +1,8 @@
 """What would have happened under other rules?"""
 
+from collections.abc import Iterable
+from typing import Any
+
 import streamlit as st
 
 from rampwatch.engine.errors import RampwatchError
@@ -9,6 +12,7 @@ from rampwatch.engine.exhibits.what_if import consequences, coverage, failures, 
 from rampwatch.engine.results import assistance
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
+from rampwatch.engine.settings import Setting
 from rampwatch.pages.widgets.controls import tabs, with_settings
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import compute, metrics, show
@@ -22,14 +26,20 @@ def _scenario(view: View) -> View:
     return view
 
 
+def _at_default(view: View, settings: Iterable[Setting[Any]]) -> View:
+    return view.narrow(None, None, **{setting.name: setting.default for setting in settings})
+
+
 def _findings(view: View) -> list[Metric]:
     """Those for which there is data. The charts say what the others lack."""
     # The headline covers both directions and tests, so the choice between them belongs to the charts.
-    whole = view.narrow(None, None, **{s.name: s.default for s in failures.FAILURES.settings if s.selects})
+    whole = _at_default(view, [setting for setting in failures.FAILURES.settings if setting.selects])
+    # Without the settings that cannot move coverage, its remembered answer serves while a viewer varies them.
+    of_uncertainty = _at_default(view, [*scenario.OF_TESTS, *scenario.OF_AREA])
     found = []
-    for exhibit in (failures.FAILURES, coverage.COVERAGE, consequences.COST):
+    for exhibit, asked in ((failures.FAILURES, whole), (coverage.COVERAGE, of_uncertainty), (consequences.COST, view)):
         try:
-            found += compute(exhibit, whole).metrics()
+            found += compute(exhibit, asked).metrics()
         except RampwatchError:
             continue
     return found
@@ -39,8 +49,10 @@ def draw(view: View) -> None:
     if view.data.source == "published":
         show(failures.FAILURES, view)
         return
+    top = st.container()
     view = _scenario(view)
-    metrics(_findings(view))
+    with top:
+        metrics(_findings(view))
     match tabs("Failures", "Coverage", "Limits", "Cost", "Extra MW"):
         case "Failures":
             show(failures.FAILURES, view)

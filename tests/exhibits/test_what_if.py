@@ -305,3 +305,17 @@ def test_every_chart_and_csv_names_the_scenario(name, market, capsys):
 def test_a_bad_scenario_is_named(market):
     with pytest.raises(RampwatchError, match="whatif_target_pct cannot be '100'"):
         table("failures", market, target_pct=100)
+
+
+@pytest.mark.parametrize("run", ["T-40", "T-55"])
+def test_a_scenario_without_its_data_says_what_it_lacks(workspace, run):
+    tables = supplied_day()
+    save({"rse_inputs": tables["rse_inputs"].assign(run=run), "transfers": tables["transfers"]}, workspace)
+    for name in ("failures", "intervals", "extra-mw", "limits", "cost"):
+        found = table(name, workspace, target_pct=99, conformance="fmm", pump_load="on", opt_in="always")
+        notes = " ".join(found.attrs["notes"])
+        assert "needs the table forecasts" in notes and "needs the table conformance" in notes
+        assert found.filter(like="scenario_").isna().all(axis=None)
+        if len(found):
+            asked = {"areas": "AZPS", "settings": {"whatif_conformance": "fmm"}, "workspace": workspace}
+            assert "n/a" in rampwatch.chart(f"what-if-{name}", **asked).data[0].text

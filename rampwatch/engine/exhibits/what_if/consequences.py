@@ -7,8 +7,9 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.what_if import shared
-from rampwatch.engine.methods.limits import RTD_INTERVALS_PER_HOUR, added_import_mw
+from rampwatch.engine.methods.limits import AET_START, RTD_INTERVALS_PER_HOUR, added_import_mw
 from rampwatch.engine.methods.sufficiency import DIRECTIONS
+from rampwatch.engine.months import first_day
 from rampwatch.engine.results import assistance, limits
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import ledgers, scenario
@@ -61,6 +62,8 @@ def _cost(view: View) -> pd.DataFrame:
             "On days when an area was not in fact opted in, the limit held its imports down. The scenario charges "
             "those imports, so it understates the energy added and may understate the cost."
         )
+    if first_day(view.months[0]) < AET_START:
+        view.note("The programme began on 1 July 2023. Neither case has a surcharge before then.")
     rows["change_usd"] = rows["scenario_cost_usd"] - rows["actual_cost_usd"]
     return shared.with_scenario(rows.reset_index(), view)
 

@@ -47,7 +47,13 @@ def _query(view: View) -> pd.DataFrame:
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    return shared.titled(shared.by_area_and_month(rows, view, _COVERAGE), "coverage of net load error")
+    figure = shared.by_area_and_month(rows, view, _COVERAGE)
+    # Where the two targets are one, it keeps the actual case's line.
+    cases = {scenario.as_scenario(view)[uncertainty.TARGET]: "scenario", view[uncertainty.TARGET]: "actual"}
+    for target, case in cases.items():
+        line = {"color": shared.COLOURS[case], "dash": "dash"}
+        figure.add_vline(target, line=line, name=f"{target:g}% target", showlegend=True)
+    return shared.titled(figure, "coverage of net load error")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:

@@ -1,6 +1,7 @@
 """How a scenario changes the failures, and the extra MW that would have avoided them."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from rampwatch.engine.results import sufficiency
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, KEYS, Rerun, failed_column
-from rampwatch.engine.settings import choice, number
+from rampwatch.engine.settings import Setting, choice, number
 
 TEST = choice(
     "whatif_test",
@@ -26,7 +27,7 @@ TEST = choice(
     selects=True,
 )
 AVOID = number("whatif_avoid_pct", "Failures to avoid (%)", 90, "The share of failures to avoid.", low=1, high=100)
-_SETTINGS = (*sufficiency.SETTINGS, *scenario.SETTINGS, DIRECTION, TEST)
+_SETTINGS: tuple[Setting[Any], ...] = (*sufficiency.SETTINGS, *scenario.SETTINGS, DIRECTION, TEST)
 _PLACE = ["area", "month", "test", "direction"]
 _FAILED = shared.Measure("failed_intervals", "Failed 15-minute intervals", "Change by month (intervals)")
 _CHANGES = {

@@ -13,6 +13,8 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, Rerun, areas_with_pumps, rerun
 from rampwatch.engine.results.what_if.requirements import supplying_areas
+from rampwatch.engine.store.tables.net_load import FORECASTS
+from rampwatch.engine.store.tables.transfers import CONFORMANCE
 
 HELD_FIXED = "bids and dispatch held fixed"
 CAVEAT = (
@@ -52,15 +54,27 @@ def outcomes(view: View) -> Rerun:
         view.note("The diversity benefit keeps its actual share of each area's uncertainty.")
     if view[scenario.PUMP_LOAD] and (without := set(view.areas) - set(areas_with_pumps(view))):
         view.note(f"No pump load is reported for {areas_label(without)}, so none is counted there.")
+    _note_missing_tables(view)
+    if silent := set(view.areas) - set(found.counts["area"]):
+        view.note(f"{areas_label(silent)}: no results of the final (T-40) run in these months.")
     tests = found.counts[found.counts["test"] != EITHER]
     if len(gaps := tests[tests["unknown_intervals"] > 0]):
         total = tests["unknown_intervals"].sum() + tests["compared_intervals"].sum()
         view.note(
             f"{areas_label(gaps['area'].unique())}: {gaps['unknown_intervals'].sum():,} of {total:,} test results, "
             f"{gaps['left_out_failures'].sum():,} actual failures among them, are left out of both cases. In one "
-            "or both, a term is missing or a reported result does not show how near it was."
+            "or both, a term is missing, or a reported result does not show how near it was."
         )
     return found
+
+
+def _note_missing_tables(view: View) -> None:
+    read = [FORECASTS] if scenario.changes_uncertainty(view) else []
+    read += [CONFORMANCE] if view[scenario.CONFORMANCE_COUNTED] != "off" else []
+    for table in read:
+        stored = {area for area, _, _ in view.data.partitions(table, view.areas, view.months)}
+        if absent := set(view.areas) - stored:
+            view.note(f"This scenario needs the table {table.name}, which has nothing for {areas_label(absent)}.")
 
 
 def both(*names: str) -> tuple[str, ...]:
