@@ -41,12 +41,16 @@ FORMS = {
     "words for missing": CLEAN.replace("1250,\n", "1250,#N/A\n"),
     "title rows": "Load forecasts, April\nExported 2025-04-02,,,,\n\n" + CLEAN,
     "footers": CLEAN + "\nTotal,,,22500.5,-12\nSource: our EMS, as of 2025-04-02\n2 rows selected\n",
+    "footers that look like rows": CLEAN
+    + ",,,22500.5,-12\nRun date,2025-04-02\nRows:,2\nSecret, do not, ever, share, or, print\n",
+    "footer as wide as a row": CLEAN + "Run date,2025-04-02T07:00Z,rtd,,\n",
     "blank rows": "\n" + HEADER + ",,,,\n" + FIRST + "\n\n" + SECOND + "\n",
     "joined files": "Title\n" + HEADER + FIRST + "Title\n\ufeff" + HEADER.upper() + SECOND,
     "joined with other columns": HEADER
     + FIRST
     + "load_mw,market,area,interval_start\n1250,rtd,CISO,2025-04-01 00:05\n",
     "headers with units": " Area ,Interval Start (UTC),MARKET,Load (MW),solarMW\n" + (FIRST + SECOND).replace("Z", ""),
+    "headers that name the table": CLEAN.replace("load_mw,solar_mw", "Load Forecast (MW),Forecast solar"),
     "row of units": "BAA,interval_start,market,Load,Solar\n,,,MW,MW\n" + FIRST + SECOND,
     "gigawatts": CLEAN.replace("load_mw", "Load [GW]").replace("21250.5", "21.2505").replace("1250,", "1.25,"),
     "values in any case": CLEAN.replace("CISO", "ciso", 1).replace("rtd", " RTD", 1),
@@ -81,6 +85,8 @@ REFUSED = {
     "empty key": (CLEAN.replace("\nCISO", "\n", 1), "row 2: area is empty"),
     "empty time": (CLEAN.replace("2025-04-01T07:05:00Z", ""), "row 3: interval_start is empty"),
     "bad last row": (CLEAN + "CISO,soon,rtd,5,\n", "row 4: interval_start 'soon' is not a time"),
+    "bad last row of a new area": (CLEAN + "ZZ,soon,rtd,5,\n", "row 4: interval_start 'soon' is not a time"),
+    "last row without values": (CLEAN + "AVA,soon,rtd,,\n", "row 4: interval_start 'soon' is not a time"),
     "row in another delimiter": (CLEAN + FIRST.replace(",", ";"), "row 4: "),
     "mistyped year": (CLEAN.replace("2025", "0225", 1), "row 2: interval_start is not between 1970 and 2199"),
     "cut off": (CLEAN[:-4], "row 3: the file ends in the middle of this row"),
@@ -213,3 +219,15 @@ def test_a_bad_sheet_is_named_and_not_left_out(workspace):
     assert "gas.xlsx, sheet May, row 2: price 'high'" in refusal(workspace, content, "gas.xlsx")
     content = workbook(April=good, May=[["hub", "day", "cost"], good[1]])
     assert "sheet May, row 1: the table gas_prices needs" in refusal(workspace, content, "gas.xlsx")
+
+
+OASIS = [["OPR_DT", "FUEL_REGION_ID", "PRC"], ["4/15/2025", "FRPGE1", "3,250"], ["4/1/2025", "FRSCE1", "4,5"]]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [("sep=;\n" + "\n".join(map(";".join, OASIS))).encode("utf-16"), workbook(About=[["Gas"]], Prices=OASIS)],
+    ids=["text", "xlsx"],
+)
+def test_publishers_layouts_share_this_tolerance(workspace, content):
+    assert read(workspace, content) == [("FRPGE1", "2025-04-15", 3.25), ("FRSCE1", "2025-04-01", 4.5)]

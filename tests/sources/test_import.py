@@ -145,6 +145,7 @@ def test_a_mapping_is_remembered_and_can_be_changed(workspace, capsys):
     assert command(capsys, "import", save(workspace, THEIRS), *maps, "--workspace", workspace)[0] == 0
     assert stored(workspace, "forecasts") == ROWS
     assert "Used the remembered mapping" in notes(workspace, THEIRS.replace("100", "101").upper())
+    assert "Demand=load_mw; --map changes it" in refusal(workspace, THEIRS.replace("100", "high"))
     read(workspace, THEIRS, columns={"Demand": "solar_mw"})
     assert read(workspace, THEIRS.replace("100", "5"))[0][3:] == (101, 5, 7)
 
@@ -228,6 +229,7 @@ def test_unpacked_size_limit(workspace, monkeypatch, pack):
         ("FILES", 2, zipped(dict.fromkeys("abc", CLEAN)), "more than the limit of 2 files"),
         ("COLUMNS", 4, CLEAN.replace(",", ";"), "has over 4 columns"),
     ],
+    ids=["file", "whole file", "files", "columns"],
 )
 def test_other_limits(workspace, monkeypatch, limit, value, content, cause):
     monkeypatch.setattr(limits, limit, value)

@@ -57,6 +57,8 @@ def steps(first, count, minutes=60):
         ("Timestamp,Time Zone", "2025-04-15 13:15,MST"),
         ("Interval End", "2025-04-15 13:30"),
         ("interval_start,interval_end", "2025-04-15 13:15,2025-04-15 13:30"),
+        ("Date", "4/15/2025 13:15"),
+        ("Timestamp,HE,Interval", "2025-04-15 00:00:00,14,2"),
         ("Date,Time", "4/15/2025,1:15 PM"),
         ("Date,Interval ending", "4/15/2025,13:30"),
         ("Trade Date,Hour Ending,Interval", "4/15/2025,14,2"),
@@ -81,6 +83,12 @@ def test_noon_and_midnight(workspace):
 @pytest.mark.parametrize("last", ["2025-04-15,24:00", "2025-04-15,00:00", "2025-04-16,00:00"])
 def test_the_end_of_a_days_last_interval(workspace, last):
     assert starts(workspace, table("Date,End", "2025-04-15,23:45", last)) == steps("2025-04-16 06:30", 2, 15)
+
+
+def test_hour_ending_as_a_whole_time(workspace):
+    assert starts(workspace, hourly("Hour Ending", "4/15/2025 23:00", "4/15/2025 24:00")) == steps(
+        "2025-04-16 05:00", 2
+    )
 
 
 def test_an_end_goes_back_by_its_own_markets_interval(workspace):

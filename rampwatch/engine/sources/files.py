@@ -78,7 +78,8 @@ class SourceFile:
         if self.path.stat().st_size > limits.WHOLE_FILE_BYTES:
             limit = limits.size(limits.WHOLE_FILE_BYTES)
             raise FileError(self.name, f"is over {limit}, the limit for a file that is not plain; split it")
-        parts, counts, width = [], [], 0
+        parts: list[pa.Array] = []
+        counts, width = [], 0
         rows = self._rows(_CHUNK_ROWS)
         while chunk := list(islice(rows, _CHUNK_ROWS)):
             counts.append(np.fromiter(map(len, chunk), np.int64))

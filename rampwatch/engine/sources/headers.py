@@ -1,5 +1,6 @@
 """Recognises a table from a row of column names, however they are spelled."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
@@ -8,9 +9,11 @@ from typing import NamedTuple
 from rampwatch.engine.errors import FileError, RampwatchError
 from rampwatch.engine.sources.mappings import Remembered
 from rampwatch.engine.sources.reader import Options
-from rampwatch.engine.sources.vocabulary import meaning_of, targets, unit_and_zone
+from rampwatch.engine.sources.vocabulary import is_known, meaning_of, targets, unit_and_zone
 from rampwatch.engine.sources.words import choice_of, squash
 from rampwatch.engine.store.schema import Table, all_tables
+
+_DATE_AND_TIME = re.compile(r"\d[ T]\d\d?:\d\d")
 
 
 class UnknownColumnsError(FileError):
@@ -75,6 +78,8 @@ def mapping_for(header: Sequence[str], options: Options, remembered: Sequence[Re
 
     Failing that, one from another header serves if all its columns are here and mean nothing to us otherwise.
     """
+    if not options.columns and not remembered:
+        return {}
     names = {squash(name) or name: name for name in header}
 
     def here(mapping: Mapping[str, str]) -> dict[str, str]:
@@ -82,7 +87,7 @@ def mapping_for(header: Sequence[str], options: Options, remembered: Sequence[Re
 
     given = here(options.columns)
     same = [entry.columns for entry in remembered if entry.names == set(map(squash, header))]
-    others = (entry.columns for entry in remembered if not any(map(_is_known, entry.columns)))
+    others = (entry.columns for entry in remembered if not any(map(is_known, entry.columns)))
     for mapping in chain(same, others):
         if len(found := here(mapping)) == len(mapping):
             taken = {squash(ours) for ours in given.values()} | (names.keys() - set(map(squash, found)))
@@ -90,10 +95,14 @@ def mapping_for(header: Sequence[str], options: Options, remembered: Sequence[Re
     return given
 
 
-def layouts(header: Sequence[str], mapping: Mapping[str, str], options: Options) -> list[Layout]:
+def layouts(
+    header: Sequence[str], mapping: Mapping[str, str], options: Options, sample: Sequence[Sequence[str]]
+) -> list[Layout]:
     """The header read as each table, the best fit first."""
     tables = [options.table] if options.table else all_tables().values()
     found = [_layout(table, header, mapping) for table in tables]
+    for layout in found:
+        _notice_whole_times(layout, sample)
     return sorted(found, key=lambda layout: (-layout.fit, len(layout.missing(options.area))))
 
 
@@ -139,8 +148,16 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(name[:40] for name in names[:12]) + (", ..." if len(names) > 12 else "")
 
 
-def _is_known(name: str) -> bool:
-    return any(meaning_of(table, name) for table in all_tables())
+def _notice_whole_times(layout: Layout, sample: Sequence[Sequence[str]]) -> None:
+    """A lone "Date", or the "Hour ending" of an hourly table, may hold both the date and the time."""
+    if "interval_start" not in layout.table.names or layout.has("interval_start") or "interval" in layout.columns:
+        return
+    can_be_hourly = any(check.minutes in ("60", "interval_minutes") for check in layout.table.checks)
+    for said, meant in [("trade_day", "timestamp"), *[("hour_ending", "interval_end")] * can_be_hourly]:
+        if match := layout.columns.get(said):
+            cells = (row[match.position] for row in sample if match.position < len(row))
+            if any(_DATE_AND_TIME.search(cell) for cell in cells):
+                layout.columns[meant] = layout.columns.pop(said)
 
 
 def _misnamed_keys(layout: Layout, sample: Sequence[Sequence[str]]) -> Iterable[tuple[str, str]]:

@@ -84,7 +84,12 @@ class Intake:
                     cause = f"is not plain, as a file over {limits.size(limits.WHOLE_FILE_BYTES)} must be"
                     remedy = "use UTF-8, commas, our column names, bare numbers and ISO times with offsets, or split it"
                     raise FileError(file.name, f"{cause}; {remedy}", stop.row) from None
-            self._add(file, own_layout.read(file, self.findings))
+            try:
+                self._add(file, own_layout.read(file, self.findings))
+            except FileError as refusal:
+                if recalled := next(filter(None, map(self.findings.recalled, file.head)), None):
+                    refusal.args = (f"{refusal}. {recalled}",)
+                raise
 
     def _stream(self, file: SourceFile, advance: Callable[[float], None]) -> None:
         layout = plain.layout_of(file, self.findings)

@@ -52,7 +52,7 @@ class Times:
         text = self.text
         hour = next((name for name in _HOURS if name in text), None)
         stamp = next((name for name in ("interval_start", "timestamp", "time_of_day") if name in text), None)
-        if hour and stamp and text[stamp].nunique() < text[hour].nunique() and not self._has_clock(stamp):
+        if hour and stamp and stamp != "time_of_day" and "trade_day" not in text and self._is_day_alone(stamp):
             text["trade_day"], stamp = text.pop(stamp), None
         if hour == "hour" and not stamp and self._has_clock(hour):
             hour, stamp = None, hour
@@ -139,6 +139,10 @@ class Times:
             (by_series.shift(step) - walls).between(pd.Timedelta("22h"), pd.Timedelta("1439min")) for step in (1, -1)
         ]
         return walls.mask((walls == walls.dt.normalize()) & (late[0] | late[1]), walls + pd.Timedelta(days=1))
+
+    def _is_day_alone(self, name: str) -> bool:
+        walls, _ = stamps.parse(self.text[name], self.file, values.A_TIME)
+        return not (walls > walls.dt.normalize()).any()
 
     def _has_clock(self, name: str) -> bool:
         return bool(self.text[name].str.contains(r"(?i):|\d ?[ap]m").any())

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.areas import area_code, known_areas
+from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources import context, lengths, values
 from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.sources.headers import Layout
@@ -46,6 +47,8 @@ def _typed(layout: Layout, text: dict[str, pd.Series], file: str, options: Optio
         del text[lengths.COLUMN]
     present = [column for column in table.columns if column.name in text]
     rows = pd.DataFrame({c.name: _values(table, c, text[c.name], file) for c in present if c.kind != "time"})
+    for name in (name for name in table.key_names if name in rows and rows[name].hasnans):
+        raise FileError(file, f"{name} is empty; fill it in", int(rows[name].isna().idxmax()))
     if "outcome" in text and "failed" not in text:
         rows["failed"] = values.flags(text["outcome"], file, values.FAILED)
     for name, match in layout.columns.items():

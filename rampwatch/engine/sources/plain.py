@@ -17,6 +17,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 import pyarrow.parquet as pq
 
+from rampwatch.engine.areas import known_areas
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources import lengths, limits, values
@@ -24,7 +25,8 @@ from rampwatch.engine.sources.files import SourceFile
 from rampwatch.engine.sources.headers import Layout
 from rampwatch.engine.sources.numerals import LARGEST
 from rampwatch.engine.sources.reader import Options
-from rampwatch.engine.sources.sections import Findings, is_label, is_units
+from rampwatch.engine.sources.remarks import is_label
+from rampwatch.engine.sources.sections import Findings, is_units
 from rampwatch.engine.sources.words import name_of
 from rampwatch.engine.store.partitions import arrow_schema
 from rampwatch.engine.store.schema import Column
@@ -100,12 +102,18 @@ class _Stream:
     row: int = 2
 
     def chunks(self) -> Iterator[Chunk]:
-        count = 0
+        names: set[str] = set()
+        last = None
         for chunk in self._parquet() if self.file.kind == "parquet" else self._csv():
-            count += len(chunk.rows)
-            yield chunk
-        if not count:
+            if len(chunk.rows):
+                last = chunk
+                names.update(_names_with_values(self.layout, chunk.rows))
+                yield chunk
+        if last is None:
             raise NotPlainError
+        # A last row with no values under a name of its own may be a footer, such as "Run date,2025-04-02,".
+        if (name := last.rows[0][-1].as_py()) not in names and name not in known_areas():
+            raise NotPlainError(int(last.numbers[-1]))
 
     def _csv(self) -> Iterator[Chunk]:
         size, spans = self.file.path.stat().st_size, self._spans()
@@ -206,6 +214,14 @@ class _Stream:
             else:
                 columns.append(pa.nulls(len(cells), field.type))
         return pa.table(columns, schema=schema), places
+
+
+def _names_with_values(layout: Layout, rows: pa.Table) -> list[str]:
+    """Of the rows that a footer could follow."""
+    if layout.table.by_area and rows[0][-1].as_py() in known_areas():
+        return []
+    filled = np.any([rows[column.name].is_valid().to_numpy() for column in layout.table.values], axis=0)
+    return pc.unique(rows[0].filter(filled)).to_pylist()
 
 
 def _converted(column: Column, cells: pa.ChunkedArray, kind: pa.DataType) -> pa.Array | pa.ChunkedArray:

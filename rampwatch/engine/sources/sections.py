@@ -13,15 +13,12 @@ from rampwatch.engine.sources.files import Grid, SourceFile
 from rampwatch.engine.sources.headers import Layout
 from rampwatch.engine.sources.mappings import Remembered
 from rampwatch.engine.sources.reader import Options
-from rampwatch.engine.sources.vocabulary import targets
+from rampwatch.engine.sources.remarks import Body
+from rampwatch.engine.sources.vocabulary import is_known, targets
 from rampwatch.engine.sources.words import squash
 
 _HEADER_ROWS = 100
-_TOTAL = r"(?i)^\W*(?:(?:grand|sub) ?)?(?:totals?|sum|average|avg|mean|min|minimum|max|maximum|count)\W*$"
-_REMARK = (
-    r"(?i)^(?:#(?!N/A|\w+[!?])|\*|©|end of "
-    r"|(?:sources?|notes?|generated|exported|created|printed|prepared|report|page)(?:[\s:]|$))"
-)
+_WORD = re.compile(r"[^\W\d]{2}")
 _UNIT = re.compile(r"[(\[]?([kmg]w|(\$|usd) ?/ ?(mwh|mmbtu)|%|-|utc|gmt|[pe][sdp]?t)[)\]]?", re.IGNORECASE)
 
 
@@ -44,6 +41,10 @@ class Findings:
     unknown_columns: dict[str, list[str]] = field(default_factory=dict)
 
     def fit(self, header: Sequence[str]) -> int:
+        """How many columns of one table the row names."""
+        mapping = headers.mapping_for(header, self.options, self.remembered)
+        if sum(name in mapping or is_known(name) for name in header if name) < 2:
+            return 0
         return self._layouts(header)[0].fit
 
     def layout(self, file: SourceFile, rows: Sequence[Sequence[str]], number: int, area: str | None) -> Layout:
@@ -51,7 +52,7 @@ class Findings:
         header = rows[0]
         if len(rows) > 1 and is_units(rows[1]):
             header = [f"{name} {unit}".strip() for name, unit in zip(header, [*rows[1], *header], strict=False)]
-        return headers.choose(self._layouts(header), rows[1:], area, self.stored, file.name, number)
+        return headers.choose(self._layouts(header, rows[1:]), rows[1:], area, self.stored, file.name, number)
 
     def record(self, file: SourceFile, layout: Layout) -> None:
         """Say what is done with the columns of a layout that is being used."""
@@ -65,8 +66,8 @@ class Findings:
             self.options.note("A mapping of one of our own column names holds for this import only.")
         if self.options.area and "area" in layout.columns:
             self.options.note("--area is not used for files that have an area column.")
-        if recalled := [f"{theirs}={ours}" for theirs, ours in mapping.items() if theirs not in given]:
-            self.options.note(f"Used the remembered mapping {', '.join(recalled)}; --map changes it.")
+        if recalled := self.recalled(layout.header):
+            self.options.note(recalled)
         if layout.unknown:
             self.unknown_columns[file.name] = layout.unknown
             self.options.note(
@@ -75,13 +76,15 @@ class Findings:
         for match in (match for match in layout.columns.values() if match.scale != 1):
             self.options.note(f"The column {layout.header[match.position]!r} is converted to MW.")
 
-    def _layouts(self, header: Sequence[str]) -> list[Layout]:
-        return headers.layouts(header, headers.mapping_for(header, self.options, self.remembered), self.options)
+    def recalled(self, header: Sequence[str]) -> str:
+        """A sentence on the remembered mapping that applies to this header, if one does."""
+        mapping = headers.mapping_for(header, self.options, self.remembered)
+        given = headers.mapping_for(header, self.options, ())
+        pairs = [f"{theirs}={ours}" for theirs, ours in mapping.items() if theirs not in given]
+        return f"Used the remembered mapping {', '.join(pairs)}; --map changes it." if pairs else ""
 
-
-def is_label(cell: str) -> bool:
-    """Whether a row that starts with this cell is a total or a note."""
-    return bool(re.match(_TOTAL, cell) or re.match(_REMARK, cell))
+    def _layouts(self, header: Sequence[str], sample: Sequence[Sequence[str]] = ()) -> list[Layout]:
+        return headers.layouts(header, headers.mapping_for(header, self.options, self.remembered), self.options, sample)
 
 
 def is_units(row: Sequence[str]) -> bool:
@@ -111,7 +114,7 @@ def sections(file: SourceFile, findings: Findings, area: str | None) -> Iterator
 
 def _score(row: Sequence[str], findings: Findings) -> tuple[int, int]:
     """A header fits a table or, failing that, is the row with most words."""
-    words = sum(bool(re.search(r"[^\W\d]{2}", cell)) and not cell[0].isdigit() for cell in row)
+    words = sum(not cell[:1].isdigit() and bool(_WORD.search(cell)) for cell in row)
     fit = findings.fit(row) if words > 1 else 0
     return (fit, 0) if fit > 1 else (0, words)
 
@@ -120,19 +123,19 @@ def _rows_of_data(
     file: SourceFile, cells: pd.DataFrame, filled: np.ndarray, layout: Layout, titles: set, findings: Findings
 ) -> tuple[np.ndarray, int]:
     """The places of the rows of data under the header at place 0, and the place of the next other header."""
-    is_data = _surely_data(cells, filled, layout)
+    body = Body(cells, filled, layout)
+    is_data = body.surely_data()
     header = [squash(cell) for cell in cells.iloc[0]]
     doubtful = np.flatnonzero(~is_data)
-    last_sure = np.flatnonzero(is_data).max(initial=0)
     skipped, end = [], len(cells)
     for place, row in zip(doubtful.tolist(), cells.iloc[doubtful].to_numpy(object).tolist(), strict=True):
         if place == 0 or [squash(cell) for cell in row] == header or tuple(row) in titles or is_units(row):
             continue
-        if _is_remark(row, layout, is_last=place > last_sure > 0):
-            skipped.append(f"{cells.index[place]} ({next(filter(None, row))[:40]!r})")
-        elif _score(row, findings)[0]:
+        if _score(row, findings)[0]:
             end = place
             break
+        if body.is_remark(place, row):
+            skipped.append(f"{cells.index[place]} ({next(filter(None, row))[:40]!r})")
         else:
             is_data[place] = True
     if skipped:
@@ -145,46 +148,6 @@ def _rows_of_data(
 
 def _more(rows: Sequence[str]) -> str:
     return f" and {len(rows) - 5:,} more." if len(rows) > 5 else "."
-
-
-def _surely_data(cells: pd.DataFrame, filled: np.ndarray, layout: Layout) -> np.ndarray:
-    """Most rows are told at a glance: they have several cells and a digit in their time, and start with no label."""
-    is_data = filled.sum(axis=1) > 1
-    for position in _anchors(layout):
-        is_data &= cells.iloc[:, position].str.contains(r"\d").to_numpy(bool)
-    leading = cells.iloc[:, min(match.position for match in layout.columns.values())]
-    labels = [cell for cell in leading.unique() if is_label(cell)]
-    is_data &= ~leading.isin(labels).to_numpy(bool)
-    is_data[0] = False
-    return is_data
-
-
-def _anchors(layout: Layout) -> list[int]:
-    """The columns that have a digit in every row of data."""
-    table = layout.table
-    names = [c.name for c in table.key if c.kind in ("time", "date", "month", "integer", "number")]
-    names += ["interval_end", "timestamp", "trade_day", "time_of_day"]
-    names += [c.name for c in table.values if c.kind == "number"]
-    return [layout.columns[name].position for name in names if name in layout.columns][:1]
-
-
-def _is_remark(row: Sequence[str], layout: Layout, *, is_last: bool) -> bool:
-    """A total, note or title. Whatever may be a damaged row of data is not one, and is refused in its turn."""
-    said = [cell for cell in row if cell]
-    values = [layout.columns[c.name].position for c in layout.table.values if c.name in layout.columns]
-    has_number = any(re.fullmatch(r"[^A-Za-z]*\d[^A-Za-z]*", row[position]) for position in values)
-    has_time = all(re.search(r"\d", row[position]) for position in _anchors(layout))
-    if is_label(said[0]):
-        return not (has_number and has_time) or said[0].startswith("#") or bool(re.match(_TOTAL, said[0]))
-    if has_number or re.fullmatch(r"[\d\W]*\d[\d\WTZ]*", said[0]):
-        return False
-    if len(said) == 1:
-        # Not a row in another delimiter, nor a last row of which only the area is left.
-        is_unsplit = any(len(re.findall(rf"{re.escape(mark)}\S", said[0])) > 1 for mark in ",;\t|")
-        return not is_unsplit and (
-            not is_last or not re.fullmatch(r"[A-Z0-9_-]{1,6}", said[0]) or said[0] in ("END", "EOF")
-        )
-    return is_last and sum(len(cell.split()) for cell in said) > len(said) + 2 and len(said) < len(layout.columns)
 
 
 def _check_widths(

@@ -1,7 +1,7 @@
 """Keeps an import's rows in memory up to a point, and the rest in a scratch file."""
 
 import io
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, TypeAlias
 
 import pyarrow as pa
 
@@ -14,7 +14,7 @@ class _OnDisk(NamedTuple):
     schema: pa.Schema
 
 
-Block = pa.RecordBatch | _OnDisk
+Block: TypeAlias = pa.RecordBatch | _OnDisk
 
 
 class Spill:

@@ -68,6 +68,12 @@ def meaning_of(table: str, name: str) -> Meaning | None:
     return None
 
 
+@lru_cache(maxsize=20_000)
+def is_known(name: str) -> bool:
+    """Whether the name means something in any table."""
+    return not name[:1].isdigit() and any(meaning_of(table, name) for table in all_tables())
+
+
 def unit_and_zone(theirs: str, ours: str) -> tuple[float, str]:
     """The factor and the zone that their name gives to a column which the user has mapped."""
     scales = [scale for unit, scale in _MEGAWATTS.items() if unit in _words(theirs) and ours.endswith("_mw")]
@@ -99,6 +105,8 @@ def _vocabulary(table: str) -> dict[str, Meaning]:
         spellings += [*_ALIASES.get(name, "").split(", "), name.removeprefix("is_")]
         if "_usd" in name:
             spellings += [f"{stem} usd", name.replace("_per_", "_")]
+        if name.endswith("_mw") and table in ("forecasts", "actuals"):
+            spellings += [f"{words} {unit}" for words in (stem + table[:-1], table[:-1] + stem) for unit in ("", "mw")]
         for spelling in filter(None, spellings):
             known.setdefault(squash(spelling), Meaning(1, name))
         for unit, scale in _MEGAWATTS.items() if name.endswith("_mw") else ():
