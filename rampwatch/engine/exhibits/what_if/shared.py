@@ -180,6 +180,7 @@ def by_area_and_month(rows: pd.DataFrame, view: View, measure: Measure) -> go.Fi
         )
     split = 0.62 if len(months) <= 3 else 0.4
     return figure.update_layout(
+        height=max(figure.layout.height, 170 if labelled else 270),
         xaxis_domain=[0, split - 0.03],
         xaxis2={
             "domain": [split, 1],
