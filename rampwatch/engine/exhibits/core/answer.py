@@ -77,7 +77,7 @@ def answer(exhibit: Exhibit, view: View) -> Answer:
         view.note(f"No data for these areas and months. There is data for {', '.join(filter(None, held))}.")
         rows = pd.DataFrame(columns=columns)
     elif published and exhibit.published:
-        rows, view = _printed(exhibit.published, view)
+        rows, view = _printed(exhibit.published, _without_idle_settings(exhibit, exhibit.published, view))
         rows = rows.reindex(columns=columns)
     else:
         rows = recall(exhibit.name, view, lambda fresh: _query(exhibit, fresh)[columns], on_disk=exhibit.keep)
@@ -102,7 +102,9 @@ def _require_data(exhibit: Exhibit, view: View) -> None:
         needs = " ".join(
             f"It needs the table {' or '.join(t.name for t in tables)}. {tables[0].how_to_get}" for tables in missing
         )
-        raise NoDataError(f"No data for {exhibit.name}. {needs} Add it on the Data page, or with: rampwatch import FILE")
+        raise NoDataError(
+            f"No data for {exhibit.name}. {needs} Add it on the Data page, or with: rampwatch import FILE"
+        )
 
 
 def _query(exhibit: Exhibit, view: View) -> pd.DataFrame:
@@ -114,6 +116,20 @@ def _query(exhibit: Exhibit, view: View) -> pd.DataFrame:
         return exhibit.query(view)
 
 
+def _without_idle_settings(exhibit: Exhibit, printed: Printed, view: View) -> View:
+    """Printed figures are not recomputed, so their label must not name a setting that had no effect."""
+
+    def rows(view: View) -> pd.DataFrame:
+        return _printed(printed, replace(view, notes=[]))[0]
+
+    for setting in exhibit.settings:
+        reset = view.narrow(None, None, **{setting.name: setting.default})
+        if not setting.selects and view[setting] != reset[setting] and rows(view).equals(rows(reset)):
+            view.note(f"The setting {setting.name} does not change published figures.")
+            view = reset
+    return view
+
+
 def _printed(printed: Printed, view: View) -> tuple[pd.DataFrame, View]:
     rows = printed.rows()
     if "area" in rows:
@@ -123,5 +139,8 @@ def _printed(printed: Printed, view: View) -> tuple[pd.DataFrame, View]:
         rows = rows[overlaps]
         if len(rows):
             # A printed figure cannot be cut to part of its period, so the label gives the whole.
-            view = view.narrow(months=sorted({*view.months, bounds[0][overlaps].min(), bounds[1][overlaps].max()}))
+            whole = sorted({*view.months, bounds[0][overlaps].min(), bounds[1][overlaps].max()})
+            if len(whole) > len(view.months):
+                view.note(f"These figures cover {period_label(whole)}: the report does not print them by month.")
+            view = view.narrow(months=whole)
     return (printed.shape(rows, view) if printed.shape else rows), view
