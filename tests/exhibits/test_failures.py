@@ -131,3 +131,14 @@ def test_a_wrong_cell_or_interval_is_explained(workspace, settings, message):
 def test_a_downward_term_with_the_wrong_sign_is_pointed_out(workspace):
     store(workspace, inputs(bid_range_down_mw=-100))
     assert "4 of 4 intervals have a negative bid range" in table(workspace, "failure-frequency").attrs["notes"][0]
+
+
+def test_a_list_of_failures_alone_is_called_out(workspace):
+    store(workspace, reported([True, True]))
+    rows = table(workspace, "failure-frequency")
+    assert rows[["failed_intervals", "failed_pct"]].values.tolist() == [[2, 100]]
+    assert any("percentages are too high" in note for note in rows.attrs["notes"])
+    store(workspace, reported([True, True, False, False]))
+    rows = table(workspace, "failure-frequency")
+    assert list(rows["failed_pct"]) == [50]
+    assert not any("percentages are too high" in note for note in rows.attrs["notes"])

@@ -112,7 +112,12 @@ def _count_caveats(paths: tuple[Path, ...], types: tuple[tuple[str, str], ...], 
     """Remembered, because every chart on a page asks, and result files are named by their contents."""
     counted = ", ".join(f"count(*) FILTER ({condition}) AS caveat_{k}" for k, condition in enumerate(_CAVEATS))
     runs = "" if all_runs else "WHERE run = 'T-40'"
-    sql = f"SELECT area, count(*) AS total, {counted} FROM outcomes {runs} GROUP BY area"
+    any_pass = _either("NOT {name}_reported OR {name}_recomputed IS NOT NULL", COMPUTED_TESTS)
+    failures_only = f"bool_or({_either('{name}_reported', COMPUTED_TESTS)}) AND bool_or({any_pass}) IS NOT true"
+    sql = f"""
+        SELECT area, count(*) AS total, {counted}, coalesce({failures_only}, false) AS failures_only
+        FROM outcomes {runs} GROUP BY area
+    """
     return duck.query(sql, outcomes=duck.Files(paths, dict(types)))
 
 
@@ -125,6 +130,11 @@ def note_caveats(view: View, *, all_runs: bool = False) -> None:
         if len(affected := counts[counts[f"caveat_{k}"] > 0]):
             share = f"{affected[f'caveat_{k}'].sum():,} of {affected['total'].sum():,} {unit}"
             view.note(f"{areas_label(affected['area'])}: {share} {text}.")
+    if len(one_sided := counts["area"][counts["failures_only"]]):
+        view.note(
+            f"{areas_label(one_sided)}: every reported result is a failure. An interval that is not listed is not "
+            "taken as a pass, so if rse_results lists failures only, counts hold but percentages are too high."
+        )
     if silent := set(view.areas) - set(counts["area"]):
         view.note(f"{areas_label(silent)}: no results{'' if all_runs else ' of the final (T-40) run'} in these months.")
     _note_terms(view)
