@@ -162,3 +162,26 @@ def test_published_tables_agree_with_each_other_and_with_the_report_s_text():
     hours = added["failed_intervals"] / 4
     assert ((added["mean_added_mw"] * hours - added["added_mwh"]).abs() <= 0.5 + 0.5 * hours).all()
     assert ((added["cost_usd"] / added["cost_usd_per_mwh"] - added["added_mwh"]).abs() <= 0.5).all()
+
+
+def test_a_failure_of_unknown_size_does_not_cost_nothing(workspace):
+    """Only the third interval, which is under its base transfer, has a known cost: zero."""
+    table = load(workspace, rse_results=[result(START, None)], transfers=example(), aet_optins=APRIL)
+    row = table("aet-summary").iloc[0]
+    assert pd.isna(row["cost_usd"])
+    assert (row["added_mwh"], row["unknown_rtd_intervals"]) == (7.5, 2)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "days", "is_cut"),
+    [
+        ("2025-03-30", "2025-04-12", 12, True),
+        ("2025-04-09", "2025-05-02", 22, True),
+        ("2025-04-01", "2025-04-30", 30, False),
+    ],
+)
+def test_opt_in_days_beyond_the_test_results_are_pointed_out(workspace, first, last, days, is_cut):
+    table = load(workspace, rse_results=[result(START)], transfers=example(), aet_optins=[optin(first, last)])
+    rows = table("aet-summary")
+    assert list(rows["days_opted_in"]) == [days]
+    assert any("counted for Apr 2025 only" in note for note in rows.attrs["notes"]) == is_cut

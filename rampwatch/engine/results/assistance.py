@@ -74,13 +74,18 @@ def totals(surcharges: pd.DataFrame, by: Sequence[str] = ("area",)) -> pd.DataFr
         f"""
         SELECT {keys}, count(DISTINCT (area, failed_start)) AS failed_intervals,
             100 * avg((added_mw > 0)::INTEGER) AS added_pct, avg(added_mw) AS mean_added_mw,
-            max(added_mw) AS max_added_mw, sum(added_mwh) AS added_mwh, sum(cost_usd) AS cost_usd,
+            max(added_mw) AS max_added_mw, {_total("added_mwh")}, {_total("cost_usd")},
             sum(cost_usd) FILTER (is_known) / nullif(sum(added_mwh) FILTER (is_known), 0) AS cost_usd_per_mwh,
             count(*) FILTER (NOT is_known) AS unknown_rtd_intervals
         FROM (SELECT *, added_mw IS NOT NULL AND cost_usd IS NOT NULL AS is_known FROM surcharges) GROUP BY {keys}
         """,
         surcharges=surcharges,
     ).astype(dict.fromkeys({"area", "month"} & set(by), "str"))
+
+
+def _total(column: str) -> str:
+    """A sum of zeros and unknowns is unknown: it would read as nothing added or nothing owed."""
+    return f"CASE WHEN sum({column}) > 0 OR count({column}) = count(*) THEN sum({column}) END AS {column}"
 
 
 def opted_in_days(view: View) -> pd.DataFrame:

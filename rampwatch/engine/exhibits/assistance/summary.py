@@ -10,7 +10,9 @@ from rampwatch.engine.exhibits.assistance import shared
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.methods.limits import AET_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
+from rampwatch.engine.months import first_day, last_day, period_label
 from rampwatch.engine.results.assistance import NEEDS, SETTINGS, opted_in_days, totals
 from rampwatch.engine.results.sufficiency import TEST_TABLES, failure_files
 from rampwatch.engine.results.view import View
@@ -34,6 +36,7 @@ def totals_by(view: View, keys: list[str]) -> pd.DataFrame:
     """A row for each area, or area and month, that was opted in, whether or not it failed."""
     days = opted_in_days(view)
     _note_untested_areas(view)
+    _note_untested_months(view)
     if days.empty:
         view.note(shared.NO_OPT_IN)
         return pd.DataFrame(columns=[*keys, *list(_COLUMNS)[1:], "unknown_rtd_intervals"])
@@ -71,6 +74,30 @@ def _note_untested_areas(view: View) -> None:
         others = view.narrow(sorted(set(view.data.entities(AET_OPTINS)) - tested))
         if len(days := opted_in_days(others)):
             view.note(f"Opted in, but left out for lack of any test results: {areas_label(days['area'])}.")
+
+
+def _note_untested_months(view: View) -> None:
+    """A view ends with the test results, which may cut an opt-in period short."""
+    tested = {month for table in TEST_TABLES for month in view.data.months(table, view.areas)}
+    first, last = min(view.months), max(view.months)
+    beyond = view.sql(
+        """
+        SELECT DISTINCT area FROM optins
+        WHERE ($starts AND greatest(first_day, $programme) < $first AND last_day >= $programme)
+            OR ($ends AND last_day > $last)
+        """,
+        optins=AET_OPTINS,
+        programme=AET_START,
+        starts=first == min(tested),
+        ends=last == max(tested),
+        first=first_day(first),
+        last=last_day(last),
+    )
+    if len(beyond):
+        view.note(
+            f"{areas_label(beyond['area'])}: days opted in are counted for {period_label(view.months)} only. "
+            "There are more in months without any test results."
+        )
 
 
 def _query(view: View) -> pd.DataFrame:
