@@ -104,7 +104,7 @@ def _for_year(view: View, past: ZoneHistory, year: int, forecast_mw: Floats) -> 
         amount = "too few" if prior else "no"
         view.note(
             f"{past.area}: no requirement for {year}, because the prior year, {year - 1}, has {amount} forecasts "
-            "paired with actuals."
+            "paired with actuals in all of the area's zones at once."
         )
         return parts_mw
     note_partial_year(view, past, year - 1)

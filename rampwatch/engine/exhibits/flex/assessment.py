@@ -53,6 +53,8 @@ def _hours(view: View, *bases: str) -> pd.DataFrame:
 
 def _top_hours(view: View, basis: str) -> pd.DataFrame:
     rows = _hours(view, basis)
+    if not rows["hours"].any():
+        view.note("No month has the 20 hours of load that it takes for its top 5% to hold an hour.")
     return rows[rows["hours"] > 0]
 
 
