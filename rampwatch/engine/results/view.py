@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -27,6 +28,8 @@ EVERYWHERE = "*"
 
 _MONTHS_AT_ONCE = 12  # Bounds memory on long histories.
 _locks: defaultdict[tuple[Path, str, str], threading.Lock] = defaultdict(threading.Lock)
+# A snapshot never changes, so neither do the fingerprints taken of it.
+_known_slots: WeakKeyDictionary[Snapshot, dict[object, tuple[Path, str]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,14 +119,15 @@ def _slots(result: Result, view: View) -> dict[tuple[str, str], tuple[Path, str]
         stored = {p[:2] for table in result.covers for p in view.data.partitions(table, areas, view.months)}
         covered = {(area if result.by_area else EVERYWHERE, month) for area, month in stored}
         places = [place for place in places if place in covered]
-    settings = [view[setting] for setting in result.settings]
-    return {
-        (area, month): (
-            cache.slot(view.data.root, result.name, digest(area, month, settings)),
-            digest(result.version, result.inputs(view.narrow([area], [month]))),
-        )
-        for area, month in places
-    }
+    settings = repr([view[setting] for setting in result.settings])
+    known = _known_slots.setdefault(view.data, {})
+    for area, month in places:
+        if (result, settings, area, month) not in known:
+            known[result, settings, area, month] = (
+                cache.slot(view.data.root, result.name, digest(area, month, settings)),
+                digest(result.version, result.inputs(view.narrow([area], [month]))),
+            )
+    return {place: known[result, settings, *place] for place in places}
 
 
 def _ensure(result: Result, view: View) -> Files:

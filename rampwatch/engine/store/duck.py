@@ -1,5 +1,6 @@
 """In-memory DuckDB over Parquet files and frames."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -70,8 +71,9 @@ def _execute(connection: duckdb.DuckDBPyConnection, sql: str, bound: dict[str, A
 def _database() -> duckdb.DuckDBPyConnection:
     database = duckdb.connect(config={"threads": WORKERS, "autoinstall_known_extensions": False})
     database.execute("SET GLOBAL TimeZone = 'UTC'")
+    database.execute("SET GLOBAL parquet_metadata_cache = true")  # Files are named by their contents.
     return database
 
 
 def _no_wildcards(path: str) -> str:
-    return "".join(f"[{character}]" if character in "[*?" else character for character in path)
+    return re.sub(r"[\[*?]", r"[\g<0>]", path)
