@@ -146,8 +146,8 @@ def _ensure(result: Result, view: View) -> Files:
             for start in range(0, len(months), _MONTHS_AT_ONCE):
                 batch = months[start : start + _MONTHS_AT_ONCE]
                 frame = result.compute(replace(view, areas=(area,), months=tuple(batch), progress=silent, notes=[]))
-                for month in batch:
-                    paths[area, month] = cache.put(*slots[area, month], frame[frame["month"] == month])
+                for month, rows in cache.by_month(frame, batch):
+                    paths[area, month] = cache.put(*slots[area, month], rows)
 
     if missing:
         if result.prepare:

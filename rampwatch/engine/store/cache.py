@@ -7,6 +7,7 @@ computed from and by its own checksum, so a stale or damaged file is simply not 
 import shutil
 import tempfile
 import time
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -36,8 +37,19 @@ def find(folder: Path, inputs: str) -> Path | None:
     return None
 
 
-def put(folder: Path, inputs: str, frame: pd.DataFrame) -> Path:
-    content = parquet_bytes(pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).replace_schema_metadata())
+def by_month(frame: pd.DataFrame, months: Iterable[str]) -> Iterator[tuple[str, pa.Table]]:
+    """Each month's rows. Converting once is much faster than once a month, for wide frames."""
+    rows = _as_arrow(frame)
+    for month in months:
+        yield month, rows.filter((frame["month"] == month).to_numpy(dtype=bool))
+
+
+def _as_arrow(frame: pd.DataFrame) -> pa.Table:
+    return pa.table({name: pa.array(column, from_pandas=True) for name, column in frame.items()})
+
+
+def put(folder: Path, inputs: str, rows: pd.DataFrame | pa.Table) -> Path:
+    content = parquet_bytes(rows if isinstance(rows, pa.Table) else _as_arrow(rows))
     name = f"{inputs}-{checksum(content)}.parquet"
     try:
         path = _write(_elsewhere.get(folder, folder) / name, content)

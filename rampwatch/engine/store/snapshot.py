@@ -89,9 +89,8 @@ class Snapshot:
 
     def fingerprint_days(self, table: Table, entities: Iterable[str] | None, days: Iterable[date]) -> str:
         """Changes when any row of these trade days does, and not for other days of their months."""
-        days = list(days)
-        wanted = {day.isoformat() for day in days}
-        parts = self.partitions(table, entities, {month_of(day) for day in days})
+        wanted, months = _as_text(tuple(days))
+        parts = self.partitions(table, entities, months)
         paths = [self._path(table, entity, month, partition.checksum) for entity, month, partition in parts]
         stored = [item for path in paths for item in _day_digests(path).items()]
         return digest([value for day, value in stored if day in wanted])
@@ -110,8 +109,15 @@ class Snapshot:
         return path
 
 
+@lru_cache(maxsize=50_000)
 def data_path(root: Path, table: Table, checksum: str) -> Path:
     return root / "data" / table.name / f"{checksum}.parquet"
+
+
+@lru_cache(maxsize=1024)
+def _as_text(days: tuple[date, ...]) -> tuple[set[str], set[str]]:
+    """The days, and their months. Every area asks for the same ones."""
+    return {day.isoformat() for day in days}, {month_of(day) for day in days}
 
 
 @lru_cache(maxsize=20_000)
