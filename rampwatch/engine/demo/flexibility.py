@@ -94,7 +94,7 @@ def _load_forecast(hourly_mw: Floats) -> pd.DataFrame:
     starts = pd.date_range("2024-07-01", f"{_LAST_YEAR + 1}-01-02", freq="h", inclusive="left", tz=PACIFIC, unit="us")
     clock = wall_clock(starts, PACIFIC)
     past = wall_clock(weather.times()[::12], PACIFIC)
-    by_day = pd.Series(hourly_mw).groupby([past.dayofyear, past.hour]).mean().unstack().to_numpy()
+    by_day = pd.Series(hourly_mw).groupby([past.day_of_year, past.hour]).mean().unstack().to_numpy()
     typical_mw = np.nanmean([np.roll(by_day, days, axis=0) for days in range(-7, 8)], axis=0)
     years, hour = (starts - starts[0]).days.to_numpy() / 365, clock.hour.to_numpy()
     rooftop = np.maximum(np.cos((hour - 12) * np.pi / 11), 0)
@@ -102,7 +102,7 @@ def _load_forecast(hourly_mw: Floats) -> pd.DataFrame:
     weekend = is_weekend(trade_day_and_hour(starts, PACIFIC)[0], holidays=True)
     warmth = 0.02 * weather.persistent(generator("load forecast").standard_normal(len(starts)), 72)
     factor = 1.02 - 0.05 * weekend + warmth + years * (0.012 - 0.02 * rooftop + 0.008 * charging)
-    load_mw = (typical_mw[clock.dayofyear - 1, hour] * factor).round(1)
+    load_mw = (typical_mw[clock.day_of_year - 1, hour] * factor).round(1)
     rows = pd.DataFrame({"interval_start": starts.tz_convert("UTC"), "forecast_load_mw": load_mw})
     return rows[clock.year <= _LAST_YEAR]
 
