@@ -3,7 +3,7 @@
 import streamlit as st
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.exhibits.price_cap import boxes, day, frontier, over_time, performance, scatter
+from rampwatch.engine.exhibits.price_cap import boxes, day, definitions, frontier, over_time, performance, scatter
 from rampwatch.engine.exhibits.price_cap.performance import COMPARED
 from rampwatch.engine.results.price_cap import inputs
 from rampwatch.engine.results.price_cap.methodologies import CHANGES, METHOD, published
@@ -48,7 +48,7 @@ def draw(view: View) -> None:
             show(performance.LOOK_BACKS, view)
         case "All methodologies":
             show(frontier.FRONTIER, view)
-            show(frontier.METHODOLOGIES, view)
+            show(definitions.METHODOLOGIES, view)
 
 
 def _compared(view: View) -> View:
@@ -76,6 +76,6 @@ PAGE = Page(
     5,
     (performance.PERFORMANCE,),
     draw,
-    months=9,
+    months=12,  # A year always has a summer, when the cap is tested hardest.
     settings=inputs.SETTINGS,
 )

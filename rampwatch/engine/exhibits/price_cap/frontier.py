@@ -1,4 +1,4 @@
-"""All the methodologies at once: what they are, and which give the most coverage for their closeness."""
+"""All the methodologies at once: which give the most coverage for their closeness."""
 
 import numpy as np
 import pandas as pd
@@ -6,14 +6,12 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
-from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.price_cap import shared
 from rampwatch.engine.exhibits.price_cap.performance import printed_weights
 from rampwatch.engine.exhibits.price_cap.shared import METRICS
 from rampwatch.engine.methods.price_cap import unbeaten
 from rampwatch.engine.months import period_label
-from rampwatch.engine.results.price_cap import inputs, methodologies
-from rampwatch.engine.results.price_cap.methodologies import FEATURE_LABELS, TABLE_1
+from rampwatch.engine.results.price_cap import methodologies
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.prices import PRICES
 
@@ -28,18 +26,6 @@ _LABEL_PLACES = {
     "bottom left": (-1, -1),
 }
 _LABEL_SIZE = (0.016, 0.034)  # As shares of the axes.
-_TABLE_1_COLUMNS = {
-    "method": ("No.", "{}"),
-    "features": ("Regressors", "{}"),
-    "formula": ("Formula", "{}"),
-    "quantile_pct": ("Quantile (%)", "{:g}"),
-    "look_back": ("Look-back (days)", "{}"),
-    "granularity": ("Data", "{}"),
-    "weekend": ("Weekend indicator", "{}"),
-    "scalar": ("Scalar", "{:g}"),
-    "daily": ("Daily cap", "{}"),
-    "summer_test": ("CAISO's summer test", "{}"),
-}
 
 
 def _marked(rows: pd.DataFrame) -> pd.DataFrame:
@@ -89,7 +75,8 @@ def _label_places(rows: pd.DataFrame) -> list[str]:
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.new(560, x="Closeness ($/MWh; lower is better)", y="Coverage (%; higher is better)")
-    rows = rows.assign(place=_label_places(rows)).sort_values("closeness")
+    rows = rows.assign(place=_label_places(rows), name=rows["method"].astype(str)).sort_values("closeness")
+    ringed = shared.one(view).name
     for is_best, name, marker in (
         (False, "Beaten on both by another", {"color": charts.GREY, "size": 7}),
         (True, "No other beats it on both", {"color": charts.BLUE, "size": 10, "symbol": "diamond"}),
@@ -102,44 +89,25 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             mode="markers+text" + ("+lines" if is_best else ""),
             marker=marker,
             line={"color": charts.translucent(charts.BLUE, 0.35), "width": 1},
-            text=part["method"].astype(str),
+            text=part["name"].replace(ringed, ""),  # The ring carries its own label, further out.
             textposition=list(part["place"]),
             textfont_size=11,
             cliponaxis=False,
             customdata=[shared.label(method, view) for method in part["method"]],
             hovertemplate="%{customdata}<br>Coverage %{y:.2f}%, closeness %{x:,.2f} $/MWh<extra></extra>",
         )
-    chosen = rows[rows["method"].astype(str) == shared.one(view).name]
+    chosen = rows[rows["name"] == ringed]
     return figure.add_scatter(
         x=chosen["closeness"],
         y=chosen["coverage_pct"],
-        name=f"Methodology {shared.one(view).name}",
-        mode="markers",
+        name=f"Methodology {ringed}",
+        mode="markers+text",
+        text=ringed,
+        textposition=list(chosen["place"]),
+        textfont={"size": 11, "weight": "bold"},
+        cliponaxis=False,
         marker={"color": charts.RED, "size": 16, "symbol": "circle-open", "line_width": 2},
         hoverinfo="skip",
-    )
-
-
-def _definitions(view: View) -> pd.DataFrame:
-    rows = Printed((TABLE_1,)).rows()
-    rows["missing_input"] = [inputs.obstacle(view, methodologies.published()[number]) for number in rows["method"]]
-    for why, part in rows[rows["missing_input"] != ""].groupby("missing_input"):
-        view.note(f"{shared.named(part['method'].astype(str))} cannot be computed: {why}.")
-    return rows
-
-
-def _definitions_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    shown = rows.assign(
-        features=rows["features"].map(FEATURE_LABELS),
-        granularity=rows["granularity"].map(methodologies.GRANULARITY.choices),
-        ready=(rows["missing_input"] == "").map({True: "yes", False: "no"}),
-        **{flag: rows[flag].map({True: "yes", False: ""}) for flag in ("weekend", "daily", "summer_test")},
-    )
-    if "item" in rows:
-        return table_figure(shown, _TABLE_1_COLUMNS)
-    figure = table_figure(shown, _TABLE_1_COLUMNS | {"ready": ("Inputs present", "{}")})
-    return figure.update_layout(
-        title_text="The methodologies of CAISO's Table 1, and whether this data has their inputs"
     )
 
 
@@ -156,19 +124,4 @@ FRONTIER = Exhibit(
     figure=_figure,
     settings=shared.SETTINGS,
     period=lambda rows: period_label([*rows["first_month"], *rows["last_month"]]),
-)
-
-METHODOLOGIES = Exhibit(
-    name="price-cap-methodologies",
-    title="CAISO's 30 price cap methodologies",
-    method=f"Table 1 of the report, with the four that its Table 2 carries into the summer. {shared.CAP_NOTE}",
-    key=("method",),
-    values=(*tuple(_TABLE_1_COLUMNS)[1:], "missing_input"),
-    needs=(PRICES,),
-    query=_definitions,
-    published=Printed((TABLE_1,)),
-    figure=_definitions_figure,
-    settings=(inputs.HUBS, inputs.SOCAL_HUB, inputs.NET_LOAD_FROM),
-    reproduces=("price-cap-2022: Tables 1 and 2",),
-    period=lambda rows: "",
 )

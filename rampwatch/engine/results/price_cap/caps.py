@@ -14,6 +14,7 @@ from rampwatch.engine.methods.price_cap import CARRY_DAYS, INCOMPLETE_DAY, NET_L
 from rampwatch.engine.months import first_day, last_day, month_of, month_range
 from rampwatch.engine.progress import silent
 from rampwatch.engine.results.price_cap import inputs
+from rampwatch.engine.results.price_cap.market import read_market
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.duck import Files
@@ -30,7 +31,7 @@ _METHODOLOGY = Setting("cap_definition", "Methodology", "", "Every field of a me
 def markets(view: View, methodology: Methodology) -> dict[str, Market]:
     """By source of net load, best first; under "" for a methodology that uses none."""
     sources = inputs.net_load_sources(view) if NET_LOAD in methodology.features else [""]
-    return {source: inputs.market(view, methodology, source) for source in sources}
+    return {source: read_market(view, methodology, source) for source in sources}
 
 
 def caps_for(by_source: dict[str, Market], methodology: Methodology, days: Days, min_days: float) -> pd.DataFrame:
