@@ -266,3 +266,37 @@ def test_real_germany_has_no_blow_up(real_data, workspace):
     tests = table("reserve-backtest", workspace, "2024-01")
     assert len(tests) == 3 * 6 and tests["coverage_pct"].between(80, 97).all()
     assert tests["mean_requirement_pct"].max() < 100
+
+
+def test_wind_that_starts_late_is_said_to_count_as_unbuilt_and_its_short_year_is_flagged(workspace):
+    year = pd.date_range("2023-01-01T05:00Z", "2024-01-01T06:00Z", freq="h")
+    december = year[year >= "2023-12-01T05:00Z"]
+    wind = rows("WEST", "land_wind", 500, 400, december)
+    store(workspace, pd.concat([rows("WEST", "net_load", 9000, 9100, year), wind]))
+    assert "land wind in WEST has no data before Dec 2023" in notes(table("error-events", workspace))
+    said = notes(table("reserve-requirements", workspace, "2024-01"))
+    assert "statistics of 2023 for day-ahead land wind rest on 744 of its 8,760 hours" in said
+    assert "day-ahead net load rest" not in said
+
+
+def test_hours_without_any_row_are_counted_as_missing(workspace):
+    """From 1 March to 2 April, without the 23-hour day of the clock change and the first hour of April."""
+    times = pd.date_range("2024-03-01", "2024-04-02", freq="h", tz="America/New_York")
+    kept = times[(times.strftime("%m-%d") != "03-10") & (times != "2024-04-01T04:00Z")].tz_convert("UTC")
+    store(workspace, rows("WEST", "net_load", 9000, 9100, kept))
+    moments = pd.to_datetime(["2024-03-10T15:00Z", "2024-03-11T15:00Z"])
+    store(workspace, pd.DataFrame({"area": "NYIS", "start": moments, "action": "reserve_pickup"}))
+    assert ": 24 hours lack" in notes(table("error-balance", workspace))
+    assert ": 1 hours lack" in notes(table("error-balance", workspace, "2024-04"))
+    assert "1 of these months' reserve pickups fall in no counted event" in notes(
+        table("error-event-actions", workspace)
+    )
+
+
+def test_a_chart_names_the_period_of_its_figures_and_not_the_months_asked_for(example, stormy):
+    def scope(name, workspace, **options):
+        return rampwatch.chart(name, workspace=workspace, **options).layout.title.subtitle.text.split("<br>")[0]
+
+    assert scope("reserve-statistics", example).endswith("Errors of 2023 to 2024")
+    assert scope("reserve-statistics", example, end="2023-12").endswith("Errors of 2023")
+    assert scope("error-event-hours", stormy, start="2024-01").endswith("31 Dec 2023 to 1 Jan 2024")

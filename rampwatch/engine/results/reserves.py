@@ -2,6 +2,8 @@
 
 import calendar
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,11 +12,17 @@ import numpy as np
 from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.methods.reserves import Bins, BinStatistics, bin_statistics, contributions_mw
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import COMPONENTS, DAY_AHEAD, HORIZONS, NET_LOAD, WHOLE_AREA, ZoneHistory
+from rampwatch.engine.results.zone_history import (
+    DAY_AHEAD,
+    HORIZON_NAMES,
+    HORIZONS,
+    NET_LOAD,
+    WHOLE_AREA,
+    ZoneHistory,
+    series_name,
+)
 from rampwatch.engine.settings import Setting, number
 
-COMPONENT_NAMES = dict(zip(COMPONENTS, ("Net load", "Land wind", "Offshore wind", "Solar"), strict=True))
-HORIZON_NAMES = dict(zip(HORIZONS, ("Day-ahead", "60-minute", "30-minute"), strict=True))
 _NEARLY_ALL = 0.9
 
 
@@ -74,11 +82,18 @@ def statistics(view: View, past: ZoneHistory, year: int) -> dict[tuple[int, int]
     return found
 
 
-def note_partial_year(view: View, past: ZoneHistory, year: int) -> None:
-    errors_mw = past.error_mw[WHOLE_AREA][:, list(past.components)][..., past.years == year]
-    hours, full = int(np.isfinite(errors_mw).sum(axis=-1).max()), 24 * (365 + calendar.isleap(year))
-    if 0 < hours < _NEARLY_ALL * full:
-        view.note(f"{past.area}: the statistics of {year} rest on {hours:,} of its {full:,} hours.")
+def note_partial_year(view: View, past: ZoneHistory, year: int, series: Iterable[tuple[int, int]]) -> None:
+    """Flags each horizon and component on its own: a full year of load says nothing for two months of wind."""
+    names_by_hours = defaultdict(list)
+    for horizon, component in series:
+        reported = (past.years == year) & (past.months >= past.components[component])
+        hours = int(np.isfinite(past.series(horizon, component)[1][reported]).sum())
+        names_by_hours[hours].append(series_name(horizon, component))
+    full = 24 * (365 + calendar.isleap(year))
+    for hours, names in names_by_hours.items():
+        if hours < _NEARLY_ALL * full:
+            which = f" for {', '.join(names)}" if len(names_by_hours) > 1 else ""
+            view.note(f"{past.area}: the statistics of {year}{which} rest on {hours:,} of its {full:,} hours.")
 
 
 def requirements(view: View, past: ZoneHistory) -> Requirements:
@@ -91,7 +106,7 @@ def requirements(view: View, past: ZoneHistory) -> Requirements:
     parts_mw = np.full((len(past.regions), len(HORIZONS), *forecast_mw.shape[1:]), np.nan)
     for year in np.unique(years).tolist():
         parts_mw[..., years == year] = _for_year(view, past, year, forecast_mw[..., years == year])
-    if gaps := int(np.isnan(forecast_mw).any(axis=(0, 1)).sum()):
+    if gaps := int(np.isnan(forecast_mw).any(axis=(0, 1)).sum()) + past.absent_hours(view.months):
         view.note(f"{past.area}: {gaps:,} hours lack a zone's day-ahead forecast, so its regions have no requirement.")
     return Requirements(hours, parts_mw)
 
@@ -107,7 +122,7 @@ def _for_year(view: View, past: ZoneHistory, year: int, forecast_mw: Floats) -> 
             "paired with actuals in all of the area's zones at once."
         )
         return parts_mw
-    note_partial_year(view, past, year - 1)
+    note_partial_year(view, past, year - 1, prior)
     if absent := [HORIZON_NAMES[name].lower() for horizon, name in enumerate(HORIZONS) if horizon not in usable]:
         view.note(f"{past.area}: no requirement for {year} from {' or '.join(absent)} errors; {year - 1} lacks them.")
     for horizon in sorted(usable):
@@ -130,7 +145,7 @@ def _look_up(
     moments = np.array(prior[key].look_up(area_mw, view[FEWEST_HOURS]) if key in prior else [area_mw * np.nan] * 2)
     lacking = np.isnan(moments[1]) & (area_mw > 0)
     if lacking.any():
-        name = f"{HORIZON_NAMES[HORIZONS[key[0]]]} {COMPONENT_NAMES[COMPONENTS[key[1]]]}".lower()
+        name = series_name(*key)
         cause = f"{year - 1} has no {name} errors"
         if key in prior:
             thin = ", ".join(str(place + 1) for place in np.unique(prior[key].bin_of(area_mw[lacking])))

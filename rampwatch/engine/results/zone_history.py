@@ -1,8 +1,8 @@
 """An area's zonal forecasts and actuals, added up by reserve region for its whole history."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from rampwatch.engine.areas import area_code
 from rampwatch.engine.arrays import Bools, Days, Floats, Ints
 from rampwatch.engine.clock import market_zone, trade_day_and_hour
 from rampwatch.engine.methods.reserves import error_mw
+from rampwatch.engine.months import first_day, month_label, shift
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.duck import Files
@@ -22,6 +23,9 @@ HORIZONS = ("day_ahead", "60min", "30min")
 COMPONENTS = ("net_load", "land_wind", "offshore_wind", "solar")
 WHOLE_AREA = DAY_AHEAD = NET_LOAD = 0
 """Places on the region, horizon and component axes."""
+LOAD_AND_WIND = slice(0, COMPONENTS.index("solar"))
+COMPONENT_NAMES = dict(zip(COMPONENTS, ("Net load", "Land wind", "Offshore wind", "Solar"), strict=True))
+HORIZON_NAMES = dict(zip(HORIZONS, ("Day-ahead", "60-minute", "30-minute"), strict=True))
 
 _ALL_ZONES = "*"
 
@@ -37,20 +41,41 @@ class ZoneHistory:
     hour_ending: Ints
     forecast_mw: Floats
     error_mw: Floats
-    components: tuple[int, ...]
-    """The places of those that the area reports."""
+    components: Mapping[int, np.datetime64]
+    """The places of those that the area reports, each with its first month."""
     notes: tuple[str, ...]
 
-    @property
+    @cached_property
+    def months(self) -> Days:
+        return self.days.astype("datetime64[M]")
+
+    @cached_property
     def years(self) -> Ints:
         return self.days.astype("datetime64[Y]").astype(int) + 1970
 
+    @cached_property
+    def net_error_mw(self) -> Floats:
+        """The area-wide day-ahead error of net load less wind, which NYISO's need assessment studies."""
+        return np.round(self.error_mw[WHOLE_AREA, DAY_AHEAD, LOAD_AND_WIND].sum(axis=0), 6)
+
     def during(self, months: Iterable[str]) -> Bools:
-        return np.isin(self.days.astype("datetime64[M]"), np.array(list(months), dtype="datetime64[M]"))
+        return np.isin(self.months, np.array(list(months), dtype="datetime64[M]"))
+
+    def absent_hours(self, months: Sequence[str]) -> int:
+        """Hours of these months, between the history's first and last, for which there is no row at all."""
+        edges = [[first_day(month), first_day(shift(month, 1))] for month in months]
+        seconds = pd.DatetimeIndex(np.ravel(edges)).tz_localize(market_zone(self.area)).as_unit("s").asi8
+        seconds = seconds.clip(self.times[0].timestamp(), self.times[-1].timestamp() + 3600)
+        return int((seconds[1::2] - seconds[::2]).sum() // 3600 - self.during(months).sum())
 
     def series(self, horizon: int, component: int) -> tuple[Floats, Floats]:
         """Area-wide forecast and error."""
         return self.forecast_mw[WHOLE_AREA, horizon, component], self.error_mw[WHOLE_AREA, horizon, component]
+
+
+def series_name(horizon: int, component: int) -> str:
+    """Such as "day-ahead land wind"."""
+    return f"{HORIZON_NAMES[HORIZONS[horizon]]} {COMPONENT_NAMES[COMPONENTS[component]]}".lower()
 
 
 def history(view: View, area: str) -> ZoneHistory:
@@ -63,7 +88,8 @@ def _history(area: str, paths: tuple[Path, ...]) -> ZoneHistory:
     """A stored file is named by its checksum, so the paths stand for the data."""
     times, pairs, values = _by_zone(area, Files(paths, ZONE_FORECASTS.stored_types))
     days, hour_ending = trade_day_and_hour(times, market_zone(area))
-    _zero_before_entry(values, pairs["component"].to_numpy(), days)
+    months = days.astype("datetime64[M]")
+    pairs["first_month"] = _zero_before_entry(values, pairs["component"].to_numpy(), months)
     regions = _regions(area, set(pairs["zone"]))
     totals = np.stack([_total(values, pairs, members) for members in regions.values()])
     forecast_mw, actual_mw = totals[:, 0], totals[:, 1]
@@ -76,8 +102,8 @@ def _history(area: str, paths: tuple[Path, ...]) -> ZoneHistory:
         hour_ending,
         forecast_mw.copy(),
         error_mw(forecast_mw, actual_mw, is_load=is_load),
-        components=tuple(sorted(set(pairs["component"]))),
-        notes=tuple(_caveats(area, pairs)),
+        components={place: np.datetime64(part["first_month"].min()) for place, part in pairs.groupby("component")},
+        notes=(*_caveats(area, pairs), *_late_entries(area, pairs, str(months[0]))),
     )
 
 
@@ -119,13 +145,16 @@ def _zone(area: str, text: str) -> str:
     return zones.zone_name(area, text) or text
 
 
-def _zero_before_entry(values: Floats, components: Ints, days: Days) -> None:
-    """Wind or solar is new in a zone in the month of its first value. Later holes, and any in load, stay gaps."""
-    months = days.astype("datetime64[M]")
-    for series, component in zip(values, components, strict=True):
+def _zero_before_entry(values: Floats, components: Ints, months: Days) -> list[str]:
+    """Wind or solar is new in a zone in the month of its first value. Later holes, and any in load, stay gaps.
+
+    Returns each pair's first month.
+    """
+    first_months = months[np.isfinite(values).any(axis=(1, 2)).argmax(axis=1)]
+    for series, component, first_month in zip(values, components, first_months, strict=True):
         if component != NET_LOAD:
-            first = np.isfinite(series).any(axis=(0, 1)).argmax()
-            series[..., months < months[first]] = 0
+            series[..., months < first_month] = 0
+    return [str(month) for month in first_months]
 
 
 def _regions(area: str, reporting: set[str]) -> dict[str, set[str] | None]:
@@ -162,4 +191,14 @@ def _caveats(area: str, pairs: pd.DataFrame) -> Iterable[str]:
         yield f"The zones {', '.join(strangers)} are not among the operator's, and count towards {whole} alone."
     for component, part in pairs.groupby("component"):
         if set(part["zone"]) == {_ALL_ZONES} and set(pairs["zone"]) != {_ALL_ZONES}:
-            yield f"{COMPONENTS[component]} is given only for {whole}, so the inner regions' part of it is unknown."
+            name = COMPONENT_NAMES[COMPONENTS[component]]
+            yield f"{name} is given only for {whole}, so the inner regions' part of it is unknown."
+
+
+def _late_entries(area: str, pairs: pd.DataFrame, first_month: str) -> Iterable[str]:
+    """A new plant cannot be told from a record that starts late, so the user hears what was assumed."""
+    late = pairs[(pairs["component"] != NET_LOAD) & (pairs["first_month"] > first_month)]
+    for (component, month), part in late.groupby(["component", "first_month"]):
+        where = ", ".join(part["zone"].replace(_ALL_ZONES, "the whole area"))
+        name = COMPONENT_NAMES[COMPONENTS[component]].lower()
+        yield f"{area}: {name} in {where} has no data before {month_label(month)}, and is taken as not yet built."

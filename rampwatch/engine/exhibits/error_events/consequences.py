@@ -1,6 +1,7 @@
 """Operator actions and shortage prices in the largest error events against the rest."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,8 @@ from rampwatch.engine.arrays import Bools
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
-from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.error_events import shared
-from rampwatch.engine.exhibits.reserves.shared import leading_area, per_area
+from rampwatch.engine.exhibits.reserves.shared import leading_area, per_area, table
 from rampwatch.engine.methods.demand_curves import step_reached
 from rampwatch.engine.methods.error_events import counts_during, is_top, rates
 from rampwatch.engine.months import first_day, period_label, shift
@@ -24,10 +24,10 @@ from rampwatch.engine.settings import Setting, choice, number
 from rampwatch.engine.store.tables.zones import OPERATOR_EVENTS, SHORTAGE_PRICES, ZONE_FORECASTS
 from rampwatch.engine.zones import NEW_YORK
 
-_TOP = number(
-    "top_events_pct", "Top events", 5, "The share of events, by energy, that count as large.", low=0.1, high=99
+TOP = replace(
+    number("top_events_pct", "Top events", 5, "The share of events, by energy, that count as large.", low=0.1, high=99),
+    choices={"5": "5%", "10": "10%"},
 )
-TOP = Setting(_TOP.name, _TOP.label, _TOP.default, _TOP.help, _TOP.parse, {"5": "5%", "10": "10%"})
 PRODUCT = choice("shortage_product", "Product", PRODUCT_NAMES, "NYISO studied 30-minute prices.", selects=True)
 REGION = Setting("shortage_region", "Region", "", "Such as SENY. Empty takes the whole area.", str, selects=True)
 
@@ -37,7 +37,7 @@ _RATES = {
     "hours": ("Hours", "{:,.0f}"),
     "count": ("Actions", "{:,.0f}"),
     "share_pct": ("Share of actions (%)", "{:.0f}"),
-    "events_per_count": ("Events per action", "{:,.3g}"),
+    "events_per_count": ("Events per action", "{:,g}"),
     "ratio_per_event": ("Times the rest, per event", "{:,.1f}"),
     "ratio_per_hour": ("Times the rest, per hour", "{:,.1f}"),
 }
@@ -80,6 +80,9 @@ def _actions(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
             view.note(f"{past.area} has no record of {name.lower()}.")
             continue
         kept, top = _recorded(view, past.area, events, log["month"], "operator actions")
+        in_months = moments[log["month"].isin(view.months)]
+        if outside := len(in_months) - int(counts_during(kept, in_months).sum()):
+            view.note(f"{past.area}: {outside:,} of these months' {name.lower()} fall in no counted event.")
         yield _rates(view, kept, top, moments).assign(action=action)
 
 
@@ -89,10 +92,10 @@ def _group_names(rows: pd.DataFrame) -> list[str]:
 
 def _action_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = rows.sort_values(list(_ACTION_KEY), ascending=[True, True, False])
-    columns = {"area": ("Area", "{}")} if rows["area"].nunique() > 1 else {}
-    columns |= {"name": ("Action", "{}"), "size": ("Events by energy", "{}")}
+    columns = {"name": ("Action", "{}"), "size": ("Events by energy", "{}")}
     columns |= {name: style for name, style in _RATES.items() if rows[name].notna().any()}
-    return table_figure(rows.assign(name=rows["action"].map(_ACTIONS), size=_group_names(rows)), columns)
+    rows = rows.round({"events_per_count": 1})
+    return table(rows.assign(name=rows["action"].map(_ACTIONS), size=_group_names(rows)), columns)
 
 
 def _printed_actions(rows: pd.DataFrame, view: View) -> pd.DataFrame:

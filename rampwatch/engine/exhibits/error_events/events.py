@@ -10,11 +10,10 @@ import plotly.graph_objects as go
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
-from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.error_events import shared
-from rampwatch.engine.exhibits.reserves.shared import LOAD_AND_WIND, leading_area, net_error_mw, on_clock, per_area
+from rampwatch.engine.exhibits.reserves.shared import DATE_AXIS, day_label, leading_area, on_clock, per_area, table
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import DAY_AHEAD, NET_LOAD, WHOLE_AREA, ZoneHistory
+from rampwatch.engine.results.zone_history import DAY_AHEAD, LOAD_AND_WIND, NET_LOAD, WHOLE_AREA, ZoneHistory
 from rampwatch.engine.settings import Setting, number
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
@@ -47,10 +46,10 @@ def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
         y="Energy of the event (MWh, down below 0)",
         columns=1,
         height=300,
-        xaxis={"type": "date"},
+        xaxis=DATE_AXIS,
     )
     for panel, part in panels:
-        for direction, events in part.groupby("direction"):
+        for direction, events in part.sort_values("direction", ascending=False).groupby("direction", sort=False):
             name, colour = shared.DIRECTIONS[direction]
             bars = go.Bar(
                 x=on_clock(events, "start"),
@@ -73,7 +72,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     longest, largest = rows.loc[rows["hours"].idxmax()], rows.loc[rows["energy_mwh"].idxmax()]
 
     def began(event: pd.Series) -> str:
-        return f"{event['direction']}, from {event['start'].tz_convert(market_zone(event['area'])):%d %b %Y}"
+        return f"{event['direction']}, from {day_label(event['start'].tz_convert(market_zone(event['area'])))}"
 
     return [
         Metric(f"Error events, {longest['area']}", f"{len(rows):,}", f"{(rows['direction'] == 'up').sum():,} upward"),
@@ -89,10 +88,9 @@ def _largest(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 def _largest_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     began = [f"{row.start.tz_convert(market_zone(row.area)):%d %b %Y %H:%M}" for row in rows.itertuples()]
-    columns = {"area": ("Area", "{}")} if rows["area"].nunique() > 1 else {}
-    columns |= {"rank": ("Rank", "{}"), "began": ("Start (market clock)", "{}"), "direction": ("Direction", "{}")}
+    columns = {"rank": ("Rank", "{}"), "began": ("Start (market clock)", "{}"), "direction": ("Direction", "{}")}
     sizes = {"hours": "Hours", "energy_mwh": "Energy (MWh)", "mean_mw": "Mean (MW)", "peak_mw": "Peak (MW)"}
-    return table_figure(rows.assign(began=began), columns | {name: (text, "{:,.0f}") for name, text in sizes.items()})
+    return table(rows.assign(began=began), columns | {name: (text, "{:,.0f}") for name, text in sizes.items()})
 
 
 def _hourly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
@@ -106,7 +104,7 @@ def _hourly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
             return
         hours = (past.times >= largest["start"].iloc[0] - _CONTEXT) & (past.times < largest["end"].iloc[0] + _CONTEXT)
     parts_mw = past.forecast_mw[WHOLE_AREA, DAY_AHEAD, LOAD_AND_WIND]
-    forecast_mw, error_mw = parts_mw[NET_LOAD] - parts_mw[NET_LOAD + 1 :].sum(axis=0), net_error_mw(past)
+    forecast_mw, error_mw = parts_mw[NET_LOAD] - parts_mw[NET_LOAD + 1 :].sum(axis=0), past.net_error_mw
     columns = (past.times, forecast_mw, forecast_mw + error_mw, error_mw)
     yield pd.DataFrame(dict(zip(_HOURLY[1:], columns, strict=True)))[hours]
 
@@ -114,7 +112,7 @@ def _hourly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     areas = rows["area"].unique()
     titles = [f"{f'{a}: ' * (len(areas) > 1)}{what}" for a in areas for what in ("Net load less wind", "Error")]
-    figure, panels = charts.panels(titles, x="Hour start (market clock)", y="MW", columns=1, xaxis={"type": "date"})
+    figure, panels = charts.panels(titles, x="Hour start (market clock)", y="MW", columns=1, xaxis=DATE_AXIS)
     for area, above, below in zip(areas, panels[::2], panels[1::2], strict=True):
         part = rows[rows["area"] == area].set_index("interval_start").asfreq("h").reset_index().assign(area=area)
         times, hover = on_clock(part, "interval_start"), "%{y:,.0f} MW"
@@ -130,8 +128,13 @@ def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             marker = {"color": colour, "line": {"color": colour, "width": 0.4}}
             below.add(go.Bar(x=times, y=error_mw, name=name, marker=marker, hovertemplate=hover))
         figure.layout[f"xaxis{above.suffix}"].matches = f"x{below.suffix}"
-    title = f"Forecast and actual on {view[DAY]}" if view[DAY] else "The largest event, hour by hour"
+    title = "Forecast and actual, hour by hour" if view[DAY] else "The largest event, hour by hour"
     return figure.update_layout(title_text=title, barmode="overlay", hovermode="x unified")
+
+
+def _days_shown(rows: pd.DataFrame) -> str:
+    times = [time for _, part in rows.groupby("area") for time in on_clock(part, "interval_start")[[0, -1]]]
+    return " to ".join(dict.fromkeys(map(day_label, (min(times), max(times)))))
 
 
 EVENTS = Exhibit(
@@ -171,6 +174,7 @@ HOURLY = Exhibit(
     figure=_hourly_figure,
     settings=(DAY,),
     reproduces=("nyiso-2024: Sample Day", "nyiso-2024: Extreme NYISO Grid Event"),
+    period=_days_shown,
 )
 
 _SAMPLE_COLUMNS = {
@@ -186,7 +190,7 @@ SAMPLE_DAY = Exhibit(
     method="NYISO's own figures, which it prints in GWh to one decimal; nothing here is computed.",
     key=("area", "event"),
     values=("hours", "direction", "energy_mwh"),
-    figure=lambda rows, view: table_figure(rows, _SAMPLE_COLUMNS),
+    figure=lambda rows, view: table(rows, _SAMPLE_COLUMNS),
     published=Printed(("nyiso-2024-sample-day.csv",)),
     reproduces=("nyiso-2024: Sample Day Statistics",),
 )

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.error_events import shared
-from rampwatch.engine.exhibits.reserves.shared import leading_area, on_clock, per_area
+from rampwatch.engine.exhibits.reserves.shared import DATE_AXIS, guide, leading_area, on_clock, per_area
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.zone_history import ZoneHistory
@@ -43,7 +43,13 @@ def _beyond(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 def _beyond_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = charts.area_panels(
-        rows, x="Hour start (market clock)", y="Upward error (MW)", columns=1, height=300, yaxis={"rangemode": "tozero"}
+        rows,
+        x="Hour start (market clock)",
+        y="Upward error (MW)",
+        columns=1,
+        height=300,
+        xaxis=DATE_AXIS,
+        yaxis={"rangemode": "tozero"},
     )
     period = [first_day(view.months[0]), first_day(shift(view.months[-1], 1))]
     for panel, part in panels:
@@ -52,9 +58,7 @@ def _beyond_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         panel.add(
             hours.update(marker={"color": charts.RED, "size": 5}, customdata=part["hour_ending"], hovertemplate=hover)
         )
-        limit = go.Scatter(x=period, y=[view[CONTINGENCY]] * 2, mode="lines", hoverinfo="skip")
-        name = f"Largest contingency, {view[CONTINGENCY]:,g} MW"
-        panel.add(limit.update(name=name, line={"color": charts.GREY, "dash": "dash"}))
+        panel.add(guide(period, [view[CONTINGENCY]] * 2, f"Largest contingency, {view[CONTINGENCY]:,g} MW"))
     return figure
 
 
@@ -81,8 +85,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         hover = "%{x|%b %Y}: %{y:.1f}% of hours, mean error %{customdata:+,.0f} MW<extra></extra>"
         panel.add(bars.update(customdata=part["mean_error_mw"], hovertemplate=hover, width=22 * 86_400_000))
         ends = [starts.min() - pd.Timedelta(days=15), starts.max() + pd.Timedelta(days=15)]
-        line = {"color": charts.GREY, "dash": "dash"}
-        panel.add(go.Scatter(x=ends, y=[50, 50], name="An even split", mode="lines", line=line, hoverinfo="skip"))
+        panel.add(guide(ends, [50, 50], "An even split"))
     return figure
 
 
@@ -108,7 +111,7 @@ BEYOND_CONTINGENCY = Exhibit(
 BALANCE = Exhibit(
     name="error-balance",
     title="Share of hours in which net load exceeds its day-ahead forecast",
-    method=f"{shared.ERROR} NYISO found an upward error in about half of the intervals of 2021 and 2022. Over 80% on "
+    method=f"{shared.ERROR} An unbiased forecast errs upward in about half of the hours. Over 80% on "
     "either side, in four weeks or more, is reported as one-sided.",
     key=_MONTHLY[:2],
     values=_MONTHLY[2:],

@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.reserves.shared import LOAD_AND_WIND, net_error_mw
 from rampwatch.engine.methods.error_events import find_events, ranks
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import NET_LOAD, ZoneHistory
+from rampwatch.engine.results.zone_history import LOAD_AND_WIND, NET_LOAD, ZoneHistory
 
 DIRECTIONS = {"up": ("Under-forecast (up)", charts.RED), "down": ("Over-forecast (down)", charts.BLUE)}
 ERROR = (
@@ -23,13 +22,13 @@ EVENT = (
 def errors(view: View, past: ZoneHistory) -> pd.DataFrame:
     """The view's hours that have an error, with a note on what is missing."""
     rows = pd.DataFrame({"interval_start": past.times, "trade_day": past.days, "hour_ending": past.hour_ending})
-    rows = rows.assign(error_mw=net_error_mw(past))[past.during(view.months)]
+    rows = rows.assign(error_mw=past.net_error_mw)[past.during(view.months)]
     if min(past.components) >= LOAD_AND_WIND.stop:
         view.note(f"{past.area} has neither net load nor wind, so it has no such error.")
         return rows.iloc[:0]
     if NET_LOAD not in past.components:
         view.note(f"{past.area} has no net load, so its error is that of wind alone.")
-    if gaps := int(rows["error_mw"].isna().sum()):
+    if gaps := int(rows["error_mw"].isna().sum()) + past.absent_hours(view.months):
         view.note(f"{past.area}: {gaps:,} hours lack a zone's day-ahead forecast or actual, and are left out.")
     return rows.dropna()
 
@@ -37,7 +36,7 @@ def errors(view: View, past: ZoneHistory) -> pd.DataFrame:
 def events(view: View, past: ZoneHistory) -> pd.DataFrame:
     """Those with an hour in the view's months, each in full, ranked by energy."""
     shown = pd.DatetimeIndex(errors(view, past)["interval_start"])
-    found = find_events(past.times, net_error_mw(past))
+    found = find_events(past.times, past.net_error_mw)
     inside = shown.searchsorted(found["end"]) - shown.searchsorted(found["start"])
     if np.any((inside > 0) & (inside < found["hours"])):
         view.note("An event that crosses the edge of the chosen months is counted in full.")

@@ -11,16 +11,9 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.methods.reserves import in_sample, standardised, z_score
-from rampwatch.engine.results.reserves import (
-    BIN_EDGES,
-    COMPONENT_NAMES,
-    FEWEST_HOURS,
-    HORIZON_NAMES,
-    PERCENTILE,
-    bins_for,
-)
+from rampwatch.engine.results.reserves import BIN_EDGES, FEWEST_HOURS, PERCENTILE, bins_for
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import COMPONENTS, HORIZONS, ZoneHistory
+from rampwatch.engine.results.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZON_NAMES, HORIZONS, ZoneHistory
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _PERCENTILES = (0.1, 0.2, 0.5, *range(1, 100), 99.5, 99.8, 99.9)
@@ -76,8 +69,7 @@ def _quantile_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for panel, part in panels:
         ends = [part["normal_z"].min(), part["normal_z"].max()]
-        line = {"color": charts.GREY, "dash": "dash", "width": 1}
-        panel.add(go.Scatter(x=ends, y=ends, name="If normal", mode="lines", line=line, hoverinfo="skip"))
+        panel.add(shared.guide(ends, ends, "If normal"))
         chosen = part[part["percentile"] == view[PERCENTILE]]
         for points, name, marker in (
             (part, "Observed percentiles", {"color": charts.BLUE, "size": 5}),

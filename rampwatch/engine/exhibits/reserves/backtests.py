@@ -10,12 +10,18 @@ import plotly.graph_objects as go
 from rampwatch.engine.arrays import Days
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.methods.reserve_backtests import METHODS, Daily, Score, compare, daily_requirements
-from rampwatch.engine.results.reserves import COMPONENT_NAMES, FEWEST_HOURS, HORIZON_NAMES
+from rampwatch.engine.results.reserves import FEWEST_HOURS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import COMPONENTS, HORIZONS, ZoneHistory
+from rampwatch.engine.results.zone_history import (
+    COMPONENT_NAMES,
+    COMPONENTS,
+    HORIZON_NAMES,
+    HORIZONS,
+    ZoneHistory,
+    series_name,
+)
 from rampwatch.engine.settings import number
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
@@ -52,20 +58,19 @@ _METHOD = (
 
 def _requirements(view: View, past: ZoneHistory) -> Iterator[tuple[int, Days, dict[str, Daily]]]:
     days = np.unique(past.days[past.during(view.months)])
-    horizon = view[shared.HORIZON]
+    horizon = HORIZONS.index(view[shared.HORIZON])
     for component in past.components:
         found = daily_requirements(
             past.days,
-            *past.series(HORIZONS.index(horizon), component),
+            *past.series(horizon, component),
             days,
             percentile=view[PERCENTILE],
             annual_weight=view[ANNUAL_WEIGHT],
             fewest_hours=view[FEWEST_HOURS],
         )
         if absent := [method for method, daily in found.items() if np.isnan(daily.requirement_pct).all()]:
-            name = f"{HORIZON_NAMES[horizon]} {COMPONENT_NAMES[COMPONENTS[component]]}".lower()
             which = "any method" if len(absent) == len(METHODS) else ", ".join(absent)
-            view.note(f"{past.area}: too few earlier {name} errors for {which}.")
+            view.note(f"{past.area}: too few earlier {series_name(horizon, component)} errors for {which}.")
         yield component, days, found
 
 
@@ -98,9 +103,7 @@ def _scope(view: View) -> str:
 
 def _scores_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = shared.in_order(rows, component=COMPONENTS, method=METHODS)
-    columns = {"area": ("Area", "{}")} if rows["area"].nunique() > 1 else {}
-    columns |= {"name": ("Component", "{}"), "method": ("Method", "{}"), **SCORE_COLUMNS}
-    figure = table_figure(rows.assign(name=rows["component"].map(COMPONENT_NAMES)), columns)
+    figure = shared.table(rows, {"component": ("Component", "{}"), "method": ("Method", "{}"), **SCORE_COLUMNS})
     return figure.update_layout(title_text=f"Out-of-sample coverage, size and stability ({_scope(view)})")
 
 
@@ -115,17 +118,14 @@ def _tradeoff_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             point = go.Scatter(x=[row.mean_requirement_mw], y=[row.coverage_pct], name=row.method, marker=marker)
             panel.add(point.update(mode="markers", hovertemplate="%{y:.1f}% covered with %{x:,.0f} MW"))
         ends = [0.98 * part["mean_requirement_mw"].min(), 1.02 * part["mean_requirement_mw"].max()]
-        line = {"color": charts.GREY, "dash": "dash", "width": 1}
-        panel.add(
-            go.Scatter(x=ends, y=[view[PERCENTILE]] * 2, name="Target", mode="lines", line=line, hoverinfo="skip")
-        )
+        panel.add(shared.guide(ends, [view[PERCENTILE]] * 2, "Target"))
     return figure
 
 
 def _daily_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Each method's daily requirement ({_scope(view)})"
     figure, panels = shared.facets(
-        rows, "component", COMPONENT_NAMES, title, x="Trade day", y="% of forecast", columns=2, xaxis={"type": "date"}
+        rows, "component", COMPONENT_NAMES, title, x="Trade day", y="% of forecast", columns=2, xaxis=shared.DATE_AXIS
     )
     for panel, part in panels:
         wide = part.pivot(index="trade_day", columns="method", values="requirement_pct")

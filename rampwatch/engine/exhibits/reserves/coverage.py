@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.reserves import shared
@@ -15,7 +14,7 @@ from rampwatch.engine.exhibits.reserves.backtests import SCORE_COLUMNS, SCORES
 from rampwatch.engine.methods.reserve_backtests import score
 from rampwatch.engine.results import reserves
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import DAY_AHEAD, HORIZONS, NET_LOAD, ZoneHistory
+from rampwatch.engine.results.zone_history import DAY_AHEAD, HORIZON_NAMES, HORIZONS, NET_LOAD, ZoneHistory
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _KEY = ("area", "region", "horizon")
@@ -32,7 +31,7 @@ def _scores(view: View, past: ZoneHistory, *, monthly: bool) -> pd.DataFrame:
     forecast_mw = past.forecast_mw[:, DAY_AHEAD][..., found.hours]
     base_mw = forecast_mw[:, NET_LOAD] if NET_LOAD in past.components else forecast_mw.sum(axis=1)
     error_mw = past.error_mw.sum(axis=2)[..., found.hours]
-    months = days.astype("datetime64[M]")
+    months = past.months[found.hours]
     periods = {str(month): months == month for month in np.unique(months)} if monthly else {"": np.isfinite(days)}
     rows = []
     for region, horizon in np.ndindex(total_mw.shape[:2]):
@@ -81,8 +80,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 go.Scatter(x=wide.index, y=wide[horizon], mode="lines+markers", hovertemplate="%{y:.1f}%", **style)
             )
         ends = [wide.index[0] - pd.Timedelta(days=16), wide.index[-1] + pd.Timedelta(days=16)]
-        target = {"name": "Target", "line": {"color": charts.GREY, "dash": "dash", "width": 1}, "hoverinfo": "skip"}
-        panel.add(go.Scatter(x=ends, y=[view[reserves.PERCENTILE]] * 2, mode="lines", **target))
+        panel.add(shared.guide(ends, [view[reserves.PERCENTILE]] * 2, "Target"))
     if rows["month"].nunique() <= 4:
         figure.update_xaxes(dtick="M1")
     return figure.update_layout(hovermode="x unified")
@@ -90,7 +88,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     row = shared.in_order(shared.whole_area(rows), horizon=HORIZONS).iloc[0]
-    label = f"{reserves.HORIZON_NAMES[row['horizon']]} hours covered, {row['region']}"
+    label = f"{HORIZON_NAMES[row['horizon']]} hours covered, {row['region']}"
     return [Metric(label, f"{row['coverage_pct']:.1f}%", f"of {row['hours']:,}; target {view[reserves.PERCENTILE]:g}%")]
 
 

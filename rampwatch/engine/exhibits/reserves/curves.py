@@ -173,6 +173,7 @@ CURVES = Exhibit(
         "nyiso-2024: Example NYCA 30-min Reserve Demand Curve",
         "nyiso-2024: Example NYCA 10-min Total Reserve Demand Curve",
     ),
+    period=lambda rows: "",  # The title names the hour.
 )
 
 SHORTAGE_PRICE = Exhibit(
@@ -188,6 +189,7 @@ SHORTAGE_PRICE = Exhibit(
     query=shared.per_area(_price_rows, *_PRICE_KEY, *_PRICE_VALUES),
     figure=_price_figure,
     settings=(SHORTAGE, *demand_curves.SETTINGS),
+    period=CURVES.period,
 )
 
 PRINTED_STEPS = Exhibit(

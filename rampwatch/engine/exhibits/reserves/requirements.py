@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.results import reserves
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import COMPONENTS, HORIZONS, ZoneHistory
+from rampwatch.engine.results.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZONS, ZoneHistory
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _PARTS = tuple(f"from_{component}_mw" for component in COMPONENTS)
@@ -51,7 +52,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         x="Trade day" if daily else "Hour start (market clock)",
         y="MW",
         columns=2,
-        xaxis={"type": "date"},
+        xaxis=shared.DATE_AXIS,
         yaxis={"rangemode": "tozero"},
     )
     for panel, part in panels:
@@ -87,14 +88,13 @@ def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"What each component adds to the {shared.PRODUCTS[view[shared.HORIZON]].lower()} requirement"
-    axis = {"range": [0.5, 24.5], "tick0": 4, "dtick": 4}
     figure, panels = shared.facets(
-        rows, "region", shared.region_names(rows), title, x="Hour ending", y="Mean MW", xaxis=axis
+        rows, "region", shared.region_names(rows), title, x="Hour ending", y="Mean MW", xaxis=charts.hour_axis(4)
     )
     for panel, part in panels:
         for component, column in zip(COMPONENTS, _PARTS, strict=True):
             if part[column].any():
-                name, colour = reserves.COMPONENT_NAMES[component], shared.COMPONENT_COLOURS[component]
+                name, colour = COMPONENT_NAMES[component], shared.COMPONENT_COLOURS[component]
                 bars = go.Bar(x=part["hour_ending"], y=part[column], name=name, marker_color=colour)
                 panel.add(bars.update(hovertemplate="%{y:,.1f} MW"))
     return figure.update_layout(barmode="relative", hovermode="x unified")

@@ -8,13 +8,19 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
-from rampwatch.engine.arrays import Floats
 from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Query
-from rampwatch.engine.results.reserves import HORIZON_NAMES
+from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import COMPONENTS, DAY_AHEAD, HORIZONS, WHOLE_AREA, ZoneHistory, history
+from rampwatch.engine.results.zone_history import (
+    COMPONENT_NAMES,
+    COMPONENTS,
+    HORIZON_NAMES,
+    HORIZONS,
+    ZoneHistory,
+    history,
+)
 from rampwatch.engine.settings import choice
 from rampwatch.engine.zones import NEW_YORK, regions
 
@@ -23,7 +29,7 @@ PRODUCTS = dict(zip(HORIZONS, ("Day-ahead 30-minute", "Real-time 30-minute", "Re
 """The reserve product that each horizon's errors set."""
 HORIZON_COLOURS = dict(zip(HORIZONS, (charts.BLUE, charts.ORANGE, charts.GREEN), strict=True))
 COMPONENT_COLOURS = dict(zip(COMPONENTS, (charts.BLUE, charts.GREEN, charts.PURPLE, charts.ORANGE), strict=True))
-LOAD_AND_WIND = slice(0, COMPONENTS.index("solar"))
+DATE_AXIS = {"type": "date", "ticklabelstandoff": 6}  # Clear of the other axis's zero.
 
 _ONE_SIDED_PCT, _FEWEST_HOURS_TO_JUDGE = 80, 24 * 28
 
@@ -35,22 +41,18 @@ def per_area(rows: Callable[[View, ZoneHistory], Iterable[pd.DataFrame]], *colum
         parts = []
         for area in view.areas:
             past = history(view, area)
+            parts += [part.assign(area=area) for part in rows(view, past) if len(part)]
+            # After the exhibit's own notes, so that the reason for an empty chart comes first.
             for note in (*past.notes, *one_sided(view, past)):
                 view.note(note)
-            parts += [part.assign(area=area) for part in rows(view, past) if len(part)]
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(columns))
 
     return query
 
 
-def net_error_mw(past: ZoneHistory) -> Floats:
-    """The area-wide day-ahead error of net load less wind, which NYISO's need assessment studies."""
-    return np.round(past.error_mw[WHOLE_AREA, DAY_AHEAD, LOAD_AND_WIND].sum(axis=0), 6)
-
-
 def one_sided(view: View, past: ZoneHistory) -> list[str]:
     """A warning if the forecast is nearly always on one side of the actual."""
-    errors_mw = net_error_mw(past)[past.during(view.months)]
+    errors_mw = past.net_error_mw[past.during(view.months)]
     errors_mw = errors_mw[np.isfinite(errors_mw)]
     for side, hours in (("below", errors_mw > 0), ("above", errors_mw < 0)):
         if len(hours) >= _FEWEST_HOURS_TO_JUDGE and 100 * hours.mean() > _ONE_SIDED_PCT:
@@ -81,6 +83,19 @@ def facets(
     return figure, [(panel, groups[key]) for panel, key in zip(panels, keys, strict=True)]
 
 
+def guide(x: Sequence[object], y: Sequence[float], name: str) -> go.Scatter:
+    """A dashed line to read the data against."""
+    line = {"color": charts.GREY, "dash": "dash", "width": 1}
+    return go.Scatter(x=x, y=y, name=name, mode="lines", line=line, hoverinfo="skip")
+
+
+def table(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> go.Figure:
+    """With components by name, and the area only where there are several."""
+    if "component" in columns:
+        rows = rows.assign(component=rows["component"].map(COMPONENT_NAMES))
+    return table_figure(rows, ({"area": ("Area", "{}")} if rows["area"].nunique() > 1 else {}) | dict(columns))
+
+
 def leading_area(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows that a headline speaks of: New York's, else the first area's."""
     areas = set(rows["area"])
@@ -99,9 +114,13 @@ def on_clock(rows: pd.DataFrame, column: str) -> pd.DatetimeIndex:
     return wall_clock(rows[column], market_zone(rows["area"].iloc[0]))
 
 
+def day_label(local: pd.Timestamp) -> str:
+    return f"{local.day} {local:%b %Y}"
+
+
 def hour_label(area: str, start: pd.Timestamp) -> str:
     local = start.tz_convert(market_zone(area))
-    return f"{local.day} {local:%b %Y}, hour ending {local.hour + 1}"
+    return f"{day_label(local)}, hour ending {local.hour + 1}"
 
 
 def in_order(rows: pd.DataFrame, **orders: Sequence[str] | Mapping[str, str]) -> pd.DataFrame:

@@ -7,12 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
-from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.results import reserves
-from rampwatch.engine.results.reserves import BIN_EDGES, COMPONENT_NAMES, FEWEST_HOURS, HORIZON_NAMES
+from rampwatch.engine.results.reserves import BIN_EDGES, FEWEST_HOURS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import COMPONENTS, HORIZONS, ZoneHistory
+from rampwatch.engine.results.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZON_NAMES, HORIZONS, ZoneHistory
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _KEY = ("area", "year", "horizon", "component", "bin")
@@ -25,7 +24,7 @@ def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         found = reserves.statistics(view, past, year)
         if not found:
             view.note(f"{past.area}: no hour of {year} has both a forecast and an actual for every zone.")
-        reserves.note_partial_year(view, past, year)
+        reserves.note_partial_year(view, past, year, found)
         for (horizon, component), stats in found.items():
             thin = stats.hours < view[FEWEST_HOURS]
             if thin.any():
@@ -52,8 +51,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     first = shared.in_order(rows, horizon=HORIZONS).drop_duplicates(index).set_index(index)
     table = first[["hours"]].assign(forecast=[_span(*edges) for edges in first[["above_mw", "up_to_mw"]].to_numpy()])
     lead = HORIZON_NAMES[first["horizon"].iloc[0]]
-    columns = {"area": ("Area", "{}")} if rows["area"].nunique() > 1 else {}
-    columns |= {"year": ("Errors of", "{}"), "name": ("Component", "{}"), "bin": ("Bin", "{}")}
+    columns = {"year": ("Errors of", "{}"), "component": ("Component", "{}"), "bin": ("Bin", "{}")}
     columns |= {"forecast": (f"{lead} forecast (MW)", "{}"), "hours": ("Hours", "{:,.0f}")}
     for horizon, name in HORIZON_NAMES.items():
         part = rows[rows["horizon"] == horizon].set_index(index)
@@ -62,7 +60,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             columns[f"{horizon}_{measure}"] = (f"{name} {heading}", "{:z,.2f}")
     table = table.reset_index().sort_values("bin")
     table = shared.in_order(table, year=sorted(set(rows["year"])), component=COMPONENTS)
-    return table_figure(table.assign(name=table["component"].map(COMPONENT_NAMES)), columns)
+    return shared.table(table, columns)
 
 
 def _span(above_mw: float, up_to_mw: float) -> str:
@@ -72,9 +70,9 @@ def _span(above_mw: float, up_to_mw: float) -> str:
 
 
 def _printed_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    rows = shared.in_order(rows, component=COMPONENTS).assign(name=lambda r: r["component"].map(COMPONENT_NAMES))
-    columns = {"name": ("Component", "{}"), "mean_pct": ("Mean (%)", "{:g}"), "std_pct": ("Std. dev. (%)", "{:g}")}
-    return table_figure(rows, columns).update_layout(title_text="Day-ahead error statistics in NYISO's worked example")
+    rows = shared.in_order(rows, component=COMPONENTS)
+    columns = {"component": ("Component", "{}"), "mean_pct": ("Mean (%)", "{:g}"), "std_pct": ("Std. dev. (%)", "{:g}")}
+    return shared.table(rows, columns).update_layout(title_text="Day-ahead error statistics in NYISO's worked example")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -85,6 +83,12 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         Metric(f"{COMPONENT_NAMES[row.component]} error, std. dev.", f"{row.std_pct:g}%", f"mean {row.mean_pct:g}%")
         for row in shared.in_order(rows, component=COMPONENTS).itertuples()
     ]
+
+
+def _period(rows: pd.DataFrame) -> str:
+    """Whole years, whatever months were asked for. The published example has none."""
+    years = sorted(set(rows["year"].dropna()))
+    return f"Errors of {' to '.join(dict.fromkeys([str(years[0]), str(years[-1])]))}" if years else ""
 
 
 STATISTICS = Exhibit(
@@ -103,4 +107,5 @@ STATISTICS = Exhibit(
     settings=(BIN_EDGES, FEWEST_HOURS),
     reproduces=("nyiso-2024: DAM NYCA Example", "nyiso-2024: Annual process of the three calculation flows"),
     headline=_headline,
+    period=_period,
 )
