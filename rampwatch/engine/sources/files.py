@@ -20,6 +20,7 @@ from rampwatch.engine.sources.words import squash
 
 _HEAD_ROWS = 30
 _CHUNK_ROWS = 2_000
+_SMALL_BYTES = 100_000
 _PADDING = "".join(chr(code) for code in range(0x3001) if chr(code).isspace()) + "\ufeff\u200b\u200e\u200f\0"
 
 
@@ -73,6 +74,15 @@ class SourceFile:
     def cells(self) -> pd.DataFrame:
         """Every cell as trimmed text ("" if empty), indexed by row number from 1."""
         return self.grid().cells
+
+    def numbered_rows(self) -> list[tuple[int, list[str]]]:
+        """`cells` as plain lists. For a small file, making the frame would cost more than reading it."""
+        if self.kind == "text" and self.path.stat().st_size <= _SMALL_BYTES:
+            rows = [[cell.strip(_PADDING) for cell in row] for row in self._rows(_CHUNK_ROWS)]
+            if len(set(map(len, rows))) == 1 and len(rows[0]) <= limits.COLUMNS:
+                return list(enumerate(rows, self.first_row))
+        cells = self.cells()
+        return list(zip(cells.index.tolist(), cells.to_numpy(object).tolist(), strict=True))
 
     def grid(self) -> Grid:
         if self.path.stat().st_size > limits.WHOLE_FILE_BYTES:
