@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from rampwatch.engine.clock import EASTERN
 from rampwatch.engine.errors import FileError
@@ -22,6 +23,7 @@ from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.zones import NEW_YORK, zone_name
 
 _STAMP, _CLOCK, _ZONE, _LOAD = "timestamp", "timezone", "name", "integratedload"
+_LABELS = {"area": pa.scalar(NEW_YORK), "horizon": pa.scalar("day_ahead"), "component": pa.scalar("net_load")}
 _OFFSETS = {"EST": timezone(timedelta(hours=-5)), "EDT": timezone(timedelta(hours=-4))}
 _PUBLISHED_TIME = re.compile(r"(\d\d?)/(\d\d?)/(\d{4}) (\d\d?):(\d\d)(?::(\d\d))?")
 
@@ -51,9 +53,9 @@ def _is_actual(file: SourceFile) -> bool:
 
 def _blocks(file: SourceFile) -> list[list[Row]]:
     """The rows under the header. Files joined end to end repeat it, and give a block each."""
-    header, cells = _header(file), file.cells()
+    header = _header(file)
     blocks: list[list[Row]] = []
-    for number, row in zip(cells.index.tolist(), cells.to_numpy(object).tolist(), strict=True):
+    for number, row in file.numbered_rows():
         if row[: len(header)] == header:
             blocks.append([])
         elif blocks and any(row):
@@ -103,16 +105,14 @@ def _batch(file: SourceFile, column: str, loads: list[tuple[int, datetime, str, 
     numbers, starts, zones, text = zip(*loads, strict=True)
     index = pd.Index(np.array(numbers))
     load_mw = values.numbers(pd.Series(text, index, dtype="str", name="Load"), file.name)
-    microseconds = np.array([round(start.timestamp() * 1e6) for start in starts], dtype="datetime64[us]")
-    rows = {
-        "area": NEW_YORK,
-        "interval_start": pd.DatetimeIndex(microseconds, tz="UTC"),
-        "zone": list(zones),
-        "horizon": "day_ahead",
-        "component": "net_load",
-        column: load_mw.to_numpy(),
+    microseconds = {start: round(start.timestamp() * 1e6) for start in set(starts)}
+    columns = {
+        "interval_start": pa.array([microseconds[start] for start in starts], pa.timestamp("us", "UTC")),
+        "zone": pa.array(zones, pa.string()),
+        **{name: pa.repeat(label, len(index)) for name, label in _LABELS.items()},
     }
-    return Batch(ZONE_FORECASTS, pd.DataFrame(rows, index))
+    rows = {name: pd.arrays.ArrowExtensionArray(array) for name, array in columns.items()}
+    return Batch(ZONE_FORECASTS, pd.DataFrame(rows | {column: load_mw.to_numpy()}, index, copy=False))
 
 
 def _check_named_day(file: SourceFile, first: date) -> None:
