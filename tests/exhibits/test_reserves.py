@@ -300,3 +300,9 @@ def test_a_chart_names_the_period_of_its_figures_and_not_the_months_asked_for(ex
     assert scope("reserve-statistics", example).endswith("Errors of 2023 to 2024")
     assert scope("reserve-statistics", example, end="2023-12").endswith("Errors of 2023")
     assert scope("error-event-hours", stormy, start="2024-01").endswith("31 Dec 2023 to 1 Jan 2024")
+
+
+def test_an_area_from_other_months_is_said_to_have_no_data(workspace):
+    store(workspace, pd.concat([fleet(), rows("X", "net_load", 900, 910, PRIOR, area="ERCO")]))
+    said = notes(table("reserve-backtest", workspace, "2024-01"))
+    assert "ERCO has no data in these months" in said and "ERCO: too few" not in said

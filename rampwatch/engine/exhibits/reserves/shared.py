@@ -41,6 +41,9 @@ def per_area(rows: Callable[[View, ZoneHistory], Iterable[pd.DataFrame]], *colum
         parts = []
         for area in view.areas:
             past = history(view, area)
+            if not past.during(view.months).any():
+                view.note(f"{area} has no data in these months.")
+                continue
             parts += [part.assign(area=area) for part in rows(view, past) if len(part)]
             # After the exhibit's own notes, so that the reason for an empty chart comes first.
             for note in (*past.notes, *one_sided(view, past)):
@@ -85,7 +88,7 @@ def facets(
 
 def guide(x: Sequence[object], y: Sequence[float], name: str) -> go.Scatter:
     """A dashed line to read the data against."""
-    line = {"color": charts.GREY, "dash": "dash", "width": 1}
+    line = {"color": charts.GREY, "dash": "dash", "width": 1.5}
     return go.Scatter(x=x, y=y, name=name, mode="lines", line=line, hoverinfo="skip")
 
 
