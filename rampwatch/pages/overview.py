@@ -14,7 +14,7 @@ from rampwatch.pages.widgets.controls import tabs
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
 
-EXHIBITS = (FIGURES, HEATMAP, PERFORMANCE, measures.AET_SUMMARY, measures.CONFORMANCE_SUMMARY)
+EXHIBITS = (FIGURES, HEATMAP, PERFORMANCE, *measures.EXHIBITS)
 
 
 def draw(view: View) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,7 @@ def missing_data(view: View) -> Iterator[Finding]:
 
 def _last_days(view: View, table: Table) -> dict[str, pd.Timestamp]:
     """Each area's last trade day up to the end of the period."""
-    paths = []
+    paths: list[Path] = []
     for area in view.areas:
         months = [month for month in view.data.months(table, [area]) if month <= view.months[-1]]
         paths += view.data.files(table, [area], months[-1:]).paths

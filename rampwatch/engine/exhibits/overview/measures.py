@@ -1,5 +1,7 @@
 """What the overview measures in a period, drawn from the other topics. Each is empty without its data."""
 
+from typing import Any
+
 import pandas as pd
 
 from rampwatch.engine.errors import NoDataError
@@ -11,11 +13,13 @@ from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.months import month_range, shift
 from rampwatch.engine.results import sufficiency, uncertainty
 from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE, TRANSFERS
 
 TABLES = (*sufficiency.TEST_TABLES, FORECASTS, TRANSFERS, CONFORMANCE, ACTUALS)
-SETTINGS = tuple(dict.fromkeys([*sufficiency.SETTINGS, *uncertainty.SETTINGS, *AET_SUMMARY.settings]))
+SETTINGS: tuple[Setting[Any], ...] = tuple(dict.fromkeys([*AET_SUMMARY.settings, *CONFORMANCE_SUMMARY.settings]))
+EXHIBITS = (AET_SUMMARY, CONFORMANCE_SUMMARY)
 
 
 def earlier_periods(view: View) -> tuple[View, View]:
