@@ -142,3 +142,16 @@ def test_a_list_of_failures_alone_is_called_out(workspace):
     rows = table(workspace, "failure-frequency")
     assert list(rows["failed_pct"]) == [50]
     assert not any("percentages are too high" in note for note in rows.attrs["notes"])
+
+
+def test_a_partial_hour_says_why_it_has_no_balancing_result(workspace):
+    store(workspace, inputs(5))
+    rows = table(workspace, "failure-heatmap", test="balancing")
+    assert rows[["tested_intervals", "unknown_intervals"]].values.tolist() == [[1, 1]]
+    assert any("1 of 5 intervals start an hour that has no balancing result" in note for note in rows.attrs["notes"])
+
+
+def test_short_forms_of_area_names_are_not_taken_for_new_areas(workspace):
+    names = ["Arizona PS", "Avista Utilities", "Portland GE", "PSC New Mexico", "Turlock ID", "WAPA - Desert SW"]
+    store(workspace, pd.concat([inputs(1, area=name) for name in names]))
+    assert set(table(workspace, "failure-heatmap")["area"]) == {"AZPS", "AVA", "PGE", "PNM", "TIDC", "WALC"}

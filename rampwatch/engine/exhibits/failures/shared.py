@@ -104,6 +104,9 @@ _CAVEATS = {
     + _either(f"{_UNDECIDED} AND diversity_{{way}}_mw + credit_{{way}}_mw IS NOT NULL", ["flexibility"]): (
         "lack a result because a required cell of rse_inputs is empty"
     ),
+    "has_inputs AND epoch_us(interval_start) % 3600000000 = 0 AND balancing_up_failed IS NULL": (
+        "start an hour that has no balancing result, which needs load and base schedules for all four intervals"
+    ),
 }
 
 
