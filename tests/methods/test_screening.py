@@ -101,3 +101,11 @@ def test_frozen_values_are_flagged_but_kept():
 @pytest.mark.parametrize("values", [[], [np.nan] * 5, [7.0], [0.0] * 50])
 def test_degenerate_series(values):
     assert set_aside({"load": np.array(values)}) == {}
+
+
+def test_an_hourly_peak_that_comes_every_day_is_real():
+    load = np.full((10, 24), 1000.0)
+    load[:, 17] = 1500
+    load[[2, 3], 6] = 1500
+    found = screen({"load": load.ravel()}, 60)["load"]
+    assert list(np.flatnonzero(found.set_aside)) == [2 * 24 + 6, 3 * 24 + 6]

@@ -20,6 +20,8 @@ MATERIAL_SHARE = 0.02
 LONGEST_SPIKE_MINUTES = 30
 LONGEST_DROPOUT_MINUTES = 360
 SHORTEST_FROZEN_MINUTES = 60
+SCHEDULE_DAYS = 5
+"""An hourly reading that stands out at the same hour on this many days running is a schedule, not a fault."""
 
 _NEARBY_STEPS = 8
 _FEW_READINGS = 3
@@ -52,6 +54,8 @@ def screen(components: Mapping[str, Floats], step_minutes: int) -> dict[str, Fin
         if name == "load" and levels[name] > 0:
             dropout |= values == 0
         spike = spikes(np.where(dropout, np.nan, values), step_minutes, jump_mw)
+        if step_minutes == 60:
+            spike &= ~_recurs_daily(spike)
         stuck = frozen(values, step_minutes, small_mw) & ~dropout
         if name != "load" and stuck.any() and np.nanmin(values) < levels[name] / 2:
             stuck &= values < np.nanmax(values[~spike])  # Plants do sit at their full output for hours.
@@ -124,6 +128,14 @@ def _spikes_in_stretch(values: Floats, places: Ints, longest: int, jump_mw: floa
                 found[: at + 1] = True
             elif at >= len(steps) - _FEW_READINGS:
                 found[at + 1 :] = True
+    return found
+
+
+def _recurs_daily(hourly: Bools) -> Bools:
+    found = np.zeros(len(hourly), dtype=bool)
+    for hour in range(24):
+        for start, end in zip(*runs(hourly[hour::24]), strict=True):
+            found[hour::24][start:end] = end - start >= SCHEDULE_DAYS
     return found
 
 
