@@ -1,0 +1,112 @@
+"""The manual's commands run, its links lead somewhere, and its generated pages are current."""
+
+import re
+import shlex
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from docs import generate
+from rampwatch.engine.sources.services import client
+from tests.dashboard import serve
+from tests.services import local_services
+from tests.sources.test_fetch import Clock
+from tests.support import command, store
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCKS = [
+    (page.name, language, text)
+    for page in PAGES
+    for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+]
+COMMANDS = [
+    shlex.split(match, comments=True)
+    for _, _, text in BLOCKS
+    for match in re.findall(r"^(?:[A-Z_]+=\S+ )?rampwatch (.*)", text, re.M)
+]
+ROW = pd.DataFrame({"area": ["CISO"], "interval_start": "2025-04-01T07:00:00Z", "market": "rtd", "load_mw": 1.0})
+
+
+def commands(*names):
+    return pytest.mark.parametrize("words", [words for words in COMMANDS if words[0] in names], ids=" ".join)
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_every_command_is_of_a_kind_that_is_run():
+    assert {words[0] for words in COMMANDS} == {"list", "table", "chart", "report", "import", "fetch", "undo", "serve"}
+
+
+@commands("list", "table", "chart", "report")
+def test_commands_that_read(capsys, chromium, simulated, words):
+    code, out, err = command(capsys, *words, "--workspace", simulated())
+    assert code == 0, err
+    assert Path(words[words.index("--output") + 1]).stat().st_size if "--output" in words else out
+
+
+@commands("import")
+def test_imports(capsys, workspace, words):
+    """With a stand-in of each file's kind; the publishers' layouts have tests of their own."""
+    rows = ROW
+    if "--map" in words:
+        rows = ROW.rename(columns={"area": "Utility", "load_mw": "Demand", "interval_start": "Stamp"})
+    for name in words[1 : words.index("--map") if "--map" in words else None]:
+        if name.endswith(".zip"):
+            with zipfile.ZipFile(name, "w") as archive:
+                archive.writestr("rows.csv", rows.to_csv(index=False))
+        elif name.endswith(".xlsx"):
+            rows.to_excel(name, index=False)
+        else:
+            path = Path(name, "rows.csv") if name.endswith("/") else Path(name)
+            path.parent.mkdir(exist_ok=True)
+            rows.to_csv(path, index=False)
+    assert "1 rows added" in command(capsys, *words, "--workspace", workspace)[1]
+
+
+@commands("fetch")
+def test_fetches(capsys, monkeypatch, workspace, words):
+    monkeypatch.setattr(client, "time", Clock())
+    monkeypatch.setattr(client, "_last_reply", {})
+    with local_services() as (_, environment):
+        for name, address in environment.items():
+            monkeypatch.setenv(name, address)
+        assert "rows added" in command(capsys, *words, "--workspace", workspace)[1]
+
+
+@commands("undo")
+def test_undo(capsys, workspace, words):
+    for load in range(12):
+        store(workspace, ROW.assign(load_mw=load))
+    assert command(capsys, *words, "--workspace", workspace)[0] == 0
+
+
+@commands("serve")
+def test_serve(words):
+    """On a free port in place of the one shown."""
+    port = words.index("--port")
+    with serve(*words[1:port], *words[port + 2 :], cwd=ROOT) as address:
+        assert address.startswith("http://127.0.0.1:")
+
+
+def test_the_python_example(simulated, monkeypatch):
+    monkeypatch.setenv("RAMPWATCH_WORKSPACE", str(simulated()))
+    (example,) = [text for page, language, text in BLOCKS if (page, language) == ("reference.md", "python")]
+    exec(example, {})
+    assert "Simulated" in Path("bands.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", generate.PAGES)
+def test_generated_pages_are_current(name):
+    assert (ROOT / "docs" / name).read_text(encoding="utf-8") == generate.PAGES[name](), "run python -m docs.generate"
