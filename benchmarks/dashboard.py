@@ -10,7 +10,6 @@ from playwright.sync_api import sync_playwright
 from benchmarks.measure import Measurement
 from rampwatch.app import all_pages
 from rampwatch.engine.demo.builder import build, simulated_workspace
-from rampwatch.engine.store import cache
 from tests.dashboard import Dashboard, serve
 
 DRAWN = """text => document.querySelector('[data-test-script-state="notRunning"]')
@@ -46,10 +45,10 @@ def run() -> Iterator[Measurement]:
                 months = ("Feb 2025", "Mar 2025", "Apr 2025")
                 changes[page.title] = statistics.median(change(dashboard, "From", m, m) for m in months)
 
-            dashboard.open("uncertainty?data=simulated&area=PACE&from=2025-06&to=2025-06")
-            cache.clear(simulated_workspace().root)
+            # No result is cached under a coverage target that has never been used.
+            unused = f"target_pct={95 + time.time() % 1000 / 1e6}"
+            dashboard.open(f"uncertainty?data=simulated&area=PACE&from=2025-06&to=2025-06&{unused}")
             fresh = change(dashboard, "To", "Oct 2024", "Oct 2024")
-            dashboard.open("")
 
         slowest = max(changes, key=changes.get)
         yield Measurement("Changing months, results cached, median page", statistics.median(changes.values()), "s", 1)

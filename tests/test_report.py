@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import rampwatch
+from rampwatch.engine.results import memo
 from rampwatch.engine.store import cache
 from tests.small_market import clean_market, during, save
 from tests.support import command
@@ -40,12 +41,10 @@ def test_the_html_report(capsys, market, tmp_path):
 
 
 def test_the_same_input_gives_the_same_numbers(market, tmp_path):
-    from rampwatch.engine.exhibits.core import memory
-
     books = []
     for name in ("first.xlsx", "second.xlsx"):
         cache.clear(market)
-        memory._recent.clear()
+        memo.forget()
         rampwatch.report(tmp_path / name, areas="SRP", start="2025-06", workspace=market)
         books.append(pd.read_excel(tmp_path / name, sheet_name=None))
     assert list(books[0])[1:] == list(books[0]["Contents"]["sheet"])

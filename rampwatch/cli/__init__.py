@@ -1,5 +1,6 @@
 """The command line. Each module here adds its commands, and imports the engine only when one runs."""
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -13,6 +14,8 @@ for _module in pkgutil.iter_modules(__path__):
 
 
 def main() -> None:
+    # Loading the libraries makes many objects and no garbage; collecting less often starts commands sooner.
+    gc.set_threshold(50_000)
     try:
         app(prog_name="rampwatch")
     except BrokenPipeError:

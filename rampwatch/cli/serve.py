@@ -78,6 +78,7 @@ def serve(
         "browser.gatherUsageStats": False,
         "client.toolbarMode": "viewer",
         "runner.magicEnabled": False,
+        "runner.postScriptGC": False,  # A full collection after every click delays the charts.
         "theme.light.primaryColor": "#0072B2",
         "theme.dark.primaryColor": "#3C9BD6",
     } | ({"server.port": port} if port else {})

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import rampwatch
-from rampwatch.engine.exhibits.core import memory
 from rampwatch.engine.exhibits.overview.checks import clustered_share
+from rampwatch.engine.results import memo
 from tests.small_market import clean_market, during, save
 
 
@@ -73,7 +73,7 @@ def test_what_could_not_be_checked_is_said(workspace):
 def test_a_kept_answer_survives_a_restart_but_not_an_import(workspace):
     conformance = clean_market()["conformance"].assign(conformance_mw=5.0)
     first = june("overview-attention", save({"conformance": conformance}, workspace))
-    memory._recent.clear()
+    memo.forget()
     again = june("overview-attention", workspace)
     assert len(first) == 3 and again.equals(first) and again.attrs == first.attrs
     assert june("overview-attention", save({"conformance": conformance.assign(conformance_mw=0.0)}, workspace)).empty

@@ -1,5 +1,6 @@
 """The limit that followed each failed interval, beside the transfers that the markets then scheduled."""
 
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ from rampwatch.engine.arrays import Floats
 from rampwatch.engine.methods import limits
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, SIGN
 from rampwatch.engine.months import shift
-from rampwatch.engine.results import sufficiency
+from rampwatch.engine.results import memo, sufficiency
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.store import duck
@@ -112,6 +113,10 @@ def limit_ledger(
 
 def ledger_of(view: View, direction: str) -> pd.DataFrame:
     """`limit_ledger` for the stored data."""
+    return memo.rows_by_month(f"{direction}ward limits", view.only(SETTINGS), partial(_ledger_of, direction))
+
+
+def _ledger_of(direction: str, view: View) -> pd.DataFrame:
     return limit_ledger(
         failed_intervals(view, direction),
         transfer_files(view),

@@ -8,7 +8,6 @@ from functools import cache, lru_cache
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from rampwatch.engine import reference
@@ -78,18 +77,22 @@ def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
     days, hours = trade_day_and_hour(starts, zone)
     reported = view.data.filled(FORECASTS, view.area)
     paths = view.data.files(FORECASTS, view.areas, months).paths
-    tables = [pq.ParquetFile(p).read(["interval_start", "market", *COLUMNS], use_threads=False) for p in paths]
+    files = [pq.ParquetFile(path, read_dictionary=["market"]) for path in paths]
+    tables = [file.read(["interval_start", "market", *COLUMNS], use_threads=False) for file in files]
+    batches = [batch for table in tables for batch in table.to_batches()]
 
     def market(name: str) -> tuple[Floats, np.ndarray]:
         """Values as [component, 5-minute step, interval], and the intervals that have a row."""
         values, present = np.full((3, len(starts) * 3), np.nan), np.zeros(len(starts), dtype=bool)
-        if tables:
-            rows = pa.concat_tables(tables)
-            rows = rows.filter(pc.equal(rows["market"], name))
-            steps = (rows["interval_start"].cast(pa.int64()).to_numpy() - starts.asi8[0]) // _STEP_US
+        for batch in batches:
+            markets = batch["market"].dictionary.to_pylist()
+            if name not in markets:
+                continue
+            rows = np.flatnonzero(batch["market"].indices.to_numpy() == markets.index(name))
+            steps = (batch["interval_start"].view(pa.int64()).to_numpy()[rows] - starts.asi8[0]) // _STEP_US
             present[steps // 3] = True
             for c, column in enumerate(COLUMNS):
-                values[c, steps] = rows[column].to_numpy() if column in reported else 0
+                values[c, steps] = batch[column].to_numpy(zero_copy_only=False)[rows] if column in reported else 0
         return values.reshape(3, -1, 3).transpose(0, 2, 1), present
 
     (advisory, has_advisory), (rse, has_rse) = market("fmm_advisory"), market("rse")

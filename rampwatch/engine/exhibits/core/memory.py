@@ -1,35 +1,24 @@
 """Remembers small answers until the workspace changes: in memory, and for slow ones on disk too."""
 
-import threading
-from collections import OrderedDict
 from collections.abc import Callable
 from functools import cache
 
 import pandas as pd
 
 from rampwatch.engine import reference
+from rampwatch.engine.results import memo
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store import cache as disk
 from rampwatch.engine.store.files import digest
 
-_MOST_ANSWERS, _MOST_CELLS = 300, 300_000
-_recent: OrderedDict[object, tuple[pd.DataFrame, list[str]]] = OrderedDict()
-_lock = threading.Lock()
-
 
 def recall(name: str, view: View, query: Callable[[View], pd.DataFrame], *, on_disk: bool = False) -> pd.DataFrame:
     """`query(view)`, with its notes added to the view's."""
-    asked = (name, view.areas, view.months, tuple(sorted(view.settings.items())))
-    key = (view.data.root, view.data.version, asked)
-    with _lock:
-        found = _recent.get(key)
+    found = memo.find(name, view)
     if found is None:
-        found = _from_disk(asked, view, query) if on_disk else _run(view, query)
-        if found[0].size <= _MOST_CELLS:
-            with _lock:
-                _recent[key] = found
-                if len(_recent) > _MOST_ANSWERS:
-                    _recent.popitem(last=False)
+        found = _from_disk(memo.question(name, view), view, query) if on_disk else _run(view, query)
+        if found[0].size <= memo.MOST_CELLS:
+            memo.keep(name, view, found)
     for note in found[1]:
         view.note(note)
     return found[0].copy(deep=False)

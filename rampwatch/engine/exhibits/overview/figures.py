@@ -36,7 +36,7 @@ def _measure(view: View) -> dict[str, tuple[float, object]]:
         found[f"failed_{way}_pct"] = share, (set(counts["area"]), len(counts))
     if len(days := measures.daily_coverage(view)):
         areas = days.groupby("area")[["covered", "errors"]].sum()
-        months = days.groupby(["area", days["trade_day"].dt.to_period("M")]).ngroups
+        months = days.groupby(["area", "month"]).ngroups
         found["coverage_pct"] = 100 * (areas["covered"] / areas["errors"]).mean(), (set(areas.index), months)
     if len(cost := measures.assistance(view)):
         # An area without a failure while opted in owes nothing. One whose cost is unknown makes the total unknown.

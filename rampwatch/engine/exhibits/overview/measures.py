@@ -9,9 +9,8 @@ from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.conformance.summary import SUMMARY as CONFORMANCE_SUMMARY
 from rampwatch.engine.exhibits.core.answer import answer
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.months import month_range, shift
-from rampwatch.engine.results import sufficiency, uncertainty
+from rampwatch.engine.results import memo, sufficiency, uncertainty
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS
@@ -31,7 +30,7 @@ def earlier_periods(view: View) -> tuple[View, View]:
 
 def failures(view: View) -> pd.DataFrame:
     """Final-run intervals by area, month, direction and test (`either` too): total, known and failed."""
-    return recall("overview failures", view.only(sufficiency.SETTINGS), _failures)
+    return memo.rows_by_month("overview failures", view.only(sufficiency.SETTINGS), _failures)
 
 
 def _failures(view: View) -> pd.DataFrame:
@@ -55,19 +54,19 @@ def _failures(view: View) -> pd.DataFrame:
 
 def daily_coverage(view: View) -> pd.DataFrame:
     """By area and trade day: 5-minute errors, and how many the requirement in force covered."""
-    return recall("overview coverage", view.only(uncertainty.SETTINGS), _daily_coverage)
+    return memo.rows_by_month("overview coverage", view.only(uncertainty.SETTINGS), _daily_coverage)
 
 
 def _daily_coverage(view: View) -> pd.DataFrame:
     files = view.files(uncertainty.REQUIREMENTS)
     if not files.paths:
-        return pd.DataFrame(columns=["area", "trade_day", "errors", "covered"])
+        return pd.DataFrame(columns=["area", "month", "trade_day", "errors", "covered"])
     within = [f"(error_{step}_mw BETWEEN -applied_down_mw AND applied_up_mw)" for step in (1, 2, 3)]
     return view.sql(
         f"""
-        SELECT area, trade_day, {" + ".join(f"count({w})" for w in within)} AS errors,
+        SELECT area, month, trade_day, {" + ".join(f"count({w})" for w in within)} AS errors,
             {" + ".join(f"count(*) FILTER {w}" for w in within)} AS covered
-        FROM r GROUP BY area, trade_day HAVING errors > 0 ORDER BY ALL
+        FROM r GROUP BY area, month, trade_day HAVING errors > 0 ORDER BY ALL
         """,
         r=files,
     )

@@ -1,11 +1,12 @@
 """Limits and the assistance energy surcharge in the actual case and in the scenario, on the actual transfers."""
 
 from datetime import date
+from functools import partial
 
 import pandas as pd
 
 from rampwatch.engine.methods.limits import AET_START
-from rampwatch.engine.results import assistance, limits
+from rampwatch.engine.results import assistance, limits, memo
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES, rerun
@@ -14,9 +15,15 @@ from rampwatch.engine.store.tables.transfers import AET_OPTINS
 
 def limit_ledgers(view: View, direction: str) -> dict[str, pd.DataFrame]:
     """A `limit_ledger` for each case."""
+    view = view.only([*limits.SETTINGS, *scenario.SETTINGS])
+    ledgers = memo.by_month(f"what-if {direction}ward limits", view, partial(_limit_ledgers, direction))
+    return dict(zip(CASES, ledgers, strict=True))
+
+
+def _limit_ledgers(direction: str, view: View) -> list[pd.DataFrame]:
     outcomes = rerun(view)
-    return {
-        case: limits.limit_ledger(
+    return [
+        limits.limit_ledger(
             limits.failed_intervals(view, direction, getattr(outcomes, case)),
             limits.transfer_files(view),
             _opt_ins(view, case),
@@ -24,7 +31,7 @@ def limit_ledgers(view: View, direction: str) -> dict[str, pd.DataFrame]:
             previous=view[limits.PREVIOUS],
         )
         for case in CASES
-    }
+    ]
 
 
 def surcharge_ledgers(view: View) -> dict[str, pd.DataFrame]:

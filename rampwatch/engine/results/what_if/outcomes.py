@@ -1,7 +1,6 @@
 """The final run's capacity and flexibility tests, in the actual case and in the scenario."""
 
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -12,7 +11,7 @@ from rampwatch.engine.arrays import Floats
 from rampwatch.engine.methods import what_if
 from rampwatch.engine.methods.sufficiency import DIRECTIONS, FINAL_RUN, LIMITING_TESTS
 from rampwatch.engine.months import shift
-from rampwatch.engine.results import sufficiency
+from rampwatch.engine.results import memo, sufficiency
 from rampwatch.engine.results.sufficiency_terms import TERMS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
@@ -25,7 +24,6 @@ CASES = ("actual", "scenario")
 EITHER = "either"
 KEYS = ["area", "interval_start", "month", "trade_day", "hour_ending", "run"]
 _NAMES = [f"{test}_{direction}" for test, direction in product(LIMITING_TESTS, DIRECTIONS)]
-_MONTHS_AT_ONCE = 3  # Bounds memory on long histories.
 
 
 @dataclass(frozen=True)
@@ -41,17 +39,11 @@ class Rerun:
     `FAILURES`, and TEST_DIRECTION_needed_mw."""
 
 
-@dataclass(frozen=True)
-class _Request:
-    key: object
-    view: View = field(compare=False)
-
-
 def rerun(view: View) -> Rerun:
     """Remembered, because each chart of a page asks for the same one."""
-    view = view.only([*sufficiency.SETTINGS, *scenario.SETTINGS])
-    settings = tuple(item for item in view.settings.items() if item[0] != scenario.OPT_IN.name)
-    return _rerun(_Request((view.data.root, view.data.version, view.areas, view.months, settings), view))
+    # Opting in changes no test, so one answer serves every choice of it.
+    view = view.only([*sufficiency.SETTINGS, *scenario.SETTINGS]).narrow(whatif_opt_in=scenario.AS_IT_WAS)
+    return Rerun(*memo.by_month("what-if", view, _compare))
 
 
 def failed_column(test: str, direction: str) -> str:
@@ -61,14 +53,6 @@ def failed_column(test: str, direction: str) -> str:
 def areas_with_pumps(view: View) -> list[str]:
     """An area that never reports pump load has none to count."""
     return [area for area in view.areas if "pump_load_mw" in view.data.filled(CONFORMANCE, area)]
-
-
-@lru_cache(maxsize=4)
-def _rerun(request: _Request) -> Rerun:
-    months = request.view.months
-    batches = [months[start : start + _MONTHS_AT_ONCE] for start in range(0, len(months), _MONTHS_AT_ONCE)]
-    parts = [_compare(request.view.narrow(months=batch)) for batch in batches]
-    return Rerun(*(pd.concat(frames, ignore_index=True) for frames in zip(*parts, strict=True)))
 
 
 def _compare(view: View) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
