@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from rampwatch.engine.exhibits.limits import binding, levels, shared, transfers
+from rampwatch.engine.exhibits.limits import binding, ledger, levels, shared, transfers
 from rampwatch.engine.results.limits import SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import tabs, with_settings
@@ -19,11 +19,6 @@ _HEADINGS = {
     "transfer_mw": "Transfer (MW)",
     "outcome": "Outcome",
 }
-_WORDS = {
-    **shared.MARKETS,
-    **{outcome: label for outcome, (label, _) in binding.OUTCOMES.items()},
-    **{"base": "Base", "previous": "Previous", "not_imposed": "Not imposed", "unknown": "Unknown"},
-}
 
 
 def draw(view: View) -> None:
@@ -34,7 +29,7 @@ def draw(view: View) -> None:
     headline(binding.BINDING, view)
     tab = tabs("At the limit", "Source", "Size", "Transfers", "Intervals")
     if tab == "Intervals":
-        show_intervals(binding.LEDGER, view, _HEADINGS, _WORDS)
+        show_intervals(ledger.LEDGER, view, _HEADINGS, ledger.WORDS)
         return
     charts = {
         "At the limit": [binding.BINDING],

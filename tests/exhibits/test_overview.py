@@ -82,3 +82,8 @@ def test_a_kept_answer_survives_a_restart_but_not_an_import(workspace):
 def test_the_margin_is_that_of_the_mean_of_days():
     # Daily shares of 80% and 100%: the standard error of their mean is 10 points.
     assert clustered_share(np.array([80, 100]), np.array([100, 100])) == pytest.approx((90, 19.6))
+
+
+def test_a_report_of_counts_does_not_pass_for_months_without_failures():
+    rows = rampwatch.table("area-failures", areas=["SRP"], published=True)
+    assert set(rows["report"]) == {"2025-Q2"} and "counts intervals" in rows.attrs["notes"][0]

@@ -7,7 +7,7 @@ import streamlit as st
 
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.overview.attention import ATTENTION, KINDS
-from rampwatch.engine.exhibits.overview.checks import THRESHOLDS
+from rampwatch.engine.exhibits.overview.thresholds import THRESHOLDS
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets import url
 from rampwatch.pages.widgets.controls import with_settings

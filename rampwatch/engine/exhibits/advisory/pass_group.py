@@ -9,6 +9,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.pass_group import FIRST_MONTH, IMPACTS
 from rampwatch.engine.methods.sufficiency import DIRECTIONS
 from rampwatch.engine.months import month_label
@@ -50,13 +51,15 @@ def _composition(view: View) -> pd.DataFrame:
     compared["differs"] = compared["differs_up"] | compared["differs_down"]
     tested = {area for month in view.months for area in pass_group.tested_members(view, month)}
     if not tested:
-        view.note("No area of the footprint has test results in these months. The setting footprint chooses its areas.")
+        view.note(
+            "No area of the footprint has test results in these months. The market footprint setting chooses its areas."
+        )
     elif tested != set(view.areas):
         view.note(f"The pass-group spans the footprint ({areas_label(tested)}), whichever areas are chosen.")
     if tested and (absent := {area for month in view.months for area in pass_group.absent_members(view, month)}):
         view.note(
             f"The footprint lacks tests or forecasts for {areas_label(absent)}. Only areas with tests are compared, "
-            "and the requirement of an incomplete footprint is unknown. The setting footprint chooses its areas."
+            "and the requirement of an incomplete footprint is unknown. The market footprint setting chooses its areas."
         )
     if unknown := compared["differs"].isna().sum():
         view.note(f"{unknown:,} of {len(compared):,} intervals are left out: a missing result could hide a difference.")
@@ -73,6 +76,11 @@ def _composition_query(view: View) -> pd.DataFrame:
     rows = compared.groupby("interval_of_hour", as_index=False).agg(intervals=("differs", "count"), **shares)
     rows[list(shares)] = 100 * rows[list(shares)].astype(float)
     return rows.merge(pass_group.SCHEDULE)
+
+
+def _printed_schedule(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    view.note("DMM found that the two groups differed in about 18% of the intervals of April 2023.")
+    return rows
 
 
 def _composition_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -93,15 +101,12 @@ def _composition_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 COMPOSITION = Exhibit(
     name="pass-group-composition",
     title="Source of the pass-group, and how often regression and forecast differ",
-    method=(
-        f"{_GROUP}An interval is compared when every area has a result in both runs, or one is known to differ. "
-        "DMM found a difference in about 18% of the intervals of April 2023."
-    ),
+    method=(f"{_GROUP}An interval is compared when every area has a result in both runs, or one is known to differ."),
     key=("interval_of_hour",),
     values=tuple(_COMPOSITION_COLUMNS)[1:],
     needs=(TEST_TABLES,),
     query=_composition_query,
-    published=Printed(("dmm-2023-table-3-1.csv",)),
+    published=Printed(("dmm-2023-table-3-1.csv",), _printed_schedule),
     figure=_composition_figure,
     settings=SETTINGS,
     reproduces=("2023-04: Table 3.1",),
@@ -180,7 +185,7 @@ def _intervals_query(view: View) -> pd.DataFrame:
 
 def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.new(
-        x="Start of the interval (Pacific)",
+        x=INTERVAL_START,
         y="Market less consistent requirement (MW)",
         title_text=f"Intervals with an inconsistent {DIRECTION.choices[view[DIRECTION]]} pass-group",
         showlegend=True,

@@ -7,7 +7,9 @@ from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.sufficiency import RUNS
 from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
@@ -47,7 +49,7 @@ def _first_query(view: View) -> pd.DataFrame:
     known = hours.dropna()
     if len(known) < len(hours):
         view.note(f"{len(hours) - len(known):,} of {len(hours):,} hours lack a T-55 or T-40 result, and are left out.")
-    shared.note_caveats(view, all_runs=True)
+    note_caveats(view, all_runs=True)
     t55, t40 = known["failed_t55"].astype(bool), known["failed_t40"].astype(bool)
     kinds = known[["area", "direction"]].assign(
         hours=1, failed_both=t55 & t40, failed_t55_only=t55 & ~t40, failed_t40_only=~t55 & t40
@@ -121,7 +123,7 @@ def _hours_query(view: View) -> pd.DataFrame:
 
 def _hours_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"First intervals with {'an upward' if view[DIRECTION] == 'up' else 'a downward'} failure at T-55 or T-40"
-    figure = charts.by_area(rows["area"], x="Start of the hour (market clock)", title_text=title)
+    figure = charts.by_area(rows["area"], x=INTERVAL_START, title_text=title)
     t55, t40 = rows["failed_t55"].astype(bool), rows["failed_t40"].astype(bool)
     starts = pd.concat(
         pd.Series(wall_clock(hours["interval_start"], market_zone(area)), hours.index)
@@ -143,7 +145,7 @@ def _hours_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 FAILED_HOURS = Exhibit(
     name="advisory-failed-hours",
     title="First intervals with a failure at T-55 or T-40",
-    method=f"The hours behind `advisory-first-interval`, each with its outcome in both runs. {shared.COUNTING}",
+    method=f"Each hour whose first interval failed at T-55 or T-40, with both outcomes. {shared.COUNTING}",
     key=("area", "interval_start", "direction"),
     values=("failed_t55", "failed_t40"),
     needs=(TEST_TABLES,),
@@ -155,7 +157,7 @@ FAILED_HOURS = Exhibit(
 
 def _runs_query(view: View) -> pd.DataFrame:
     way = view[DIRECTION]
-    shared.note_caveats(view, all_runs=True)
+    note_caveats(view, all_runs=True)
     return shared.query(
         view,
         f"""

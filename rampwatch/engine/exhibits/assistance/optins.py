@@ -78,7 +78,7 @@ CALENDAR = Exhibit(
     title="Days opted in to assistance energy transfers",
     method=(
         "Trade days, both ends included, from the programme's start on 1 July 2023. Periods that touch or overlap "
-        "are joined, and cut to the months shown. `days_opted_in` is the area's total over all its periods."
+        "are joined, and cut to the months shown. The count of days is the area's total over all its periods."
     ),
     key=("area", "first_day"),
     values=("last_day", "days_opted_in"),

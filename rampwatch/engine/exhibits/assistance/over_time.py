@@ -9,7 +9,9 @@ from rampwatch.engine.exhibits.assistance import shared
 from rampwatch.engine.exhibits.assistance.summary import totals_by
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.months import first_day, month_label, month_range, shift
+from rampwatch.engine.exhibits.layouts import date_axis
+from rampwatch.engine.exhibits.terms import INTERVAL_START
+from rampwatch.engine.months import month_label, month_range
 from rampwatch.engine.results.assistance import NEEDS, SETTINGS
 from rampwatch.engine.results.view import View
 
@@ -56,9 +58,7 @@ def _ledger(view: View) -> pd.DataFrame:
 
 
 def _ledger_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    span = [first_day(min(view.months)), first_day(shift(max(view.months), 1))]
-    axis = {"type": "date", "range": span}
-    figure = charts.new(x="Pacific time", y="Surcharge to date ($)", xaxis=axis, showlegend=True)
+    figure = charts.new(x=INTERVAL_START, y="Surcharge to date ($)", xaxis=date_axis(view.months), showlegend=True)
     for area in by_name(rows["area"]):
         here = rows[rows["area"] == area]
         figure.add_scatter(

@@ -14,8 +14,8 @@ ADDED = (
 SURCHARGE = (
     "The surcharge of a 5-minute interval is a quantity ÷ 12 × the bid cap. The quantity is the test's shortfall "
     "if imports above the base transfer reach it, and otherwise those imports less the credit. An area can "
-    "therefore pay without adding anything; cost per MWh is then empty. Computed costs are estimates, and "
-    "published ones are DMM's, from settlements."
+    "therefore pay without adding anything; cost per MWh is then empty. A cost computed this way is an estimate "
+    "of the settlement."
 )
 
 
@@ -30,5 +30,5 @@ def surcharges(view: View) -> pd.DataFrame:
                 "out: totals may be too low."
             )
     if count := rows["aet_credit_mw"].isna().sum():
-        view.note(f"Without aet_credit_mw, the credit counts as zero in {count:,} 5-minute intervals.")
+        view.note(f"Where it is not supplied, the credit counts as zero: {count:,} 5-minute intervals.")
     return rows

@@ -104,8 +104,13 @@ def _query(view: View) -> pd.DataFrame:
     return totals_by(view, ["area"])
 
 
+def _as_settled(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    view.note("These costs are DMM's own, from settlements.")
+    return rows
+
+
 def _both_tables(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-    return rows.groupby("area", as_index=False).first().assign(item="Tables 4.2 and 4.3")
+    return _as_settled(rows, view).groupby("area", as_index=False).first().assign(item="Tables 4.2 and 4.3")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -205,7 +210,7 @@ COST = Exhibit(
     values=("failed_intervals", "added_mwh", *_COST),
     needs=NEEDS,
     query=_query,
-    published=Printed((_TABLE_4_3,)),
+    published=Printed((_TABLE_4_3,), _as_settled),
     figure=lambda rows, view: _bars(rows, _COST),
     settings=SETTINGS,
     reproduces=("2025-Q2: Table 4.3",),

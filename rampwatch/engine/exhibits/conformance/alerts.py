@@ -18,7 +18,7 @@ from rampwatch.engine.store.tables.transfers import EMERGENCY_ALERTS
 OUTCOMES = {
     "passed": ("Passed", charts.BLUE),
     "passed_without_pump_load": ("Passed, but would fail with pump load", charts.SKY),
-    "failed": ("Failed an upward test", charts.ORANGE),
+    "failed": ("Failed an upward test", charts.RED),
     "unknown": ("No test result", charts.GREY),
 }
 _MOST_ALERTS = 60
@@ -57,7 +57,7 @@ def _alert_intervals(view: View) -> pd.DataFrame:
 def _query(view: View) -> pd.DataFrame:
     intervals = _alert_intervals(view)
     if intervals.empty:
-        view.note("The emergency_alerts table lists no alert for these areas and months.")
+        view.note("There is no alert on record for these areas and months.")
     view = view.narrow(sorted(set(intervals["area"])), sorted(set(intervals["month"])))
     rows = view.sql(
         """
@@ -141,7 +141,7 @@ ALERTS = Exhibit(
     method=(
         "A row for each 15-minute interval that overlaps an alert in its own area. It passed if it passed both "
         "upward tests in the final (T-40) run. A margin is capability less requirement. Where the area reports "
-        "pump load, a pass is run again with it, as in `pump-load-passes`."
+        "pump load, a pass is run again with it counted."
     ),
     key=("area", "alert_start", "interval_start"),
     values=("alert_end", "level", "outcome", "capacity_margin_mw", "flexibility_margin_mw", "pump_shortfall_mw"),

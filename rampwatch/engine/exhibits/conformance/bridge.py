@@ -53,7 +53,7 @@ _STEPS = {
 }
 _VALUES = ("evaluation_load_mw", *_STEPS, "market_load_mw", "gap_mw")
 _UNREPORTED = {
-    "forecast_change_mw": "rse_inputs and conformance do not both have a load, so one load stands for both",
+    "forecast_change_mw": "the test inputs and conformance data do not both have a load, so one load stands for both",
     "pump_load_mw": "pump load is not reported, so the market's load leaves it out",
     "loss_adjustment_mw": "losses are not reported, so the market's load leaves them out",
 }
@@ -163,9 +163,10 @@ BRIDGE = Exhibit(
     name="demand-bridge",
     title="From the evaluation's load to the market's",
     method=(
-        "The evaluation uses the raw load forecast (`rse_inputs`, T-40). The 15-minute market uses a later forecast, "
-        "adds conformance and non-participating pump load, and replaces the forecast's losses with its own. The "
-        "bars start from the evaluation's load. An interval counts only if it has every step that its area reports."
+        "The evaluation uses the raw load forecast of its final (T-40) run. The 15-minute market uses a later "
+        "forecast, adds conformance and non-participating pump load, and replaces the forecast's losses with its "
+        "own. The bars start from the evaluation's load. An interval counts only if it has every step that its area "
+        "reports."
     ),
     key=("area",),
     values=("interval_start", *_VALUES, "intervals", "first_day", "last_day"),

@@ -4,9 +4,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour, area_name, by_name
-from rampwatch.engine.exhibits.conformance.shared import MARKET, MARKET_COLOURS, MARKETS, share_of_load
+from rampwatch.engine.exhibits.conformance.shared import MARKET, share_of_load
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
+from rampwatch.engine.exhibits.terms import HOUR_ENDING, MARKET_COLOURS, MARKET_NAMES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, switch
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
@@ -22,7 +24,7 @@ SMALL_AREAS = switch(
     "Include areas whose mean absolute adjustment is under 1 MW or under 0.1% of load.",
 )
 
-_HOURS = list(range(1, 25))
+_AXIS = "Load conformance (MW)"
 _PERCENTILES = {
     "min_mw": 0,
     "p10_mw": 0.1,
@@ -34,20 +36,9 @@ _PERCENTILES = {
 }
 
 
-def _every_hour(rows: pd.DataFrame) -> pd.DataFrame:
-    """So that a line breaks at an hour without data."""
-    return rows.set_index("hour_ending").reindex(_HOURS)
-
-
-def _hour_panels(rows: pd.DataFrame) -> tuple[go.Figure, list[tuple[charts.Panel, pd.DataFrame]]]:
-    axis = charts.hour_axis(1 if rows["area"].nunique() == 1 else 4)
-    figure, panels = charts.area_panels(rows, x="Hour ending", y="Load conformance (MW)", xaxis=axis)
-    return figure.update_layout(hovermode="x unified"), list(panels)
-
-
 def _line(values: pd.Series, name: str, colour: str, *, dash: str = "solid", unit: str = " MW") -> go.Scatter:
     return go.Scatter(
-        x=_HOURS,
+        x=values.index,
         y=values,
         name=name,
         mode="lines+markers",
@@ -68,14 +59,14 @@ def _by_market(view: View) -> pd.DataFrame:
 
 
 def _by_market_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = _hour_panels(rows)
+    figure, panels = hour_panels(rows, _AXIS)
     for panel, area in panels:
         for market, colour in MARKET_COLOURS.items():
             if len(here := area[area["market"] == market]):
                 # The 15-minute line often lies on the hour-ahead one, which shows through its dashes.
                 dash = "dash" if market == "fmm" else "solid"
-                panel.add(_line(_every_hour(here)["mean_mw"], MARKETS[market].capitalize(), colour, dash=dash))
-    return figure
+                panel.add(_line(every_hour(here)["mean_mw"], MARKET_NAMES[market].capitalize(), colour, dash=dash))
+    return figure.update_layout(hovermode="x unified")
 
 
 def _of_market(view: View, query: str) -> pd.DataFrame:
@@ -83,7 +74,7 @@ def _of_market(view: View, query: str) -> pd.DataFrame:
     chosen = "WITH chosen AS (FROM c WHERE market = $market AND conformance_mw IS NOT NULL)"
     rows = view.sql(f"{chosen} {query}", c=CONFORMANCE, market=view[MARKET])
     if rows.empty:
-        view.note(f"The conformance table has no {MARKETS[view[MARKET]]} values for these areas and months.")
+        view.note(f"The conformance table has no {MARKET_NAMES[view[MARKET]]} values for these areas and months.")
     return rows
 
 
@@ -102,7 +93,7 @@ def _distribution(view: View) -> pd.DataFrame:
 
 
 def _distribution_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = _hour_panels(rows)
+    figure, panels = hour_panels(rows, _AXIS)
     for panel, area in panels:
         hours = area["hour_ending"]
         box = {"lowerfence": "p10_mw", "q1": "p25_mw", "median": "median_mw", "q3": "p75_mw", "upperfence": "p90_mw"}
@@ -126,7 +117,7 @@ def _distribution_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     x=hours, y=area[column], name=name, mode="markers", marker=marker, hovertemplate="%{y:,.0f} MW"
                 )
             )
-    title = f"Distribution of {MARKETS[view[MARKET]]} market load conformance"
+    title = f"Distribution of {MARKET_NAMES[view[MARKET]]} market load conformance"
     return figure.update_layout(title_text=title, hovermode="closest")
 
 
@@ -164,13 +155,13 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     column, unit = ("mean_mw", " MW") if view[UNIT] == "mw" else ("load_pct", "%")
     groups = _by_scale(rows, column)
     y = f"Mean conformance ({UNIT.choices[view[UNIT]]})"
-    figure, panels = charts.panels(list(groups), x="Hour ending", y=y, columns=1, height=280, xaxis=charts.hour_axis())
+    figure, panels = charts.panels(list(groups), x=HOUR_ENDING, y=y, columns=1, height=280, xaxis=charts.hour_axis())
     for panel, areas in zip(panels, groups.values(), strict=True):
         for place, area in enumerate(areas):
-            values = _every_hour(rows[rows["area"] == area])[column]
+            values = every_hour(rows[rows["area"] == area])[column]
             dash = ("solid", "dash", "dot")[place % 3]  # Colour alone cannot tell twenty lines apart.
             panel.add(_line(values, charts.safe(area_name(area)), area_colour(area), dash=dash, unit=unit))
-    title = f"Mean {MARKETS[view[MARKET]]} market load conformance by area, {UNIT.choices[view[UNIT]]}"
+    title = f"Mean {MARKET_NAMES[view[MARKET]]} market load conformance by area, {UNIT.choices[view[UNIT]]}"
     return figure.update_layout(title_text=title, hovermode="x unified", showlegend=True)
 
 

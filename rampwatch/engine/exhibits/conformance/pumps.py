@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
 from rampwatch.engine.results.sufficiency import SETTINGS
@@ -13,7 +14,6 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
 
-_COLOURS = {"capacity": charts.BLUE, "flexibility": charts.ORANGE}
 _METHOD = (
     "Each final-run (T-40) pass of an upward test is run again with the 15-minute market's non-participating pump "
     "load. The capacity test's load rises by the pump load, and the flexibility test's load change by the change in "
@@ -61,7 +61,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     x=here["month"].map(month_label),
                     y=counts.fillna(0),
                     name=f"Upward {test} test",
-                    marker_color=_COLOURS[test],
+                    marker_color=TEST_COLOURS[test],
                     text=["unknown" if pd.isna(count) else f"{count:,.0f}" for count in counts],
                     textposition="outside",
                     cliponaxis=False,
@@ -92,7 +92,7 @@ def _intervals(view: View) -> pd.DataFrame:
 def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = charts.area_panels(
         rows,
-        x="Hour ending",
+        x=HOUR_ENDING,
         y="Shortfall with pump load (MW)",
         columns=2,
         xaxis=charts.hour_axis(2),
@@ -106,7 +106,7 @@ def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     y=here["shortfall_mw"],
                     name=f"Upward {test} test",
                     mode="markers",
-                    marker={"color": _COLOURS[test], "opacity": 0.7},
+                    marker={"color": TEST_COLOURS[test], "opacity": 0.7},
                     text=here["trade_day"].astype(str),
                     customdata=here[["hour_ending", "margin_mw", "added_requirement_mw"]],
                     hovertemplate=(

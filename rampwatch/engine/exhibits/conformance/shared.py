@@ -1,12 +1,9 @@
 """What the conformance exhibits share."""
 
-from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.settings import choice
 
-MARKETS = {"fmm": "15-minute", "rtd": "5-minute", "hasp": "hour-ahead"}
-MARKET_COLOURS = {"hasp": charts.ORANGE, "fmm": charts.BLUE, "rtd": charts.GREEN}
-
-MARKET = choice("conformance_market", "Market", MARKETS, "The market whose adjustments are shown.", selects=True)
+MARKET = choice("conformance_market", "Market", MARKET_NAMES, "The market whose adjustments are shown.", selects=True)
 
 
 def share_of_load(megawatts: str, where: str = "true") -> str:

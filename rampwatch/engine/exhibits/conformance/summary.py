@@ -4,9 +4,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.conformance.shared import MARKETS, share_of_load
+from rampwatch.engine.exhibits.conformance.shared import share_of_load
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
 
@@ -29,6 +30,11 @@ def _query(view: View) -> pd.DataFrame:
     )
 
 
+def _as_printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    view.note("These are DMM's own figures, with its rounding.")
+    return rows
+
+
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     in_time_order = rows.sort_values("market", key=lambda m: m.map(["hasp", "fmm", "rtd"].index), kind="stable")
     # DMM prints whole percentages, and as many decimals as a rare adjustment needs.
@@ -41,7 +47,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             f"{sign}_load_pct": (f"{sign.capitalize()}: % of load", "{:.1f}"),
         }
     columns["mean_mw"] = ("All intervals: mean (MW)", "{:z,.0f}")
-    return table_figure(in_time_order.assign(market=rows["market"].map(MARKETS)), columns)
+    return table_figure(in_time_order.assign(market=rows["market"].map(MARKET_NAMES)), columns)
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -50,11 +56,11 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         here = rows[rows["market"] == market]
         if len(here) and len(metrics) < 2:
             row = here.loc[here["mean_mw"].abs().idxmax()]
-            label = f"Largest mean, {MARKETS[market]} market"
+            label = f"Largest mean, {MARKET_NAMES[market]} market"
             metrics.append(Metric(label, f"{row['mean_mw']:+z,.0f} MW", area_name(row["area"])))
     adjusted_pct = rows["positive_pct"] + rows["negative_pct"]
     most = rows.loc[adjusted_pct.idxmax()]
-    detail = f"{area_name(most['area'])}, {MARKETS[most['market']]}" if adjusted_pct.max() else ""
+    detail = f"{area_name(most['area'])}, {MARKET_NAMES[most['market']]}" if adjusted_pct.max() else ""
     return [*metrics, Metric("Most intervals adjusted", f"{adjusted_pct.max():.0f}%", detail)]
 
 
@@ -65,7 +71,7 @@ SUMMARY = Exhibit(
         "The share of a market's intervals with a positive or a negative adjustment, and the mean adjustment in "
         "those intervals. *% of load* is their total adjustment, as a magnitude, over their total load forecast. "
         "The last column is the mean of all intervals, zeros included. An interval without a value is left out, "
-        "so a file must list its zeros. Published figures are DMM's own, with its rounding."
+        "so a file must list its zeros."
     ),
     key=("area", "market"),
     values=(
@@ -74,7 +80,7 @@ SUMMARY = Exhibit(
     ),
     needs=(CONFORMANCE,),
     query=_query,
-    published=Printed(("dmm-2023-table-6-1.csv",)),
+    published=Printed(("dmm-2023-table-6-1.csv",), _as_printed),
     figure=_figure,
     reproduces=("2023-04: Table 6.1",),
     headline=_headline,

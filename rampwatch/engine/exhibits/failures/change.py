@@ -8,8 +8,10 @@ from rampwatch.engine.areas import areas_label, by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.frequency import monthly
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.months import period_label, shift
 from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
@@ -39,7 +41,7 @@ def _query(view: View) -> pd.DataFrame:
         view.note(f"{areas_label(areas)}: only the months with results in both years are compared.")
     if len(unknown_then):
         view.note(f"{areas_label(unknown_then['area'])}: some results of a year earlier are unknown, and left out.")
-    shared.note_caveats(view)
+    note_caveats(view)
 
     kept = paired[paired["is_matched"] | ~comparable].drop(columns="month")
     totals = kept.groupby(["area", "test", "direction"], as_index=False).sum(min_count=1)
@@ -48,9 +50,14 @@ def _query(view: View) -> pd.DataFrame:
     return totals.assign(year_earlier_pct=earlier_pct, failed_pct=failed_pct, change_pct=failed_pct - earlier_pct)
 
 
+def _printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    view.note("DMM rounds each figure separately, so a printed change can differ by 0.1 from that of its parts.")
+    return rows[rows["direction"] == view[DIRECTION]]
+
+
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     names = charts.area_labels(by_name(rows["area"]))
-    tests = [test for test in shared.TEST_COLOURS if (rows["test"] == test).any()]
+    tests = [test for test in TEST_COLOURS if (rows["test"] == test).any()]
     top = max(rows[["year_earlier_pct", "failed_pct"]].max().max(), 0.1)
     figure, panels = charts.panels(
         [f"{test.capitalize()} test" for test in tests],
@@ -75,14 +82,17 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, view: View, decimals: int) ->
     links = np.column_stack([then, now, np.full(len(rows), np.nan)]).ravel()
     line = {"color": charts.GREY, "width": 2}
     panel.add(go.Scatter(x=links, y=np.repeat(names, 3), mode="lines", line=line, hoverinfo="skip", showlegend=False))
-    for values, months, marker in (
-        (then, _year_earlier(view), {"symbol": "circle-open", "size": 11, "color": charts.ORANGE, "line_width": 2}),
-        (now, view.months, {"size": 8, "color": charts.BLUE}),
+    test = rows["test"].iloc[0]
+    for values, name, marker in (
+        (
+            then,
+            period_label(_year_earlier(view)),
+            {"symbol": "circle-open", "size": 11, "color": charts.GREY, "line_width": 2},
+        ),
+        (now, f"{period_label(view.months)}, {test} test", {"size": 8, "color": TEST_COLOURS[test]}),
     ):
         hover = f"%{{y}}: %{{x:.{decimals}f}}% of intervals"
-        panel.add(
-            go.Scatter(x=values, y=names, mode="markers", marker=marker, name=period_label(months), hovertemplate=hover)
-        )
+        panel.add(go.Scatter(x=values, y=names, mode="markers", marker=marker, name=name, hovertemplate=hover))
     changes = [
         "n/a" if pd.isna(change) else f"{change:+.{decimals}f}" if round(change, decimals) else f"{0:.{decimals}f}"
         for change in rows["change_pct"]
@@ -105,14 +115,13 @@ CHANGE = Exhibit(
     title="Change in failures from a year earlier",
     method=(
         "The percentage of 15-minute intervals failed in the final (T-40) run, against the same months a year "
-        f"earlier. The change is in percentage points. {shared.COUNTING}\n\n"
-        "DMM rounds each published figure separately, so a printed change can differ by 0.1 from that of its parts."
+        f"earlier. The change is in percentage points. {shared.COUNTING}"
     ),
     key=("area", "test", "direction"),
     values=("year_earlier_pct", "failed_pct", "change_pct"),
     needs=(TEST_TABLES,),
     query=_query,
-    published=Printed(("dmm-2025-failure-change.csv",), lambda rows, view: rows[rows["direction"] == view[DIRECTION]]),
+    published=Printed(("dmm-2025-failure-change.csv",), _printed),
     figure=_figure,
     settings=(DIRECTION, *SETTINGS),
     reproduces=("2025-Q2: Figures 2.9 and 2.10",),

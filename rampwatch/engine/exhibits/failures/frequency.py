@@ -1,6 +1,7 @@
 """How often and by how much each area failed, by month."""
 
 from collections.abc import Iterable
+from itertools import product
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -8,8 +9,10 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.heatmap import heatmaps
 from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
+from rampwatch.engine.exhibits.terms import report_name
 from rampwatch.engine.methods.sufficiency import DIRECTIONS, LIMITING_TESTS, TESTS
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
@@ -38,8 +41,7 @@ _UNITS = {
 }
 _METHOD = (
     f"Failures in the final (T-40) run. {shared.COUNTING} The mean shortfall runs over the failed intervals whose "
-    "size is known. The balancing test counts hours. A frequency of 0.0 means some failures, but under 0.05%.\n\n"
-    "Published figures are DMM's own: counts in the April 2023 report, and percentages in the Q2 2025 report."
+    "size is known. The balancing test counts hours. A frequency of 0.0 means some failures, but under 0.05%."
 )
 
 
@@ -64,7 +66,7 @@ def monthly(view: View, tests: Iterable[str] = TESTS, directions: Iterable[str] 
 
 
 def _all_query(view: View) -> pd.DataFrame:
-    shared.note_caveats(view)
+    note_caveats(view)
     return monthly(view)
 
 
@@ -73,23 +75,29 @@ def _one_query(view: View) -> pd.DataFrame:
     if rows.empty:
         view.note(f"There is no final (T-40) result of the {shared.chosen_test(view)} for these areas and months.")
         if view[TEST] == "feasibility":
-            view.note("That test needs the network model, so its results can only be imported, as rse_results.")
+            view.note("That test needs the network model, so its results can only be imported (table rse_results).")
     else:
-        shared.note_caveats(view)
+        note_caveats(view)
     return rows
 
 
-def _with_zeros(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+def with_zeros(rows: pd.DataFrame) -> pd.DataFrame:
     """A dash in the report is a known zero, unlike a cell that is illegible or before the area joined."""
     rows = rows.copy()
     rows.loc[rows["status"] == "no_failures", ["failed_intervals", "failed_pct"]] = 0
     return rows
 
 
+def _printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    view.note("DMM's April 2023 report prints counts of intervals, and its Q2 2025 report percentages.")
+    return with_zeros(rows)
+
+
 def _chosen(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     if view[TEST] not in LIMITING_TESTS:
         view.note(f"The reports print no results of the {view[TEST]} test.")
-    return _with_zeros(rows, view).loc[(rows["test"] == view[TEST]) & (rows["direction"] == view[DIRECTION])]
+        return rows.head(0)
+    return _printed(rows, view).loc[(rows["test"] == view[TEST]) & (rows["direction"] == view[DIRECTION])]
 
 
 def _cells(rows: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, str]:
@@ -103,7 +111,7 @@ def _cells(rows: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, str]:
 
 
 def _by_report(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    return {f"{report} report": part for report, part in rows.groupby("report")} if "report" in rows else {"": rows}
+    return {report_name(report): part for report, part in rows.groupby("report")} if "report" in rows else {"": rows}
 
 
 def _all_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -111,7 +119,8 @@ def _all_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         {
             f"{DIRECTION.choices[direction].capitalize()} {test} test, {report}".rstrip(", "): _cells(part, "frequency")
             for report, printed in _by_report(rows).items()
-            for (test, direction), part in printed.groupby(["test", "direction"])
+            for direction, test in product(DIRECTIONS, TESTS)
+            if len(part := printed[(printed["test"] == test) & (printed["direction"] == direction)])
         }
     )
 
@@ -156,7 +165,7 @@ FREQUENCY = Exhibit(
     values=_VALUES,
     needs=(TEST_TABLES,),
     query=_all_query,
-    published=Printed(("dmm-failures.csv",), _with_zeros),
+    published=Printed(("dmm-failures.csv",), _printed),
     figure=_all_figure,
     settings=SETTINGS,
 )

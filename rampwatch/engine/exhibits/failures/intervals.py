@@ -12,8 +12,11 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
-from rampwatch.engine.months import first_day, month_label, parse_month, shift
+from rampwatch.engine.exhibits.layouts import date_axis
+from rampwatch.engine.exhibits.terms import INTERVAL_START
+from rampwatch.engine.months import month_label, parse_month
 from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
@@ -74,19 +77,18 @@ def _query(view: View) -> pd.DataFrame:
     )
     if rows.empty:
         view.note(f"No failure of the {shared.chosen_test(view)} is known in these areas and months.")
-        shared.note_caveats(view)
+        note_caveats(view)
     return rows
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    months = in_cell(view).months
     where = f": {charts.safe(area_name(cell[0]))}, {month_label(cell[1])}" if (cell := view[CELL]) else ""
     figure = charts.new(
         330,
-        x="Start of the interval (market clock)",
+        x=INTERVAL_START,
         y="Shortfall (MW)",
         title_text=f"Failures of the {shared.chosen_test(view)}{where}",
-        xaxis={"type": "date", "range": [first_day(months[0]), first_day(shift(months[-1], 1))]},
+        xaxis=date_axis(in_cell(view).months),
         yaxis={"rangemode": "tozero"},
     )
     for area in by_name(rows["area"]):
@@ -113,7 +115,7 @@ FAILED_INTERVALS = Exhibit(
     title="Failed intervals",
     method=(
         f"Each failure in the final (T-40) run. {shared.COUNTING} Requirement and capability are the recomputed ones, "
-        "and `basis` says whether the failure was reported or recomputed."
+        "and each row says whether its failure was reported or recomputed."
     ),
     key=("area", "interval_start", "test", "direction"),
     values=("trade_day", "hour_ending", "interval_of_hour", "requirement_mw", "capability_mw", "shortfall_mw", "basis"),

@@ -8,6 +8,8 @@ from rampwatch.engine.clock import market_zone, trade_day_and_hour
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.caveats import note_caveats
+from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, DIRECTIONS, RUNS, SIGN, TESTS
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
@@ -28,7 +30,7 @@ _RULES = (
 
 
 def _results_query(view: View) -> pd.DataFrame:
-    shared.note_caveats(view, all_runs=True)
+    note_caveats(view, all_runs=True)
     # A quarter of the whole market is millions of rows, and categories keep them small and quick to sort.
     labels = {"area": view.areas, "run": RUNS, "test": TESTS, "direction": DIRECTIONS}
     casts = [f"{name}::ENUM({', '.join(map(literal, sorted(values)))}) AS {name}" for name, values in labels.items()]
@@ -57,7 +59,7 @@ def _results_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     width=0.9 * 86_400_000,
                     customdata=counts,
                     name=f"{test.capitalize()} test",
-                    marker={"color": shared.TEST_COLOURS[test], "line_width": 0},
+                    marker={"color": TEST_COLOURS[test], "line_width": 0},
                     hovertemplate=f"%{{x|%d %b %Y}}: %{{customdata}} {shared.DIRECTION.choices[direction]}",
                 )
             )
@@ -69,8 +71,8 @@ RESULTS = Exhibit(
     name="test-results",
     title="Test results by interval and run",
     method=(
-        f"{_RULES}\n\n`failed` and `shortfall_mw` are as they count. {shared.COUNTING} Requirement and capability are "
-        "always the recomputed ones. An empty cell is unknown."
+        f"{_RULES}\n\nThe outcome and the shortfall are those that count. {shared.COUNTING} "
+        "Requirement and capability are always the recomputed ones. An empty cell is unknown."
     ),
     key=_KEY,
     values=(*_SIZES, *_FLAGS),
@@ -118,8 +120,8 @@ DISAGREEMENTS = Exhibit(
     name="test-disagreements",
     title="Results on which the market's report and the recomputation disagree",
     method=(
-        "Each interval, run, test and direction in which `rse_results` says passed and the test recomputed from "
-        f"`rse_inputs` fails, or the reverse. Every other exhibit counts the reported result.\n\n{_RULES}"
+        "Each interval, run, test and direction that the market reported as passed and that fails when recomputed "
+        f"from the test inputs, or the reverse. Every other exhibit counts the reported result.\n\n{_RULES}"
     ),
     key=_KEY,
     values=("reported_failed", "recomputed_failed", "requirement_mw", "capability_mw", "is_invalid"),

@@ -83,10 +83,10 @@ def _query(view: View) -> pd.DataFrame:
     ]
     if not rows:
         when = f" at {start:{UTC_FORMAT}}" if start else ""
-        reason = "needs the network model" if test == "feasibility" else f"has no terms in rse_inputs{when}"
+        reason = "needs the network model" if test == "feasibility" else f"has no terms in the test inputs{when}"
         view.note(f"The {shared.chosen_test(view)} {reason}, so it cannot be broken down.")
     elif absent := [run for run in RUNS if run not in set(runs["run"])]:
-        view.note(f"rse_inputs has no {' or '.join(absent)} run of this interval.")
+        view.note(f"The test inputs have no {' or '.join(absent)} run of this interval.")
     return pd.DataFrame(rows, columns=[*WATERFALL.key, *WATERFALL.values])
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.results import limits
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, number
@@ -18,7 +19,7 @@ SIDE = choice(
     "An upward failure limits imports, and a downward one limits exports.",
     selects=True,
 )
-MARKETS = {"fmm": "15-minute", "rtd": "5-minute"}
+MARKETS = {market: MARKET_NAMES[market] for market in ("fmm", "rtd")}
 MARKET = choice("transfer_market", "Market", MARKETS, "The market whose transfers are shown.", selects=True)
 TOLERANCE = number(
     "limit_tolerance_mw",
@@ -67,7 +68,7 @@ def note_limit_gaps(view: View, rows: pd.DataFrame, side: str) -> None:
             "for lack of the base transfer or the previous 15-minute transfer."
         )
     if count := (intervals["capacity_mw"].isna() & ~unknown).sum():
-        view.note(f"Without {side}_capacity_mw, the limit is taken as imposed in {count:,} failed intervals.")
+        view.note(f"The {side} capacity is missing in {count:,} failed intervals, so their limit counts as imposed.")
 
 
 def imposed(view: View, rows: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.overview import checks, data_checks, measures
+from rampwatch.engine.exhibits.overview.thresholds import THRESHOLDS
 from rampwatch.engine.results.view import View
 
 KINDS = {
@@ -82,6 +83,6 @@ ATTENTION = Exhibit(
     needs=(measures.TABLES,),
     query=_query,
     figure=_figure,
-    settings=(*measures.SETTINGS, *checks.THRESHOLDS),
+    settings=(*measures.SETTINGS, *THRESHOLDS),
     keep=True,
 )

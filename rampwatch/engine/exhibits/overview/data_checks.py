@@ -11,12 +11,15 @@ import pandas as pd
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.overview import measures
-from rampwatch.engine.exhibits.overview.checks import MISSING_PCT, STALE_DAYS, Finding
+from rampwatch.engine.exhibits.overview.checks import Finding
+from rampwatch.engine.exhibits.overview.thresholds import MISSING_PCT, STALE_DAYS
 from rampwatch.engine.exhibits.quality import findings
 from rampwatch.engine.months import first_day, last_day
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import Files
 from rampwatch.engine.store.schema import Table
+
+_WORDS = {"rse_inputs": "test input", "forecasts": "forecast", "transfers": "transfer", "actuals": "actual load"}
 
 
 def unknown_results(view: View) -> Iterator[Finding]:
@@ -36,9 +39,7 @@ def missing_data(view: View) -> Iterator[Finding]:
     newest = max(last_days.values())
     for (table, area), day in last_days.items():
         if (behind := (newest - day).days) > view[STALE_DAYS]:
-            sentence = (
-                f"The {table} data of {area_name(area)} ends on {day:%Y-%m-%d}, {behind:,} days before the newest."
-            )
+            sentence = f"{_data_of(table, area)} ends on {day:%Y-%m-%d}, {behind:,} days before the newest."
             yield Finding("stale_data", area, _damped(behind / view[STALE_DAYS]), sentence, "data", {})
 
     gaps = findings(replace(view, notes=[]), tables).query("kind == 'gap'")
@@ -48,10 +49,12 @@ def missing_data(view: View) -> Iterator[Finding]:
         closes = pd.Timestamp(min(newest.date(), last_day(view.months[-1])) + timedelta(days=1), tz=zone)
         hours = _hours_covered(rows["start"].clip(opens, closes), rows["end"].clip(opens, closes))
         if (share := 100 * hours / ((closes - opens) / pd.Timedelta(hours=1))) > view[MISSING_PCT]:
-            sentence = (
-                f"The {table} data of {area_name(area)} has gaps of {hours:,.0f} hours, {share:.1f}% of the period."
-            )
+            sentence = f"{_data_of(table, area)} has gaps of {hours:,.0f} hours, {share:.1f}% of the period."
             yield Finding("missing_data", area, _damped(share / view[MISSING_PCT]), sentence, "data", {})
+
+
+def _data_of(table: str, area: str) -> str:
+    return f"The {_WORDS.get(table, table)} data of {area_name(area)}"
 
 
 def _last_days(view: View, table: Table) -> dict[str, pd.Timestamp]:

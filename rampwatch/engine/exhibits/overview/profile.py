@@ -1,46 +1,64 @@
 """An area's failures of both tests in both directions, on one chart."""
 
 from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.failures.frequency import FREQUENCY
-from rampwatch.engine.months import month_label
+from rampwatch.engine.exhibits.core.exhibit import Printed
+from rampwatch.engine.exhibits.failures.frequency import FREQUENCY, with_zeros
+from rampwatch.engine.exhibits.terms import DIRECTION_NAMES, TEST_COLOURS
+from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
+from rampwatch.engine.months import month_label, month_range, period_label
 from rampwatch.engine.results.view import View
 
-_BARS = {
-    ("flexibility", "up"): charts.RED,
-    ("capacity", "up"): charts.ORANGE,
-    ("flexibility", "down"): charts.BLUE,
-    ("capacity", "down"): charts.SKY,
-}
+_PATTERNS = {"up": "", "down": "/"}
+
+
+def _printed_shares(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+    """A report of counts has no share for a month with failures, and its other months would pass for a clean record."""
+    counted = rows["report"] == "2023-04"
+    if counted.any():
+        view.note("The April 2023 report counts intervals, so its months are on the Failures page only.")
+    return with_zeros(rows[~counted])
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    if (known := rows.dropna(subset="failed_pct")).empty:
+    known = rows[rows["test"].isin(LIMITING_TESTS)].dropna(subset="failed_pct")
+    if known.empty:
         raise NoDataError("No share of failed intervals is known for these areas and months.")
-    if len(known) < len(rows) and "report" in rows:
-        view.note("The April 2023 report counts intervals, so its months are on the Failures page only.")
-    axis = {"type": "category", "categoryarray": [month_label(month) for month in sorted(set(known["month"]))]}
-    figure, panels = charts.area_panels(
-        known, x="", y="Failed intervals (%)", xaxis=axis, yaxis={"rangemode": "nonnegative"}
-    )
+    months = [month_label(month) for month in month_range(known["month"].min(), known["month"].max())]
+    most_ticks = 12 if known["area"].nunique() == 1 else 3
+    axis = {"type": "category", "categoryarray": months, "range": [-0.5, len(months) - 0.5], "tickangle": 0}
+    axis["dtick"] = -(-len(months) // most_ticks)
+    figure, panels = charts.area_panels(known, x="", y="% of 15-minute intervals", xaxis=axis)
     for panel, part in panels:
-        for (test, direction), colour in _BARS.items():
+        for direction, test in product(_PATTERNS, LIMITING_TESTS):
             bars = part[(part["test"] == test) & (part["direction"] == direction)]
             panel.add(
                 go.Bar(
                     x=bars["month"].map(month_label),
                     y=bars["failed_pct"],
-                    name=f"{direction.capitalize()}ward {test}",
-                    marker_color=colour,
+                    name=f"{DIRECTION_NAMES[direction].capitalize()} {test} test",
+                    marker={"color": TEST_COLOURS[test], "pattern_shape": _PATTERNS[direction]},
                     hovertemplate="%{x}: %{y:.2f}% of intervals",
                 )
             )
-    return figure
+        if not part["failed_pct"].any():
+            reason = "Under 0.05% in every month" if (part["status"] == "failed").any() else "No known failure"
+            place = {"xref": f"x{panel.suffix} domain", "yref": f"y{panel.suffix} domain", "x": 0.5, "y": 0.5}
+            figure.add_annotation(text=reason, showarrow=False, **place)
+    return figure.update_yaxes(rangemode="nonnegative")
 
 
-AREA_FAILURES = replace(FREQUENCY, name="area-failures", title="Test failures by month", figure=_figure, reproduces=())
+AREA_FAILURES = replace(
+    FREQUENCY,
+    name="area-failures",
+    title="Test failures by month",
+    figure=_figure,
+    published=Printed(("dmm-failures.csv",), _printed_shares),
+    period=lambda rows: period_label(sorted(set(rows["month"]))),
+)

@@ -8,6 +8,12 @@ from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
+from rampwatch.engine.exhibits.terms import (
+    INTERVAL_START,
+    METHOD_COLOURS,
+    METHOD_NAMES,
+)
 from rampwatch.engine.exhibits.uncertainty import shared
 from rampwatch.engine.exhibits.uncertainty.performance import scores
 from rampwatch.engine.methods.challenger import CALIBRATION_DAYS, MIN_CALIBRATION_DAYS, MIN_TRAINING_DAYS
@@ -22,8 +28,7 @@ _METHOD = (
     "stray, given errors that ended at least 60 minutes earlier and the forecasts so far. Each day its band is "
     f"rescaled so that it would have met the target over the last {CALIBRATION_DAYS} days."
 )
-_NAMES = {"histogram": "Histogram", "mosaic": "Mosaic", "challenger": "Challenger (ours)"}
-_COLOURS = shared.COLOURS | {"challenger": charts.ORANGE}
+_METHODS = ("histogram", "mosaic", "challenger")
 _MOST_INTERVALS = 40_000  # Beyond it a browser crawls, and the chart shows days.
 
 # Every method is scored on the intervals in which all three have a requirement.
@@ -62,23 +67,23 @@ def _requirements(view: View) -> pd.DataFrame:
 def _requirements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     daily = len(rows) > _MOST_INTERVALS
     figure, panels = charts.area_panels(
-        rows, x="Interval start (market clock)", y="MW (downward below 0)", columns=2, xaxis={"type": "date"}
+        rows, x=INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis={"type": "date"}
     )
     for panel, part in panels:
         values = part.set_index("interval_start")[["up_mw", "down_mw"]].asfreq("15min")
         values.index = wall_clock(values.index, market_zone(part["area"].iloc[0]))
         values = values.resample("D").mean() if daily else values
-        for (direction, sign), colour in zip(shared.SIGNS, (charts.ORANGE, charts.SKY), strict=True):
+        for direction, sign in shared.SIGNS:
             line = go.Scatter(
                 x=values.index.as_unit("ms").asi8.astype(float),
                 y=sign * values[f"{direction}_mw"].astype(np.float32),
-                name=f"{direction.capitalize()}ward{', daily mean' if daily else ''}",
+                name=METHOD_NAMES["challenger"] + (", daily mean" if daily else ""),
                 mode="lines",
-                line={"color": colour, "width": 1, "shape": "hv"},
-                hovertemplate="%{y:,.0f} MW",
+                line={"color": METHOD_COLOURS["challenger"], "width": 1, "shape": "hv"},
+                hovertemplate=f"{direction.capitalize()}ward: %{{y:,.0f}} MW<extra></extra>",
             )
             panel.add(line)
-    return figure.update_layout(hovermode="x unified")
+    return figure.update_layout(hovermode="x unified", showlegend=True)
 
 
 def _scored(view: View, groups: str) -> pd.DataFrame:
@@ -110,8 +115,8 @@ _COLUMNS = {
 
 
 def _comparison_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    rows = rows.sort_values("method", key=lambda methods: methods.map(list(_NAMES).index), kind="stable")
-    return table_figure(rows.assign(method=rows["method"].map(_NAMES)), _COLUMNS)
+    rows = rows.sort_values("method", key=lambda methods: methods.map(_METHODS.index), kind="stable")
+    return table_figure(rows.assign(method=rows["method"].map(METHOD_NAMES)), _COLUMNS)
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -132,20 +137,17 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 
 def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    step = 1 if rows["area"].nunique() == 1 else 4
-    figure, panels = charts.area_panels(
-        rows, x=shared.HOUR_ENDING, y="MW (downward below 0)", xaxis=charts.hour_axis(step)
-    )
+    figure, panels = hour_panels(rows, shared.MIRRORED_AXIS)
     for panel, part in panels:
-        for method, name in _NAMES.items():
-            hours = part[part["method"] == method].set_index("hour_ending").reindex(range(1, 25))
+        for method in _METHODS:
+            hours = every_hour(part[part["method"] == method])
             for direction, sign in shared.SIGNS:
                 line = go.Scatter(
                     x=hours.index,
                     y=sign * hours[f"mean_{direction}_mw"],
-                    name=name,
+                    name=METHOD_NAMES[method],
                     mode="lines",
-                    line={"color": _COLOURS[method], "dash": "dot" if method == "histogram" else "solid"},
+                    line={"color": METHOD_COLOURS[method], "dash": "dot" if method == "histogram" else "solid"},
                     customdata=hours["coverage_pct"],
                     hovertemplate="Hour ending %{x}: %{y:,.0f} MW<br>Coverage %{customdata:.1f}%",
                 )

@@ -5,6 +5,11 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
+from rampwatch.engine.exhibits.terms import (
+    METHOD_COLOURS,
+    METHOD_NAMES,
+)
 from rampwatch.engine.exhibits.uncertainty import shared
 from rampwatch.engine.methods.inference import coverage_interval
 from rampwatch.engine.results.uncertainty import TARGET
@@ -57,10 +62,10 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             x=coverage,
             y=charts.area_labels(part["area"]),
             orientation="h",
-            name=method.capitalize(),
+            name=METHOD_NAMES[method],
             mode="markers",
             marker={
-                "color": shared.COLOURS[method],
+                "color": METHOD_COLOURS[method],
                 "size": 8,
                 "symbol": "circle" if method == "mosaic" else "diamond",
             },
@@ -76,12 +81,11 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    step = 1 if rows["area"].nunique() == 1 else 4
-    figure, panels = charts.area_panels(rows, x=shared.HOUR_ENDING, y=_AXIS, xaxis=charts.hour_axis(step))
+    figure, panels = hour_panels(rows, _AXIS)
     for panel, part in panels:
         for method in _METHODS:
-            hours = part[part["method"] == method].set_index("hour_ending").reindex(range(1, 25))
-            name, colour = method.capitalize(), shared.COLOURS[method]
+            hours = every_hour(part[part["method"] == method])
+            name, colour = METHOD_NAMES[method], METHOD_COLOURS[method]
             low, high = hours["coverage_low_pct"], hours["coverage_high_pct"]
             panel.band(hours.index, low, high, f"{name}, 95% interval", colour)
             line = go.Scatter(

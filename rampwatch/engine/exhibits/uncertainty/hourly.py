@@ -8,6 +8,10 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
+from rampwatch.engine.exhibits.terms import (
+    METHOD_COLOURS,
+)
 from rampwatch.engine.exhibits.uncertainty import shared
 from rampwatch.engine.methods.uncertainty import COMPONENTS, DIRECTIONS
 from rampwatch.engine.results.view import View
@@ -43,9 +47,8 @@ def _by_hour(view: View, columns: dict[str, str], rows: str = "intervals") -> pd
 
 
 def _hour_panels(rows: pd.DataFrame) -> tuple[go.Figure, Iterator[tuple[charts.Panel, pd.DataFrame]]]:
-    axis = charts.hour_axis(1 if rows["area"].nunique() == 1 else 4)
-    figure, panels = charts.area_panels(rows, x=shared.HOUR_ENDING, y="MW (downward below 0)", xaxis=axis)
-    return figure, ((panel, part.set_index("hour_ending").reindex(range(1, 25))) for panel, part in panels)
+    figure, panels = hour_panels(rows, shared.MIRRORED_AXIS)
+    return figure, ((panel, every_hour(part)) for panel, part in panels)
 
 
 def _mirrored(panel: charts.Panel, rows: pd.DataFrame, column: str, name: str, line: dict[str, Any]) -> None:
@@ -55,7 +58,7 @@ def _mirrored(panel: charts.Panel, rows: pd.DataFrame, column: str, name: str, l
         if f"{stem}_min_mw" in rows:
             low, high = sign * rows[f"{stem}_min_mw"], sign * rows[f"{stem}_max_mw"]
             panel.band(rows.index, low, high, f"{name} range", line["color"])
-        hover = f"{name}, {direction}<br>Hour ending %{{x}}: mean %{{y:,.1f}} MW<extra></extra>"
+        hover = f"{name}, {direction}ward<br>Hour ending %{{x}}: mean %{{y:,.1f}} MW<extra></extra>"
         panel.add(
             go.Scatter(
                 x=rows.index, y=sign * rows[f"{stem}_mw"], name=name, mode="lines", line=line, hovertemplate=hover
@@ -103,7 +106,7 @@ def _components_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         for component, colour in _COMPONENT_COLOURS.items():
             if part[f"{component}_up_mw"].notna().any():
                 _mirrored(panel, part, component, component.capitalize(), {"color": colour})
-        _mirrored(panel, part, "mosaic", "Net load (mosaic)", {"color": shared.COLOURS["mosaic"], "dash": "dash"})
+        _mirrored(panel, part, "mosaic", "Net load (mosaic)", {"color": METHOD_COLOURS["mosaic"], "dash": "dash"})
     return figure
 
 
@@ -119,7 +122,7 @@ BANDS = Exhibit(
     query=lambda view: _by_hour(view, _BANDS),
     figure=_bands_figure,
     settings=shared.SETTINGS,
-    reproduces=("2023-04: Figure 4.4, even Figures 4.6 to 4.48", "2025-Q2: Figures 5.5 to 5.27"),
+    reproduces=("2023-04: even Figures 4.4 to 4.20 and 4.24 to 4.48", "2025-Q2: Figures 5.5 to 5.27"),
 )
 
 ERRORS = Exhibit(

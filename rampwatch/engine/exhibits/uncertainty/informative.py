@@ -10,9 +10,13 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label, by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.terms import (
+    DIRECTION_NAMES,
+    HOUR_ENDING,
+)
 from rampwatch.engine.exhibits.uncertainty import shared
 from rampwatch.engine.methods import inference
-from rampwatch.engine.methods.uncertainty import DIRECTIONS, MIN_DAYS
+from rampwatch.engine.methods.uncertainty import MIN_DAYS
 from rampwatch.engine.results import significance
 from rampwatch.engine.results.significance import REGRESSION
 from rampwatch.engine.results.uncertainty import TARGET
@@ -20,9 +24,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
-DIRECTION = choice(
-    "mosaic_direction", "Direction", {d: f"{d}ward" for d in DIRECTIONS}, "The requirement shown.", selects=True
-)
+DIRECTION = choice("mosaic_direction", "Direction", DIRECTION_NAMES, "The requirement shown.", selects=True)
 
 _HOURS = range(1, 25)
 _SKILL = ("skill_pct", "skill_low_pct", "skill_high_pct")
@@ -38,7 +40,7 @@ def _heatmap(
     def grid(column: str) -> np.ndarray:
         return rows.pivot(index="area", columns="hour_ending", values=column).reindex(areas, columns=_HOURS).to_numpy()
 
-    figure = charts.by_area(areas, x=shared.HOUR_ENDING, row_height=24, xaxis=charts.hour_axis())
+    figure = charts.by_area(areas, x=HOUR_ENDING, row_height=24, xaxis=charts.hour_axis())
     figure.update_layout(height=max(figure.layout.height, 260), yaxis_showgrid=False)
     figure.add_heatmap(
         x=list(_HOURS),

@@ -6,6 +6,10 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.terms import (
+    METHOD_COLOURS,
+    METHOD_NAMES,
+)
 from rampwatch.engine.exhibits.uncertainty import shared
 from rampwatch.engine.exhibits.uncertainty.performance import BY_METHOD, scores
 from rampwatch.engine.methods.uncertainty import ADVISORY_LEAD_MINUTES, rse_lead_minutes
@@ -34,8 +38,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             go.Scatter(
                 x=mean.index,
                 y=mean,
-                name=method.capitalize(),
-                line_color=shared.COLOURS[method],
+                name=METHOD_NAMES[method],
+                line_color=METHOD_COLOURS[method],
                 mode="lines+markers",
                 hovertemplate="Interval %{x}: %{y:.1f}%",
             )

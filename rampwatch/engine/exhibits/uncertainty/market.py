@@ -23,7 +23,7 @@ _COLUMNS = {
 
 def _query(view: View) -> pd.DataFrame:
     if not (areas := shared.supplying_areas(view)):
-        view.note("rse_inputs has no uncertainty_up_mw and uncertainty_down_mw for these areas.")
+        view.note("The test inputs of these areas do not supply the market's own uncertainty requirement.")
         return pd.DataFrame(columns=list(_COLUMNS))
     return shared.query(
         view.narrow(areas),
@@ -41,7 +41,7 @@ def _query(view: View) -> pd.DataFrame:
 DIFFERENCE = Exhibit(
     name="uncertainty-market-difference",
     title="The market's uncertainty requirement against ours",
-    method="The requirement that rse_inputs gives for the final (T-40) run, against the one that we compute under "
+    method="The requirement that the test inputs give for the final (T-40) run, against the one that we compute under "
     "the same day's rules, over the intervals that have both.",
     key=("area", "direction"),
     values=tuple(_COLUMNS)[2:],

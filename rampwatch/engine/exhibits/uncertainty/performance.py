@@ -7,6 +7,11 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.terms import (
+    METHOD_COLOURS,
+    METHOD_NAMES,
+    report_name,
+)
 from rampwatch.engine.exhibits.uncertainty import printed, shared
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
@@ -59,9 +64,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         figure.add_scatter(
             x=part["coverage_pct"],
             y=charts.area_labels(part["area"]),
-            name=f"{method.capitalize()}{f', {report}' if report else ''}",
+            name=METHOD_NAMES[method] + (f", {report_name(report)}" if report else ""),
             mode="markers",
-            marker={"color": shared.COLOURS[method], "size": 10, "symbol": symbol},
+            marker={"color": METHOD_COLOURS[method], "size": 10, "symbol": symbol},
             customdata=part[["mean_up_mw", "mean_down_mw"]],
             hovertemplate="%{y}: %{x:.1f}%<br>Mean %{customdata[0]:,.0f} MW up, %{customdata[1]:,.0f} MW down",
         )
@@ -72,7 +77,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     target, period = view[TARGET], ""
     if "report" in rows:
-        target, period = 95, f", {rows['report'].max()}"
+        target, period = 95, f", {report_name(rows['report'].max())}"
         rows = rows[rows["report"] == rows["report"].max()]
     rows = rows.dropna(subset="coverage_pct")
     mosaic, histogram = (rows[rows["method"] == method].set_index("area") for method in ("mosaic", "histogram"))
@@ -116,8 +121,8 @@ PERFORMANCE = Exhibit(
     title="Coverage of realised net load error",
     method="Coverage is the share of 5-minute errors, against the current forecast, that lay within the upward and "
     "downward requirement. The interval score is the requirement's width plus 40 times any amount outside it "
-    "(at a 95% target), averaged; lower is better. The method `market` is the market's own requirement, where "
-    "rse_inputs supplies it.",
+    "(at a 95% target), averaged; lower is better. The market's own requirement is scored too, where "
+    "the test inputs supply it.",
     key=("area", "method"),
     values=("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations"),
     needs=(FORECASTS,),

@@ -10,12 +10,15 @@ Columns = dict[str, tuple[str, str]]
 
 
 def mean_columns(digits: int, *, coverage: bool) -> Columns:
-    measures = [("up_mw", "up (MW)"), ("down_mw", "down (MW)"), ("coverage_pct", "coverage (%)")]
-    return {"area": ("Balancing area", "{}")} | {
+    measures = [("up_mw", "upward (MW)"), ("down_mw", "downward (MW)"), ("coverage_pct", "coverage (%)")]
+    columns = {
         f"{method}_{name}": (f"{method.capitalize()} {heading}", f"{{:z,.{digits}f}}")
         for name, heading in measures[: 2 + coverage]
         for method in ("histogram", "mosaic", "difference")
     }
+    if coverage:
+        columns["difference_coverage_pct"] = ("Difference (points)", f"{{:z,.{digits}f}}")
+    return {"area": ("Balancing area", "{}")} | columns
 
 
 def exceedance_columns(percent_digits: int) -> Columns:
@@ -51,13 +54,17 @@ def as_performance(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 
 def _as_printed(name: str, cited: str, title: str, columns: Columns, remark: str) -> Exhibit:
+    def with_remark(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+        view.note(remark)
+        return rows
+
     return Exhibit(
         name=name,
         title=title,
-        method=f"DMM's own figures, with its rounding; nothing here is computed. {remark}",
+        method="DMM's own figures, with its rounding; nothing here is computed.",
         key=("area",),
         values=tuple(columns)[1:],
-        published=Printed((f"{name}.csv",)),
+        published=Printed((f"{name}.csv",), with_remark),
         figure=lambda rows, view: table_figure(rows, columns),
         reproduces=(cited,),
     )

@@ -7,6 +7,9 @@ import plotly.graph_objects as go
 from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.terms import (
+    INTERVAL_START,
+)
 from rampwatch.engine.exhibits.uncertainty import shared
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
@@ -34,7 +37,7 @@ def _query(view: View) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     daily = len(rows) > _MOST_INTERVALS
     figure, panels = charts.area_panels(
-        rows, x="Interval start (market clock)", y="MW (downward below 0)", columns=2, xaxis={"type": "date"}
+        rows, x=INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis={"type": "date"}
     )
     for panel, part in panels:
         _draw(panel, _on_clock(part, daily))
@@ -64,7 +67,7 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame) -> None:
     for band, (name, style) in shared.BAND_STYLES.items():
         for direction, sign in shared.SIGNS:
             y = sign * rows[f"{band}_{direction}_mw"]
-            line(y, name, f"{name}, {direction}", line=style | {"width": 1, "shape": "hv"})
+            line(y, name, f"{name}, {direction}ward", line=style | {"width": 1, "shape": "hv"})
 
 
 REQUIREMENTS = Exhibit(

@@ -1,4 +1,4 @@
-"""What the uncertainty exhibits share: the day filter, caveats and colours."""
+"""What the uncertainty exhibits share: the day filter, caveats and line styles."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ import pandas as pd
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.clock import is_weekend
 from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.terms import METHOD_COLOURS
 from rampwatch.engine.methods.uncertainty import COMPONENTS, MIN_DAYS, MIN_WEEKEND_DAYS
 from rampwatch.engine.months import first_day, last_day
 from rampwatch.engine.results import uncertainty
@@ -23,15 +24,14 @@ DAYS = choice(
     "Which trade days to summarise. It does not change the samples.",
 )
 SETTINGS = (*uncertainty.SETTINGS, DAYS)
-COLOURS = {"histogram": charts.GREEN, "mosaic": charts.BLUE, "market": charts.PURPLE}
 BAND_STYLES: dict[str, tuple[str, dict[str, Any]]] = {
-    "histogram": ("Histogram", {"color": COLOURS["histogram"]}),
-    "mosaic": ("Mosaic", {"color": COLOURS["mosaic"]}),
+    "histogram": ("Histogram", {"color": METHOD_COLOURS["histogram"]}),
+    "mosaic": ("Mosaic", {"color": METHOD_COLOURS["mosaic"]}),
     "histogram_threshold": ("Histogram threshold", {"color": charts.RED, "dash": "dash"}),
     "seasonal_threshold": ("Seasonal threshold", {"color": charts.ORANGE, "dash": "dot"}),
 }
 SIGNS = (("up", 1), ("down", -1))
-HOUR_ENDING = "Hour ending (market clock)"
+MIRRORED_AXIS = "MW (downward below 0)"
 
 
 def query(view: View, sql: str, **bound: Any) -> pd.DataFrame:
@@ -81,7 +81,7 @@ def _note_caveats(view: View, counts: pd.DataFrame) -> None:
         "incomplete": "have no mosaic requirement: their current forecast lacks a component",
         "short": f"rest on a short sample (as little as {counts['shortest'].min():.0%} of its days)",
         "no_season": f"have no seasonal threshold: the 90 days before their quarter hold under {MIN_DAYS} days of data",
-        "advisory": "use the advisory 15-minute forecast as the current one, as their month has no rse forecast",
+        "advisory": "use the advisory 15-minute forecast as the current one, as their month has no evaluation forecast",
         "before_mosaic": "fall under the histogram rules; mosaic is shown under the 2023-02-01 rules for comparison",
     }
     note_counts(view, counts, caveats)
@@ -96,7 +96,7 @@ def note_counts(view: View, counts: pd.DataFrame, caveats: dict[str, str]) -> No
             share = f"{affected[column].sum():,} of {affected['total'].sum():,} intervals"
             view.note(f"{areas_label(affected['area'])}: {share} {text}.")
     if silent := set(view.areas) - set(counts["area"]):
-        view.note(f"{areas_label(silent)}: no rse or fmm_advisory forecast in these months, so no requirement.")
+        view.note(f"{areas_label(silent)}: no evaluation or advisory forecast in these months, so no requirement.")
 
 
 def reported_components(view: View, area: str) -> list[str]:

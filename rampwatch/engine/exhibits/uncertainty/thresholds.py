@@ -14,7 +14,7 @@ from rampwatch.engine.store.tables.net_load import FORECASTS
 _LIMITS = {
     "histogram_threshold_pct": ("Histogram threshold", charts.RED),
     "seasonal_threshold_pct": ("Seasonal threshold", charts.ORANGE),
-    "floor_pct": ("Floor of 0.1 MW", charts.BLUE),
+    "floor_pct": ("Floor of 0.1 MW", charts.GREY),
 }
 
 

@@ -1,0 +1,93 @@
+"""Whether the capacity and the flexibility test fail together."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.caveats import note_caveats
+from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.terms import TEST_COLOURS
+from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.view import View
+
+_OVERLAPS = {
+    "flexibility_only_pct": ("Flexibility test only", TEST_COLOURS["flexibility"]),
+    "capacity_only_pct": ("Capacity test only", TEST_COLOURS["capacity"]),
+    "both_pct": ("Both tests", charts.PURPLE),
+    "other_unknown_pct": ("One test, the other unknown", charts.GREY),
+}
+
+
+def _query(view: View) -> pd.DataFrame:
+    way = view[DIRECTION]
+    rows = shared.query(
+        view,
+        f"""
+        SELECT area, '{way}' AS direction, count(*) AS failed_intervals,
+            100 * count(*) FILTER (NOT capacity_{way}_failed) / count(*) AS flexibility_only_pct,
+            100 * count(*) FILTER (NOT flexibility_{way}_failed) / count(*) AS capacity_only_pct,
+            100 * count(*) FILTER (capacity_{way}_failed AND flexibility_{way}_failed) / count(*) AS both_pct,
+            100 * count(*) FILTER (capacity_{way}_failed IS NULL OR flexibility_{way}_failed IS NULL) / count(*)
+                AS other_unknown_pct
+        FROM outcomes WHERE run = 'T-40' AND failed_{way} GROUP BY area
+        """,
+    )
+    if rows.empty:
+        view.note(f"No area is known to have failed either test {DIRECTION.choices[way]} in these months.")
+    note_caveats(view)
+    return rows
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    rows = rows.sort_values("failed_intervals", ascending=False, kind="stable")
+    names = charts.area_labels(rows["area"])
+    figure = charts.new(
+        130 + max(22 * len(rows), 60),
+        x="% of the area's failed intervals",
+        barmode="stack",
+        title_text=f"{DIRECTION.choices[view[DIRECTION]].capitalize()} failures by concurrence of the two tests",
+        yaxis=charts.category_axis(names),
+        xaxis={"domain": [0, 0.68], "range": [0, 100]},
+        xaxis2={
+            "domain": [0.72, 1],
+            "anchor": "y",
+            "title_text": "Intervals with either failure",
+            "range": [0, 1.2 * rows["failed_intervals"].max()],
+        },
+    )
+    for column, (name, colour) in _OVERLAPS.items():
+        if column != "other_unknown_pct" or rows[column].any():
+            hover = "%{y}: %{x:.1f}%"
+            figure.add_bar(
+                x=rows[column], y=names, orientation="h", name=name, marker_color=colour, hovertemplate=hover
+            )
+    return figure.add_bar(
+        x=rows["failed_intervals"],
+        y=names,
+        xaxis="x2",
+        orientation="h",
+        marker_color=charts.GREY,
+        texttemplate="%{x:,}",
+        textposition="outside",
+        hovertemplate="%{y}: %{x:,} intervals<extra></extra>",
+        showlegend=False,
+    )
+
+
+CONCURRENCE = Exhibit(
+    name="failure-concurrence",
+    title="Capacity and flexibility failures by concurrence",
+    method=(
+        "Of the 15-minute intervals in which an area failed either test in the final (T-40) run, the share in which "
+        f"it failed each alone or both. Areas that never failed are left out. {shared.COUNTING}"
+    ),
+    key=("area", "direction"),
+    values=("failed_intervals", *_OVERLAPS),
+    needs=(TEST_TABLES,),
+    query=_query,
+    figure=_figure,
+    settings=(DIRECTION, *SETTINGS),
+    reproduces=("2023-04: Figures 3.9 and 3.10", "2025-Q2: Figures 2.11 and 2.12"),
+)

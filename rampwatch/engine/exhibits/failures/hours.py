@@ -1,0 +1,101 @@
+"""At what time of day the tests fail."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rampwatch.engine.areas import by_name
+from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures.caveats import note_caveats
+from rampwatch.engine.exhibits.failures.heatmap import SCALE
+from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
+from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
+from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.view import View
+
+
+def _query(view: View) -> pd.DataFrame:
+    rows = shared.query(
+        view,
+        """
+        SELECT area, hour_ending, test, direction, sum(failed::INTEGER)::BIGINT AS failed_intervals,
+            100 * failed_intervals / count(*) AS failed_pct, favg(shortfall_mw) FILTER (failed) AS mean_shortfall_mw
+        FROM results WHERE run = 'T-40' AND failed IS NOT NULL GROUP BY area, hour_ending, test, direction
+        """,
+        [view[TEST]],
+        [view[DIRECTION]],
+    )
+    if rows.empty:
+        view.note(f"No final (T-40) result of the {shared.chosen_test(view)} is known for these areas and months.")
+    note_caveats(view)
+    return rows
+
+
+def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
+    areas, hours = by_name(rows["area"]), list(range(1, 25))
+    names, unit = charts.area_labels(areas), f"Failed {shared.period_of(view[TEST])}"
+    counts, shares = (
+        rows.pivot(index="area", columns="hour_ending", values=column).reindex(index=areas, columns=hours).astype(float)
+        for column in ("failed_intervals", "failed_pct")
+    )
+    grid = max(21 * len(areas), 50)
+    split = grid / (grid + 170)
+    figure = charts.new(
+        grid + 230,
+        x=HOUR_ENDING,
+        title_text=f"{shared.chosen_test(view).capitalize()} failures by hour of day",
+        xaxis=charts.hour_axis(),
+        yaxis=charts.category_axis(names) | {"domain": [0, split], "showgrid": False},
+        yaxis2={
+            "domain": [(grid + 20) / (grid + 170), 1],
+            "range": [0, 1.2 * max(counts.sum().max(), 1)],
+            "title_text": "Total",
+            "showticklabels": False,
+            "showgrid": False,
+        },
+        showlegend=False,
+    )
+    totals = counts.sum(min_count=1).dropna()
+    figure.add_bar(
+        x=totals.index,
+        y=totals,
+        yaxis="y2",
+        marker_color=TEST_COLOURS[view[TEST]],
+        texttemplate="%{y:,}",
+        textposition="outside",
+        hovertemplate="Hour ending %{x}: %{y:,} failed<extra></extra>",
+    )
+    return figure.add_heatmap(
+        x=hours,
+        y=names,
+        z=counts.where(counts > 0).to_numpy(),
+        customdata=shares.to_numpy(),
+        text=counts.map(lambda count: f"{count:.0f}" if count > 0 else "").to_numpy(),
+        texttemplate="%{text}",
+        textfont_size=11,
+        zmin=0,
+        zmax=max(counts.max().max(), 1),
+        xgap=2,
+        ygap=2,
+        colorscale=SCALE,
+        colorbar={"title": {"text": unit, "side": "right"}, "thickness": 12, "outlinewidth": 0},
+        hoverongaps=False,
+        hovertemplate="%{y}, hour ending %{x}<br>%{z:,} failed (%{customdata:.1f}%)<extra></extra>",
+    )
+
+
+BY_HOUR = Exhibit(
+    name="failure-hours",
+    title="Test failures by hour of day",
+    method=(
+        "Failures in the final (T-40) run by hour ending on the market's clock. The repeated autumn hour belongs to "
+        f"hour ending 2. {shared.COUNTING}"
+    ),
+    key=("area", "hour_ending", "test", "direction"),
+    values=("failed_intervals", "failed_pct", "mean_shortfall_mw"),
+    needs=(TEST_TABLES,),
+    query=_query,
+    figure=_figure,
+    settings=(TEST, DIRECTION, *SETTINGS),
+)
