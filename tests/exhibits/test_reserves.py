@@ -306,3 +306,12 @@ def test_an_area_from_other_months_is_said_to_have_no_data(workspace):
     store(workspace, pd.concat([fleet(), rows("X", "net_load", 900, 910, PRIOR, area="ERCO")]))
     said = notes(table("reserve-backtest", workspace, "2024-01"))
     assert "ERCO has no data in these months" in said and "ERCO: too few" not in said
+
+
+def test_contributions_are_each_hours_mean_parts(example):
+    found = table("reserve-contributions", example, reserve_horizon="60min").query("region == 'LI'")
+    spread = Z * np.hypot(39, 175)
+    load, wind = -0.2 + spread * 39**2 / (39**2 + 175**2), 20 + spread * 175**2 / (39**2 + 175**2)
+    assert list(found["hour_ending"]) == [1, 2]
+    parts = found[["requirement_mw", "from_net_load_mw", "from_offshore_wind_mw", "from_solar_mw"]]
+    np.testing.assert_allclose(parts, [[(load + wind) / 2, load / 2, wind / 2, 0]] * 2, atol=0.01)

@@ -3,8 +3,9 @@
 import calendar
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +24,8 @@ from rampwatch.engine.results.zone_history import (
 )
 from rampwatch.engine.settings import Setting, number
 
+Statistics = Mapping[tuple[int, int], BinStatistics]
+"""By horizon and component."""
 _NEARLY_ALL = 0.9
 
 
@@ -65,18 +68,19 @@ class Requirements:
         return self.parts_mw.sum(axis=2)
 
 
-def bins_for(view: View, component: int) -> Bins:
-    return Bins() if component == NET_LOAD else view[BIN_EDGES]
+def bins_for(component: int, edges: Bins) -> Bins:
+    return Bins() if component == NET_LOAD else edges
 
 
-def statistics(view: View, past: ZoneHistory, year: int) -> dict[tuple[int, int], BinStatistics]:
-    """Of the errors observed in `year`, by horizon and component. Those without any are left out."""
+@lru_cache(maxsize=8)  # Every exhibit of a page asks for the same years.
+def statistics(past: ZoneHistory, year: int, edges: Bins) -> Statistics:
+    """Of the errors observed in `year`. A horizon or component without any is left out."""
     hours = past.years == year
     found = {}
     for horizon in range(len(HORIZONS)):
         for component in past.components:
             forecast_mw, error_mw = past.series(horizon, component)
-            stats = bin_statistics(forecast_mw[hours], error_mw[hours], bins_for(view, component))
+            stats = bin_statistics(forecast_mw[hours], error_mw[hours], bins_for(component, edges))
             if stats.hours.any():
                 found[horizon, component] = stats
     return found
@@ -113,7 +117,7 @@ def requirements(view: View, past: ZoneHistory) -> Requirements:
 
 def _for_year(view: View, past: ZoneHistory, year: int, forecast_mw: Floats) -> Floats:
     parts_mw = np.full((len(past.regions), len(HORIZONS), *forecast_mw.shape[1:]), np.nan)
-    prior = statistics(view, past, year - 1)
+    prior = statistics(past, year - 1, view[BIN_EDGES])
     usable = {horizon for (horizon, _), stats in prior.items() if stats.hours.max() >= view[FEWEST_HOURS]}
     if not usable:
         amount = "too few" if prior else "no"
@@ -138,9 +142,7 @@ def _for_year(view: View, past: ZoneHistory, year: int, forecast_mw: Floats) -> 
     return parts_mw
 
 
-def _look_up(
-    view: View, area: str, year: int, key: tuple[int, int], prior: dict[tuple[int, int], BinStatistics], area_mw: Floats
-) -> Floats:
+def _look_up(view: View, area: str, year: int, key: tuple[int, int], prior: Statistics, area_mw: Floats) -> Floats:
     """[mean or standard deviation, hour]. The bins are area-wide, so the area's forecast chooses among them."""
     moments = np.array(prior[key].look_up(area_mw, view[FEWEST_HOURS]) if key in prior else [area_mw * np.nan] * 2)
     lacking = np.isnan(moments[1]) & (area_mw > 0)

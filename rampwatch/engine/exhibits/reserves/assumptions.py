@@ -35,7 +35,7 @@ def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         scores = np.full(len(years), np.nan)
         for hours in (years == year for year in np.unique(years[shown])):
             scores[hours] = standardised(
-                forecast_mw[hours], error_mw[hours], bins_for(view, component), view[FEWEST_HOURS]
+                forecast_mw[hours], error_mw[hours], bins_for(component, view[BIN_EDGES]), view[FEWEST_HOURS]
             )
         scores = scores[shown & np.isfinite(scores)]
         name = COMPONENT_NAMES[COMPONENTS[component]].lower()

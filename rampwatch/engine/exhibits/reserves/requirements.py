@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.reserves import shared
@@ -29,16 +30,15 @@ _FORMULA = (
 def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     found = reserves.requirements(view, past)
     total_mw = found.total_mw
-    for region, horizon in np.ndindex(total_mw.shape[:2]):
-        columns = {
-            "region": past.regions[region],
-            "horizon": HORIZONS[horizon],
-            "interval_start": past.times[found.hours],
-            "hour_ending": past.hour_ending[found.hours],
-            "requirement_mw": total_mw[region, horizon],
-            **dict(zip(_PARTS, found.parts_mw[region, horizon], strict=True)),
-        }
-        yield pd.DataFrame(columns)[np.isfinite(total_mw[region, horizon])]
+    region, horizon, hour = np.nonzero(np.isfinite(total_mw))
+    columns = {
+        "region": pd.array(past.regions, "str").take(region),
+        "horizon": pd.array(HORIZONS, "str").take(horizon),
+        "interval_start": past.times[found.hours][hour],
+        "requirement_mw": total_mw[region, horizon, hour],
+        **{name: found.parts_mw[region, horizon, component, hour] for component, name in enumerate(_PARTS)},
+    }
+    yield pd.DataFrame(columns, copy=False)
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -57,7 +57,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for panel, part in panels:
         wide = part.pivot(index="interval_start", columns="horizon", values="requirement_mw").asfreq("h")
-        wide.index = shared.on_clock(wide.reset_index().assign(area=part["area"].iloc[0]), "interval_start")
+        wide.index = wall_clock(wide.index, market_zone(part["area"].iloc[0]))
         wide = wide.resample("D").mean() if daily else wide
         for horizon in (name for name in HORIZONS if name in wide):
             line = {"color": shared.HORIZON_COLOURS[horizon], "width": 1.3}
@@ -81,9 +81,11 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 
 def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    for rows in _rows(view, past):
-        chosen = rows[rows["horizon"] == view[shared.HORIZON]]
-        yield chosen.groupby(["region", "hour_ending"], as_index=False)[list(_VALUES)].mean()
+    found, horizon = reserves.requirements(view, past), HORIZONS.index(view[shared.HORIZON])
+    hour_ending = pd.Index(past.hour_ending[found.hours], name="hour_ending")
+    for region, parts_mw in zip(past.regions, found.parts_mw[:, horizon], strict=True):
+        means = pd.DataFrame(parts_mw.T, hour_ending, _PARTS).dropna().groupby("hour_ending").mean()
+        yield means.assign(requirement_mw=means.sum(axis=1), region=region).reset_index()
 
 
 def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:

@@ -78,7 +78,7 @@ def facets(
 ) -> tuple[go.Figure, list[tuple[charts.Panel, pd.DataFrame]]]:
     """A panel for each area and value of `column`, in the order of `names`. A lone one is named in the title."""
     areas = by_name(rows["area"].unique())
-    groups = dict(iter(rows.groupby(["area", column])))
+    groups = dict(iter(rows.groupby(["area", column], sort=False)))
     keys = [(area, value) for area in areas for value in names if (area, value) in groups]
     titles = [f"{area_name(a)}: {names[v]}" if len(areas) > 1 and a != v else names[v] for a, v in keys]
     figure, panels = charts.panels(titles, **options)
@@ -101,8 +101,8 @@ def table(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> go.Figu
 
 def leading_area(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows that a headline speaks of: New York's, else the first area's."""
-    areas = set(rows["area"])
-    return rows[rows["area"] == (NEW_YORK if NEW_YORK in areas else min(areas))]
+    areas = set(rows["area"].unique())
+    return rows if len(areas) == 1 else rows[rows["area"] == (NEW_YORK if NEW_YORK in areas else min(areas))]
 
 
 def whole_area(rows: pd.DataFrame) -> pd.DataFrame:

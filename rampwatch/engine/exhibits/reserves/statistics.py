@@ -21,7 +21,7 @@ _VALUES = ("mean_pct", "std_pct", "hours", "above_mw", "up_to_mw", "is_thin")
 def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     view.note("Statistics take the whole of each calendar year, and set the requirements of the year after.")
     for year in np.unique(past.years[past.during(view.months)]).tolist():
-        found = reserves.statistics(view, past, year)
+        found = reserves.statistics(past, year, view[BIN_EDGES])
         if not found:
             view.note(f"{past.area}: no hour of {year} has both a forecast and an actual for every zone.")
         reserves.note_partial_year(view, past, year, found)
