@@ -30,7 +30,7 @@ def rows_behind(exhibit: Exhibit, view: View) -> pd.DataFrame:
 
 def show_selectable(exhibit: Exhibit, view: View) -> list[Any]:
     """Draw the exhibit, and return the custom data of the point that the viewer has selected."""
-    data = next((p["customdata"] for p in show(exhibit, view, selectable=True) if p.get("customdata")), [])
+    data: Any = next((p["customdata"] for p in show(exhibit, view, selectable=True) if p.get("customdata")), [])
     # Streamlit hands a row of custom data back as a list or as a mapping.
     return list(data.values() if isinstance(data, Mapping) else data)
 
