@@ -143,7 +143,7 @@ def daily_cap(hourly_cap: Floats, days: Days) -> Floats:
 def unbeaten(coverage_pct: Floats, closeness: Floats) -> Bools:
     """Those that no other matches on both measures and betters on one: higher coverage, lower closeness."""
     as_good = (coverage_pct[:, None] >= coverage_pct) & (closeness[:, None] <= closeness)
-    return ~(as_good & ~as_good.T).any(axis=0)
+    return np.asarray(~(as_good & ~as_good.T).any(axis=0))
 
 
 def least_squares(x: Floats, price: Floats, at: Floats, *, quadratic: bool) -> Floats:

@@ -63,8 +63,8 @@ class ZoneHistory:
 
     def absent_hours(self, months: Sequence[str]) -> int:
         """Hours of these months, between the history's first and last, for which there is no row at all."""
-        edges = [[first_day(month), first_day(shift(month, 1))] for month in months]
-        seconds = pd.DatetimeIndex(np.ravel(edges)).tz_localize(market_zone(self.area)).as_unit("s").asi8
+        edges = [first_day(shift(month, step)) for month in months for step in (0, 1)]
+        seconds = pd.DatetimeIndex(edges).tz_localize(market_zone(self.area)).as_unit("s").asi8
         seconds = seconds.clip(self.times[0].timestamp(), self.times[-1].timestamp() + 3600)
         return int((seconds[1::2] - seconds[::2]).sum() // 3600 - self.during(months).sum())
 

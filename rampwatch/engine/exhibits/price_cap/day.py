@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,7 @@ GAS_PRICE = optional_number(
     low=-100,
     high=2000,
 )
-SETTINGS = (DAY, GAS_PRICE, *shared.SETTINGS)
+SETTINGS: tuple[Setting[Any], ...] = (DAY, GAS_PRICE, *shared.SETTINGS)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.clock import clock_name, market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.reserves import shared
@@ -90,8 +90,9 @@ def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"What each component adds to the {shared.PRODUCTS[view[shared.HORIZON]].lower()} requirement"
+    hour = f"Hour ending ({' or '.join(sorted(set(map(clock_name, rows['area'].unique()))))})"
     figure, panels = shared.facets(
-        rows, "region", shared.region_names(rows), title, x="Hour ending", y="Mean MW", xaxis=charts.hour_axis(4)
+        rows, "region", shared.region_names(rows), title, x=hour, y="Mean MW", xaxis=charts.hour_axis(4)
     )
     for panel, part in panels:
         for component, column in zip(COMPONENTS, _PARTS, strict=True):

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -100,7 +101,7 @@ def cap_files(view: View, methodologies: Sequence[Methodology]) -> Files:
     """
     if len(methodologies) == 1:
         return _files(view, methodologies[0])
-    paths = []
+    paths: list[Path] = []
     for done, methodology in enumerate(methodologies):
         view.progress(_CAPS.label, done / len(methodologies))
         paths += _files(replace(view, progress=silent), methodology).paths

@@ -76,8 +76,9 @@ def nodes(view: View) -> tuple[str, ...]:
 def hubs(view: View, feature: str) -> tuple[str, ...]:
     """Those that a gas feature averages; none if the workspace lacks them."""
     stored, setting = view.data.entities(GAS_PRICES), HUBS if feature == GAS else SOCAL_HUB
-    if stored and view[setting]:
-        return _find(view[setting], stored, setting)
+    named = view[setting]
+    if stored and named:
+        return _find(named, stored, setting)
     socal, pge = (
         [hub for hub in stored if re.fullmatch(f"{utility}(citygate|cg)?", _plain(hub))][:1]
         for utility in ("socal(gas)?", "pg(and)?e")
