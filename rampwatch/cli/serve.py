@@ -81,6 +81,7 @@ def serve(
         "runner.postScriptGC": False,  # A full collection after every click delays the charts.
         "theme.light.primaryColor": "#0072B2",
         "theme.dark.primaryColor": "#3C9BD6",
+        "theme.dark.backgroundColor": "#0E1117",  # As the charts have.
     } | ({"server.port": port} if port else {})
     script = Path(__file__).parents[1] / "launch" / "rampwatch_dashboard.py"
     cli.main(["run", str(script), *(f"--{name}={value}" for name, value in options.items())], "rampwatch")

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from rampwatch.engine.discovery import declared
 from rampwatch.engine.exhibits.failures.frequency import HEATMAP
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.exhibits.overview.attention import ATTENTION
@@ -24,6 +25,9 @@ def draw(view: View) -> None:
         show(HEATMAP, flexibility)
         show(PERFORMANCE, view)
         return
+    if FIGURES.missing(view.data):
+        _point_elsewhere(view)
+        return
     view = with_thresholds(view)
     if view.months:
         st.markdown(f"**{period_label(view.months)}**")
@@ -34,6 +38,17 @@ def draw(view: View) -> None:
         case "As charts":
             show(FIGURES, view)
             show(ATTENTION, view)
+
+
+def _point_elsewhere(view: View) -> None:
+    """For a workspace with none of the western market's data."""
+    st.info(
+        "The overview needs test results, forecasts, transfers or conformance. Import them on the "
+        "[Data page](data), or choose the simulated market in the sidebar."
+    )
+    for page in declared("rampwatch.pages", Page):
+        if page.group != PAGE.group and not page.own_workspace and not page.exhibits[0].missing(view.data):
+            st.markdown(f"Your workspace has data for [{page.title}]({page.url}?data=workspace).")
 
 
 PAGE = Page("Overview", "overview", "wb_twilight", "Today", 1, EXHIBITS, draw, settings=measures.SETTINGS)

@@ -44,3 +44,11 @@ def test_a_nonsense_link_falls_back_with_notices(dashboard):
     for notice in ("No data here for ATLANTIS", "'yesterday' is not a month", "direction cannot be 'sideways'"):
         assert notice in dashboard.text
     assert "23 balancing areas" in dashboard.headings[0]
+
+
+def test_the_home_page_points_to_the_pages_that_have_data(browser, workspace):
+    day = pd.date_range("2025-01-01", periods=24, freq="h", tz="UTC")
+    zone = {"area": "NYIS", "zone": "J", "horizon": "day_ahead", "component": "net_load"}
+    store(workspace, pd.DataFrame({**zone, "interval_start": day, "forecast_mw": 100, "actual_mw": 110}))
+    with serve("--workspace", workspace) as address, Dashboard(browser, address) as dashboard:
+        assert "Your workspace has data for Forecast error events" in dashboard.open("").text

@@ -81,7 +81,13 @@ def by_area(areas: Sequence[str] | pd.Series, *, x: str, row_height: int = 22, *
 
 def category_axis(names: Sequence[str]) -> dict[str, Any]:
     """A vertical axis that labels every name, from the top down."""
-    return {"type": "category", "categoryarray": names, "range": [len(names) - 0.5, -0.5], "dtick": 1}
+    return {
+        "type": "category",
+        "categoryarray": names,
+        "range": [len(names) - 0.5, -0.5],
+        "dtick": 1,
+        "ticklabelstandoff": 5,
+    }
 
 
 def hour_axis(step: int = 1) -> dict[str, Any]:
