@@ -6,16 +6,11 @@ from rampwatch.engine.exhibits.overview.figures import FIGURES
 from rampwatch.engine.results.view import View
 from rampwatch.pages.overview import EXHIBITS
 from rampwatch.pages.widgets.attention import attention_list, with_thresholds
-from rampwatch.pages.widgets.controls import one_area, tabs
+from rampwatch.pages.widgets.controls import one_area
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
 
-_STORY = {
-    "Failures": ("area-failures",),
-    "Uncertainty": ("uncertainty-bands", "uncertainty-means"),
-    "Limits and cost": ("limit-binding", "aet-summary"),
-    "Conformance": ("conformance-by-hour", "conformance-summary"),
-}
+_STORY = ("area-failures", "uncertainty-bands", "limit-binding", "aet-summary", "conformance-by-hour")
 _PUBLISHED = ("area-failures", "uncertainty-performance", "aet-summary", "conformance-summary")
 
 
@@ -28,7 +23,7 @@ def draw(view: View) -> None:
     view = with_thresholds(view)
     headline(FIGURES, view)
     attention_list(view)
-    for name in _STORY[tabs(*_STORY)]:
+    for name in _STORY:
         show(find_exhibit(name), view)
 
 

@@ -34,9 +34,8 @@ def test_simulated(dashboard, simulated, page):
         assert dashboard.errors == []
         charts += len(dashboard.headings)
     assert charts
-    while not dashboard.headings:
-        index -= 1
-        sections.nth(index).click()
+    if not dashboard.headings:
+        sections.first.click()
         dashboard.settle()
     assert b"Simulated" in dashboard.download("SVG")
 

@@ -40,5 +40,5 @@ def attention_list(view: View) -> None:
 
 def _lines(rows: pd.DataFrame, suffix: str) -> str:
     return "\n".join(
-        f"{row.rank}. [{KINDS[row.kind][0]}]({row.link}&{suffix}): {plain(row.sentence)}" for row in rows.itertuples()
+        f"{row.rank}. {plain(row.sentence)} [{KINDS[row.kind][0]}]({row.link}&{suffix})" for row in rows.itertuples()
     )

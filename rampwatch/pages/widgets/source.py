@@ -40,7 +40,7 @@ def choose_data(exhibits: Sequence[Exhibit]) -> Snapshot | None:
         with st.sidebar:
             _progress(builder, None)
     if name == "published":
-        st.caption("Published figures, as the reports printed them. Nothing here is computed by rampwatch.")
+        st.caption("Published figures, as the reports printed them. Headline totals and means are taken from those.")
         return PUBLISHED
     return _labelled(data)
 

@@ -54,3 +54,9 @@ def table_figure(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> 
 
 def _cell(value: object, style: str) -> str:
     return "n/a" if pd.isna(value) else charts.safe(style.format(value))
+
+
+def table_by_area(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> go.Figure:
+    """`table_figure`, with a column of areas only where there are several."""
+    areas = {"area": ("Balancing area", "{}")} if rows["area"].nunique() > 1 else {}
+    return table_figure(rows, areas | dict(columns))

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Query
-from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.methods import flexibility
 from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.flex.readings import net_load_months
@@ -149,9 +149,7 @@ def table(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> go.Figu
     """With months by name, and the area only where there are several."""
     if "month" in columns:
         rows = rows.assign(month=labels(rows["month"]))
-    return table_figure(
-        rows, ({"area": ("Balancing area", "{}")} if rows["area"].nunique() > 1 else {}) | dict(columns)
-    )
+    return table_by_area(rows, columns)
 
 
 def hours_label(first: Iterable[int], last: Iterable[int]) -> list[str]:

@@ -6,6 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.overview import checks, data_checks, measures
@@ -38,13 +39,15 @@ def _query(view: View) -> pd.DataFrame:
     found.sort(key=lambda finding: (-finding.severity, finding.sentence))
     if not found:
         view.note("Nothing crossed a threshold.")
+    untested = measures.failures(view).empty
     unchecked = {
-        "test failures": measures.failures(view),
-        "uncertainty coverage": measures.daily_coverage(view),
-        "assistance energy": measures.assistance(view),
-        "load conformance": measures.conformance(view),
+        "test failures": untested,
+        "uncertainty coverage": measures.daily_coverage(view).empty,
+        # An area that did not opt in has no rows, and nothing to check.
+        "assistance energy": untested or bool(AET_SUMMARY.missing(view.data)),
+        "load conformance": measures.conformance(view).empty,
     }
-    if names := [name for name, rows in unchecked.items() if rows.empty]:
+    if names := [name for name, lacks_data in unchecked.items() if lacks_data]:
         view.note(f"Not checked, for lack of data: {', '.join(names)}.")
     period = {"from": view.months[0], "to": view.months[-1]}
     links = [f"{f.page}?{urlencode({'area': f.area} | period | f.parameters)}" for f in found]

@@ -11,7 +11,7 @@ from rampwatch.engine.areas import area_name, by_name
 from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Query
-from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.zone_history import (
     COMPONENT_NAMES,
@@ -96,7 +96,7 @@ def table(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> go.Figu
     """With components by name, and the area only where there are several."""
     if "component" in columns:
         rows = rows.assign(component=rows["component"].map(COMPONENT_NAMES))
-    return table_figure(rows, ({"area": ("Area", "{}")} if rows["area"].nunique() > 1 else {}) | dict(columns))
+    return table_by_area(rows, columns)
 
 
 def leading_area(rows: pd.DataFrame) -> pd.DataFrame:
