@@ -1,4 +1,4 @@
-"""A monitor's morning in Chromium: filter, share the link, export."""
+"""A monitor's morning in Chromium: import, filter, share the link, export."""
 
 import io
 
@@ -11,10 +11,14 @@ from tests.forecasts import random_forecasts
 from tests.support import store
 
 
-def test_filter_reopen_and_export(browser, workspace):
-    store(workspace, pd.concat(random_forecasts("2024-12-01", "2025-04-30", area=area) for area in ("AZPS", "SRP")))
+def test_import_filter_reopen_and_export(browser, workspace):
+    forecasts = pd.concat(random_forecasts("2024-12-01", "2025-04-30", area=area) for area in ("AZPS", "SRP"))
     with serve("--workspace", workspace) as address, Dashboard(browser, address) as dashboard:
-        dashboard.open("uncertainty")
+        upload = {"name": "forecasts.csv", "mimeType": "text/csv", "buffer": forecasts.to_csv(index=False).encode()}
+        dashboard.open("data").page.locator("input[type=file]").set_input_files(upload)
+        dashboard.page.get_by_text("Read as").wait_for()
+        dashboard.settle().click("Import these rows").page.get_by_text("rows added").wait_for()
+        dashboard.click("Was it enough?").click("Uncertainty")
         assert dashboard.query["data"] == ["workspace"]
         dashboard.select("Balancing areas", "Salt River").select("From", "Jan 2025").select("To", "Mar 2025")
         headings, link = dashboard.headings, dashboard.page.url.removeprefix(f"{address}/")
