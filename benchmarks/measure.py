@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -40,23 +39,28 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+# Linux hands a parent's peak memory down to its child, so a small process in between does the measuring.
+_METER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.executable, [sys.executable, *sys.argv[1:]]), 0)
+print(f"\\n{time.perf_counter() - start} {usage.ru_maxrss}", file=sys.stderr)
+sys.exit(bool(status))
+"""
+
+
 def python(*arguments: object, **environment: object) -> Usage:
     """Wall time, peak memory and output of a whole Python process. Linux only, for the memory."""
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, *map(str, arguments)],
-            stdout=output,
-            stderr=errors,
-            env=os.environ | {name: str(value) for name, value in environment.items()},
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        elapsed = time.perf_counter() - start
-        output.seek(0)
-        errors.seek(0)
-        if status:
-            raise RuntimeError(errors.read())
-        return Usage(elapsed, usage.ru_maxrss * 1024 / 1e9, output.read())
+    done = subprocess.run(
+        [sys.executable, "-c", _METER, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    elapsed, kibibytes = done.stderr.split()[-2:]
+    return Usage(float(elapsed), int(kibibytes) * 1024 / 1e9, done.stdout)
 
 
 def rampwatch(*arguments: object, **environment: object) -> Usage:
