@@ -34,7 +34,7 @@ def test_the_html_report(capsys, market, tmp_path):
     assert headings[-1] == "Settings, versions and data"
     assert "flexibility test in 3.33% of their 15-minute intervals, against 0.00% in May 2025" in text
     assert "Assistance energy transfers</a> (no data)" in text and "there is no aet_optins data" in text
-    assert "Figure 2.1<" in text and "Table 5.1 " in text
+    assert "Figure 2.1 <" in text and "Table 5.1 " in text
     assert "<td>rules</td><td>2023-02-01</td>" in text
     assert re.search(r"<td>rse_inputs</td><td[^>]*>26,208</td><td[^>]*>[0-9a-f]{32}<", text)
     assert not re.search(r"""(src|href)=["'](?!#)""", text)

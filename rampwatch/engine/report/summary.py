@@ -12,7 +12,7 @@ from rampwatch.engine.exhibits.overview.figures import FIGURES, styled
 from rampwatch.engine.months import period_label
 from rampwatch.engine.report.document import Document
 
-_MOST_FINDINGS = 10
+_MOST_FINDINGS = 20
 _SENTENCES = {
     "failed_up_pct": "The areas failed an upward capacity or flexibility test in {} of their 15-minute intervals",
     "failed_down_pct": "They failed a downward test in {} of intervals",
@@ -53,5 +53,5 @@ def _western_market(document: Document) -> Iterator[tuple[str, list[str]]]:
 
     findings = list(attention.rows["sentence"])
     if len(findings) > _MOST_FINDINGS:
-        findings[_MOST_FINDINGS:] = [f"{len(findings) - _MOST_FINDINGS} lesser findings are on the Overview page."]
+        findings[_MOST_FINDINGS:] = [f"{len(findings) - _MOST_FINDINGS} lesser findings are not listed."]
     yield "What needs attention", findings + attention.notes

@@ -2,10 +2,12 @@
 
 import base64
 import html
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import export
 from rampwatch.engine.report.document import Document, Entry, is_table
 from rampwatch.engine.report.summary import summarise
@@ -25,7 +27,9 @@ def to_html(document: Document) -> str:
     template = Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.tests["table"] = is_table
-    environment.filters.update(cells=_cells, title_of=_title, unmarked=lambda text: text.replace("`", ""))
+    environment.filters.update(
+        area_name=area_name, cells=_cells, title_of=_title, unmarked=lambda text: re.sub(r"[`*]", "", text)
+    )
     return environment.from_string(template).render(
         document=document,
         source=document.view.data.source,

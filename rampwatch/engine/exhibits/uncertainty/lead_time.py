@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.terms import (
@@ -34,11 +35,13 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for method, part in rows.groupby("method"):
         mean = part.groupby("interval_of_hour")["coverage_pct"].mean()
+        # Only some areas may supply the market's own requirement, and their mean is not that of all.
+        fewer = f" ({charts.safe(areas_label(part['area']))})" if set(part["area"]) != set(rows["area"]) else ""
         coverage.add(
             go.Scatter(
                 x=mean.index,
                 y=mean,
-                name=METHOD_NAMES[method],
+                name=METHOD_NAMES[method] + fewer,
                 line_color=METHOD_COLOURS[method],
                 mode="lines+markers",
                 hovertemplate="Interval %{x}: %{y:.1f}%",
