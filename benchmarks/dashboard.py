@@ -39,7 +39,8 @@ def run() -> Iterator[Measurement]:
         with serve() as address, Dashboard(browser, address) as dashboard:
             dashboard.open("")
             for page in all_pages():
-                if not dashboard.open(f"{page.url}?data=simulated&from=2025-01&to=2025-06").headings:
+                # The tab is the overview's; other pages have no such tab and open on their first.
+                if not dashboard.open(f"{page.url}?data=simulated&from=2025-01&to=2025-06&tab=as-charts").headings:
                     continue
                 # Each range is new to the server, but its months' results are cached.
                 months = ("Feb 2025", "Mar 2025", "Apr 2025")

@@ -18,6 +18,7 @@ def test_a_setting_that_picks_printed_rows_still_applies():
 
 
 def test_one_month_of_a_quarter_s_table_is_said_to_be_the_quarter():
-    (note,) = rampwatch.table("aet-summary", start="2025-05", end="2025-05", published=True).attrs["notes"]
+    always = rampwatch.table("aet-summary", published=True).attrs["notes"]
+    notes = rampwatch.table("aet-summary", start="2025-05", end="2025-05", published=True).attrs["notes"]
+    (note,) = set(notes) - set(always)
     assert "cover Apr 2025 to Jun 2025" in note
-    assert not rampwatch.table("aet-summary", published=True).attrs["notes"]
