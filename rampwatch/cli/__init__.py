@@ -1,5 +1,6 @@
 """The command line. Each module here adds its commands, and imports the engine only when one runs."""
 
+import atexit
 import gc
 import importlib
 import os
@@ -16,6 +17,7 @@ for _module in pkgutil.iter_modules(__path__):
 def main() -> None:
     # Loading the libraries makes many objects and no garbage; collecting less often starts commands sooner.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # For the same reason, spare them the collections at exit.
     try:
         app(prog_name="rampwatch")
     except BrokenPipeError:

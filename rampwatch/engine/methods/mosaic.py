@@ -26,7 +26,7 @@ def rolling_percentiles(samples: Samples, windows: Ints, quantiles: tuple[float,
     """Percentiles of the pooled largest and smallest errors, as [direction, quantile, window]."""
     out = np.full((2, len(quantiles), len(windows)), np.nan)
     scratch = new_scratch(windows, 0)
-    _percentiles(samples.extremes, windows, np.array(quantiles), scratch[0], scratch[1:].ravel(), out)
+    _percentiles(samples.extremes, windows, np.array(quantiles), scratch[0], scratch[1], scratch[2:].ravel(), out)
     return out
 
 
@@ -52,7 +52,10 @@ def rolling_mosaic(samples: Samples, windows: Ints, restart: Bools, edges: Ints,
 
 
 @kernel
-def _percentiles(extremes: Floats, windows: Ints, quantiles: Floats, values: Floats, kept: Floats, out: Floats) -> None:
+def _percentiles(
+    extremes: Floats, windows: Ints, quantiles: Floats, values: Floats, opposite: Floats, kept: Floats, out: Floats
+) -> None:
+    floors = np.full(2, -np.inf)
     for job in range(len(windows)):
         for direction in range(2):
             n = gather(extremes[direction, NET], windows[job], values)
@@ -62,11 +65,16 @@ def _percentiles(extremes: Floats, windows: Ints, quantiles: Floats, values: Flo
             for quantile in quantiles:
                 deepest = max(deepest, (2 * n - 1) * (1 - quantile))
             count = int(deepest) + 2
-            for j in range(count):
-                kept[j] = -np.inf
-            keep_largest(values, n, 1, 1.0, kept, count)
-            gather(extremes[1 - direction, NET], windows[job], values)
-            keep_largest(values, n, 1, -1.0, kept, count)
+            gather(extremes[1 - direction, NET], windows[job], opposite)
+            # The last sample's tail says which values can matter. Where too few lie above it, look at all.
+            for floor in (floors[direction], -np.inf):
+                for j in range(count):
+                    kept[j] = floor
+                keep_largest(values, n, 1, 1.0, kept, count)
+                keep_largest(opposite, n, 1, -1.0, kept, count)
+                if kept[count - 1] > floor:
+                    break
+            floors[direction] = kept[count - 1] - 0.3 * (kept[count // 2] - kept[count - 1]) - 1e-6
             for q in range(len(quantiles)):
                 depth = (2 * n - 1) * (1 - quantiles[q])
                 j = int(depth)
