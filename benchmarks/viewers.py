@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import threading
 import time
 from collections import Counter
@@ -56,7 +57,8 @@ def viewer(address: str, seed: int, start: threading.Barrier) -> Counter[str]:
         while time.monotonic() < deadline:
             area, month = rng.choice(AREAS), rng.choice(MONTHS)
             headings, errors = visit(socket, rng.choice(PAGES), f"data=simulated&area={area}&from={month}&to={month}")
-            own = headings and all(f"{area_name(area)} · {month_label(month)}" in text for text in headings)
+            # A chart of one interval puts its day before the month.
+            own = headings and all(re.match(rf"{area_name(area)} · (\d+ )?{month_label(month)}", h) for h in headings)
             counts.update(views=1, errors=errors, mixed=int(not own))
     return counts
 

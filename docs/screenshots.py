@@ -3,7 +3,6 @@
 import shutil
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from rampwatch.engine.demo.builder import build, simulated_workspace
@@ -11,9 +10,9 @@ from tests.dashboard import Dashboard, serve
 
 PICTURES = {
     "overview": ("overview?data=simulated", 820),
-    "failures": ("failures?data=simulated", 1060),
-    "uncertainty": ("uncertainty?data=simulated&area=CISO", 930),
-    "what-if": ("what-if?data=simulated&whatif_ramp_mw=25", 1060),
+    "failures": ("failures?data=simulated", 1210),
+    "uncertainty": ("uncertainty?data=simulated&area=CISO", 980),
+    "what-if": ("what-if?data=simulated&whatif_ramp_mw=25", 1560),
 }
 
 if __name__ == "__main__":
@@ -24,4 +23,3 @@ if __name__ == "__main__":
             path = Path(__file__).parent / "images" / f"{name}.png"
             with Dashboard(browser, address, height=height) as dashboard:
                 dashboard.open(link).page.screenshot(path=path)
-            Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)

@@ -82,6 +82,7 @@ def serve(
         "theme.light.primaryColor": "#0072B2",
         "theme.dark.primaryColor": "#3C9BD6",
         "theme.dark.backgroundColor": "#0E1117",  # As the charts have.
+        "theme.dark.secondaryBackgroundColor": "#1E232D",
     } | ({"server.port": port} if port else {})
     script = Path(__file__).parents[1] / "launch" / "rampwatch_dashboard.py"
     cli.main(["run", str(script), *(f"--{name}={value}" for name, value in options.items())], "rampwatch")

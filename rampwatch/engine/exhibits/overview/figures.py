@@ -91,7 +91,8 @@ FIGURES = Exhibit(
     title="Headline figures against the period before and a year before",
     method="Failures are the share of 15-minute intervals, over all the areas, in which the capacity or the "
     "flexibility test failed in the final run. Coverage is the mean of the areas' coverage by the uncertainty "
-    "requirement in force. The period before is as many months, ending where this one starts.",
+    "requirement that we compute under the rules in force. The period before is as many months, ending where this "
+    "one starts.",
     key=("position",),
     values=("measure", *_PERIODS, "change_from_period_before", "change_from_year_before"),
     needs=(measures.TABLES,),
