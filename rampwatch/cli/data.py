@@ -32,6 +32,7 @@ def import_(
 ) -> None:
     """Import files: all of them, or nothing."""
     from rampwatch.api import import_files
+    from rampwatch.engine.store.workspace import Change
 
     with progress_bar() as progress:
         summary = import_files(
@@ -49,8 +50,8 @@ def import_(
             progress=progress,
         )
     warn(*summary.attrs["notes"])
-    for name, rows, added, changed in summary.itertuples(index=False):
-        print(f"{name}: {added:,} rows added, {changed:,} changed, {rows - added - changed:,} unchanged")
+    for row in summary.itertuples(index=False):
+        print(Change(*row))
 
 
 def _their_name_and_ours(pair: str) -> tuple[str, str]:
