@@ -32,7 +32,7 @@ def import_(
 ) -> None:
     """Import files: all of them, or nothing."""
     from rampwatch.api import import_files
-    from rampwatch.engine.store.workspace import Change
+    from rampwatch.engine.store.changes import Change
 
     with progress_bar() as progress:
         summary = import_files(

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import rampwatch
-from rampwatch.engine.sources import limits
+from rampwatch.engine.sources.files import limits
 from rampwatch.engine.sources.importer import UnknownColumnsError, Upload, import_paths, preview
 from rampwatch.engine.sources.reader import Options
 from rampwatch.engine.store.schema import all_tables

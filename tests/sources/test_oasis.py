@@ -179,3 +179,8 @@ def test_real_downloads_match_a_direct_sum(real_data, workspace):
     assert stored(workspace, "forecasts", "sum(solar_mw) FILTER (market = 'rtd')") == [(pytest.approx(solar),)]
     assert stored(workspace, "actuals", "count(*) FILTER (area = 'CISO' AND load_mw + wind_mw > 0)") == [(721,)]
     assert stored(workspace, "prices", "count(*)") == [(192,)]
+
+
+def test_full_width_letters_in_a_header_are_read(read, workspace):
+    read(LOAD.replace(",MW,", ",ＭＷ,"), f"{T0},1,PGE,2000,RTPD,2")
+    assert stored(workspace, "forecasts", "area, load_mw") == [("PGE", 2000)]

@@ -6,7 +6,9 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.sources import own_layout, plain, spill, staging
+from rampwatch.engine.sources import spill, staging
+from rampwatch.engine.sources.own_layout import general as own_layout
+from rampwatch.engine.sources.own_layout import plain
 from rampwatch.engine.store.workspace import Workspace
 from tests.sources.saved import save
 

@@ -16,17 +16,18 @@ import pyarrow as pa
 
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.progress import Progress, silent
-from rampwatch.engine.sources import mappings
-from rampwatch.engine.sources.archives import unpack
-from rampwatch.engine.sources.files import SourceFile
-from rampwatch.engine.sources.headers import UnknownColumnsError, check_mapping
+from rampwatch.engine.sources.files.archives import unpack
+from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.intake import Intake
+from rampwatch.engine.sources.own_layout import mappings
+from rampwatch.engine.sources.own_layout.headers import UnknownColumnsError, check_mapping
+from rampwatch.engine.sources.own_layout.vocabulary import targets
 from rampwatch.engine.sources.reader import Options
 from rampwatch.engine.sources.staging import Stage
-from rampwatch.engine.sources.vocabulary import targets
+from rampwatch.engine.store.changes import Change
 from rampwatch.engine.store.partitions import Piece, trade_days
 from rampwatch.engine.store.schema import Table
-from rampwatch.engine.store.workspace import Change, Workspace
+from rampwatch.engine.store.workspace import Workspace
 
 __all__ = ["Imported", "Preview", "TablePreview", "UnknownColumnsError", "Upload", "import_paths", "preview", "targets"]
 

@@ -8,15 +8,18 @@ import pandas as pd
 
 from rampwatch.engine.discovery import declared
 from rampwatch.engine.errors import FileError, RampwatchError
-from rampwatch.engine.sources import context, delimited, limits, own_layout, plain
-from rampwatch.engine.sources.files import SourceFile
-from rampwatch.engine.sources.headers import UnknownColumnsError, listed
-from rampwatch.engine.sources.mappings import Remembered
+from rampwatch.engine.sources.cells import context
+from rampwatch.engine.sources.cells.words import squash
+from rampwatch.engine.sources.files import delimited, limits
+from rampwatch.engine.sources.files.source_file import SourceFile
+from rampwatch.engine.sources.own_layout import general, plain
+from rampwatch.engine.sources.own_layout.findings import Findings
+from rampwatch.engine.sources.own_layout.headers import UnknownColumnsError, listed
+from rampwatch.engine.sources.own_layout.mappings import Remembered
+from rampwatch.engine.sources.own_layout.sections import NoRowsError
 from rampwatch.engine.sources.reader import Batch, Options, Reader
-from rampwatch.engine.sources.sections import Findings, NoRowsError
 from rampwatch.engine.sources.spill import Spill
 from rampwatch.engine.sources.staging import Stage
-from rampwatch.engine.sources.words import squash
 from rampwatch.engine.store.partitions import conform
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.snapshot import Snapshot
@@ -85,7 +88,7 @@ class Intake:
                     remedy = "use UTF-8, commas, our column names, bare numbers and ISO times with offsets, or split it"
                     raise FileError(file.name, f"{cause}; {remedy}", stop.row) from None
             try:
-                self._add(file, own_layout.read(file, self.findings))
+                self._add(file, general.read(file, self.findings))
             except FileError as refusal:
                 if recalled := next(filter(None, map(self.findings.recalled, file.head)), None):
                     refusal.args = (f"{refusal}. {recalled}",)

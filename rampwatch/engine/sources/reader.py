@@ -7,7 +7,7 @@ from zoneinfo import available_timezones
 import pandas as pd
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.store.schema import Table
 
 INTERVAL_MINUTES = (1, 5, 15, 60)

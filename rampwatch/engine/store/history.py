@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from rampwatch.engine.store.changes import Change
 from rampwatch.engine.store.snapshot import Snapshot
-from rampwatch.engine.store.workspace import Change
 
 _IMPORT_COLUMNS = ["import", "time", "undone", "source", "changes"]
 _FILE_COLUMNS = ["import", "time", "file", "sha256", "changes", "undone"]

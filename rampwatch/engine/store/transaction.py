@@ -10,6 +10,7 @@ from typing import Any
 import pyarrow as pa
 
 from rampwatch.engine.store import layers, manifest
+from rampwatch.engine.store.changes import Change
 from rampwatch.engine.store.files import checksum, is_intact, parquet_bytes, sync_folder, write_atomically
 from rampwatch.engine.store.layers import Layer, Place
 from rampwatch.engine.store.partitions import Piece, merge, with_calendar
@@ -26,9 +27,7 @@ class Stored:
     place: Place
     partition: Partition
     layer: str
-    rows: int
-    added: int
-    changed: int
+    change: Change
 
 
 class Transaction:
@@ -97,7 +96,7 @@ class Transaction:
         else:
             partition, added, changed = self._merge(piece, current)
         self._changed[place] = partition
-        return Stored(place, partition, layer.checksum, count, added, changed)
+        return Stored(place, partition, layer.checksum, Change(piece.table.name, count, added, changed))
 
     def _merge(self, piece: Piece, current: Partition) -> tuple[Partition, int, int]:
         try:

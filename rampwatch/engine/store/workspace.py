@@ -4,7 +4,7 @@ import errno
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -15,29 +15,11 @@ from platformdirs import user_data_path
 from rampwatch.engine.access import require_writable
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.store import layers, manifest
+from rampwatch.engine.store.changes import Change, by_table
 from rampwatch.engine.store.partitions import Piece
 from rampwatch.engine.store.snapshot import Snapshot, Source
 from rampwatch.engine.store.sweep import sweep
 from rampwatch.engine.store.transaction import Transaction
-
-
-@dataclass
-class Change:
-    """What an import did to one table."""
-
-    table: str
-    rows: int = 0
-    added: int = 0
-    changed: int = 0
-
-    def count(self, rows: int, added: int, changed: int) -> None:
-        self.rows += rows
-        self.added += added
-        self.changed += changed
-
-    def __str__(self) -> str:
-        same = self.rows - self.added - self.changed
-        return f"{self.table}: {self.added:,} rows added, {self.changed:,} changed, {same:,} unchanged"
 
 
 def home() -> Path:
@@ -65,15 +47,12 @@ class Workspace:
         """Store all the pieces, or none if anything raises. `record` goes into the import history."""
         with self._changing(source) as (before, transaction):
             stored = transaction.add(pieces)
-            changes: dict[str, Change] = {}
-            for piece in stored:
-                change = changes.setdefault(piece.place[0], Change(piece.place[0]))
-                change.count(piece.rows, piece.added, piece.changed)
-            entry = {"time": _now(), **record, "changes": [asdict(change) for change in changes.values()]}
+            changes = by_table(piece.change for piece in stored)
+            entry = {"time": _now(), **record, "changes": [asdict(change) for change in changes]}
             if source == "imported":
                 entry["layers"] = transaction.keep_layers((piece.place, piece.layer) for piece in stored)
             transaction.finish([*before.history, entry])
-        return list(changes.values())
+        return changes
 
     def undo(self, numbers: Collection[int]) -> None:
         """Leave the data as if these imports had never happened, and all the others had."""

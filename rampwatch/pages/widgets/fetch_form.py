@@ -6,7 +6,8 @@ import streamlit as st
 
 from rampwatch.engine.sources.services.fetcher import fetch
 from rampwatch.engine.sources.services.plan import EARLIEST, plan, today
-from rampwatch.engine.sources.services.reports import REPORTS, TRADING_HUBS, find_report
+from rampwatch.engine.sources.services.reports import REPORTS, find_report
+from rampwatch.engine.store.tables.prices import TRADING_HUBS
 from rampwatch.pages.widgets import changes
 from rampwatch.pages.widgets.show import progress_bar
 

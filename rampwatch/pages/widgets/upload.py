@@ -21,7 +21,7 @@ from rampwatch.engine.sources.importer import (
     preview,
     targets,
 )
-from rampwatch.engine.sources.mappings import remembered
+from rampwatch.engine.sources.own_layout.mappings import remembered
 from rampwatch.engine.sources.reader import CHOICES, Options
 from rampwatch.engine.store.schema import all_tables
 from rampwatch.engine.store.snapshot import Snapshot

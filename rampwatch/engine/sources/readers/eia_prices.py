@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import values
-from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.sources.readers.named_columns import has_columns, take_columns, utc_times
 from rampwatch.engine.store.tables.prices import PRICES, TRADING_HUBS

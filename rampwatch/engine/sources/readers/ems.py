@@ -8,8 +8,8 @@ import pandas as pd
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.clock import PACIFIC
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import values
-from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.store.tables.net_load import ACTUALS
 

@@ -1,34 +1,33 @@
 """For publishers' layouts that are plain tables: find the header, and take the columns that matter."""
 
-import re
 from collections.abc import Collection
-from functools import lru_cache
 
 import pandas as pd
 
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import values
-from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells.words import squash
+from rampwatch.engine.sources.files.source_file import SourceFile
 
 
 def has_columns(file: SourceFile, names: Collection[str]) -> bool:
     """Whether one of the first rows holds all these names, in any case or spacing."""
-    wanted = set(map(_squash, names))
+    wanted = set(map(squash, names))
     return any(wanted <= row for row in file.head_names)
 
 
 def take_columns(file: SourceFile, names: Collection[str], optional: Collection[str] = ()) -> pd.DataFrame:
     """The text under these names, without title rows, blank rows, repeated headers or a footer."""
     cells, widths = file.grid()
-    wanted = set(map(_squash, names))
-    start = next(n for n, row in enumerate(cells.itertuples(index=False)) if wanted <= set(map(_squash, row)))
-    header = [_squash(cell) for cell in cells.iloc[start]]
-    present = [name for name in (*names, *optional) if _squash(name) in header]
-    if repeated := [name for name in present if header.count(_squash(name)) > 1]:
+    wanted = set(map(squash, names))
+    start = next(n for n, row in enumerate(cells.itertuples(index=False)) if wanted <= set(map(squash, row)))
+    header = [squash(cell) for cell in cells.iloc[start]]
+    present = [name for name in (*names, *optional) if squash(name) in header]
+    if repeated := [name for name in present if header.count(squash(name)) > 1]:
         raise FileError(file.name, f"two columns are named {repeated[0]}; remove one", int(cells.index[start]))
     body = cells.iloc[start + 1 :]
-    text = body.iloc[:, [header.index(_squash(name)) for name in present]].set_axis(present, axis=1)
-    is_header = text[present[0]].str.lstrip("\ufeff") == cells.iloc[start, header.index(_squash(present[0]))]
+    text = body.iloc[:, [header.index(squash(name)) for name in present]].set_axis(present, axis=1)
+    is_header = text[present[0]].str.lstrip("\ufeff") == cells.iloc[start, header.index(squash(present[0]))]
     is_remark = (body != "").sum(axis=1) <= 1
     if file.kind == "text" and 1 < widths[-1] < widths[start] and not file.ends_a_line():
         raise FileError(file.name, "ends in the middle of a row; download it again", int(cells.index[-1]))
@@ -44,8 +43,3 @@ def utc_times(text: pd.Series, file: str) -> pd.Series:
     distinct = text.drop_duplicates()
     parsed = values.times(distinct, file, pd.Series("UTC", index=distinct.index))
     return pd.Series(parsed.array.take(pd.Index(distinct).get_indexer(text)), index=text.index)
-
-
-@lru_cache(maxsize=4096)  # Each reader asks about the same cells of every file.
-def _squash(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())

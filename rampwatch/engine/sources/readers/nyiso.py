@@ -16,8 +16,9 @@ import pyarrow as pa
 
 from rampwatch.engine.clock import EASTERN
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import values
-from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells.words import squash
+from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.zones import NEW_YORK, zone_name
@@ -32,7 +33,7 @@ Row = tuple[int, list[str]]
 
 
 def _names(row: list[str]) -> list[str]:
-    return [re.sub(r"[\s_]", "", cell.casefold()) for cell in row]
+    return list(map(squash, row))
 
 
 def _header(file: SourceFile) -> list[str]:

@@ -17,8 +17,9 @@ import pandas as pd
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.clock import PACIFIC
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import values
-from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells.words import squash
+from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.store.tables.net_load import ACTUALS
 
@@ -38,7 +39,7 @@ _DAY_MINUTES = 24 * 60
 
 @lru_cache(maxsize=1024)
 def _squashed(label: str) -> str:
-    return re.sub(r"[^a-z0-9]|\(mw\)", "", label.casefold())
+    return squash(label.casefold().replace("(mw)", ""))
 
 
 def _header(head: Sequence[Sequence[str]]) -> tuple[int, bool] | None:

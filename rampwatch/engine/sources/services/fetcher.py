@@ -17,9 +17,10 @@ from rampwatch.engine.sources.reader import Options
 from rampwatch.engine.sources.services import oasis
 from rampwatch.engine.sources.services.plan import Request, days_between, plan, record, spans, today
 from rampwatch.engine.sources.services.reports import Report
+from rampwatch.engine.store.changes import Change, by_table
 from rampwatch.engine.store.partitions import Piece, trade_days
 from rampwatch.engine.store.snapshot import Source
-from rampwatch.engine.store.workspace import Change, Workspace
+from rampwatch.engine.store.workspace import Workspace
 
 
 class _Recording(Workspace):
@@ -83,7 +84,7 @@ def fetch(
     oldest_kept = shift(month_of(today()), -oasis.KEPT_MONTHS)
     if report.service is oasis.OASIS and any(month_of(d) <= oldest_kept for days in lacking.values() for d in days):
         notes.append(f"OASIS keeps about {oasis.KEPT_MONTHS} months of data.")
-    return Imported(_totals(changes), notes)
+    return Imported(by_table(changes), notes)
 
 
 def _fetch_one(target: Workspace, request: Request, options: Options, progress: Progress, share: float) -> list[Change]:
@@ -113,10 +114,3 @@ def _listed(lacking: Mapping[str, set[date]]) -> list[str]:
         for subject, days in lacking.items()
         if days
     ]
-
-
-def _totals(changes: Iterable[Change]) -> list[Change]:
-    totals: dict[str, Change] = {}
-    for change in changes:
-        totals.setdefault(change.table, Change(change.table)).count(change.rows, change.added, change.changed)
-    return list(totals.values())

@@ -8,8 +8,9 @@ from zoneinfo import ZoneInfo
 
 from rampwatch.engine.clock import PACIFIC
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.sources.services.reports import TRADING_HUBS, Report, Series
+from rampwatch.engine.sources.services.reports import Report, Series
 from rampwatch.engine.store.snapshot import Snapshot
+from rampwatch.engine.store.tables.prices import TRADING_HUBS
 
 LONGEST_SPAN_DAYS = 3660
 MOST_NODES = 100

@@ -80,9 +80,6 @@ REPORTS = (
     _nyiso("palIntegrated", "nyiso-load", "New York's hourly actual load by zone", "actual"),
 )
 
-TRADING_HUBS = ("TH_NP15_GEN-APND", "TH_SP15_GEN-APND", "TH_ZP26_GEN-APND")
-"""The nodes whose prices are fetched when none is named."""
-
 
 def find_report(name: str) -> Report:
     for report in REPORTS:

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rampwatch.engine.arrays import Floats
-from rampwatch.engine.sources.context import current, distinct, refuse
-from rampwatch.engine.sources.words import MISSING
+from rampwatch.engine.sources.cells.context import current, distinct, refuse
+from rampwatch.engine.sources.cells.words import MISSING
 
 LARGEST = 1e15
 """Beyond this a number is some program's mark for a missing value, and sums of it would overflow."""

@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.sources import stamps
-from rampwatch.engine.sources.context import current, distinct, refuse
-from rampwatch.engine.sources.local_time import Hints, in_utc
-from rampwatch.engine.sources.numerals import numbers
-from rampwatch.engine.sources.words import MISSING, name_of
+from rampwatch.engine.sources.cells import stamps
+from rampwatch.engine.sources.cells.context import current, distinct, refuse
+from rampwatch.engine.sources.cells.local_time import Hints, in_utc
+from rampwatch.engine.sources.cells.numerals import numbers
+from rampwatch.engine.sources.cells.words import MISSING, name_of
 from rampwatch.engine.store.schema import Column
 
 __all__ = ["dates", "flags", "has_offset", "integers", "is_month", "months", "names", "numbers", "refuse", "times"]

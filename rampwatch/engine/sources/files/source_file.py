@@ -15,8 +15,8 @@ import pyarrow.parquet as pq
 
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import delimited, limits, workbooks
-from rampwatch.engine.sources.words import squash
+from rampwatch.engine.sources.cells.words import squash
+from rampwatch.engine.sources.files import delimited, limits, workbooks
 
 _HEAD_ROWS = 30
 _CHUNK_ROWS = 2_000

@@ -4,7 +4,7 @@ import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from rampwatch.engine.sources.words import squash
+from rampwatch.engine.sources.cells.words import squash
 from rampwatch.engine.store.schema import Table, all_tables
 
 TIME_PARTS = ("interval_end", "trade_day", "hour_ending", "hour_beginning", "interval", "time_of_day", "time_zone")

@@ -13,7 +13,7 @@ import pandas as pd
 
 from rampwatch.engine.areas import area_code, known_areas
 from rampwatch.engine.arrays import Bools
-from rampwatch.engine.sources.headers import Layout
+from rampwatch.engine.sources.own_layout.headers import Layout
 
 _SUMS = "totals?|sum|average|avg|mean|min|minimum|max|maximum|count"
 _NEVER_DATA = re.compile(rf"\W*((grand|sub) ?)?({_SUMS})\W*$|#(?!N/A|\w+[!?])", re.IGNORECASE)

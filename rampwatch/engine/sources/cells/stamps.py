@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from rampwatch.engine.sources.context import current, distinct, refuse
-from rampwatch.engine.sources.words import MISSING
+from rampwatch.engine.sources.cells.context import current, distinct, refuse
+from rampwatch.engine.sources.cells.words import MISSING
 
 PREVAILING = {"P": "America/Los_Angeles", "M": "America/Denver", "C": "America/Chicago", "E": "America/New_York"}
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.sources import values
-from rampwatch.engine.sources.context import current, distinct, refuse
+from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells.context import current, distinct, refuse
 
 _HOUR = re.compile(r"(?:H[EB]?|HR)? ?(\d\d?)(?::00(?::00)?|[.,]0+)?( ?[*X])?", re.IGNORECASE)
 _EXTRA_HOUR = 25

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import IO
 
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import limits, workbooks
-from rampwatch.engine.sources.files import SourceFile
+from rampwatch.engine.sources.files import limits, workbooks
+from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.reader import Options
 
 _SYSTEM_FILE = re.compile(r"(^|/)(\.[^./]|~\$|__MACOSX(/|$)|Thumbs\.db$|desktop\.ini$|_SUCCESS$)", re.IGNORECASE)

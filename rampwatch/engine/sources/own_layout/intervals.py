@@ -10,10 +10,11 @@ import pandas as pd
 from rampwatch.engine.arrays import Bools, Ints
 from rampwatch.engine.clock import PACIFIC, clock_name, market_zone
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import hours, lengths, stamps, values
-from rampwatch.engine.sources.context import refuse
-from rampwatch.engine.sources.headers import Layout
-from rampwatch.engine.sources.local_time import Hints, in_utc
+from rampwatch.engine.sources.cells import stamps, values
+from rampwatch.engine.sources.cells.context import refuse
+from rampwatch.engine.sources.cells.local_time import Hints, in_utc
+from rampwatch.engine.sources.own_layout import hours, lengths
+from rampwatch.engine.sources.own_layout.headers import Layout
 from rampwatch.engine.sources.reader import Options
 
 _HOURS = ("hour_ending", "hour_beginning", "hour")

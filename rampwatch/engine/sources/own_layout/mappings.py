@@ -8,7 +8,7 @@ from typing import NamedTuple
 from filelock import FileLock
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.sources.words import squash
+from rampwatch.engine.sources.cells.words import squash
 from rampwatch.engine.store.files import write_atomically
 
 FILE = "column-mappings.json"

@@ -1,4 +1,4 @@
-"""Reads files whose columns are those of one of our tables, as people save them."""
+"""Reads any file in one of our layouts, whole and in memory. `plain` is the quick way for tidy ones."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,12 +8,14 @@ import pandas as pd
 
 from rampwatch.engine.areas import area_code, known_areas
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import context, lengths, values
-from rampwatch.engine.sources.files import SourceFile
-from rampwatch.engine.sources.headers import Layout
-from rampwatch.engine.sources.intervals import Times
+from rampwatch.engine.sources.cells import context, values
+from rampwatch.engine.sources.files.source_file import SourceFile
+from rampwatch.engine.sources.own_layout import lengths
+from rampwatch.engine.sources.own_layout.findings import Findings
+from rampwatch.engine.sources.own_layout.headers import Layout
+from rampwatch.engine.sources.own_layout.intervals import Times
+from rampwatch.engine.sources.own_layout.sections import NoRowsError, sections
 from rampwatch.engine.sources.reader import Batch, Options
-from rampwatch.engine.sources.sections import Findings, NoRowsError, sections
 from rampwatch.engine.store.schema import Column, Table
 
 

@@ -7,10 +7,10 @@ from itertools import chain
 from typing import NamedTuple
 
 from rampwatch.engine.errors import FileError, RampwatchError
-from rampwatch.engine.sources.mappings import Remembered
+from rampwatch.engine.sources.cells.words import choice_of, squash
+from rampwatch.engine.sources.own_layout.mappings import Remembered
+from rampwatch.engine.sources.own_layout.vocabulary import is_known, meaning_of, targets, unit_and_zone
 from rampwatch.engine.sources.reader import Options
-from rampwatch.engine.sources.vocabulary import is_known, meaning_of, targets, unit_and_zone
-from rampwatch.engine.sources.words import choice_of, squash
 from rampwatch.engine.store.schema import Table, all_tables
 
 _DATE_AND_TIME = re.compile(r"\d[ T]\d\d?:\d\d")

@@ -10,7 +10,7 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import limits
+from rampwatch.engine.sources.files import limits
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>/]*>')
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Ints
-from rampwatch.engine.sources.context import current, refuse
+from rampwatch.engine.sources.cells.context import current, refuse
 
 _NEARBY = np.timedelta64(12, "h")
 _UNSETTLED = (

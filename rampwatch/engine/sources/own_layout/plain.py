@@ -20,14 +20,16 @@ import pyarrow.parquet as pq
 from rampwatch.engine.areas import known_areas
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import lengths, limits, values
-from rampwatch.engine.sources.files import SourceFile
-from rampwatch.engine.sources.headers import Layout
-from rampwatch.engine.sources.numerals import LARGEST
+from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells.numerals import LARGEST
+from rampwatch.engine.sources.cells.words import name_of
+from rampwatch.engine.sources.files import limits
+from rampwatch.engine.sources.files.source_file import SourceFile
+from rampwatch.engine.sources.own_layout import lengths
+from rampwatch.engine.sources.own_layout.findings import Findings, is_units
+from rampwatch.engine.sources.own_layout.headers import Layout
+from rampwatch.engine.sources.own_layout.remarks import is_label
 from rampwatch.engine.sources.reader import Options
-from rampwatch.engine.sources.remarks import is_label
-from rampwatch.engine.sources.sections import Findings, is_units
-from rampwatch.engine.sources.words import name_of
 from rampwatch.engine.store.partitions import arrow_schema
 from rampwatch.engine.store.schema import Column
 from rampwatch.engine.threads import in_threads

@@ -1,0 +1,28 @@
+"""What an import did, counted by table."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Change:
+    """What an import did to one table."""
+
+    table: str
+    rows: int = 0
+    added: int = 0
+    changed: int = 0
+
+    def __str__(self) -> str:
+        same = self.rows - self.added - self.changed
+        return f"{self.table}: {self.added:,} rows added, {self.changed:,} changed, {same:,} unchanged"
+
+
+def by_table(changes: Iterable[Change]) -> list[Change]:
+    totals: dict[str, Change] = {}
+    for change in changes:
+        so_far = totals.get(change.table, Change(change.table))
+        totals[change.table] = Change(
+            change.table, so_far.rows + change.rows, so_far.added + change.added, so_far.changed + change.changed
+        )
+    return list(totals.values())
