@@ -61,7 +61,9 @@ def table(
 
     with progress_bar() as progress:
         found = ask(name, area or (), start, end, parse_settings(settings), workspace, published, progress)
-    warn(*found.notes, *[found.source()] * (found.view.data.source == "simulated"))
+    warn(*found.notes)
+    if found.view.data.source == "simulated":
+        warn(found.source())
     sys.stdout.write(to_csv(found.rows))
 
 

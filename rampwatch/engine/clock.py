@@ -1,14 +1,18 @@
 """The market's clock: trade days, hours ending and day types."""
 
+from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Days, Ints
+from rampwatch.engine.months import first_day, shift
 
 PACIFIC = "America/Los_Angeles"
 EASTERN = "America/New_York"
+DAY_SPAN = 1 << 20
+"""More days than any date has, so that a group's number and a day fit one sortable key."""
 
 
 def market_zone(area: str) -> str:
@@ -22,6 +26,12 @@ def clock_name(area: str) -> str:
 def wall_clock(times: pd.Series | pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
     """Zone-aware times as a wall clock shows them, which charts draw alike for every viewer."""
     return pd.DatetimeIndex(times).tz_convert(zone).tz_localize(None)
+
+
+def interval_starts(months: Sequence[str], zone: str, minutes: int) -> pd.DatetimeIndex:
+    """In UTC, every interval from the first of `months` to the last on this clock."""
+    edges = [pd.Timestamp(first_day(month), tz=zone) for month in (min(months), shift(max(months), 1))]
+    return pd.date_range(*edges, freq=f"{minutes}min", inclusive="left", unit="us").tz_convert("UTC")
 
 
 def trade_day_and_hour(times: pd.Series | pd.DatetimeIndex, zone: str) -> tuple[Days, Ints]:
@@ -39,6 +49,18 @@ def _wall_hours(first: int, last: int, zone: str) -> Ints:
     """Hours since 1970 on the wall clock. Remembered, because every area and table asks for the same months."""
     grid = pd.to_datetime(np.arange(first, last + 1) * 3600, unit="s", utc=True)
     return wall_clock(grid, zone).as_unit("s").asi8 // 3600
+
+
+def last_hour_ending(first: int, hours: int) -> int:
+    """Of a window that may run past midnight."""
+    return (first + hours - 2) % 24 + 1
+
+
+def year_earlier(days: Days) -> Days:
+    """The same date a year before, and 28 February for the 29th."""
+    month = days.astype("datetime64[M]")
+    start, end = (month - 12).astype(days.dtype), (month - 11).astype(days.dtype)
+    return np.minimum(start + (days - month.astype(days.dtype)), end - 1)
 
 
 def is_weekend(days: Days, *, holidays: bool) -> Bools:

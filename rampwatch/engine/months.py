@@ -2,9 +2,12 @@
 
 import calendar
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 
+import numpy as np
+
+from rampwatch.engine.arrays import Bools, Days
 from rampwatch.engine.errors import RampwatchError
 
 
@@ -46,3 +49,12 @@ def month_label(month: str) -> str:
 def period_label(months: Sequence[str]) -> str:
     """Such as "Apr 2025" or "Apr 2025 to Jun 2025"."""
     return " to ".join(month_label(month) for month in sorted({min(months), max(months)}))
+
+
+def days_of(months: Iterable[str]) -> Days:
+    """Every day of these months."""
+    return np.concatenate([np.arange(month, shift(month, 1), dtype="datetime64[D]") for month in months])
+
+
+def in_months(days: Days, months: Iterable[str]) -> Bools:
+    return np.isin(days.astype("datetime64[M]"), np.array(list(months), dtype="datetime64[M]"))

@@ -8,7 +8,7 @@ def test_a_setting_without_effect_stays_out_of_the_label():
     found = ask("flex-need", (), None, None, {"mssc_mw": 5000}, None, True)
     assert found.rows["reserve_mw"][0] == 1150
     assert "5000" not in found.scope()
-    assert "The setting mssc_mw does not change published figures." in found.notes
+    assert "The setting “Largest contingency (MW)” does not change published figures." in found.notes
 
 
 def test_a_setting_that_picks_printed_rows_still_applies():

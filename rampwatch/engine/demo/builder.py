@@ -1,6 +1,6 @@
 """Writes the simulated market into a workspace, part by part, resuming where it stopped."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -27,7 +27,7 @@ class Part:
     name: str
     version: int
     tables: tuple[Table, ...]
-    build: Callable[[Snapshot, Progress], Iterable[Piece]]
+    build: Callable[[Snapshot, Progress], Iterator[Piece]]
     """Takes the workspace as it stands with the parts in `after`."""
     after: tuple["Part", ...] = ()
 
@@ -71,11 +71,7 @@ def build_part(workspace: Workspace, part: Part, progress: Progress = silent) ->
     workspace.root.mkdir(parents=True, exist_ok=True)
     with FileLock(workspace.root / ".simulation.lock"):
         if not part.is_built(data := workspace.snapshot()):
-
-            def pieces() -> Iterable[Piece]:
-                yield from part.build(data, progress)
-
-            workspace.commit(pieces(), {"part": [part.name, part.version]}, "simulated")
+            workspace.commit(part.build(data, progress), {"part": [part.name, part.version]}, "simulated")
 
 
 def build(workspace: Workspace, progress: Progress = silent, tables: Collection[Table] | None = None) -> None:

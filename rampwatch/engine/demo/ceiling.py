@@ -37,9 +37,8 @@ def uncertainty_mw(area: str, forecasts: AreaForecasts) -> tuple[Floats, Floats]
     for hour in range(1, 25):
         sample = early & (hours == hour)
         largest, smallest = intervals.extremes[:, NET, sample]
-        supplied[:, sample] = np.quantile([np.r_[largest, -smallest], np.r_[smallest, -largest]], 0.975, axis=1)[
-            :, None
-        ]
+        pooled = [np.r_[largest, -smallest], np.r_[smallest, -largest]]
+        supplied[:, sample] = np.quantile(pooled, 0.975, axis=1, keepdims=True)
     if area == SUPPLIED_AREA:
         drift = np.repeat(generator("market uncertainty", area).lognormal(-0.05, 0.08, (2, len(days) // 4)), 4, axis=1)
         supplied = np.where(early, supplied, histogram * drift)

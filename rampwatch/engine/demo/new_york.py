@@ -12,10 +12,14 @@ import pyarrow as pa
 
 from rampwatch.engine import reference
 from rampwatch.engine.arrays import Floats
-from rampwatch.engine.clock import EASTERN, is_weekend, trade_day_and_hour
+from rampwatch.engine.clock import (
+    EASTERN,
+    interval_starts,
+    is_weekend,
+    trade_day_and_hour,
+)
 from rampwatch.engine.demo.builder import MONTHS, Part, generator
 from rampwatch.engine.demo.weather import logistic, persistent
-from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.store.partitions import Piece, arrow_schema, cut, pieces_of
 from rampwatch.engine.store.snapshot import Snapshot
@@ -29,8 +33,7 @@ _NYCA_30_MINUTE_STEPS = (40, 100, 175, 225, 300, 375, 500, 625, 750)
 
 @cache
 def _times() -> pd.DatetimeIndex:
-    edges = [pd.Timestamp(first_day(month), tz=EASTERN) for month in (MONTHS[0], shift(MONTHS[-1], 1))]
-    return pd.date_range(*edges, freq="h", inclusive="left", unit="us").tz_convert("UTC")
+    return interval_starts(MONTHS, EASTERN, 60)
 
 
 @cache

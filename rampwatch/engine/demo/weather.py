@@ -11,9 +11,13 @@ import pandas as pd
 
 from rampwatch.engine import reference
 from rampwatch.engine.arrays import Floats
-from rampwatch.engine.clock import PACIFIC, is_weekend, trade_day_and_hour
+from rampwatch.engine.clock import (
+    PACIFIC,
+    interval_starts,
+    is_weekend,
+    trade_day_and_hour,
+)
 from rampwatch.engine.demo.builder import MONTHS, generator
-from rampwatch.engine.months import first_day, shift
 
 _REGIONS = ((47.0, -122.0), (44.5, -112.0), (37.0, -120.0), (34.0, -112.0), (34.0, -106.5))
 
@@ -37,8 +41,7 @@ def profiles() -> dict[str, Profile]:
 @cache
 def times() -> pd.DatetimeIndex:
     """Every 5-minute interval of the simulation, in UTC."""
-    edges = [pd.Timestamp(first_day(month), tz=PACIFIC) for month in (MONTHS[0], shift(MONTHS[-1], 1))]
-    return pd.date_range(*edges, freq="5min", inclusive="left", unit="us").tz_convert("UTC")
+    return interval_starts(MONTHS, PACIFIC, 5)
 
 
 def persistent(shocks: Floats, memory_steps: float) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rampwatch.engine.arrays import Floats, Ints
+from rampwatch.engine.clock import last_hour_ending
 
 TOP_PCT = 5
 WINDOW_HOURS = 5
@@ -35,4 +36,4 @@ def best_windows(counts: Ints, season_counts: Ints | None = None) -> list[int]:
 
 
 def last_hour(first_hour_ending: int) -> int:
-    return (first_hour_ending + WINDOW_HOURS - 2) % 24 + 1
+    return last_hour_ending(first_hour_ending, WINDOW_HOURS)

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rampwatch.engine.arrays import Bools, Floats, Ints
-from rampwatch.engine.methods.samples import Intervals
+from rampwatch.engine.methods.samples import SIGNS, Intervals
 
 DELAY = 5
 """The fifth interval back is the latest to have ended 60 minutes before an interval starts."""
 
 _HOUR, _DAY = 4, 96
-_SIGNS = np.array([[1.0], [-1.0], [-1.0]])  # How load, solar and wind move net load.
 
 
 class Features(NamedTuple):
@@ -37,7 +36,7 @@ def features(intervals: Intervals, from_rse: Bools) -> Features:
     def known(values: Floats) -> Floats:
         return np.where(latest >= 0, values[..., np.maximum(latest, 0)], np.nan)
 
-    forecast, realised = intervals.current * _SIGNS, intervals.rtd * _SIGNS[:, None]
+    forecast, realised = intervals.current * SIGNS[:, None], intervals.rtd * SIGNS[:, None, None]
     errors = realised - forecast[:, None]
     error = errors.mean(1)
     usual = _same_time(error, 14)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rampwatch.engine.arrays import Bools, Floats, Ints
+from rampwatch.engine.clock import last_hour_ending
 from rampwatch.engine.methods.ramps import RAMP_MINUTES
 
 PEAK_RESERVE_SHARE = 0.035
@@ -62,7 +63,7 @@ def categories(total: Floats | float, base_share: Floats) -> Categories:
 def must_offer_window(days_by_start_hour: Mapping[int, int]) -> tuple[int, int]:
     """First and last hour ending: five hours from the most common ramp start, the earliest if several tie."""
     first = min(days_by_start_hour, key=lambda hour: (-days_by_start_hour[hour], hour))
-    return first, (first + WINDOW_HOURS - 2) % 24 + 1
+    return first, last_hour_ending(first, WINDOW_HOURS)
 
 
 def holds(window: tuple[int, int], start_minutes: Ints) -> Bools:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Days, Floats, Ints
-from rampwatch.engine.clock import is_weekend
+from rampwatch.engine.clock import DAY_SPAN, is_weekend, year_earlier
 from rampwatch.engine.methods import quantile
 
 GAS, SOCAL_GAS, NET_LOAD, WEEKEND = "gas", "socal_gas", "net_load", "weekend"
@@ -18,8 +18,6 @@ NO_GAS = f"no gas price for the day or the {CARRY_DAYS} days before it"
 NO_NET_LOAD = "no net load for the hour"
 TOO_FEW_DAYS = "too few days in the look-back have a price and every regressor"
 INCOMPLETE_DAY = "another hour of the day has no cap, so their greatest is unknown"
-
-_DAY_SPAN = 1 << 20  # More days than any date has, so that hour and day fit one sortable key.
 
 
 @dataclass(frozen=True)
@@ -81,7 +79,7 @@ class Observations(NamedTuple):
 
 def look_back(days: Days, recent_days: int, year_ago_days: int) -> Days:
     """For each day, the start and exclusive end of its year-ago run, then of its recent run (footnote 5)."""
-    year_ago = (pd.DatetimeIndex(days) - pd.DateOffset(years=1)).to_numpy().astype("datetime64[D]")
+    year_ago = year_earlier(days)
     recent = days - recent_days
     return np.column_stack([year_ago, np.minimum(year_ago + year_ago_days, recent), recent, days])
 
@@ -114,7 +112,7 @@ def windows(known: Observations, days: Days, hours_ending: Ints, methodology: Me
 def caps(market: Market, methodology: Methodology, wanted: Bools, min_days: float) -> pd.DataFrame:
     """For each wanted interval: its hour's cap or the reason for none, and the days in its sample."""
     keys, hour_of_row = np.unique(_key(market.hour_ending[wanted], market.day[wanted]), return_inverse=True)
-    hours_ending, days = keys // _DAY_SPAN, (keys % _DAY_SPAN).astype("datetime64[D]")
+    hours_ending, days = keys // DAY_SPAN, (keys % DAY_SPAN).astype("datetime64[D]")
     x = _means(market.regressors(methodology)[wanted], hour_of_row, len(keys))
 
     known = observations(market, methodology)
@@ -162,7 +160,7 @@ def least_squares(x: Floats, price: Floats, at: Floats, *, quadratic: bool) -> F
 
 
 def _key(hours_ending: Ints, days: Days) -> Ints:
-    return hours_ending * _DAY_SPAN + days.astype(np.int64)
+    return hours_ending * DAY_SPAN + days.astype(np.int64)
 
 
 def _means(values: Floats, group: Ints, count: int) -> Floats:

@@ -8,13 +8,12 @@ from typing import Literal
 import numpy as np
 
 from rampwatch.engine.arrays import Bools, Days, Floats, Ints
-from rampwatch.engine.clock import is_weekend
+from rampwatch.engine.clock import DAY_SPAN, is_weekend, year_earlier
 from rampwatch.engine.methods.quantile import tie_breakers
 
 SEASON_DAYS = 90
 NET = 3  # Index of net load, after load, solar and wind.
-_SIGNS = np.array([1.0, -1.0, -1.0])  # How load, solar and wind move net load.
-_DAY_SPAN = 1 << 20  # More days than any date has, so that group and day fit one sortable key.
+SIGNS = np.array([1.0, -1.0, -1.0])  # How load, solar and wind move net load.
 
 
 @dataclass(frozen=True)
@@ -38,13 +37,6 @@ class RuleSet:
         recent = days - np.where(self.weekend(days), self.recent_days_weekend, self.recent_days)
         year_ago = year_earlier(days) if self.year_ago_days else recent
         return np.column_stack([year_ago, year_ago + self.year_ago_days, recent, days])
-
-
-def year_earlier(days: Days) -> Days:
-    """The same date a year before, and 28 February for the 29th."""
-    month = days.astype("datetime64[M]")
-    start, end = (month - 12).astype(days.dtype), (month - 11).astype(days.dtype)
-    return np.minimum(start + (days - month.astype(days.dtype)), end - 1)
 
 
 def quarter_start(days: Days) -> Days:
@@ -76,7 +68,7 @@ class Intervals:
     @cached_property
     def extremes(self) -> Floats:
         """[direction, component or net load, interval]: the furthest error that way, signed as it moves net load."""
-        errors = np.ascontiguousarray((self.rtd - self.advisory[:, None]) * _SIGNS[:, None, None])
+        errors = np.ascontiguousarray((self.rtd - self.advisory[:, None]) * SIGNS[:, None, None])
         errors = np.concatenate([errors, errors.sum(0, keepdims=True)])
         return np.stack([errors.max(1), -errors.min(1)])
 
@@ -100,7 +92,7 @@ class Samples:
     def keys(self, days: Days, hours: Ints) -> Ints:
         """Equal for intervals that share a sample, and sorted by hour, day type and day."""
         weekend = self._rules.weekend(days) if self._rules else 0
-        return (2 * hours + weekend) * _DAY_SPAN + days.astype(np.int64)
+        return (2 * hours + weekend) * DAY_SPAN + days.astype(np.int64)
 
     def windows(self, days: Days, hours: Ints, spans: Days) -> Ints:
         """`spans` of days as runs of rows, for each day's hour and day type."""

@@ -27,7 +27,7 @@ UNDERSUPPLY_FROM = np.datetime64("2022-06-01")
 TOLERANCE_FLOOR_MW = 1.0
 TOLERANCE_SHARE = 0.01
 BALANCING_SHARE = 0.01
-_ROUNDING_MW = 1e-7  # Decimal inputs that tie exactly must not fail on binary rounding.
+ROUNDING_MW = 1e-7  # Decimal inputs that tie exactly must not fail on binary rounding.
 
 Terms: TypeAlias = Mapping[str, Any] | pd.DataFrame
 """Arrays of one shape under the column names of `rse_inputs`. NaN is unknown."""
@@ -138,4 +138,4 @@ def _term(terms: Terms, name: str) -> Floats:
 
 def _beyond(gap_mw: Floats, tolerance: Floats | float) -> Floats:
     """The gap where it exceeds the tolerance, else zero. NaN stays NaN."""
-    return np.where(gap_mw <= tolerance + _ROUNDING_MW, 0.0, gap_mw)
+    return np.where(gap_mw <= tolerance + ROUNDING_MW, 0.0, gap_mw)

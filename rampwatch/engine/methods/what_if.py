@@ -8,9 +8,7 @@ import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.methods import sufficiency
-from rampwatch.engine.methods.sufficiency import SIGN, TOLERANCE_FLOOR_MW, TRANSFER_CAPABILITY
-
-_ROUNDING_MW = 1e-7
+from rampwatch.engine.methods.sufficiency import ROUNDING_MW, SIGN, TOLERANCE_FLOOR_MW, TRANSFER_CAPABILITY
 
 
 @dataclass(frozen=True)
@@ -142,7 +140,7 @@ def _carried_over(actual: Counted, retest: _Retest) -> Verdict:
     is_sized = failed & (actual.shortfall_mw > 0)
     moved = actual.shortfall_mw + retest.rise_mw
     # A failure reported within our tolerance shows that the market allowed less.
-    tolerance = np.where(actual.shortfall_mw > retest.tolerance_before_mw + _ROUNDING_MW, retest.tolerance_after_mw, 0)
+    tolerance = np.where(actual.shortfall_mw > retest.tolerance_before_mw + ROUNDING_MW, retest.tolerance_after_mw, 0)
     tightening = retest.rise_mw - (retest.tolerance_after_mw - retest.tolerance_before_mw)
 
     # The first case that holds decides. Each gives the result, the shortfall and the MW needed.
@@ -150,7 +148,7 @@ def _carried_over(actual: Counted, retest: _Retest) -> Verdict:
         (actual.is_invalid, actual.failed, actual.shortfall_mw, 0.0),
         (recomputes & (retest.after_mw > 0), 1.0, retest.after_mw, own_needed),
         (recomputes, retest.after_mw, retest.after_mw, retest.after_mw),
-        (is_sized & (moved > tolerance + _ROUNDING_MW), 1.0, moved, moved - tolerance),
+        (is_sized & (moved > tolerance + ROUNDING_MW), 1.0, moved, moved - tolerance),
         (is_sized & ~np.isnan(moved), 0.0, 0.0, 0.0),
         (failed & (tightening >= 0), 1.0, np.where(retest.rise_mw == 0, actual.shortfall_mw, np.nan), np.nan),
         (passed & (tightening <= 0), 0.0, 0.0, 0.0),

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.methods.challenger import CALIBRATION_MONTHS, TRAINING_MONTHS, challenger
-from rampwatch.engine.months import month_range, shift
+from rampwatch.engine.months import in_months, month_range, shift
+from rampwatch.engine.results.series import month_column
 from rampwatch.engine.results.uncertainty import STAND_IN, TARGET, TRAINING, read_forecasts
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.store.tables.net_load import FORECASTS
@@ -27,20 +28,26 @@ def _compute(view: View) -> pd.DataFrame:
     # The challenger learns from the current forecast's own errors, whatever mosaic is trained on.
     forecasts = read_forecasts(view.narrow(training=TRAINING.default), _months_read(view))
     band = challenger(forecasts.intervals, forecasts.from_rse, view.months, view[TARGET])
-    month = forecasts.intervals.day.astype("datetime64[M]")
-    rows = np.flatnonzero(forecasts.has_current & np.isin(month, np.array(view.months, dtype=month.dtype)))
+    rows = np.flatnonzero(forecasts.has_current & in_months(forecasts.intervals.day, view.months))
     return pd.DataFrame(
         {
             "area": pd.array([view.area] * len(rows), dtype="str"),
             "interval_start": forecasts.starts[rows],
-            "month": pd.array(month[rows].astype(str), dtype="str"),
+            "month": month_column(forecasts.intervals.day[rows]),
             **{name: values[rows] for name, values in band._asdict().items()},
         }
     )
 
 
 CHALLENGER = Result(
-    "challenger", "Computing the challenger's requirements", 1, _inputs, _compute, SETTINGS, covers=(FORECASTS,)
+    "challenger",
+    "Computing the challenger's requirements",
+    1,
+    _inputs,
+    _compute,
+    SETTINGS,
+    covers=(FORECASTS,),
+    types={"interval_start": "TIMESTAMPTZ", "up_mw": "DOUBLE", "down_mw": "DOUBLE"},
 )
 """A row per interval with a current forecast: area, interval_start, month, up_mw, down_mw and calibrated.
 

@@ -1,9 +1,10 @@
-"""The upward tests again, with the pump load that the market serves and the evaluation leaves out."""
+"""Load that the market serves and the evaluation leaves out, and the upward tests again with its pump load."""
 
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from rampwatch.engine.methods.sufficiency import (
     FINAL_RUN,
@@ -13,41 +14,56 @@ from rampwatch.engine.methods.sufficiency import (
     capacity_test,
     flexibility_test,
 )
-from rampwatch.engine.months import shift
 from rampwatch.engine.results.sufficiency import failure_files
 from rampwatch.engine.results.sufficiency_terms import TERMS
 from rampwatch.engine.results.view import View
+from rampwatch.engine.store import duck
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
 
 _TESTS: dict[str, Callable[[Terms, str], Outcome]] = {"capacity": capacity_test, "flexibility": flexibility_test}
 _KEYS = ["area", "interval_start", "month", "trade_day", "hour_ending"]
 
 
+def areas_with_pumps(view: View) -> list[str]:
+    """An area that never reports pump load has none to count."""
+    return view.reporting(CONFORMANCE, "pump_load_mw")
+
+
+def added_load(view: View, market: str, column: str) -> pa.Table:
+    """By area and interval_start: a column of `conformance` as `mw`, and its `change_mw` since before the hour."""
+    return duck.query_arrow(
+        f"""
+        WITH series AS (
+            SELECT area, interval_start, epoch_us(interval_start) AS us, {column} AS mw FROM c WHERE market = $market
+        )
+        SELECT now.area, now.interval_start, now.mw, now.mw - before.mw AS change_mw
+        FROM series now
+        LEFT JOIN series before ON before.area = now.area AND before.us = now.us // 3600000000 * 3600000000 - 900000000
+        """,
+        c=view.with_month_before().files(CONFORMANCE),
+        market=market,
+    )
+
+
 def pumping_areas(view: View) -> list[str]:
-    """Those with any pump load in the 15-minute market."""
-    reporting = view.narrow(area for area in view.areas if "pump_load_mw" in view.data.filled(CONFORMANCE, area))
+    """Those with any pump load in the 15-minute market of these months."""
     query = "SELECT DISTINCT area FROM c WHERE market = 'fmm' AND pump_load_mw <> 0 ORDER BY area"
-    return list(reporting.sql(query, c=CONFORMANCE)["area"])
+    return list(view.narrow(areas_with_pumps(view)).sql(query, c=CONFORMANCE)["area"])
 
 
 def passes_with_pump_load(view: View) -> pd.DataFrame:
     """A row per final-run pass of an upward test. `shortfall_mw` is positive if pump load would fail it."""
-    with_month_before = view.narrow(months={*view.months, *(shift(month, -1) for month in view.months)})
     terms = view.sql(
         f"""
-        WITH pumps AS (SELECT area, epoch_us(interval_start) AS start_us, pump_load_mw FROM c WHERE market = 'fmm')
-        SELECT {", ".join(f"f.{name}" for name in (*_KEYS, *TERMS))},
+        SELECT {", ".join((*_KEYS, *TERMS))},
             coalesce(NOT capacity_up_failed, false) AS capacity_passed,
             coalesce(NOT flexibility_up_failed, false) AS flexibility_passed,
-            now.pump_load_mw, now.pump_load_mw - before.pump_load_mw AS pump_change_mw
-        FROM f
-        LEFT JOIN pumps now ON now.area = f.area AND now.start_us = epoch_us(f.interval_start)
-        LEFT JOIN pumps before ON before.area = f.area
-            AND before.start_us = epoch_us(f.interval_start) // 3600000000 * 3600000000 - 900000000
+            pumps.mw AS pump_load_mw, pumps.change_mw AS pump_change_mw
+        FROM f LEFT JOIN pumps USING (area, interval_start)
         WHERE run = $run
         """,
         f=failure_files(view),
-        c=with_month_before.files(CONFORMANCE),
+        pumps=added_load(view, "fmm", "pump_load_mw"),
         run=FINAL_RUN,
     )
     pumping = terms.assign(

@@ -9,7 +9,6 @@ import pandas as pd
 from rampwatch.engine.arrays import Floats
 from rampwatch.engine.methods import limits
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, SIGN
-from rampwatch.engine.months import shift
 from rampwatch.engine.results import memo, sufficiency
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
@@ -72,7 +71,7 @@ def failed_intervals(view: View, direction: str, outcomes: Rows | None = None) -
 
 def transfer_files(view: View) -> Files:
     """With the month before, whose last interval can set the limit of a month's first."""
-    return view.narrow(months={*view.months, *(shift(month, -1) for month in view.months)}).files(TRANSFERS)
+    return view.with_month_before().files(TRANSFERS)
 
 
 def limit_ledger(

@@ -24,8 +24,6 @@ from rampwatch.engine.threads import in_threads
 PRESENT = "present"
 """The kind of an unbroken stretch of data. Gaps are what lies between two of them."""
 
-_LISTS_OF_EVENTS = ("curtailments", "shortage_prices")  # Intervals without a row are expected here.
-
 
 class Stretch(NamedTuple):
     month: str
@@ -46,7 +44,7 @@ _TYPES |= dict.fromkeys(("value_mw", "neighbours_mw"), "float64")
 
 def interval_tables() -> tuple[Table, ...]:
     dated = [table for table in all_tables().values() if table.key_names[1:2] == ["interval_start"]]
-    return tuple(table for table in dated if table.name not in _LISTS_OF_EVENTS)
+    return tuple(table for table in dated if not table.is_sparse)
 
 
 @cache

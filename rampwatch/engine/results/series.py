@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rampwatch.engine.arrays import Floats, Ints
+from rampwatch.engine.arrays import Days, Floats, Ints
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.store.schema import Table
@@ -81,6 +81,16 @@ def as_times(minutes: Ints | Sequence[int] | pd.Series) -> pd.DatetimeIndex:
 
 def as_minutes(times: pd.Series | pd.DatetimeIndex) -> Ints:
     return pd.DatetimeIndex(times).as_unit("us").asi8 // _MINUTE_US
+
+
+def day_column(days: Days) -> pd.arrays.ArrowExtensionArray:
+    """As dates, which pandas would otherwise turn into times."""
+    return pd.arrays.ArrowExtensionArray(pa.array(days))
+
+
+def month_column(days: Days) -> pd.Index:
+    months, month_of_row = np.unique(days.astype("datetime64[M]"), return_inverse=True)
+    return pd.Index(months.astype(str), dtype="str")[month_of_row]
 
 
 @lru_cache(maxsize=4096)

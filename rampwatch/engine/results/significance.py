@@ -8,6 +8,7 @@ from rampwatch.engine.methods.inference import Significance, significance
 from rampwatch.engine.methods.quantile import fit
 from rampwatch.engine.methods.samples import NET, Intervals, RuleSet
 from rampwatch.engine.methods.uncertainty import COMPONENTS, DIRECTIONS, MIN_DAYS, MIN_WEEKEND_DAYS
+from rampwatch.engine.months import in_months
 from rampwatch.engine.results import uncertainty
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import choice
@@ -55,7 +56,7 @@ def _compute(view: View) -> pd.DataFrame:
     rows = []
     for month in view.months:
         days = forecasts.intervals.day[forecasts.has_current]
-        days = days[days.astype("datetime64[M]") == np.datetime64(month)]
+        days = days[in_months(days, [month])]
         for _, rules, _ in uncertainty.by_rule_set(days[-1:], view[uncertainty.RULES]):
             # Where day types apply, a weekday has the larger sample.
             weekdays = days[~rules.weekend(days)]

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from rampwatch.engine.methods import sufficiency
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, DIRECTIONS, LIMITING_TESTS, TESTS, Outcome
 from rampwatch.engine.results import sufficiency_footprint, sufficiency_terms
+from rampwatch.engine.results.series import day_column
 from rampwatch.engine.results.sufficiency_terms import TERMS
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import switch
@@ -98,7 +98,7 @@ def _compute(view: View) -> pd.DataFrame:
         return terms[column].to_numpy(dtype=float, na_value=np.nan) if column in terms else nothing
 
     columns: dict[str, Any] = {name: terms[name] for name in (*_KEYS, *TERMS)}
-    columns["trade_day"] = pd.arrays.ArrowExtensionArray(pa.array(np.asarray(terms["trade_day"], "datetime64[D]")))
+    columns["trade_day"] = day_column(np.asarray(terms["trade_day"], "datetime64[D]"))
     columns["has_inputs"] = numbers("has_inputs") == 1
     invalid_run = numbers("is_invalid") == 1
     for name in _NAMES:
@@ -136,6 +136,7 @@ FAILURES = Result(
     SETTINGS,
     covers=TEST_TABLES,
     prepare=sufficiency_terms.prepare,
+    types=_TYPES,
 )
 """A row per area, interval and run. NULL is unknown.
 
@@ -150,4 +151,4 @@ FAILURES = Result(
 
 def failure_files(view: View) -> Files:
     """`FAILURES` as a relation that has its columns even where these areas and months have no tests."""
-    return Files(view.files(FAILURES).paths, _TYPES)
+    return view.files(FAILURES)

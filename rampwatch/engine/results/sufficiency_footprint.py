@@ -14,6 +14,7 @@ from rampwatch.engine.arrays import Bools
 from rampwatch.engine.methods import uncertainty as method
 from rampwatch.engine.methods.samples import Intervals
 from rampwatch.engine.methods.sufficiency import DIRECTIONS
+from rampwatch.engine.months import in_months
 from rampwatch.engine.results import uncertainty
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import Setting
@@ -26,7 +27,6 @@ from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
 UNCERTAINTY_COLUMNS = frozenset({"uncertainty_up_mw", "uncertainty_down_mw"})
 DIVERSITY_COLUMNS = frozenset({"diversity_up_mw", "diversity_down_mw"})
 _OPTIONAL_TERMS = [column.name for column in RSE_INPUTS.values if column.optional and column.kind == "number"]
-_APPLIED = {"area": "VARCHAR", "interval_start": "TIMESTAMPTZ", "applied_up_mw": "DOUBLE", "applied_down_mw": "DOUBLE"}
 
 
 def _parse_footprint(text: str) -> str | tuple[str, ...]:
@@ -70,6 +70,11 @@ def _is_western(area: str) -> bool:
     return area not in known_areas() or known_areas()[area].market == "WEIM"
 
 
+def supplying_areas(view: View) -> list[str]:
+    """Those whose test inputs carry the market's own uncertainty requirement."""
+    return view.reporting(RSE_INPUTS, *UNCERTAINTY_COLUMNS)
+
+
 def left_empty(view: View, area: str, month: str) -> frozenset[str]:
     """The optional terms of `rse_inputs` that have an empty cell."""
     return frozenset().union(*map(_columns_with_gaps, view.data.files(RSE_INPUTS, [area], [month]).paths))
@@ -83,8 +88,7 @@ def _columns_with_gaps(path: Path) -> frozenset[str]:
 
 
 def engine_uncertainty(view: View, areas: Iterable[str], months: Iterable[str]) -> Files:
-    """The requirements in force, as a relation that has its columns even without forecasts."""
-    return Files(view.narrow(areas, months).files(uncertainty.REQUIREMENTS).paths, _APPLIED)
+    return view.narrow(areas, months).files(uncertainty.REQUIREMENTS)
 
 
 def summed(parts: Sequence[Intervals]) -> Intervals:
@@ -142,7 +146,7 @@ def _pooled(view: View, areas: tuple[str, ...]) -> pd.DataFrame:
     total = first.intervals
     for area in areas[1:]:
         total = summed([total, uncertainty.read_forecasts(view.narrow([area]), months).intervals])
-    asked = np.isin(total.day.astype("datetime64[M]"), np.array(view.months, dtype="datetime64[M]"))
+    asked = in_months(total.day, view.months)
     names = {f"applied_{direction}_mw": f"footprint_{direction}_mw" for direction in DIRECTIONS}
     pooled = group_requirements(view, total, asked)[list(names)].rename(columns=names)
     return pooled.assign(interval_start=first.starts[pooled.index])
@@ -166,7 +170,7 @@ def _sum_of_areas(view: View, areas: tuple[str, ...]) -> pd.DataFrame:
     bound = {"inputs": view.data.files(RSE_INPUTS, None, view.months), "areas": pd.DataFrame({"area": areas})}
     unsupplied = view.sql(
         f"{_EACH_AREA} SELECT DISTINCT area FROM each_area WHERE up + down IS NULL",
-        engine=Files([], _APPLIED),
+        engine=engine_uncertainty(view, [], []),
         **bound,
     )
     return view.sql(

@@ -9,7 +9,7 @@ import pandas as pd
 from rampwatch.engine.arrays import Floats, Ints
 from rampwatch.engine.methods import sufficiency
 from rampwatch.engine.methods.sufficiency import DIRECTIONS, RUNS
-from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.months import first_day
 from rampwatch.engine.results import sufficiency_footprint as footprint
 from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
@@ -105,7 +105,7 @@ def _fill_diversity(view: View, terms: pd.DataFrame) -> None:
 
 
 def _fill_credit(view: View, terms: pd.DataFrame) -> None:
-    before_hour = view.narrow(months={*view.months, *(shift(month, -1) for month in view.months)}).sql(
+    before_hour = view.with_month_before().sql(
         """
         SELECT interval_start + INTERVAL 15 MINUTE AS hour_start, net_import_mw
         FROM transfers WHERE market = 'fmm' AND epoch_us(interval_start) % 3600000000 = 2700000000

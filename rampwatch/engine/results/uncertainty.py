@@ -12,16 +12,26 @@ import pyarrow.parquet as pq
 
 from rampwatch.engine import reference
 from rampwatch.engine.arrays import Floats
-from rampwatch.engine.clock import market_zone, trade_day_and_hour
+from rampwatch.engine.clock import (
+    interval_starts,
+    market_zone,
+    trade_day_and_hour,
+)
 from rampwatch.engine.methods import uncertainty
 from rampwatch.engine.methods.samples import Intervals, RuleSet, net_load
-from rampwatch.engine.months import first_day, last_day, month_of, shift
+from rampwatch.engine.months import days_of, in_months, month_of
+from rampwatch.engine.results.series import day_column, month_column
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import choice, number, switch
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
 COLUMNS = tuple(f"{component}_mw" for component in uncertainty.COMPONENTS)
 _STEP_US = 300_000_000
+_TYPES = (
+    {"interval_start": "TIMESTAMPTZ"}
+    | {f"{name}_{way}_mw": "DOUBLE" for name in ("applied", "histogram", "mosaic") for way in uncertainty.DIRECTIONS}
+    | {f"error_{step}_mw": "DOUBLE" for step in (1, 2, 3)}
+)
 
 
 @cache
@@ -72,8 +82,7 @@ class Forecasts:
 def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
     """The grid runs from the first to the last of `months`, and only those are read."""
     zone = market_zone(view.area)
-    edges = [pd.Timestamp(first_day(month), tz=zone) for month in (min(months), shift(max(months), 1))]
-    starts = pd.date_range(*edges, freq="15min", inclusive="left", unit="us").tz_convert("UTC")
+    starts = interval_starts(months, zone, 15)
     days, hours = trade_day_and_hour(starts, zone)
     reported = view.data.filled(FORECASTS, view.area)
     paths = view.data.files(FORECASTS, view.areas, months).paths
@@ -109,7 +118,7 @@ def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
 @lru_cache(maxsize=2048)
 def days_read(month: str, rules_name: str) -> tuple[date, ...]:
     """The trade days on which a month's requirements depend, its own included."""
-    days = np.arange(np.datetime64(first_day(month)), np.datetime64(last_day(month)) + 1)
+    days = days_of([month])
     read = [days]
     for rules, mosaic_rules, applies in by_rule_set(days, rules_name):
         read += [uncertainty.days_read(days[applies], r) for r in (rules, mosaic_rules)]
@@ -140,8 +149,7 @@ def _inputs(view: View) -> object:
 def _compute(view: View) -> pd.DataFrame:
     forecasts = read_forecasts(view, months_read(view))
     intervals = forecasts.intervals
-    month = intervals.day.astype("datetime64[M]")
-    asked = np.isin(month, np.array(view.months, dtype="datetime64[M]"))
+    asked = in_months(intervals.day, view.months)
     frame = pd.concat(
         uncertainty.requirements(
             intervals, asked & applies & forecasts.has_current, rules, mosaic_rules, view[TARGET]
@@ -151,12 +159,11 @@ def _compute(view: View) -> pd.DataFrame:
     )
     rows = frame.index.to_numpy()
     errors = net_load(intervals.rtd[..., rows]) - net_load(intervals.current[:, rows])
-    months, month_of_row = np.unique(month[rows], return_inverse=True)
     return frame.reset_index(drop=True).assign(
         area=view.area,
         interval_start=forecasts.starts[rows],
-        month=pd.Index(months.astype(str), dtype="str")[month_of_row],
-        trade_day=pd.arrays.ArrowExtensionArray(pa.array(intervals.day[rows])),
+        month=month_column(intervals.day[rows]),
+        trade_day=day_column(intervals.day[rows]),
         hour_ending=intervals.hour_ending[rows],
         from_rse=forecasts.from_rse[rows],
         **{f"error_{step + 1}_mw": errors[step] for step in range(3)},
@@ -164,7 +171,14 @@ def _compute(view: View) -> pd.DataFrame:
 
 
 REQUIREMENTS = Result(
-    "uncertainty", "Computing uncertainty requirements", 1, _inputs, _compute, SETTINGS, covers=(FORECASTS,)
+    "uncertainty",
+    "Computing uncertainty requirements",
+    1,
+    _inputs,
+    _compute,
+    SETTINGS,
+    covers=(FORECASTS,),
+    types=_TYPES,
 )
 """A row per interval with a current forecast.
 

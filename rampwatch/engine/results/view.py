@@ -12,6 +12,8 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
+from rampwatch.engine.areas import area_name
+from rampwatch.engine.months import shift
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store import cache, duck
@@ -49,6 +51,8 @@ class Result:
     by_area: bool = True
     prepare: Callable[[View], object] | None = None
     """Computes the results that this one reads, for all missing areas at once and with progress."""
+    types: Mapping[str, str] = field(default_factory=dict)
+    """The SQL types of the columns, besides area and month, that a query may name when there are no rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +87,14 @@ class View:
             settings={**self.settings, **settings},
         )
 
+    def with_month_before(self) -> View:
+        """For what a month's first intervals read of the last ones before them."""
+        return self.narrow(months=sorted({*self.months, *(shift(month, -1) for month in self.months)}))
+
+    def reporting(self, table: Table, *columns: str) -> list[str]:
+        """The areas that have ever had a value in one of these columns."""
+        return [area for area in self.areas if self.data.filled(table, area) & set(columns)]
+
     def only(self, settings: Iterable[Setting[Any]]) -> View:
         """With exactly these settings, so that nothing can read one that its cache key leaves out."""
         return replace(self, settings={s.name: self.settings.get(s.name, s.default) for s in settings})
@@ -91,6 +103,10 @@ class View:
         """Tell the user about an assumption or a gap. For exhibits: a cached result's notes are lost."""
         if text not in self.notes:
             self.notes.append(text)
+
+    def note_for_area(self, text: str) -> None:
+        """A note under the name of the view's one area."""
+        self.note(f"{area_name(self.area)}: {text}.")
 
     def sql(self, query: str, /, **bound: Any) -> pd.DataFrame:
         """Run `query`. Tables, results, files and frames become relations, and other values `$parameters`."""
@@ -155,4 +171,4 @@ def _ensure(result: Result, view: View) -> Files:
         view.progress(result.label, 0)
         for done, _ in enumerate(in_threads(compute, list(missing)), 1):
             view.progress(result.label, done / len(missing))
-    return Files([paths[place] for place in slots], {"area": "VARCHAR", "month": "VARCHAR"})
+    return Files([paths[place] for place in slots], {"area": "VARCHAR", "month": "VARCHAR", **result.types})

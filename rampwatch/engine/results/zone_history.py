@@ -13,7 +13,7 @@ from rampwatch.engine.areas import area_code
 from rampwatch.engine.arrays import Bools, Days, Floats, Ints
 from rampwatch.engine.clock import market_zone, trade_day_and_hour
 from rampwatch.engine.methods.reserves import error_mw
-from rampwatch.engine.months import first_day, month_label, shift
+from rampwatch.engine.months import first_day, in_months, month_label, shift
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.duck import Files
@@ -59,7 +59,7 @@ class ZoneHistory:
         return np.round(self.error_mw[WHOLE_AREA, DAY_AHEAD, LOAD_AND_WIND].sum(axis=0), 6)
 
     def during(self, months: Iterable[str]) -> Bools:
-        return np.isin(self.months, np.array(list(months), dtype="datetime64[M]"))
+        return in_months(self.days, months)
 
     def absent_hours(self, months: Sequence[str]) -> int:
         """Hours of these months, between the history's first and last, for which there is no row at all."""

@@ -93,17 +93,17 @@ def _require_data(exhibit: Exhibit, view: View) -> None:
             return
         needs = " and ".join(" or ".join(t.name for t in tables) for tables in exhibit.choices_of_table())
         raise NoDataError(
-            f"The reports print no figures for {exhibit.name}. It is computed from {needs}: "
+            f"The reports print no figures for “{exhibit.title}”. It is computed from {needs}: "
             "use your workspace or the simulated market."
         )
     if not exhibit.query:
-        raise NoDataError(f"{exhibit.name} is a report's own figures: choose the published reports (--published).")
+        raise NoDataError(f"“{exhibit.title}” is a report's own figures: choose the published reports (--published).")
     if missing := exhibit.missing(view.data):
         needs = " ".join(
             f"It needs the table {' or '.join(t.name for t in tables)}. {tables[0].how_to_get}" for tables in missing
         )
         raise NoDataError(
-            f"No data for {exhibit.name}. {needs} Add it on the Data page, or with: rampwatch import FILE"
+            f"No data for “{exhibit.title}”. {needs} Add it on the Data page, or with: rampwatch import FILE"
         )
 
 
@@ -125,7 +125,7 @@ def _without_idle_settings(exhibit: Exhibit, printed: Printed, view: View) -> Vi
     for setting in exhibit.settings:
         reset = view.narrow(None, None, **{setting.name: setting.default})
         if not setting.selects and view[setting] != reset[setting] and rows(view).equals(rows(reset)):
-            view.note(f"The setting {setting.name} does not change published figures.")
+            view.note(f"The setting “{setting.label}” does not change published figures.")
             view = reset
     return view
 

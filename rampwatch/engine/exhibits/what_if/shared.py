@@ -9,10 +9,11 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label, by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.months import month_label, month_range
+from rampwatch.engine.results.conformance import areas_with_pumps
+from rampwatch.engine.results.sufficiency_footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
-from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, Rerun, areas_with_pumps, rerun
-from rampwatch.engine.results.what_if.requirements import supplying_areas
+from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, Rerun, rerun
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
 

@@ -9,8 +9,8 @@ from rampwatch.engine.arrays import Days, Floats, Ints
 from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.methods import projection, ramps
 from rampwatch.engine.methods.samples import net_load
-from rampwatch.engine.months import first_day, shift
-from rampwatch.engine.results.flex.readings import Readings, finest, reported
+from rampwatch.engine.months import days_of, shift
+from rampwatch.engine.results.flex.readings import Readings, finest, fingerprint
 from rampwatch.engine.results.flex.settings import SCREENING
 from rampwatch.engine.results.series import (
     COMPONENTS,
@@ -131,8 +131,8 @@ def daily_ramps(curves: Curves) -> pd.DataFrame:
 
 
 def _calendar(area: str, month: str) -> tuple[Days, Ints]:
-    days = np.arange(np.datetime64(first_day(month)), np.datetime64(first_day(shift(month, 1))) + 1)
-    return days[:-1], as_minutes(pd.DatetimeIndex(days).tz_localize(market_zone(area)))
+    days = days_of([month])
+    return days, as_minutes(pd.DatetimeIndex(np.append(days, days[-1] + 1)).tz_localize(market_zone(area)))
 
 
 def _utc_offsets(days: Days, midnights: Ints) -> Ints:
@@ -153,13 +153,9 @@ def _forecast_mw(view: View, month: str) -> Floats:
     return stored.on_grid("forecast_load_mw", start, end + MARGIN_MINUTES, 60)
 
 
-def _inputs(view: View) -> object:
-    return view.data.fingerprint(ACTUALS, view.areas, with_neighbours(view.months)), reported(view.data, view.area)
-
-
 def _compute(view: View) -> pd.DataFrame:
     return pd.concat([daily_ramps(actual_curves(view, month)) for month in view.months], ignore_index=True)
 
 
-ACTUAL_DAYS = Result("daily-ramps", "Finding daily ramps", 2, _inputs, _compute, (SCREENING,), covers=(ACTUALS,))
+ACTUAL_DAYS = Result("daily-ramps", "Finding daily ramps", 2, fingerprint, _compute, (SCREENING,), covers=(ACTUALS,))
 """The rows of `daily_ramps`. Ask only for `net_load_months`."""

@@ -7,9 +7,9 @@ from rampwatch.engine.arrays import Floats
 from rampwatch.engine.clock import market_zone, trade_day_and_hour
 from rampwatch.engine.methods import assessment
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT
-from rampwatch.engine.results.flex.readings import hourly_load, reported
+from rampwatch.engine.results.flex.readings import fingerprint, hourly_load, reported
 from rampwatch.engine.results.flex.settings import SCREENING
-from rampwatch.engine.results.series import as_times, month_edges, read_series, with_neighbours
+from rampwatch.engine.results.series import as_times, month_edges, read_series
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
 from rampwatch.engine.store.tables.net_load import ACTUALS
@@ -52,11 +52,7 @@ def _forecast(view: View) -> pd.DataFrame:
     return pd.concat([_by_hour(view.area, month, mw).assign(set_aside=0) for month, mw in loads.items()])
 
 
-def _actual_inputs(view: View) -> object:
-    return view.data.fingerprint(ACTUALS, view.areas, with_neighbours(view.months)), reported(view.data, view.area)
-
-
-ACTUAL_HOURS = Result("load-hours", "Ranking load hours", 1, _actual_inputs, _actual, (SCREENING,), covers=(ACTUALS,))
+ACTUAL_HOURS = Result("load-hours", "Ranking load hours", 1, fingerprint, _actual, (SCREENING,), covers=(ACTUALS,))
 """24 rows a month: area, month, hour_ending, hours (in the top 5%), mean_load_mw, and the month's coverage_pct,
 incomplete and set_aside."""
 

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import pandas as pd
 
-from rampwatch.engine.areas import area_name
 from rampwatch.engine.methods import projection
 from rampwatch.engine.months import month_label, shift
 from rampwatch.engine.results.flex.days import ACTUAL_DAYS, Scaling
@@ -83,12 +82,14 @@ class Plan:
         forecast = view.data.months(LOAD_FORECAST, view.areas) if "load" in reported(view.data, view.area) else []
         if (growth_pct := view[LOAD_GROWTH]) is not None:
             if month in forecast:
-                self._note("the load growth rate is used in place of the hourly load forecast")
+                self.view.note_for_area("the load growth rate is used in place of the hourly load forecast")
             return projection.growth_factor(growth_pct, years)
         if month in forecast:
             return None
         uncovered = month_label(month) if any(m[:4] == month[:4] for m in forecast) else month[:4]
-        self._note(f"{uncovered} has no hourly load forecast and no growth rate is set, so its load is not scaled")
+        self.view.note_for_area(
+            f"{uncovered} has no hourly load forecast and no growth rate is set, so its load is not scaled"
+        )
         return 1.0
 
     def _capacity_factor(self, fuel: str, base_month: str, month: str, years: int) -> float:
@@ -96,15 +97,19 @@ class Plan:
         planned = self._buildout[self._buildout["fuel"].isin(projection.FUELS[fuel])]
         if fuel not in reported(self.view.data, self.view.area):
             if added_mw or planned["capacity_mw"].any():
-                self._note(f"there is no actual {fuel} output to scale, so its {fuel} capacity is left out")
+                self.view.note_for_area(
+                    f"there is no actual {fuel} output to scale, so its {fuel} capacity is left out"
+                )
             return 1.0
         if len(planned):
             base_mw, study_mw = projection.capacities_mw(planned, fuel, base_month, month)
             if planned["month"].max()[:4] < month[:4]:
-                self._note(f"the build-out's {fuel} capacity is held level after {month_label(planned['month'].max())}")
+                self.view.note_for_area(
+                    f"the build-out's {fuel} capacity is held level after {month_label(planned['month'].max())}"
+                )
             return (study_mw + added_mw) / base_mw
         if not added_mw:
-            self._note(f"there is no {fuel} build-out and no MW are added, so {fuel} is not scaled")
+            self.view.note_for_area(f"there is no {fuel} build-out and no MW are added, so {fuel} is not scaled")
             return 1.0
         installed_mw = self.view[INSTALLED[fuel]] or self._highest_output_mw(fuel)
         return 1 + added_mw / installed_mw if installed_mw > 0 else 1.0
@@ -113,13 +118,10 @@ class Plan:
         days = self._nearby_days
         highest_mw = days.loc[days["month"].isin(self.base_months), f"peak_{fuel}_mw"].max()
         if highest_mw > 0:
-            self._note(
+            self.view.note_for_area(
                 f"the highest {fuel} output, {highest_mw:,.0f} MW, stands in for installed capacity, which overstates "
                 f"the effect of added MW. Set {INSTALLED[fuel].name} to correct it"
             )
         else:
-            self._note(f"there is no actual {fuel} output to scale, so its {fuel} capacity is left out")
+            self.view.note_for_area(f"there is no actual {fuel} output to scale, so its {fuel} capacity is left out")
         return highest_mw
-
-    def _note(self, text: str) -> None:
-        self.view.note(f"{area_name(self.view.area)}: {text}.")

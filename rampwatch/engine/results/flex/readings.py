@@ -9,6 +9,7 @@ from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.methods import screening
 from rampwatch.engine.methods.projection import means
 from rampwatch.engine.results.series import COMPONENTS, MARGIN_MINUTES, month_edges, read_series, with_neighbours
+from rampwatch.engine.results.view import View
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import ACTUALS
 
@@ -37,6 +38,11 @@ class Readings:
 def reported(data: Snapshot, area: str) -> list[str]:
     filled = data.filled(ACTUALS, area)
     return [name for name in COMPONENTS if f"{name}_mw" in filled]
+
+
+def fingerprint(view: View) -> object:
+    """Of all that the readings of one area and month draw on."""
+    return view.data.fingerprint(ACTUALS, view.areas, with_neighbours(view.months)), reported(view.data, view.area)
 
 
 def net_load_months(data: Snapshot, area: str) -> list[str]:

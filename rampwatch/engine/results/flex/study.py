@@ -82,9 +82,9 @@ def plans(view: View) -> Iterator[Plan]:
         own, usable = view.narrow([area]), net_load_months(view.data, area)
         stored = [month for month in view.data.months(ACTUALS, [area]) if view.months[0] <= month <= view.months[-1]]
         if lacking := [month for month in stored if month not in usable]:
-            _note(own, f"no net load for {listed(lacking)}, where a component that other months have is missing")
+            own.note_for_area(f"no net load for {listed(lacking)}, where a component that other months have is missing")
         if absent := [name for name in COMPONENTS if name not in reported(view.data, area)]:
-            _note(own, f"the actuals have no {' or '.join(absent)}, so net load leaves that out")
+            own.note_for_area(f"the actuals have no {' or '.join(absent)}, so net load leaves that out")
         if months := [month for month in view.months if month in usable]:
             plan = Plan(own.narrow(months=months))
             if actual_days(plan.view, months)["ramp_mw"].notna().any():
@@ -130,7 +130,7 @@ def _summarise(view: View, case: str, days: pd.DataFrame, scalings: dict[str, Sc
     shown = months[months["base_month"].isin(view.months)].reset_index(drop=True)
     days = days[days["base_month"].isin(view.months)]
     if empty := set(days["month"]) - set(shown["month"]):
-        _note(view, f"too few readings for any three-hour ramp in {listed(empty)}")
+        view.note_for_area(f"too few readings for any three-hour ramp in {listed(empty)}")
     _note_caveats(view, shown)
     return Study(view, case, days.dropna(subset="ramp_mw"), shown.assign(case=case), scalings)
 
@@ -158,7 +158,9 @@ def _with_need(view: View, months: pd.DataFrame) -> pd.DataFrame:
     if contingency_mw is None:
         contingency_mw = settings.LARGEST_CONTINGENCY_MW.get(view.area, 0.0)
         if not contingency_mw and settings.MSSC.name in view.settings:
-            _note(view, f"its largest contingency is unknown, so the reserve is 3.5% of peak. Set {settings.MSSC.name}")
+            view.note_for_area(
+                f"its largest contingency is unknown, so the reserve is 3.5% of peak. Set {settings.MSSC.name}"
+            )
     ramp_mw = months["ramp_mw"].to_numpy()
     reserve_mw = flexibility.reserve_mw(months["peak_load_mw"].to_numpy(), contingency_mw)
     share = flexibility.base_share(months["secondary_ramp_mw"].to_numpy(), ramp_mw)
@@ -186,18 +188,18 @@ def _note_caveats(view: View, months: pd.DataFrame) -> None:
     base_days = actual_days(view, list(months["base_month"]))
     if len(months) and len(screened := base_days[base_days["set_aside"] > 0]):
         where = listed(screened["month"])
-        _note(view, f"screening set aside spikes or dropouts in {where}; the exhibit data-quality lists them")
+        view.note_for_area(f"screening set aside spikes or dropouts in {where}; the exhibit data-quality lists them")
     if not view[settings.SCREENING]:
         view.note("Screening is off: a single bad reading can set a month's maximum.")
     if months["incomplete"].any():
         where = listed(months.loc[months["incomplete"], "month"])
-        _note(view, f"incomplete in {where}, with under {COMPLETE_PCT}% of the ramps known, so the need may be higher")
+        view.note_for_area(
+            f"incomplete in {where}, with under {COMPLETE_PCT}% of the ramps known, so the need may be higher"
+        )
     for name, text in _WARNINGS.items():
         if months[name].any():
-            _note(view, f"in the readings of {listed(months.loc[months[name], 'base_month'])}, the {text}")
+            view.note_for_area(f"in the readings of {listed(months.loc[months[name], 'base_month'])}, the {text}")
     if len(coarse := months[months["interval_minutes"] > 5]):
-        _note(view, f"the readings of {listed(coarse['base_month'])} are 15-minute or hourly, which understates ramps")
-
-
-def _note(view: View, text: str) -> None:
-    view.note(f"{area_name(view.area)}: {text}.")
+        view.note_for_area(
+            f"the readings of {listed(coarse['base_month'])} are 15-minute or hourly, which understates ramps"
+        )

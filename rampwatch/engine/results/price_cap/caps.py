@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from rampwatch.engine.arrays import Bools, Days
 from rampwatch.engine.methods import price_cap
 from rampwatch.engine.methods.price_cap import CARRY_DAYS, INCOMPLETE_DAY, NET_LOAD, Market, Methodology
-from rampwatch.engine.months import first_day, last_day, month_of, month_range
+from rampwatch.engine.months import days_of, month_of, month_range
 from rampwatch.engine.progress import silent
 from rampwatch.engine.results.price_cap import inputs
 from rampwatch.engine.results.price_cap.market import read_market
+from rampwatch.engine.results.series import day_column, month_column
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.duck import Files
@@ -48,12 +48,11 @@ def caps_for(by_source: dict[str, Market], methodology: Methodology, days: Days,
     rows["daily_cap"] = price_cap.daily_cap(rows["hourly_cap"].to_numpy(), day)
     rows["cap"] = rows["daily_cap" if methodology.daily else "hourly_cap"]
     rows.loc[rows["cap"].isna() & (rows["reason"] == ""), "reason"] = INCOMPLETE_DAY
-    months, month_of_row = np.unique(day.astype("datetime64[M]"), return_inverse=True)
     return rows.assign(
         method=methodology.name,
         interval_start=market.starts[wanted],
-        month=pd.Index(months.astype(str), dtype="str")[month_of_row],
-        trade_day=pd.arrays.ArrowExtensionArray(pa.array(day)),
+        month=month_column(day),
+        trade_day=day_column(day),
         hour_ending=market.hour_ending[wanted],
         price=market.price[wanted],
         look_back_days=methodology.look_back_days,
@@ -66,12 +65,8 @@ def _caps(market: Market, source: str, methodology: Methodology, wanted: Bools, 
     return rows.assign(net_load_from=source, **{"gas": np.nan, "net_load": np.nan, **values})
 
 
-def _days(months: Sequence[str]) -> Days:
-    return np.concatenate([np.arange(np.datetime64(first_day(m)), np.datetime64(last_day(m)) + 1) for m in months])
-
-
 def _inputs(view: View) -> object:
-    methodology, days = view[_METHODOLOGY], _days(view.months)
+    methodology, days = view[_METHODOLOGY], days_of(view.months)
     first, last = price_cap.look_back(days[[0, -1]], methodology.recent_days, methodology.year_ago_days)
     runs = [(first[2], last[3]), *([(first[0], last[1])] if methodology.year_ago_days else [])]
     months = {
@@ -85,7 +80,7 @@ def _inputs(view: View) -> object:
 
 def _compute(view: View) -> pd.DataFrame:
     methodology = view[_METHODOLOGY]
-    return caps_for(markets(view, methodology), methodology, _days(view.months), view[inputs.MIN_DAYS])
+    return caps_for(markets(view, methodology), methodology, days_of(view.months), view[inputs.MIN_DAYS])
 
 
 _CAPS = Result(

@@ -7,9 +7,13 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Days, Floats, Ints
-from rampwatch.engine.clock import PACIFIC, trade_day_and_hour
+from rampwatch.engine.clock import (
+    PACIFIC,
+    interval_starts,
+    trade_day_and_hour,
+)
 from rampwatch.engine.methods.price_cap import NET_LOAD, Market, Methodology, carry_forward
-from rampwatch.engine.months import first_day, month_range, shift
+from rampwatch.engine.months import month_range, shift
 from rampwatch.engine.results.price_cap import inputs
 from rampwatch.engine.results.price_cap.inputs import AREA, NET_LOAD_TABLES
 from rampwatch.engine.results.view import View
@@ -43,8 +47,7 @@ def read_market(view: View, methodology: Methodology, net_load_source: str) -> M
 
 @lru_cache(maxsize=4)
 def _grid(months: tuple[str, ...]) -> Grid:
-    edges = [pd.Timestamp(first_day(month), tz=PACIFIC) for month in (months[0], shift(months[-1], 1))]
-    starts = pd.date_range(*edges, freq="15min", inclusive="left", unit="us").tz_convert("UTC")
+    starts = interval_starts(months, PACIFIC, 15)
     return Grid(starts, *trade_day_and_hour(starts, PACIFIC))
 
 

@@ -10,15 +10,14 @@ import pandas as pd
 from rampwatch.engine.arrays import Floats
 from rampwatch.engine.methods import what_if
 from rampwatch.engine.methods.sufficiency import DIRECTIONS, FINAL_RUN, LIMITING_TESTS
-from rampwatch.engine.months import shift
 from rampwatch.engine.results import memo, sufficiency
+from rampwatch.engine.results.conformance import added_load, areas_with_pumps
 from rampwatch.engine.results.sufficiency_terms import TERMS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.requirements import requirements
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
-from rampwatch.engine.store.tables.transfers import CONFORMANCE
 
 CASES = ("actual", "scenario")
 EITHER = "either"
@@ -50,11 +49,6 @@ def failed_column(test: str, direction: str) -> str:
     return f"failed_{direction}" if test == EITHER else f"{test}_{direction}_failed"
 
 
-def areas_with_pumps(view: View) -> list[str]:
-    """An area that never reports pump load has none to count."""
-    return [area for area in view.areas if "pump_load_mw" in view.data.filled(CONFORMANCE, area)]
-
-
 def _compare(view: View) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     rows = _read(view)
     terms = rows[list(TERMS)]
@@ -81,24 +75,15 @@ def _read(view: View) -> pd.DataFrame:
     joins = ["LEFT JOIN invalid USING (area, interval_start)"]
     bound: dict[str, Any] = {"outcomes": sufficiency.failure_files(view), "run": FINAL_RUN}
     for name, (areas, market, column) in _added_loads(view).items():
-        with_month_before = view.narrow(areas, {*view.months, *(shift(month, -1) for month in view.months)})
-        bound[name] = with_month_before.files(CONFORMANCE)
-        series = (
-            f"SELECT area AS of, epoch_us(interval_start) AS us, {column} AS mw FROM {name} WHERE market = '{market}'"
-        )
-        joins += [
-            f"LEFT JOIN ({series}) {name}_{when} ON {name}_{when}.of = area AND {name}_{when}.us = {start_us}"
-            for when, start_us in (("now", "start_us"), ("before", "start_us // 3600000000 * 3600000000 - 900000000"))
-        ]
-        selected.append(f"{name}_now.mw AS {name}_mw, {name}_now.mw - {name}_before.mw AS {name}_change_mw")
+        bound[name] = added_load(view.narrow(areas), market, column)
+        joins.append(f"LEFT JOIN {name} USING (area, interval_start)")
+        selected.append(f"{name}.mw AS {name}_mw, {name}.change_mw AS {name}_change_mw")
     if scenario.changes_uncertainty(view):
         bound["changed"] = requirements(view)[["area", "interval_start", "scenario_up_mw", "scenario_down_mw"]]
-        joins.insert(0, "LEFT JOIN changed USING (area, interval_start)")
+        joins.append("LEFT JOIN changed USING (area, interval_start)")
         selected.append("scenario_up_mw, scenario_down_mw")
     # A flag on a pass matters too, since the scenario may turn that pass into a failure.
-    flagged = {
-        t.name: [a for a in view.areas if "is_invalid" in view.data.filled(t, a)] for t in sufficiency.TEST_TABLES
-    }
+    inputs, results = (view.narrow(view.reporting(t, "is_invalid")).files(t) for t in (RSE_INPUTS, RSE_RESULTS))
     return duck.query_arrow(
         f"""
         WITH invalid AS (
@@ -108,10 +93,10 @@ def _read(view: View) -> pd.DataFrame:
             ) GROUP BY ALL
         )
         SELECT {", ".join(selected)}
-        FROM (SELECT *, epoch_us(interval_start) AS start_us FROM outcomes WHERE run = $run) {" ".join(joins)}
+        FROM (FROM outcomes WHERE run = $run) {" ".join(joins)}
         """,
-        inputs=view.narrow(flagged[RSE_INPUTS.name]).files(RSE_INPUTS),
-        results=view.narrow(flagged[RSE_RESULTS.name]).files(RSE_RESULTS),
+        inputs=inputs,
+        results=results,
         **bound,
     ).to_pandas(date_as_object=False)
 

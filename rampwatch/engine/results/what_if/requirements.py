@@ -5,19 +5,14 @@ import pandas as pd
 from rampwatch.engine.methods.sufficiency import DIRECTIONS, FINAL_RUN
 from rampwatch.engine.methods.what_if import shifted_uncertainty_mw
 from rampwatch.engine.results.challenger import CHALLENGER
+from rampwatch.engine.results.sufficiency_footprint import supplying_areas
 from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.store import duck
-from rampwatch.engine.store.duck import Files
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 
 _PREFIXES = {scenario.AS_IT_WAS: "applied_", "histogram": "histogram_", "mosaic": "mosaic_", "challenger": ""}
-_TYPES = (
-    {"area": "VARCHAR", "month": "VARCHAR", "interval_start": "TIMESTAMPTZ"}
-    | {f"{prefix}{direction}_mw": "DOUBLE" for prefix in _PREFIXES.values() for direction in DIRECTIONS}
-    | {f"error_{step}_mw": "DOUBLE" for step in (1, 2, 3)}
-)
 
 
 def requirements(view: View) -> pd.DataFrame:
@@ -40,8 +35,8 @@ def requirements(view: View) -> pd.DataFrame:
         LEFT JOIN changed USING (area, interval_start)
         LEFT JOIN (FROM inputs WHERE run = $run) supplied USING (area, interval_start)
         """,
-        engine=Files(view.files(REQUIREMENTS).paths, _TYPES),
-        changed=Files(changed.paths, _TYPES),
+        engine=view.files(REQUIREMENTS),
+        changed=changed,
         inputs=view.narrow(supplying_areas(view)).files(RSE_INPUTS),
         run=FINAL_RUN,
     ).to_pandas()
@@ -50,9 +45,3 @@ def requirements(view: View) -> pd.DataFrame:
         actual, before, after = (rows[f"{name}_{way}_mw"].to_numpy() for name in ("actual", "before", "after"))
         rows[f"scenario_{way}_mw"] = shifted_uncertainty_mw(actual, before, after) if is_changed else actual
     return rows.drop(columns=[f"{name}_{way}_mw" for name in ("before", "after") for way in DIRECTIONS])
-
-
-def supplying_areas(view: View) -> list[str]:
-    """Those whose test inputs carry the market's own requirement."""
-    supplied = {f"uncertainty_{direction}_mw" for direction in DIRECTIONS}
-    return [area for area in view.areas if supplied & set(view.data.filled(RSE_INPUTS, area))]

@@ -40,6 +40,7 @@ CURTAILMENTS = Table(
     values=(mw("curtailed", "Wind and solar together; in a month that has rows, an interval without one had none"),),
     how_to_get="Import the operator's curtailment records.",
     checks=(on_grid("5", "5-minute"), Check("coalesce(curtailed_mw >= 0, false)", "curtailed_mw is empty or negative")),
+    is_sparse=True,
 )
 
 RAMP_FORECASTS = Table(

@@ -43,4 +43,5 @@ SHORTAGE_PRICES = Table(
     values=(Column("price_usd_per_mwh", "number", "Price that the region's demand curve set; 0 without a shortage"),),
     how_to_get="Import the real-time shadow prices of the reserve constraints from the operator's records.",
     checks=(Check("coalesce(price_usd_per_mwh >= 0, true)", "price_usd_per_mwh is negative"),),
+    is_sparse=True,
 )
