@@ -26,7 +26,7 @@ def draw(view: View) -> None:
         show(PERFORMANCE, view)
         return
     if FIGURES.missing(view.data):
-        _point_elsewhere(view)
+        point_elsewhere(view)
         return
     view = with_thresholds(view)
     if view.months:
@@ -40,10 +40,10 @@ def draw(view: View) -> None:
             show(ATTENTION, view)
 
 
-def _point_elsewhere(view: View) -> None:
+def point_elsewhere(view: View) -> None:
     """For a workspace with none of the western market's data."""
     st.info(
-        "The overview needs test results, forecasts, transfers or conformance. Import them on the "
+        "This page needs test results, forecasts, transfers or conformance. Import them on the "
         "[Data page](data), or choose the simulated market in the sidebar."
     )
     for page in declared("rampwatch.pages", Page):

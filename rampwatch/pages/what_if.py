@@ -47,7 +47,7 @@ def _findings(view: View) -> list[Metric]:
 
 def draw(view: View) -> None:
     if view.data.source == "published":
-        show(failures.FAILURES, view)
+        st.info("A scenario reruns the tests on interval data. Choose your workspace or the simulated market.")
         return
     top = st.container()
     view = _scenario(view)

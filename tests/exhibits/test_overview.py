@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import rampwatch
-from rampwatch.engine.exhibits.overview.checks import clustered_share
 from rampwatch.engine.results import memo
 from tests.small_market import clean_market, during, save
 
@@ -79,9 +78,25 @@ def test_a_kept_answer_survives_a_restart_but_not_an_import(workspace):
     assert june("overview-attention", save({"conformance": conformance.assign(conformance_mw=0.0)}, workspace)).empty
 
 
-def test_the_margin_is_that_of_the_mean_of_days():
-    # Daily shares of 80% and 100%: the standard error of their mean is 10 points.
-    assert clustered_share(np.array([80, 100]), np.array([100, 100])) == pytest.approx((90, 19.6))
+def test_low_coverage_quotes_the_interval_of_the_uncertainty_page(faulty):
+    sentence = june("overview-attention", faulty).set_index("kind").loc["coverage", "sentence"]
+    row = june("uncertainty-coverage-intervals", faulty).set_index(["area", "method"]).loc["IPCO", "mosaic"]
+    assert f"(95% interval {row['coverage_low_pct']:.1f} to {row['coverage_high_pct']:.1f})" in sentence
+
+
+def test_the_image_of_the_list_carries_every_sentence(faulty):
+    figure = rampwatch.chart("overview-attention", start="2025-06", workspace=faulty)
+    drawn = [annotation.text.replace("<br>", " ") for annotation in figure.layout.annotations]
+    assert drawn == list(june("overview-attention", faulty)["sentence"])
+
+
+def test_a_tested_period_without_an_opt_in_cost_nothing(workspace):
+    market = clean_market()
+    market["aet_optins"] = market["aet_optins"].assign(first_day=market["aet_optins"]["last_day"])
+    rows = june("overview-figures", save(market, workspace))
+    cost = rows.set_index("measure").loc["aet_cost_usd"]
+    assert cost["period_before"] == 0 and np.isnan(cost["year_before"])
+    assert "May 2025: no opt-in is on record, so assistance energy cost nothing." in rows.attrs["notes"]
 
 
 def test_a_report_of_counts_does_not_pass_for_months_without_failures():

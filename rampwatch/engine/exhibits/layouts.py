@@ -6,9 +6,11 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.results.view import View
 
 
 def hour_panels(rows: pd.DataFrame, y: str) -> tuple[go.Figure, Iterator[tuple[charts.Panel, pd.DataFrame]]]:
@@ -20,6 +22,29 @@ def hour_panels(rows: pd.DataFrame, y: str) -> tuple[go.Figure, Iterator[tuple[c
 def every_hour(rows: pd.DataFrame) -> pd.DataFrame:
     """Indexed by hour ending, so that a line breaks at an hour without data."""
     return rows.set_index("hour_ending").reindex(range(1, 25))
+
+
+def say_left_out(figure: go.Figure, drawn: pd.DataFrame, view: View, reason: str) -> go.Figure:
+    """Account for the areas that the heading counts and the chart does not show."""
+    absent = set(view.areas) - set(drawn["area"])
+    return charts.remark(figure, f"Not shown, {reason}: {areas_label(absent)}.") if absent else figure
+
+
+def filled(bar: go.Bar, colour: str, labels: Sequence[str]) -> go.Bar:
+    """One part of a stack of bars, with its labels inside."""
+    return bar.update(
+        marker_color=colour,
+        text=labels,
+        textfont_color=charts.ink(colour),
+        textposition="inside",
+        insidetextanchor="middle",
+        textangle=0,
+    )
+
+
+def count_axis(largest: float) -> dict[str, Any]:
+    """From zero, with room for a label and no tick between two whole numbers."""
+    return {"range": [0, 1.1 * max(largest, 1)], "dtick": 1 if largest < 10 else None}
 
 
 def date_axis(months: Sequence[str]) -> dict[str, Any]:

@@ -39,11 +39,11 @@ def tabs(*labels: str) -> str:
     return slugs[slug]
 
 
-def one_area(view: View) -> View:
-    """For charts that show one area at a time: a choice among those in the sidebar."""
+def one_area(view: View, first: str = "CISO") -> View:
+    """For charts that show one area at a time: a choice among those in the sidebar, opening on `first`."""
     if len(view.areas) <= 1:
         return view
-    area = pick("focus", view.areas, "CISO" if "CISO" in view.areas else by_name(view.areas)[0], quiet=True)
+    area = pick("focus", view.areas, first if first in view.areas else by_name(view.areas)[0], quiet=True)
     st.selectbox("Area to chart", by_name(view.areas), format_func=area_name, width=280, **url.bind("focus", area))
     return view.narrow([area])
 

@@ -69,12 +69,12 @@ def choose_among(setting: Setting[Any], labels: Mapping[str, str], label: str) -
 def show_intervals(
     exhibit: Exhibit, view: View, headings: Mapping[str, str], words: Mapping[str, str] | None = None
 ) -> None:
-    """One area's chart, and the list of its rows."""
+    """One area's chart, and the list of its rows. It opens on the area that has most."""
     rows = rows_behind(exhibit, view)
     if rows.empty:
         show(exhibit, view)
         return
-    view = one_area(view.narrow(sorted(set(rows["area"]))))
+    view = one_area(view.narrow(sorted(set(rows["area"]))), first=rows["area"].mode()[0])
     show(exhibit, view)
     list_intervals(rows[rows["area"] == view.area], headings, words)
 
@@ -94,7 +94,7 @@ def list_intervals(
     listed.insert(0, "Interval start", pd.concat(starts))
     listed.insert(0, "Area", rows["area"].map(area_name))
     formats = {
-        name: st.column_config.NumberColumn(format="%.2f" if "$" in name else "%.1f")
+        name: st.column_config.NumberColumn(format="%,.2f" if "$" in name else "%,.1f")
         for name in listed.select_dtypes("float")
     }
     height = 38 + 35 * min(len(rows), _ROWS_IN_VIEW)

@@ -75,7 +75,9 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
         found = compute(exhibit, view)
         figure = found.figure()
     except RampwatchError as error:
-        (st.info if isinstance(error, NoDataError) else st.error)(f"**{exhibit.title}.** {plain(error)}")
+        # The exhibit's name serves the command line. Here its title stands in front.
+        message = str(error).replace(f"for {exhibit.name}.", "for this chart.")
+        (st.info if isinstance(error, NoDataError) else st.error)(f"**{exhibit.title}.** {plain(message)}")
         return []
     if st.context.theme.type == "dark":
         figure.update_layout(_DARK)

@@ -9,6 +9,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.layouts import date_axis
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.pass_group import FIRST_MONTH, IMPACTS
 from rampwatch.engine.methods.sufficiency import DIRECTIONS
@@ -188,6 +189,7 @@ def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         x=INTERVAL_START,
         y="Market less consistent requirement (MW)",
         title_text=f"Intervals with an inconsistent {DIRECTION.choices[view[DIRECTION]]} pass-group",
+        xaxis=date_axis(view.months),
         showlegend=True,
     )
     for impact, (name, colour) in _IMPACT_STYLES.items():
@@ -200,6 +202,7 @@ def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 mode="markers",
                 name=f"{name} (drawn at zero)" if impact == "unknown" else name,
                 marker={"color": colour, "size": 6, "opacity": 0.7, "symbol": "x" if impact == "unknown" else "circle"},
+                cliponaxis=False,
                 customdata=left_out,
                 hovertemplate=f"%{{x|%d %b %Y %H:%M}}{size}<br>Out of the regression: %{{customdata[0]}}"
                 "<br>Out of the forecast: %{customdata[1]}<extra></extra>",

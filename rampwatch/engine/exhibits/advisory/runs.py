@@ -9,8 +9,9 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures import shared
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.layouts import count_axis, date_axis, say_left_out
 from rampwatch.engine.exhibits.terms import INTERVAL_START
-from rampwatch.engine.methods.sufficiency import RUNS
+from rampwatch.engine.methods.sufficiency import FINAL_RUN, RUNS
 from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
@@ -25,7 +26,7 @@ UNIT = choice(
 _KINDS = {
     "failed_both": ("Failed at T-55 and at T-40", {"color": charts.RED}),
     "failed_t55_only": ("Failed at T-55, passed at T-40", {"color": charts.ORANGE}),
-    "failed_t40_only": ("Passed at T-55, failed at T-40", {"color": charts.BLUE, "pattern_shape": "/"}),
+    "failed_t40_only": ("Passed at T-55, failed at T-40", {"color": charts.BLUE}),
 }
 _RUN_COLOURS = dict(zip(RUNS, (charts.SKY, charts.ORANGE, charts.RED), strict=True))
 
@@ -70,7 +71,7 @@ def _first_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         barmode="stack",
         title_text=f"{DIRECTION.choices[view[DIRECTION]].capitalize()} failures in the hour's first interval, "
         "T-55 against T-40",
-        xaxis={"range": [0, 1.05 * totals.max() or 1]},
+        xaxis=count_axis(totals.max()) if view[UNIT] == "count" else {"range": [0, 1.05 * totals.max() or 1]},
         yaxis=charts.category_axis(names),
     )
     for kind, (name, marker) in _KINDS.items():
@@ -83,7 +84,7 @@ def _first_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             customdata=rows[[kind, f"{kind}_pct"]],
             hovertemplate="%{y}: %{customdata[0]:,} hours (%{customdata[1]:.2f}%)",
         )
-    return figure
+    return say_left_out(figure, rows, view, "with no known failure")
 
 
 def _first_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -123,7 +124,7 @@ def _hours_query(view: View) -> pd.DataFrame:
 
 def _hours_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"First intervals with {'an upward' if view[DIRECTION] == 'up' else 'a downward'} failure at T-55 or T-40"
-    figure = charts.by_area(rows["area"], x=INTERVAL_START, title_text=title)
+    figure = charts.by_area(rows["area"], x=INTERVAL_START, title_text=title, xaxis=date_axis(view.months))
     t55, t40 = rows["failed_t55"].astype(bool), rows["failed_t40"].astype(bool)
     starts = pd.concat(
         pd.Series(wall_clock(hours["interval_start"], market_zone(area)), hours.index)
@@ -136,10 +137,11 @@ def _hours_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             y=charts.area_labels(rows["area"][chosen]),
             mode="markers",
             name=name,
-            marker={"color": marker["color"], "symbol": symbol, "size": 7},
+            marker={"color": marker["color"], "symbol": symbol, "size": 8},
+            cliponaxis=False,
             hovertemplate="%{y}, %{x|%d %b %Y %H:%M}",
         )
-    return figure
+    return say_left_out(figure, rows, view, "with no known failure")
 
 
 FAILED_HOURS = Exhibit(
@@ -177,7 +179,7 @@ def _runs_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             x=failed["failed_pct"],
             y=charts.area_labels(failed["area"]),
             orientation="h",
-            name=run,
+            name=f"{run} ({'final' if run == FINAL_RUN else 'advisory'})",
             marker_color=colour,
             customdata=failed["failed_intervals"],
             hovertemplate="%{y}: %{x:.2f}% (%{customdata:,} intervals)",

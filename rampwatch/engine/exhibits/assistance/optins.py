@@ -7,6 +7,7 @@ from rampwatch.engine.areas import area_colour
 from rampwatch.engine.exhibits.assistance.shared import NO_OPT_IN
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
+from rampwatch.engine.exhibits.layouts import say_left_out
 from rampwatch.engine.months import first_day, month_label, month_range, shift
 from rampwatch.engine.results.assistance import opted_in_days
 from rampwatch.engine.results.sufficiency import TEST_TABLES
@@ -52,6 +53,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         orientation="h",
         marker_color=[area_colour(area) for area in rows["area"]],
         text=[_days_label(start, end) for start, end in zip(first, last, strict=True)],
+        textfont_color=[charts.ink(area_colour(area)) for area in rows["area"]],
         textposition="inside",
         insidetextanchor="middle",
         textangle=0,
@@ -70,6 +72,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         "tickvals": [first_day(month) for month in ticks],
         "ticktext": [f"1 {month_label(month)}" for month in ticks],
     }
+    say_left_out(figure, rows, view, "with no opt-in")
     return figure.update_layout(xaxis=axis, margin_r=76, uniformtext={"minsize": 10, "mode": "hide"})
 
 

@@ -19,7 +19,7 @@ from rampwatch.engine.results.view import View
 def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     months = month_range(min(view.months), max(view.months))
     axis = {"type": "category", "categoryarray": list(map(month_label, months)), "range": [-0.5, len(months) - 0.5]}
-    figure = charts.new(y="Surcharge ($)", barmode="stack", xaxis=axis, showlegend=True, yaxis_rangemode="tozero")
+    figure = charts.new(y="Cost ($)", barmode="stack", xaxis=axis, showlegend=True, yaxis_rangemode="tozero")
     charged = rows[rows["cost_usd"].notna()]
     for area in by_name(charged["area"]):
         here = charged[charged["area"] == area]
@@ -58,7 +58,7 @@ def _ledger(view: View) -> pd.DataFrame:
 
 
 def _ledger_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure = charts.new(x=INTERVAL_START, y="Surcharge to date ($)", xaxis=date_axis(view.months), showlegend=True)
+    figure = charts.new(x=INTERVAL_START, y="Cost to date ($)", xaxis=date_axis(view.months), showlegend=True)
     for area in by_name(rows["area"]):
         here = rows[rows["area"] == area]
         figure.add_scatter(

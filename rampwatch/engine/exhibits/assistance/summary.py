@@ -1,6 +1,6 @@
 """Each opted-in area's failures, added imports and cost."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,6 +10,7 @@ from rampwatch.engine.exhibits.assistance import shared
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.layouts import say_left_out
 from rampwatch.engine.methods.limits import AET_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.months import first_day, last_day, period_label
@@ -123,7 +124,8 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         return ("≥ " if incomplete else "") + style.format(value)
 
     def most(column: str) -> str:
-        return f"most: {area_name(rows['area'][rows[column].idxmax()])}" if rows[column].sum() > 0 else ""
+        has_leader = len(rows) > 1 and rows[column].sum() > 0
+        return f"most: {area_name(rows['area'][rows[column].idxmax()])}" if has_leader else ""
 
     price = Metric("Cost per added MWh", f"${cost / added:,.0f}" if added > 0 and not incomplete else "n/a")
     published = view.data.source == "published"
@@ -131,21 +133,31 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     if published and added > 0:
         # DMM prints no overall price, and its rounded energies would give a wrong one.
         prices = rows["cost_usd_per_mwh"].dropna()
-        ends = " to ".join(f"{value:,.0f}" for value in sorted({prices.min(), prices.max()}))
-        price = Metric(price.label, f"${ends}", most("cost_usd_per_mwh"))
+        ends = " to ".join(f"${value:,.0f}" for value in sorted({prices.min(), prices.max()}))
+        price = Metric(price.label, ends, most("cost_usd_per_mwh"))
     return [
         Metric(
             "Failed intervals while opted in",
             "unknown" if pd.isna(failed) else f"{failed:,.0f}",
-            f"in {(rows['failed_intervals'] > 0).sum()} of {len(rows)} areas opted in",
+            f"in {(rows['failed_intervals'] > 0).sum()} of {len(rows)} areas opted in" if len(rows) > 1 else "",
         ),
         Metric(f"Imports added{summed}", total(added, "{:,.0f} MWh"), most("added_mwh")),
-        Metric(f"Surcharge{summed}", total(cost, "${:,.0f}"), most("cost_usd")),
+        Metric(f"Cost of the surcharge{summed}", total(cost, "${:,.0f}"), most("cost_usd")),
         price,
     ]
 
 
-def _bars(rows: pd.DataFrame, styles: Mapping[str, str]) -> go.Figure:
+def _explained(figure: go.Figure, rows: pd.DataFrame, view: View, columns: Collection[str]) -> go.Figure:
+    say_left_out(figure, rows, view, "with no opt-in")
+    if rows[list(columns)].isna().any(axis=None):
+        unpriced = ", or no energy added to price" if "cost_usd_per_mwh" in columns else ""
+        charts.remark(figure, f"n/a: no known failure while opted in{unpriced}.")
+    if rows["unknown_rtd_intervals"].sum():
+        charts.remark(figure, "Some failed intervals lack data, so figures may be too low or n/a.")
+    return figure
+
+
+def _bars(rows: pd.DataFrame, view: View, styles: Mapping[str, str]) -> go.Figure:
     """A panel of bars by area for each column."""
     areas = charts.area_labels(by_name(rows["area"]))
     titles = [_COLUMNS[column][0] for column in styles]
@@ -168,7 +180,8 @@ def _bars(rows: pd.DataFrame, styles: Mapping[str, str]) -> go.Figure:
         )
         figure.layout[f"xaxis{panel.suffix}"].update(range=[0, 1.3 * max(values.fillna(0).max(), 1)], nticks=5)
         figure.layout[f"yaxis{panel.suffix}"].update(showticklabels=not panel.suffix)
-    return figure.update_layout(height=60 + max(26 * len(areas), 60))
+    figure.update_layout(height=60 + max(26 * len(areas), 60)).update_xaxes(separatethousands=True)
+    return _explained(figure, rows, view, styles)
 
 
 SUMMARY = Exhibit(
@@ -180,7 +193,7 @@ SUMMARY = Exhibit(
     needs=NEEDS,
     query=_query,
     published=Printed((_TABLE_4_2, _TABLE_4_3), _both_tables),
-    figure=lambda rows, view: table_figure(rows, _COLUMNS),
+    figure=lambda rows, view: _explained(table_figure(rows, _COLUMNS), rows, view, _COLUMNS),
     settings=SETTINGS,
     reproduces=("2025-Q2: Tables 4.2 and 4.3",),
     headline=_headline,
@@ -192,11 +205,11 @@ ADDED = Exhibit(
     title="Imports added by assistance energy transfers",
     method=shared.ADDED,
     key=("area",),
-    values=("days_opted_in", "failed_intervals", *_ADDED),
+    values=("days_opted_in", "failed_intervals", *_ADDED, "unknown_rtd_intervals"),
     needs=NEEDS,
     query=_query,
     published=Printed((_TABLE_4_2,)),
-    figure=lambda rows, view: _bars(rows, _ADDED),
+    figure=lambda rows, view: _bars(rows, view, _ADDED),
     settings=SETTINGS,
     reproduces=("2025-Q2: Table 4.2",),
 )
@@ -207,11 +220,11 @@ COST = Exhibit(
     title="Cost of assistance energy transfers",
     method=shared.SURCHARGE,
     key=("area",),
-    values=("failed_intervals", "added_mwh", *_COST),
+    values=("failed_intervals", "added_mwh", *_COST, "unknown_rtd_intervals"),
     needs=NEEDS,
     query=_query,
     published=Printed((_TABLE_4_3,), _as_settled),
-    figure=lambda rows, view: _bars(rows, _COST),
+    figure=lambda rows, view: _bars(rows, view, _COST),
     settings=SETTINGS,
     reproduces=("2025-Q2: Table 4.3",),
 )

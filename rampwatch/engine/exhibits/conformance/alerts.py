@@ -8,6 +8,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.layouts import count_axis, filled
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
@@ -99,24 +100,15 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.new(
         110 + max(24 * len(names), 60),
         x="15-minute intervals during the alert",
+        xaxis=count_axis(shown.sum(axis=1).max()),
         yaxis=charts.category_axis(names),
         barmode="stack",
         showlegend=True,
     )
     for outcome, (label, colour) in OUTCOMES.items():
         if shown[outcome].any():
-            figure.add_bar(
-                x=shown[outcome],
-                y=names,
-                orientation="h",
-                name=label,
-                marker_color=colour,
-                text=[str(count or "") for count in shown[outcome]],
-                textposition="inside",
-                insidetextanchor="middle",
-                textangle=0,
-                hovertemplate="%{y}: %{x} intervals",
-            )
+            bar = go.Bar(x=shown[outcome], y=names, orientation="h", name=label, hovertemplate="%{y}: %{x} intervals")
+            figure.add_trace(filled(bar, colour, [str(count or "") for count in shown[outcome]]))
     if len(shown) < len(alerts):
         figure.update_layout(title_text=f"{ALERTS.title}: the latest {len(shown)} of {len(alerts):,}")
     return figure
@@ -129,9 +121,11 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         Metric(
             "Alerts",
             f"{len(rows.drop_duplicates(['area', 'alert_start'])):,}",
-            f"15-minute intervals: {counts.sum():,}",
+            f"over {counts.sum():,} 15-minute intervals",
         ),
-        Metric("Passed during an alert", f"{passed:,}" if known else "unknown", f"of {known:,} with a result"),
+        Metric(
+            "Intervals passed during an alert", f"{passed:,}" if known else "unknown", f"of {known:,} with a result"
+        ),
     ]
 
 

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.exhibits.conformance.shared import signed
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
@@ -117,8 +118,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         row = area.iloc[0]
         when = "mean" if pd.isna(row["interval_start"]) else _when(row)
         steps = [row[step] for step in _STEPS]
-        style = "+z,.0f" if row[list(_STEPS)].abs().max() >= 50 else "+z,.1f"
-        labels = ["not reported" if pd.isna(value) else format(value, style) for value in (*steps, row["gap_mw"])]
+        digits = 0 if row[list(_STEPS)].abs().max() >= 50 else 1
+        labels = ["not reported" if pd.isna(value) else signed(value, digits) for value in (*steps, row["gap_mw"])]
         panel.add(
             go.Waterfall(
                 x=[
@@ -145,7 +146,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         figure.layout[f"xaxis{panel.suffix}"].tickangle = 0
         if len(rows) > 1:
             figure.layout.annotations[int(panel.suffix or 1) - 1].text += f", {when}"
-    basis = f": {when}" if len(rows) == 1 else ""
+    basis = f": {'mean of the period' if when == 'mean' else when}" if len(rows) == 1 else ""
     return figure.update_layout(title_text=f"From the evaluation's load to the 15-minute market's{basis}")
 
 

@@ -3,11 +3,11 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import area_colour, area_name, by_name
+from rampwatch.engine.areas import area_colour, area_name, areas_label, by_name
 from rampwatch.engine.exhibits.conformance.shared import MARKET, share_of_load
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
+from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_left_out
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, MARKET_COLOURS, MARKET_NAMES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, switch
@@ -117,6 +117,8 @@ def _distribution_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     x=hours, y=area[column], name=name, mode="markers", marker=marker, hovertemplate="%{y:,.0f} MW"
                 )
             )
+    if len(idle := rows.groupby("area").filter(lambda area: not area[["min_mw", "max_mw"]].any(axis=None))):
+        charts.remark(figure, f"No adjustment was made in this market by {areas_label(idle['area'])}.")
     title = f"Distribution of {MARKET_NAMES[view[MARKET]]} market load conformance"
     return figure.update_layout(title_text=title, hovermode="closest")
 
@@ -162,6 +164,8 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             dash = ("solid", "dash", "dot")[place % 3]  # Colour alone cannot tell twenty lines apart.
             panel.add(_line(values, charts.safe(area_name(area)), area_colour(area), dash=dash, unit=unit))
     title = f"Mean {MARKET_NAMES[view[MARKET]]} market load conformance by area, {UNIT.choices[view[UNIT]]}"
+    small = "" if view[SMALL_AREAS] else "a mean absolute adjustment under 1 MW or 0.1% of load, or "
+    say_left_out(figure, rows, view, f"with {small}no data")
     return figure.update_layout(title_text=title, hovermode="x unified", showlegend=True)
 
 

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.layouts import count_axis, say_left_out
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
@@ -50,9 +51,8 @@ def _monthly(view: View) -> pd.DataFrame:
 
 
 def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = charts.area_panels(
-        rows, x="", y="15-minute intervals", columns=2, xaxis={"type": "category"}, yaxis={"rangemode": "nonnegative"}
-    )
+    axes = {"xaxis": {"type": "category"}, "yaxis": count_axis(rows["would_fail_intervals"].fillna(0).max())}
+    figure, panels = charts.area_panels(rows, x="", y="15-minute intervals", columns=2, **axes)
     for panel, area in panels:
         for test, here in area.groupby("test"):
             counts = here["would_fail_intervals"].astype(float)
@@ -69,7 +69,8 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     hovertemplate="%{x}: %{text} of %{customdata:,} passes",
                 )
             )
-    return figure.update_layout(title_text=f"{PASSES.title}: {charts.safe(areas_label(rows['area']))}")
+    say_left_out(figure, rows, view, "with no pump load reported")
+    return figure.update_layout(title_text=f"{PASSES.title}: {areas_label(rows['area'])}")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -106,7 +107,7 @@ def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     y=here["shortfall_mw"],
                     name=f"Upward {test} test",
                     mode="markers",
-                    marker={"color": TEST_COLOURS[test], "opacity": 0.7},
+                    marker={"color": TEST_COLOURS[test], "size": 9, "opacity": 0.8},
                     text=here["trade_day"].astype(str),
                     customdata=here[["hour_ending", "margin_mw", "added_requirement_mw"]],
                     hovertemplate=(
@@ -115,9 +116,7 @@ def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     ),
                 )
             )
-    return figure.update_layout(
-        showlegend=True, title_text=f"{INTERVALS.title}: {charts.safe(areas_label(rows['area']))}"
-    )
+    return figure.update_layout(showlegend=True, title_text=f"{INTERVALS.title}: {areas_label(rows['area'])}")
 
 
 PASSES = Exhibit(

@@ -4,7 +4,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.conformance.shared import share_of_load
+from rampwatch.engine.exhibits.conformance.shared import share_of_load, signed
+from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
@@ -47,7 +48,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             f"{sign}_load_pct": (f"{sign.capitalize()}: % of load", "{:.1f}"),
         }
     columns["mean_mw"] = ("All intervals: mean (MW)", "{:z,.0f}")
-    return table_figure(in_time_order.assign(market=rows["market"].map(MARKET_NAMES)), columns)
+    figure = table_figure(in_time_order.assign(market=rows["market"].map(MARKET_NAMES)), columns)
+    return charts.remark(figure, "Positive conformance raises the load. n/a: no adjustment of that sign, or no load.")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -56,11 +58,11 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         here = rows[rows["market"] == market]
         if len(here) and len(metrics) < 2:
             row = here.loc[here["mean_mw"].abs().idxmax()]
-            label = f"Largest mean, {MARKET_NAMES[market]} market"
-            metrics.append(Metric(label, f"{row['mean_mw']:+z,.0f} MW", area_name(row["area"])))
+            label = f"{'Largest mean' if len(here) > 1 else 'Mean'}, {MARKET_NAMES[market]} market"
+            metrics.append(Metric(label, f"{signed(row['mean_mw'])} MW", area_name(row["area"])))
     adjusted_pct = rows["positive_pct"] + rows["negative_pct"]
     most = rows.loc[adjusted_pct.idxmax()]
-    detail = f"{area_name(most['area'])}, {MARKET_NAMES[most['market']]}" if adjusted_pct.max() else ""
+    detail = f"{area_name(most['area'])}, {MARKET_NAMES[most['market']]} market" if adjusted_pct.max() else ""
     return [*metrics, Metric("Most intervals adjusted", f"{adjusted_pct.max():.0f}%", detail)]
 
 

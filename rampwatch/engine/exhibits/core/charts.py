@@ -21,9 +21,10 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = PALETTE = (
 CLEAR = "rgba(0,0,0,0)"
 _GRID = "rgba(128,128,128,0.22)"
 _AXIS = {"gridcolor": _GRID, "zerolinecolor": "rgba(128,128,128,0.6)", "automargin": True, "title": {"standoff": 8}}
+_Y_AXIS = _AXIS | {"ticklabelstandoff": 5, "separatethousands": True}
 
 # Text and background colours are left unset, so that the page's theme supplies them.
-_TEMPLATE = {"layout": {"colorway": PALETTE, "xaxis": _AXIS, "yaxis": _AXIS, "hoverlabel": {"namelength": -1}}}
+_TEMPLATE = {"layout": {"colorway": PALETTE, "xaxis": _AXIS, "yaxis": _Y_AXIS, "hoverlabel": {"namelength": -1}}}
 
 WIDTH = 1000
 """Of an exported image, and about that of a chart on a laptop."""
@@ -38,8 +39,10 @@ def new(height: int = 420, *, x: str = "", y: str = "", **layout: Any) -> go.Fig
 
 def label(figure: go.Figure, title: str, scope: str, source: str) -> go.Figure:
     """Add the heading. A title that the figure already has replaces `title`, and its top margin is kept free."""
-    title = figure.layout.title.text or safe(title)
-    lines = [safe(line) for text in (scope, source) for line in textwrap.wrap(text, 125)]
+    # Unescaped first, so that a title which is already safe is not escaped twice.
+    title = safe(html.unescape(figure.layout.title.text or title))
+    remarks = figure.layout.title.subtitle.text or ""
+    lines = [safe(line) for text in (scope, source, remarks) for line in textwrap.wrap(text, 125)]
     heading = 44 + 17 * len(lines) + (8 if figure.layout.margin.t is None else figure.layout.margin.t)
     height = (figure.layout.height or 420) + heading
     return figure.update_layout(
@@ -60,6 +63,11 @@ def label(figure: go.Figure, title: str, scope: str, source: str) -> go.Figure:
     )
 
 
+def remark(figure: go.Figure, sentence: str) -> go.Figure:
+    """Add plain text to the heading. Unlike a view's note it stays in the image, for what a reader must know."""
+    return figure.update_layout(title_subtitle_text=f"{figure.layout.title.subtitle.text or ''} {sentence}".strip())
+
+
 def safe(text: object) -> str:
     """Text from a file or URL, made inert for Plotly, which reads tags and `%{...}`."""
     return html.escape(str(text), quote=False).replace("%{", "&#37;{")
@@ -71,6 +79,12 @@ def area_labels(codes: Sequence[str] | pd.Series) -> list[str]:
 
 def translucent(colour: str, alpha: float) -> str:
     return f"rgba({int(colour[1:3], 16)},{int(colour[3:5], 16)},{int(colour[5:7], 16)},{alpha})"
+
+
+def ink(colour: str) -> str:
+    """Black or white, whichever has more contrast with `colour` by WCAG's measure of luminance."""
+    channels = np.array([int(colour[at : at + 2], 16) for at in (1, 3, 5)]) / 255
+    return "black" if channels**2.2 @ [0.2126, 0.7152, 0.0722] > 0.18 else "white"
 
 
 def by_area(areas: Sequence[str] | pd.Series, *, x: str, row_height: int = 22, **layout: Any) -> go.Figure:
@@ -86,7 +100,6 @@ def category_axis(names: Sequence[str]) -> dict[str, Any]:
         "categoryarray": names,
         "range": [len(names) - 0.5, -0.5],
         "dtick": 1,
-        "ticklabelstandoff": 5,
     }
 
 
@@ -138,6 +151,7 @@ def panels(
     y: str,
     columns: int = 3,
     height: int = 230,
+    gap: int = 62,
     xaxis: Mapping[str, Any] | None = None,
     yaxis: Mapping[str, Any] | None = None,
 ) -> tuple[go.Figure, list[Panel]]:
@@ -145,7 +159,7 @@ def panels(
     count = len(titles)
     columns = min(columns, count)
     rows = -(-count // columns)
-    gap, total = 62, (max(height, 360) if rows == 1 else rows * height)
+    total = max(height, 360) if rows == 1 else rows * height
     layout: dict[str, Any] = {"annotations": []}
     for index, title in enumerate(titles):
         row, column = divmod(index, columns)

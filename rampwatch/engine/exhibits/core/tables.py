@@ -1,7 +1,7 @@
 """Tables drawn as figures, so that they export as images like any chart."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -12,10 +12,13 @@ from rampwatch.engine.exhibits.core import charts
 _ROW, _LINE, _CHARACTERS = 22, 16, 125
 
 
-def table_figure(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> go.Figure:
+def table_figure(
+    rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]], figures: Collection[str] = ()
+) -> go.Figure:
     """`columns` maps a column to its heading and format, such as `("Mean (MW)", "{:,.0f}")`.
 
-    An `area` column shows names and orders the rows. A missing value shows as "n/a".
+    An `area` column shows names and orders the rows. A missing value shows as "n/a". `figures` names the columns
+    of text that are aligned as numbers are.
     """
     if "area" in columns:
         order = {area: place for place, area in enumerate(by_name(rows["area"]))}
@@ -29,7 +32,7 @@ def table_figure(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> 
     stretch = max(1.0, _CHARACTERS / sum(widths))
     wrapped = [textwrap.wrap(h, int(w * stretch) - 2) for h, w in zip(headings, widths, strict=True)]
     header = 14 + _LINE * max(map(len, wrapped))
-    align = ["right" if pd.api.types.is_numeric_dtype(rows[name]) else "left" for name in columns]
+    align = ["right" if name in figures or pd.api.types.is_numeric_dtype(rows[name]) else "left" for name in columns]
     style = {"align": align, "line_color": "rgba(128,128,128,0.25)"}
     stripes = [["rgba(128,128,128,0.08)" if row % 2 else charts.CLEAR for row in range(len(rows))]]
     return charts.new(header + _ROW * len(rows) + 34).add_trace(

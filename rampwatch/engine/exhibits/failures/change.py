@@ -73,6 +73,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         _draw(panel, rows[rows["test"] == test], view, decimals)
         if panel.suffix:
             figure.layout[f"yaxis{panel.suffix}"].showticklabels = False
+    if "report" in rows:
+        charts.remark(figure, "The report rounds each figure separately, so a change can differ from its two ends.")
     which = "" if len(tests) > 1 else f" {tests[0]} test"
     return figure.update_layout(title_text=f"Change in {DIRECTION.choices[view[DIRECTION]]}{which} failures in a year")
 

@@ -8,6 +8,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures import shared
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.layouts import filled, say_left_out
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
@@ -59,10 +60,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for column, (name, colour) in _OVERLAPS.items():
         if column != "other_unknown_pct" or rows[column].any():
-            hover = "%{y}: %{x:.1f}%"
-            figure.add_bar(
-                x=rows[column], y=names, orientation="h", name=name, marker_color=colour, hovertemplate=hover
-            )
+            bar = go.Bar(x=rows[column], y=names, orientation="h", name=name, hovertemplate="%{y}: %{x:.1f}%")
+            figure.add_trace(filled(bar, colour, [f"{share:.0f}" if share >= 6 else "" for share in rows[column]]))
+    say_left_out(figure, rows, view, "with no known failure")
     return figure.add_bar(
         x=rows["failed_intervals"],
         y=names,

@@ -14,7 +14,7 @@ from rampwatch.engine.exhibits.failures.heatmap import heatmaps
 from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.exhibits.terms import report_name
 from rampwatch.engine.methods.sufficiency import DIRECTIONS, LIMITING_TESTS, TESTS
-from rampwatch.engine.months import month_label
+from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
@@ -37,7 +37,7 @@ _PRINTED_FREQUENCY = {"2023-04": "failed_intervals", "2025-Q2": "failed_pct"}
 _UNITS = {
     "failed_intervals": ("Failed {}", "{:,.0f}"),
     "failed_pct": ("% of {}", "{:.1f}"),
-    "mean_shortfall_mw": ("Mean shortfall, MW", "{:,.0f}"),
+    "mean_shortfall_mw": ("Mean shortfall (MW)", "{:,.0f}"),
 }
 _METHOD = (
     f"Failures in the final (T-40) run. {shared.COUNTING} The mean shortfall runs over the failed intervals whose "
@@ -89,7 +89,8 @@ def with_zeros(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-    view.note("DMM's April 2023 report prints counts of intervals, and its Q2 2025 report percentages.")
+    if "2023-04" in set(rows["report"]):
+        view.note("DMM's April 2023 report prints counts of intervals, and its Q2 2025 report percentages.")
     return with_zeros(rows)
 
 
@@ -139,14 +140,16 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     if known.empty:
         return [Metric("Areas that failed", "Unknown", shared.chosen_test(view))]
     areas = f"{failed['area'].nunique()} of {known['area'].nunique()}"
-    metrics = [Metric("Areas that failed", areas, report or shared.chosen_test(view))]
+    printed = f",\n{period_label(sorted(set(cells['month'])))}" if report else ""
+    metrics = [Metric("Areas that failed", areas, shared.chosen_test(view) + printed)]
     if not report:
         count, tested, unknown = (int(rows[f"{kind}_intervals"].sum()) for kind in ("failed", "tested", "unknown"))
         detail = f"{count / tested:.2%} of {tested:,}" + (f"; {unknown:,} unknown" if unknown else "")
         metrics.append(Metric(f"Failed {shared.period_of(view[TEST])}", f"{count:,}", detail))
     if len(failed):
         often = failed.loc[failed["value"].fillna(0).idxmax()]
-        metrics.append(Metric(f"Worst month ({unit})", often["label"], _place(often)))
+        name, sign = ("Highest monthly rate", "%") if unit.startswith("%") else ("Most failures in a month", "")
+        metrics.append(Metric(name, often["label"] + sign, _place(often)))
     if failed["mean_shortfall_mw"].notna().any():
         large = failed.loc[failed["mean_shortfall_mw"].idxmax()]
         metrics.append(Metric("Largest mean shortfall", f"{large['mean_shortfall_mw']:,.0f} MW", _place(large)))

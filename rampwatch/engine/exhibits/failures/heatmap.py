@@ -27,14 +27,17 @@ def heatmaps(parts: dict[str, tuple[pd.DataFrame, str]]) -> go.Figure:
         x="",
         y="",
         columns=1,
-        height=_ROW * len(areas) + (70 if len(parts) > 1 else 0),
+        gap=80,
+        height=max(_ROW * len(areas), 130) + 88,
         xaxis={"type": "category", "showgrid": False, "dtick": 1, "tickangle": 0, "fixedrange": True},
         yaxis=charts.category_axis(charts.area_labels(areas)) | {"showgrid": False, "fixedrange": True},
     )
     for panel, (rows, unit) in zip(panels, parts.values(), strict=True):
         _draw(panel, rows, unit, areas)
+    if any(((rows["status"] == "failed") & (rows["label"] == "0.0")).any() for rows, _ in parts.values()):
+        charts.remark(figure, "0.0 means some failures, but under 0.05% of the month.")
     if len(parts) == 1:
-        figure.update_layout(height=max(_ROW * len(areas), 110) + 90)
+        figure.update_layout(height=max(_ROW * len(areas), 150) + 90)
     # With no limit on distance, the whole of a wide cell belongs to the marker at its centre.
     return figure.update_layout(hoverdistance=-1)
 
@@ -89,7 +92,7 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) 
             selected={"marker": {"color": charts.translucent(charts.BLUE, 0.35)}},
             unselected={"marker": {"opacity": 1}},
             customdata=rows[["area", "month"]],
-            hovertext=(rows["label"] + f" ({unit})").where(failed, meaning),
+            hovertext=(f"{unit}: " + rows["label"]).where(failed, meaning),
             hovertemplate="%{y}, %{customdata[1]}<br>%{hovertext}<extra></extra>",
             showlegend=False,
         )

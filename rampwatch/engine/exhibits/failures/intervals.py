@@ -82,7 +82,7 @@ def _query(view: View) -> pd.DataFrame:
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    where = f": {charts.safe(area_name(cell[0]))}, {month_label(cell[1])}" if (cell := view[CELL]) else ""
+    where = f": {area_name(cell[0])}, {month_label(cell[1])}" if (cell := view[CELL]) else ""
     figure = charts.new(
         330,
         x=INTERVAL_START,

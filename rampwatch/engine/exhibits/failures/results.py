@@ -9,6 +9,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures import shared
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
+from rampwatch.engine.exhibits.layouts import count_axis, filled, say_left_out
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, DIRECTIONS, RUNS, SIGN, TESTS
 from rampwatch.engine.months import first_day, shift
@@ -103,9 +104,10 @@ def _disagreements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         (False, "Reported as passed, recomputed as failed", charts.BLUE),
     ):
         counts = rows["area"][rows["reported_failed"] == reported_failed].value_counts().reindex(areas, fill_value=0)
-        names, hover = charts.area_labels(areas), "%{y}: %{x:,}"
-        figure.add_bar(x=counts, y=names, orientation="h", name=name, marker_color=colour, hovertemplate=hover)
-    return figure
+        bar = go.Bar(x=counts, y=charts.area_labels(areas), orientation="h", name=name, hovertemplate="%{y}: %{x:,}")
+        figure.add_trace(filled(bar, colour, [f"{count:,}" if count else "" for count in counts]))
+    figure.update_layout(xaxis=count_axis(rows["area"].value_counts().max()))
+    return say_left_out(figure, rows, view, "with no known disagreement")
 
 
 def _disagreements_headline(rows: pd.DataFrame, view: View) -> list[Metric]:

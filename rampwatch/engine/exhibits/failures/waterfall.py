@@ -154,7 +154,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     area, start = rows["area"].iloc[0], rows["interval_start"].iloc[0]
     title = f"{shared.chosen_test(view).capitalize()}: {area_name(area)}, {clock_label(start, area)}"
     title += f" ({titles[0]})" if len(runs) == 1 else ""
-    return figure.update_layout(title_text=charts.safe(title), barmode="overlay", height=130 + 32 * len(names))
+    return figure.update_layout(title_text=title, barmode="overlay", height=130 + 32 * len(names))
 
 
 def _bars(run: pd.DataFrame) -> pd.DataFrame:

@@ -69,6 +69,7 @@ def _frequency_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             if rows[column].any() or column == "at_limit_pct":
                 panel.add(shared.share_bar(here, names, column, label, colour))
         panel.add(shared.interval_counts(here, names))
+    shared.explain(figure, rows, view)
     return figure.update_layout(
         title_text=f"{view[SIDE].capitalize()}s at the limit after {shared.failures(view)}",
         barmode="stack",

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import say_left_out
 from rampwatch.engine.exhibits.limits import shared
 from rampwatch.engine.exhibits.limits.binding import METHOD, OUTCOMES, outcomes
 from rampwatch.engine.exhibits.limits.shared import MARKETS, SIDE, TOLERANCE
@@ -24,11 +25,12 @@ WORDS = {
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     x = "Failed intervals in order of time, on the market's clock"
-    figure, panels = charts.area_panels(rows, x=x, y=f"Net {view[SIDE]} (MW)", columns=2, xaxis={"zeroline": False})
+    axes = {"xaxis": {"zeroline": False}, "yaxis": {"rangemode": "tozero"}}
+    figure, panels = charts.area_panels(rows, x=x, y=f"Net {view[SIDE]} (MW)", columns=2, **axes)
     for panel, area in panels:
         _draw_intervals(panel, area, most_ticks=12 if rows["area"].nunique() == 1 else 6)
     title = f"Net {view[SIDE]}s during {shared.failures(view)}: 15-minute (rings) and 5-minute (dots) markets"
-    return figure.update_layout(title_text=title)
+    return say_left_out(figure.update_layout(title_text=title), rows, view, "with no known failure")
 
 
 def _draw_intervals(panel: charts.Panel, rows: pd.DataFrame, most_ticks: int) -> None:
@@ -52,6 +54,8 @@ def _draw_intervals(panel: charts.Panel, rows: pd.DataFrame, most_ticks: int) ->
             hovertemplate="%{y:,.1f} MW",
         )
     )
+    # Rings first, as the legend takes its symbol from the first point.
+    rows = rows.sort_values("market", kind="stable")
     for outcome, (label, colour) in (OUTCOMES | _LIMITLESS).items():
         if len(here := rows[rows["outcome"] == outcome]):
             ring = here["market"] == "fmm"

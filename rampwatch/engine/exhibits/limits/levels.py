@@ -38,7 +38,7 @@ def _source(view: View) -> pd.DataFrame:
 
 def _source_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Source of the {view[SIDE]} limit after {shared.failures(view)}"
-    return shared.share_bars(rows, _SOURCES, title, "% of failed 15-minute intervals")
+    return shared.share_bars(rows, view, _SOURCES, title, "% of failed 15-minute intervals")
 
 
 def _size(view: View) -> pd.DataFrame:
@@ -51,7 +51,7 @@ def _size(view: View) -> pd.DataFrame:
 
 def _size_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Dynamic {view[SIDE]} limit, above the base transfer, after {shared.failures(view)}"
-    return shared.share_bars(rows, _SIZES, title, "% of failed 15-minute intervals with a limit imposed")
+    return shared.share_bars(rows, view, _SIZES, title, "% of failed 15-minute intervals with a limit imposed")
 
 
 SOURCE = Exhibit(

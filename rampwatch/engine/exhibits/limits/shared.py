@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.layouts import filled, say_left_out
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.results import limits
 from rampwatch.engine.results.view import View
@@ -89,30 +90,32 @@ def shares(rows: pd.DataFrame, classes: Mapping[str, pd.Series], keys: Sequence[
     return grouped.agg(dict.fromkeys(classes, "mean") | {"intervals": "sum", "unknown_intervals": "sum"})
 
 
-def share_bars(rows: pd.DataFrame, classes: Classes, title: str, x: str) -> go.Figure:
+def share_bars(rows: pd.DataFrame, view: View, classes: Classes, title: str, x: str) -> go.Figure:
     """A stacked bar for each area, with its number of intervals beside it."""
     figure = charts.by_area(rows["area"], x=x, row_height=26, barmode="stack", title_text=title)
     names = charts.area_labels(rows["area"])
     for column, (label, colour) in classes.items():
         figure.add_trace(share_bar(rows, names, column, label, colour))
     figure.add_trace(interval_counts(rows, names))
+    explain(figure, rows, view)
     return figure.update_layout(xaxis=SHARE_AXIS, height=figure.layout.height + (20 if len(classes) > 4 else 0))
 
 
+def explain(figure: go.Figure, rows: pd.DataFrame, view: View) -> None:
+    charts.remark(figure, "n is the number of intervals.")
+    say_left_out(figure, rows, view, "with no such interval")
+
+
 def share_bar(rows: pd.DataFrame, names: list[str], column: str, label: str, colour: str) -> go.Bar:
-    return go.Bar(
+    bar = go.Bar(
         x=rows[column],
         y=names,
         orientation="h",
         name=label,
-        marker_color=colour,
-        text=[f"{value:.0f}" if value >= 6 else "" for value in rows[column]],
-        textposition="inside",
-        insidetextanchor="middle",
-        textangle=0,
         customdata=rows[["area"]].assign(count=rows[column] * rows["intervals"] / 100),
         hovertemplate=f"%{{y}}<br>{label}: %{{x:.1f}}% (%{{customdata[1]:,.0f}} intervals)<extra></extra>",
     )
+    return filled(bar, colour, [f"{value:.0f}" if value >= 6 else "" for value in rows[column]])
 
 
 def interval_counts(rows: pd.DataFrame, names: list[str]) -> go.Scatter:

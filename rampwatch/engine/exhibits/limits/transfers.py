@@ -19,7 +19,7 @@ _AMOUNTS = {
     "export_over_250_mw_pct": ("Export over 250 MW", "#B35806"),
     "export_to_250_mw_pct": ("Export 100 to 250 MW", "#F1A340"),
     "export_to_100_mw_pct": ("Export up to 100 MW", "#FEE0B6"),
-    "zero_pct": ("None", charts.GREY),
+    "zero_pct": ("No dynamic transfer", charts.GREY),
     "import_to_100_mw_pct": ("Import up to 100 MW", "#C6DBEF"),
     "import_to_250_mw_pct": ("Import 100 to 250 MW", "#6BAED6"),
     "import_over_250_mw_pct": ("Import over 250 MW", "#08519C"),
@@ -56,7 +56,7 @@ def _amount(view: View) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View, classes: shared.Classes, what: str) -> go.Figure:
     market = MARKETS[view[MARKET]]
     title = f"Dynamic net transfer {what} during {shared.failures(view)}, {market} market"
-    return shared.share_bars(rows, classes, title, f"% of failed {market} intervals")
+    return shared.share_bars(rows, view, classes, title, f"% of failed {market} intervals")
 
 
 STATUS = Exhibit(

@@ -1,11 +1,11 @@
 """A ranked list of what needs attention."""
 
+import textwrap
 from urllib.parse import urlencode
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
@@ -55,10 +55,14 @@ def _query(view: View) -> pd.DataFrame:
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    rows = rows.head(_MOST_DRAWN)
-    names = pd.Series([charts.safe(f"{row.rank}. {area_name(row.area)}") for row in rows.itertuples()])
+    count, rows = len(rows), rows.head(_MOST_DRAWN)
+    names = rows["rank"].map("{}.".format)
     figure = charts.new(
-        130 + 22 * len(rows), x="Severity (1 is the threshold)", yaxis=charts.category_axis(list(names))
+        90 + 34 * len(rows),
+        x="Severity (1 is the threshold)",
+        xaxis={"domain": [0, 0.3], "range": [0, 1.05 * max(rows["severity"].max(), 1)]},
+        yaxis=charts.category_axis(list(names)),
+        bargap=0.35,
     )
     for kind, (label, colour) in KINDS.items():
         if len(part := rows[rows["kind"] == kind]):
@@ -68,19 +72,26 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 name=label,
                 orientation="h",
                 marker_color=colour,
-                hovertext=part["sentence"].map(charts.safe),
-                hoverinfo="text",
+                hovertemplate="Severity %{x:.1f}",
                 showlegend=True,
             )
-    return figure.update_layout(barmode="overlay")
+    for place, sentence in enumerate(rows["sentence"]):
+        text = "<br>".join(map(charts.safe, textwrap.wrap(sentence, 100)))
+        figure.add_annotation(text=text, x=0.32, xref="paper", xanchor="left", y=place, align="left", showarrow=False)
+    if count > len(rows):
+        charts.remark(figure, f"The first {len(rows)} of {count:,} findings.")
+    if (rows["kind"] == "unusual_failures").any():
+        charts.remark(figure, "Unusual failures are under the threshold, but far above the area's own record.")
+    return figure.add_vline(1, line={"color": charts.GREY, "dash": "dot", "width": 1}).update_layout(barmode="overlay")
 
 
 ATTENTION = Exhibit(
     name="overview-attention",
     title="What needs attention",
     method="Each finding is a figure beyond its threshold, and its severity is the one over the other. For faults "
-    "in the data it is 1 plus the logarithm of that ratio. Coverage is flagged only where its 95% margin, "
-    "which allows for misses clustering within days, also falls short of the target.",
+    "in the data it is 1 plus the logarithm of that ratio. Unusual failures are measured against the threshold "
+    "for the failure rate. Coverage is flagged only where the whole of its 95% interval, which allows for misses "
+    "clustering within days, is under the target.",
     key=("rank",),
     values=("area", "kind", "severity", "sentence", "link"),
     needs=(measures.TABLES,),

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from rampwatch.engine.areas import area_name
@@ -17,6 +16,7 @@ from rampwatch.engine.exhibits.overview.thresholds import (
     UNUSUAL_INTERVALS,
 )
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
+from rampwatch.engine.methods.inference import coverage_interval
 from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
@@ -62,23 +62,16 @@ def failure_rates(view: View) -> Iterator[Finding]:
 
 def low_coverage(view: View) -> Iterator[Finding]:
     for area, days in measures.daily_coverage(view).groupby("area"):
-        coverage, margin = clustered_share(days["covered"].to_numpy(), days["errors"].to_numpy())
-        gap = view[TARGET] - coverage
-        if gap > view[COVERAGE_GAP] and gap > margin:
+        coverage = 100 * days["covered"].sum() / days["errors"].sum()
+        if (gap := view[TARGET] - coverage) <= view[COVERAGE_GAP]:
+            continue
+        low, high = (100 * end for end in coverage_interval(days["covered"].to_numpy(), days["errors"].to_numpy()))
+        if high < view[TARGET]:
             sentence = (
-                f"The uncertainty requirement of {area_name(area)} covered {coverage:.1f}% (±{margin:.1f}) of "
-                f"realised errors, against a target of {view[TARGET]:g}%."
+                f"The uncertainty requirement of {area_name(area)} covered {coverage:.1f}% of realised errors "
+                f"(95% interval {low:.1f} to {high:.1f}), against a target of {view[TARGET]:g}%."
             )
             yield Finding("coverage", area, gap / view[COVERAGE_GAP], sentence, "uncertainty", {"tab": "errors"})
-
-
-def clustered_share(hits: np.ndarray, counts: np.ndarray) -> tuple[float, float]:
-    """A share in percent and its 95% margin, from daily totals, since misses cluster within days."""
-    share, days = hits.sum() / counts.sum(), len(counts)
-    if days < 2:
-        return 100 * share, np.inf
-    variance = days / (days - 1) * np.sum((hits - share * counts) ** 2) / counts.sum() ** 2
-    return 100 * share, 196 * np.sqrt(variance)
 
 
 def costly_assistance(view: View) -> Iterator[Finding]:

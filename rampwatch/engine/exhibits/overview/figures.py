@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
+from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.overview import measures
@@ -23,7 +25,7 @@ MEASURES = {
     "failed_up_pct": Measure("Upward test failures", "{:.2f}%", "{:+z.2f} points"),
     "failed_down_pct": Measure("Downward test failures", "{:.2f}%", "{:+z.2f} points"),
     "coverage_pct": Measure("Uncertainty coverage", "{:.1f}%", "{:+z.1f} points"),
-    "aet_cost_usd": Measure("Assistance energy cost", "${:,.0f}", "{:+z,.0f} dollars"),
+    "aet_cost_usd": Measure("Assistance energy cost", "${:,.0f}", "${:+z,.0f}"),
 }
 _PERIODS = ("value", "period_before", "year_before")
 
@@ -31,6 +33,7 @@ _PERIODS = ("value", "period_before", "year_before")
 def _measure(view: View) -> dict[str, tuple[float, object]]:
     """Each measure's value, and the areas and months that it rests on."""
     found: dict[str, tuple[float, object]] = {}
+    period = period_label(view.months)
     for way, counts in measures.failures(view).query("test == 'either' and known > 0").groupby("direction"):
         share = 100 * counts["failed"].sum() / counts["known"].sum()
         found[f"failed_{way}_pct"] = share, (set(counts["area"]), len(counts))
@@ -42,6 +45,11 @@ def _measure(view: View) -> dict[str, tuple[float, object]]:
         # An area without a failure while opted in owes nothing. One whose cost is unknown makes the total unknown.
         total = cost["cost_usd"].mask(cost["failed_intervals"] == 0, 0).sum(skipna=False)
         found["aet_cost_usd"] = total, found.get("failed_up_pct", (0, None))[1]
+        if cost["unknown_rtd_intervals"].sum():
+            view.note(f"{period}: the assistance energy cost leaves out intervals in which it is unknown.")
+    elif "failed_up_pct" in found and not AET_SUMMARY.missing(view.data):
+        found["aet_cost_usd"] = 0.0, found["failed_up_pct"][1]
+        view.note(f"{period}: no opt-in is on record, so assistance energy cost nothing.")
     return found
 
 
@@ -60,7 +68,9 @@ def _query(view: View) -> pd.DataFrame:
 def styled(row: dict[str, Any], column: str) -> str:
     measure = MEASURES[row["measure"]]
     style = measure.change if column.startswith("change") else measure.level
-    return "no data" if pd.isna(row[column]) else style.format(row[column])
+    if pd.isna(row[column]):
+        return "no data"
+    return style.format(row[column]).replace("$+", "+$").replace("$-", "-$")
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -71,7 +81,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         {"label": MEASURES[row["measure"]].label} | {column: styled(row, column) for column in headings}
         for row in rows.to_dict("records")
     )
-    return table_figure(text, {name: (heading, "{}") for name, heading in ({"label": "Measure"} | headings).items()})
+    columns = {name: (heading, "{}") for name, heading in ({"label": "Measure"} | headings).items()}
+    figure = table_figure(text, columns, figures=list(headings))
+    return charts.remark(figure, "Failures are a share of 15-minute intervals. Changes are taken before rounding.")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -79,8 +91,8 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         Metric(
             MEASURES[row["measure"]].label,
             styled(row, "value"),
-            f"Period before: {styled(row, 'change_from_period_before')}\n"
-            f"Year before: {styled(row, 'change_from_year_before')}",
+            f"On the period before: {styled(row, 'change_from_period_before')}\n"
+            f"On a year before: {styled(row, 'change_from_year_before')}",
         )
         for row in rows.to_dict("records")
     ]
@@ -91,8 +103,8 @@ FIGURES = Exhibit(
     title="Headline figures against the period before and a year before",
     method="Failures are the share of 15-minute intervals, over all the areas, in which the capacity or the "
     "flexibility test failed in the final run. Coverage is the mean of the areas' coverage by the uncertainty "
-    "requirement that we compute under the rules in force. The period before is as many months, ending where this "
-    "one starts.",
+    "requirement that we compute under the rules in force, even where the market supplied its own. The period before "
+    "is as many months, ending where this one starts.",
     key=("position",),
     values=("measure", *_PERIODS, "change_from_period_before", "change_from_year_before"),
     needs=(measures.TABLES,),

@@ -34,6 +34,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     most_ticks = 12 if known["area"].nunique() == 1 else 3
     axis = {"type": "category", "categoryarray": months, "range": [-0.5, len(months) - 0.5], "tickangle": 0}
     axis["dtick"] = -(-len(months) // most_ticks)
+    # The labels tell a month without failures from one without results.
+    labelled = known["area"].nunique() == 1 and len(months) <= 6
+    digits = 1 if "report" in rows else 2
     figure, panels = charts.area_panels(known, x="", y="% of 15-minute intervals", xaxis=axis)
     for panel, part in panels:
         for direction, test in product(_PATTERNS, LIMITING_TESTS):
@@ -43,8 +46,11 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     x=bars["month"].map(month_label),
                     y=bars["failed_pct"],
                     name=f"{DIRECTION_NAMES[direction].capitalize()} {test} test",
-                    marker={"color": TEST_COLOURS[test], "pattern_shape": _PATTERNS[direction]},
-                    hovertemplate="%{x}: %{y:.2f}% of intervals",
+                    marker={"color": TEST_COLOURS[test], "pattern": {"shape": _PATTERNS[direction], "solidity": 0.6}},
+                    texttemplate=f"%{{y:.{digits}f}}" if labelled and part["failed_pct"].any() else None,
+                    textposition="outside",
+                    cliponaxis=False,
+                    hovertemplate=f"%{{x}}: %{{y:.{digits}f}}% of intervals",
                 )
             )
         if not part["failed_pct"].any():

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.what_if import shared
@@ -26,7 +27,7 @@ def _months(view: View, direction: str) -> pd.DataFrame:
     counts = shared.outcomes(view).counts
     counts = counts[(counts["test"] == EITHER) & (counts["direction"] == direction)]
     if not view.data.entities(AET_OPTINS):
-        view.note("There is no aet_optins table, so no area counts as opted in in the actual case.")
+        view.note("No opt-ins have been imported (table aet_optins), so no area counts as opted in in the actual case.")
     return counts.set_index(_PLACE)[["compared_intervals"]]
 
 
@@ -56,7 +57,7 @@ def _cost(view: View) -> pd.DataFrame:
             "They are left out of both cases, so totals may be too low."
         )
     if any(ledger["aet_credit_mw"].isna().any() for ledger in cases.values()):
-        view.note("Where aet_credit_mw is missing, the credit counts as zero.")
+        view.note("Where it is not supplied, the credit counts as zero.")
     if view[scenario.OPT_IN] == "always":
         view.note(
             "On days when an area was not in fact opted in, the limit held its imports down. The scenario charges "
@@ -100,6 +101,8 @@ def _limits(view: View) -> pd.DataFrame:
 
 def _limits_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = shared.by_area_and_month(rows[rows["direction"] == view[DIRECTION]], view, _LIMITED)
+    if view[DIRECTION] == "up":
+        charts.remark(figure, "A limit that an opt-in to assistance energy lifts is not counted.")
     return shared.titled(figure, f"{'import' if view[DIRECTION] == 'up' else 'export'} limits imposed")
 
 

@@ -10,6 +10,8 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.layouts import count_axis
+from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.exhibits.what_if import shared
 from rampwatch.engine.methods.sufficiency import DIRECTIONS, LIMITING_TESTS
 from rampwatch.engine.methods.what_if import extra_capability_mw
@@ -102,7 +104,8 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     for direction, word in DIRECTION.choices.items():
         here = rows[(rows["test"] == EITHER) & (rows["direction"] == direction)]
         actual, changed = (_FAILED.text(_FAILED.total(here, case)) for case in CASES)
-        detail = f"actual {actual}\n{here['new_failures'].sum():,} new, {here['avoided_failures'].sum():,} avoided"
+        new, avoided = here["new_failures"].sum(), here["avoided_failures"].sum()
+        detail = f"actual {actual} (15-minute intervals)\n{new:,} new, {avoided:,} avoided"
         metrics.append(Metric(f"Scenario {word} failures", changed, detail))
     return metrics
 
@@ -117,12 +120,15 @@ def _intervals(view: View) -> pd.DataFrame:
 
 def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     chosen, subject = _chosen(rows, view)
-    figure = charts.new(340, x="Hour ending (market clock)", y="15-minute intervals", barmode="stack")
+    figure = charts.new(340, x=HOUR_ENDING, y="15-minute intervals", barmode="stack")
     for change, (name, colour) in _CHANGES.items():
         counts = chosen["hour_ending"][chosen["change"] == change].value_counts().reindex(range(1, 25), fill_value=0)
         hover = "Hour ending %{x}: %{y:,}"
         figure.add_bar(x=counts.index, y=counts, name=name, marker_color=colour, hovertemplate=hover)
-    figure.update_layout(xaxis=charts.hour_axis(), yaxis_rangemode="nonnegative")
+    most = chosen["hour_ending"].value_counts().max() if len(chosen) else 0
+    figure.update_layout(xaxis=charts.hour_axis(), yaxis=count_axis(most))
+    if chosen.empty:
+        charts.remark(figure, "No interval is known to fail in either case.")
     return shared.titled(figure, f"{subject} by hour")
 
 

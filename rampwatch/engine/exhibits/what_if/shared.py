@@ -29,7 +29,7 @@ _MOST_LABELLED_MONTHS = 8
 def with_scenario(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     """Every row names its scenario, so that a CSV stands alone."""
     if not scenario.changed(view):
-        view.note("Nothing is changed, so the scenario equals the actual outcome. The whatif_ settings change it.")
+        view.note("Nothing is changed, so the scenario equals the actual outcome. The scenario settings change it.")
     return rows.assign(scenario=f"{scenario.description(view)} ({HELD_FIXED})")
 
 
@@ -183,13 +183,15 @@ def by_area_and_month(rows: pd.DataFrame, view: View, measure: Measure) -> go.Fi
     return figure.update_layout(
         height=max(figure.layout.height, 170 if labelled else 270),
         xaxis_domain=[0, split - 0.03],
+        yaxis_ticks="",
         xaxis2={
             "domain": [split, 1],
             "anchor": "y",
             "type": "category",
             "range": [-0.5, len(months) - 0.5],
             "showgrid": False,
+            "ticks": "",
             "title": {"text": measure.change},
         },
-        yaxis_showgrid=False,
+        yaxis_showgrid=bool(measure.weight),
     )
