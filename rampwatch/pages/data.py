@@ -3,11 +3,12 @@
 import streamlit as st
 
 from rampwatch.engine.access import REFUSAL
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Metric
 from rampwatch.engine.exhibits.core.export import printable, to_csv
 from rampwatch.engine.exhibits.coverage import COVERAGE
-from rampwatch.engine.exhibits.quality import DATA_QUALITY
+from rampwatch.engine.exhibits.quality import DATA_QUALITY, series_label
 from rampwatch.engine.months import period_label
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.dictionary import dictionary, template
@@ -80,8 +81,11 @@ def _quality(view: View) -> None:
     except RampwatchError:
         return  # The chart says why.
     if len(rows):
-        latest = printable(rows.nlargest(_MOST_FINDINGS, "start")[list(_FINDING_HEADINGS)].round({"value_mw": 1}))
-        st.dataframe(latest.rename(columns=_FINDING_HEADINGS), hide_index=True, placeholder="")
+        latest = rows.nlargest(_MOST_FINDINGS, "start")[list(_FINDING_HEADINGS)]
+        latest = latest.assign(area=latest["area"].map(area_name), series=latest["series"].map(series_label))
+        in_mw = {_FINDING_HEADINGS["value_mw"]: st.column_config.NumberColumn(format="%,.1f")}
+        listed = printable(latest).rename(columns=_FINDING_HEADINGS)
+        st.dataframe(listed, hide_index=True, placeholder="", column_config=in_mw)
     if len(rows) > _MOST_FINDINGS:
         st.caption(f"The latest {_MOST_FINDINGS:,} of {len(rows):,} findings. The CSV has them all.")
 

@@ -7,7 +7,7 @@ import streamlit as st
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.flex import allocation, buildout, comparisons, must_offer, need, printed, ramps, years
-from rampwatch.engine.exhibits.quality import ACTUALS_QUALITY
+from rampwatch.engine.exhibits.quality import ACTUALS_QUALITY, series_label
 from rampwatch.engine.results.flex import settings
 from rampwatch.engine.results.flex.plan import can_project
 from rampwatch.engine.results.view import View
@@ -71,8 +71,9 @@ def _list_set_aside(view: View) -> None:
         listed = rows[list(_LISTED)].rename(columns=_LISTED)
         starts = rows["start"].dt.tz_convert(market_zone(view.area)).dt.strftime("%Y-%m-%d %H:%M %Z")
         listed.insert(0, "Start", starts)
-        listed["Series"] = listed["Series"].str.removesuffix("_mw")
-        st.dataframe(listed.round(), hide_index=True, placeholder="n/a")
+        listed["Series"] = listed["Series"].map(series_label)
+        in_mw = {name: st.column_config.NumberColumn(format="%,.0f") for name in listed if name.endswith("(MW)")}
+        st.dataframe(listed, hide_index=True, placeholder="n/a", column_config=in_mw)
 
 
 def _with_year(view: View) -> View:

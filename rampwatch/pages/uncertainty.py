@@ -46,8 +46,8 @@ def draw(view: View) -> None:
             show(performance.PERFORMANCE, view)
             show(performance.MEANS, view)
             show(performance.EXCEEDANCE, view)
-            if shared.supplying_areas(view):
-                show(market.DIFFERENCE, view)
+            if areas := shared.supplying_areas(view):
+                show(market.DIFFERENCE, view.narrow(areas))
         case "Lead time":
             show(lead_time.BY_INTERVAL, view)
         case "Mosaic skill":

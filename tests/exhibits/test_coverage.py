@@ -28,10 +28,20 @@ def test_days_are_measured_against_their_own_length(workspace):
 
 
 def test_a_missing_day_still_shows_in_a_long_history(workspace):
-    hours = hourly("AZPS", "2023-01-01 08:00", 24 * 500)
+    hours = hourly("AZPS", "2023-01-01 08:00", 24 * 500 - 1)  # It ends in daylight time.
     store(workspace, hours.drop(range(24 * 8, 24 * 9)))
     (calendar,) = rampwatch.chart("data-coverage", workspace=workspace).data
     assert list(calendar.z[0][:3]) == pytest.approx([100, 100 * 6 / 7, 100])
+    assert calendar.z[0][500 // 7] == 100  # The data ends three days into this cell, which is no gap.
+
+
+def test_a_quiet_day_in_a_log_is_not_drawn_as_a_gap(workspace):
+    store(workspace, hourly("NYIS", "2025-04-01 04:00", 72))
+    store(workspace, pd.DataFrame({"area": ["NYIS"], "action": "reserve_pickup", "start": "2025-04-02T12:00:00Z"}))
+    series, log = rampwatch.chart("data-coverage", workspace=workspace).data
+    assert np.isfinite(series.z)[:, :3].tolist() == [[True, True, True], [False, False, False]]
+    assert np.isfinite(log.z)[:, :3].tolist() == [[False, False, False], [False, True, False]]
+    assert len({colour for _, colour in log.colorscale}) == 1
 
 
 def test_hubs_and_undated_tables_are_listed(workspace):

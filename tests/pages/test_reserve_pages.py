@@ -19,6 +19,7 @@ def test_both_pages_point_out_a_one_sided_error(browser, workspace):
     labels = {"area": "NYIS", "zone": "J", "horizon": "day_ahead", "component": "net_load"}
     store(workspace, pd.DataFrame(labels | {"interval_start": times, "forecast_mw": 5000, "actual_mw": 5100}))
     with serve("--workspace", workspace) as address, Dashboard(browser, address) as dashboard:
-        assert "below the actual in 100% of hours" in dashboard.open("error-events").text
+        assert dashboard.open("error-events").text.count("below the actual in 100% of hours") == 1
+        assert len(dashboard.headings) == 2
         text = dashboard.open("uncertainty-reserves").text
         assert "one-sided" in text and "no requirement for 2024" in text

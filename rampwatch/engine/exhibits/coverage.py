@@ -21,6 +21,8 @@ _TABLES = dict(sorted(all_tables().items()))
 _COLUMNS = ["table", "area", "day", "rows", "covered_pct"]
 _MOST_LANES = 40
 _MOST_CELLS = 400  # Narrower ones fall between pixels, and a missing day would vanish.
+_LOGS = ("curtailments", "emergency_alerts", "operator_events", "shortage_prices")
+"""They have rows only when something happened, so a day without one is no gap."""
 _DAY_MS = 86_400_000
 _SCALE = [[0, charts.RED], [0.6, charts.ORANGE], [0.994, "#F0E442"], [0.995, charts.BLUE], [1, charts.BLUE]]
 
@@ -77,37 +79,52 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         return table_figure(rows, {"table": ("Table", "{}"), "area": ("Area", "{}"), "rows": ("Rows", "{:,.0f}")})
     days = pd.date_range(first_day(view.months[0]), last_day(view.months[-1]))
     lanes = _lanes(dated, days)
-    names = [charts.safe(name) for name in lanes]
+    names = np.array([charts.safe(name) for name in lanes])
+    is_log = np.array([name.startswith(_LOGS) for name in lanes])
     step = 1 if len(days) <= _MOST_CELLS else 7 * math.ceil(len(days) / 7 / _MOST_CELLS)
     cell = "" if step == 1 else f"{step} days around "
     figure = charts.new(
         110 + max(22 * len(names), 90),
         x="Trade day (blank: no data)" if step == 1 else f"Trade days, {step} to a cell (blank: no data)",
         xaxis={"type": "date", "showgrid": False},
-        yaxis=charts.category_axis(names) | {"showgrid": False},
+        yaxis=charts.category_axis(names.tolist()) | {"showgrid": False},
     )
     if view[TABLE] != "all":
         figure.update_layout(title_text=f"Days with data: {view[TABLE]}")
-    return figure.add_heatmap(
-        z=_pooled(np.array(list(lanes.values())), step),
-        x0=str(days[0] + pd.Timedelta(days=step / 2)),
-        dx=step * _DAY_MS,
-        y=names,
-        ygap=3,
-        xgap=1 if len(days) <= 93 else 0,
-        zmin=0,
-        zmax=100,
-        colorscale=_SCALE,
-        colorbar={"title": {"text": "Hours with data (%)", "side": "right"}, "thickness": 12, "outlinewidth": 0},
-        hoverongaps=False,
-        hovertemplate="%{y}<br>" + cell + "%{x|%a %d %b %Y}<br>%{z:.1f}% of hours have data<extra></extra>",
-    )
+    cells = _pooled(np.array(list(lanes.values())), step)
+    grid = {"x0": str(days[0] + pd.Timedelta(days=step / 2)), "dx": step * _DAY_MS, "y": names.tolist()}
+    grid |= {"ygap": 3, "xgap": 1 if len(days) <= 93 else 0, "zmin": 0, "zmax": 100, "hoverongaps": False}
+    hover = "%{y}<br>" + cell + "%{x|%a %d %b %Y}<br>"
+    if not is_log.all():
+        figure.add_heatmap(
+            z=np.where(is_log[:, None], np.nan, cells),
+            colorscale=_SCALE,
+            colorbar={"title": {"text": "Hours with data (%)", "side": "right"}, "thickness": 12, "outlinewidth": 0},
+            hovertemplate=hover + "%{z:.1f}% of hours have data<extra></extra>",
+            **grid,
+        )
+    if is_log.any():
+        figure.add_heatmap(
+            z=np.where(is_log[:, None], cells, np.nan),
+            name="Has an entry, in a table that lists only what happened",
+            colorscale=[charts.GREY, charts.GREY],
+            showscale=False,
+            showlegend=True,
+            hovertemplate=hover + "Has an entry<extra></extra>",
+            **grid,
+        )
+    return figure
 
 
 def _pooled(covered_pct: np.ndarray, step: int) -> np.ndarray:
-    """The mean of each `step` days, in which a day without data counts as 0. Blank if none has any."""
-    starts = np.arange(0, covered_pct.shape[1], step)
-    means = np.add.reduceat(np.nan_to_num(covered_pct), starts, axis=1) / np.diff([*starts, covered_pct.shape[1]])
+    """The mean of each `step` days, in which a day without data counts as 0. Blank if none has any.
+
+    Days before a lane's first and after its last are left out, or its two ends would look like gaps.
+    """
+    starts, known = np.arange(0, covered_pct.shape[1], step), np.isfinite(covered_pct)
+    spanned = (known.cumsum(axis=1) > 0) & (known[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
+    days = np.add.reduceat(spanned.astype(int), starts, axis=1)
+    means = np.add.reduceat(np.nan_to_num(covered_pct), starts, axis=1) / np.maximum(days, 1)
     return np.where(means > 0, means, np.nan).astype(np.float32)
 
 
@@ -132,9 +149,10 @@ COVERAGE = Exhibit(
     name="data-coverage",
     title="Days with data",
     method="""For each table, area and trade day: the rows that hold a value, and the share of the day's 23, 24 or 25
-hours with at least one of them. Shorter gaps, and gaps in one market or column, are in `data-quality`. A daily price or
-a logged event counts as its whole day. Prices list nodes or hubs in place of areas. A lane marked *mean* averages a
-table's areas, and one without data that day counts as 0.""",
+hours with at least one of them. Shorter gaps, and gaps in one market or column, are among the quality findings. A daily
+price or a logged event counts as its whole day. Prices list nodes or hubs in place of areas. A lane marked *mean*
+averages a table's areas, and one without data that day counts as 0. Curtailments, alerts, operator actions and
+shortage prices have rows only when something happened, so the chart marks their days in grey.""",
     key=("table", "area", "day"),
     values=("rows", "covered_pct"),
     needs=((_TABLES["forecasts"], *(table for name, table in _TABLES.items() if name != "forecasts")),),

@@ -1,5 +1,6 @@
 """Gaps, spikes, dropouts and frozen values in the stored data."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.methods import screening
 from rampwatch.engine.results.quality import PRESENT, interval_tables, stretches
 from rampwatch.engine.results.series import as_times, month_edges
@@ -23,6 +25,7 @@ _KINDS = {
     "dropout": ("Dropout", charts.ORANGE, "triangle-down"),
     "spike": ("Spike", charts.RED, "diamond"),
 }
+_RUN_NAMES = MARKET_NAMES | {"fmm_advisory": "advisory 15-minute", "rse": "evaluation"}
 _KEY = ("table", "area", "kind", "start")
 _VALUES = ("end", "minutes", "series", "value_mw", "neighbours_mw")
 _MOST_DRAWN = 1500  # Of each kind.
@@ -111,10 +114,16 @@ def _on_market_clock(rows: pd.DataFrame) -> pd.Series:
     return pd.concat(pd.Series(wall_clock(starts, zone), starts.index) for zone, starts in by_zone)[rows.index]
 
 
+def series_label(series: str) -> str:
+    """A finding's series in words: "rtd load_mw" is "5-minute load"."""
+    without_units = re.sub(r"_(mw|usd_per_mwh)\b", "", series)
+    return re.sub(r"\w+", lambda word: _RUN_NAMES.get(word[0], word[0]), without_units).replace("_", " ")
+
+
 def _described(row: dict) -> str:
     minutes = row["minutes"]
     text = f"{minutes} minutes" if minutes < 120 else f"{minutes / 60:,.1f} hours"
-    text += f" · {charts.safe(row['series'][:120])}" if row["series"] else ""
+    text += f" · {charts.safe(series_label(row['series'])[:120])}" if row["series"] else ""
     if row["kind"] in ("spike", "dropout") and pd.notna(row["neighbours_mw"]):
         return f"{text}<br>{row['value_mw']:,.0f} MW, between readings of about {row['neighbours_mw']:,.0f} MW"
     return text if pd.isna(row["value_mw"]) else f"{text}<br>{row['value_mw']:,.0f} MW"
@@ -132,7 +141,7 @@ DATA_QUALITY = Exhibit(
     name="data-quality",
     title="Gaps, spikes, dropouts and frozen values",
     method=f"""A **gap** is a run of missing intervals between two that a series has, in any interval table.
-`actuals` and the `rtd` rows of `forecasts` are also screened, month by month.
+Actuals and 5-minute forecasts are also screened, month by month.
 
 - A **spike** lasts up to {screening.LONGEST_SPIKE_MINUTES} minutes (or three readings), lies above or below the
   readings on both sides, and is entered and left by a jump. A jump is over {screening.JUMP_OVER_USUAL} times the 90th
@@ -142,8 +151,8 @@ DATA_QUALITY = Exhibit(
 - A **frozen** value repeats for an hour or more (at least four readings) and is neither near zero nor a
   plant's full output.
 
-The flexible capacity and assessment hour studies set spikes and dropouts in `actuals` aside. Everything else is only
-flagged, and stored data stays as imported. `end` is the end of the last interval affected.""",
+The flexible capacity and assessment hour studies set spikes and dropouts in actuals aside. Everything else is only
+flagged, and stored data stays as imported. A finding ends with the last interval affected.""",
     key=_KEY,
     values=_VALUES,
     needs=((ACTUALS, *(table for table in interval_tables() if table is not ACTUALS)),),

@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Bools
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
@@ -37,7 +38,7 @@ _RATES = {
     "hours": ("Hours", "{:,.0f}"),
     "count": ("Actions", "{:,.0f}"),
     "share_pct": ("Share of actions (%)", "{:.0f}"),
-    "events_per_count": ("Events per action", "{:,g}"),
+    "events_per_count": ("Events per action", "{:,.1f}"),
     "ratio_per_event": ("Times the rest, per event", "{:,.1f}"),
     "ratio_per_hour": ("Times the rest, per hour", "{:,.1f}"),
 }
@@ -57,12 +58,12 @@ def _recorded(view: View, area: str, events: pd.DataFrame, months: pd.Series, wh
     kept = events[events["start"].between(first, end, inclusive="left")]
     if len(kept) < len(events):
         view.note(
-            f"{area}: the record of {what} spans {period_label(months.tolist())}, so {len(kept):,} of "
+            f"{area_name(area)}: the record of {what} spans {period_label(months.tolist())}, so {len(kept):,} of "
             f"{len(events):,} events count."
         )
     top = is_top(kept["energy_mwh"].to_numpy(), view[TOP])
     if len(kept) and not top.any():
-        view.note(f"{area}: {len(kept)} events are too few to have a top {view[TOP]:g}%.")
+        view.note(f"{area_name(area)}: {len(kept)} events are too few to have a top {view[TOP]:g}%.")
     return kept, top
 
 
@@ -77,12 +78,12 @@ def _actions(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     for action, name in _ACTIONS.items():
         moments = log["start"][log["action"] == action]
         if moments.empty:
-            view.note(f"{past.area} has no record of {name.lower()}.")
+            view.note(f"{area_name(past.area)} has no record of {name.lower()}.")
             continue
         kept, top = _recorded(view, past.area, events, log["month"], "operator actions")
         in_months = moments[log["month"].isin(view.months)]
         if outside := len(in_months) - int(counts_during(kept, in_months).sum()):
-            view.note(f"{past.area}: {outside:,} of these months' {name.lower()} fall in no counted event.")
+            view.note(f"{area_name(past.area)}: {outside:,} of these months' {name.lower()} fall in no counted event.")
         yield _rates(view, kept, top, moments).assign(action=action)
 
 
@@ -94,7 +95,10 @@ def _action_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = rows.sort_values(list(_ACTION_KEY), ascending=[True, True, False])
     columns = {"name": ("Action", "{}"), "size": ("Events by energy", "{}")}
     columns |= {name: style for name, style in _RATES.items() if rows[name].notna().any()}
-    rows = rows.round({"events_per_count": 1})
+    if "item" in rows:
+        # NYISO rounds these, and does not say what its ratio is per.
+        printed = {"events_per_count": ("Events per action", "{:g}"), "ratio_per_event": ("Times the rest", "{:g}")}
+        columns |= {name: style for name, style in printed.items() if name in columns}
     return table(rows.assign(name=rows["action"].map(_ACTIONS), size=_group_names(rows)), columns)
 
 
@@ -123,7 +127,9 @@ def _step_prices(view: View, area: str, region: str) -> list[float]:
     listed = {(name.casefold(), product): found for (name, product), found in products().items()}
     product = listed.get((region.casefold(), view[PRODUCT])) if area == NEW_YORK else None
     if product is None:
-        view.note(f"{area}: {region} has no listed curve for this product, so NYCA's 30-minute steps are used.")
+        view.note(
+            f"{area_name(area)}: {region} has no listed curve for this product, so NYCA's 30-minute steps are used."
+        )
         product = products()["NYCA", "30min"]
     return [step.price_usd_per_mwh for step in product.current]
 
@@ -133,14 +139,18 @@ def _shortages(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     region, product = view[REGION] or past.regions[WHOLE_AREA], view[PRODUCT]
     prices = record[(record["region"].str.casefold() == region.casefold()) & (record["product"] == product)]
     if prices.empty:
-        held = ", ".join(sorted(set(record["region"] + " " + record["product"]))) or "none"
-        view.note(f"{past.area} has no shortage prices for {region} {product}. It has: {held}.")
+        held = ", ".join(sorted(set(record["region"] + " " + record["product"].replace(PRODUCT_NAMES)))) or "none"
+        view.note(
+            f"{area_name(past.area)} has no shortage prices for {region} {PRODUCT_NAMES[product]}. It has: {held}."
+        )
         return
     region, values = prices["region"].iloc[0], prices["price_usd_per_mwh"].to_numpy(float, na_value=np.nan)
     steps = _step_prices(view, past.area, region)
     reached = np.where(np.isnan(values), np.nan, step_reached(steps, values))
     if unpriced := int((np.isnan(reached) & (values != 0)).sum()):
-        view.note(f"{past.area}: {unpriced:,} intervals with no price, or one under the lowest step, are left out.")
+        view.note(
+            f"{area_name(past.area)}: {unpriced:,} intervals with no price, or one under the lowest step, are left out."
+        )
     events, top = _recorded(view, past.area, shared.events(view, past), record["month"], "shortage prices")
     for step in steps:
         moments = prices["interval_start"][reached == step]
@@ -150,10 +160,10 @@ def _shortages(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 def _shortage_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     measures = {"count": "Shortage intervals", "per_event": "Per event", "per_1000_hours": "Per 1,000 hours"}
     areas = rows["area"].unique()
-    titles = [f"{f'{area}: ' * (len(areas) > 1)}{name}" for area in areas for name in measures.values()]
+    titles = [f"{f'{area_name(area)}: ' * (len(areas) > 1)}{name}" for area in areas for name in measures.values()]
     figure, panels = charts.panels(titles, x="Error events by energy", y="Intervals", xaxis={"type": "category"})
     steps = sorted(set(rows["step_usd_per_mwh"]))
-    colours = dict(zip(steps, sample_colorscale("Viridis", np.linspace(0.95, 0.15, len(steps)).tolist()), strict=True))
+    colours = dict(zip(steps, sample_colorscale("Viridis", np.linspace(0.95, 0.25, len(steps)).tolist()), strict=True))
     for panel, (area, measure) in zip(panels, ((a, m) for a in areas for m in measures), strict=True):
         for step, part in rows[rows["area"] == area].groupby("step_usd_per_mwh"):
             part = part.sort_values("group", ascending=False)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.error_events import shared
@@ -54,6 +55,7 @@ def _duration_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             "range": [0, 102],
             "tickvals": [0, 25, 50, 75, 100],
             "showgrid": False,
+            "ticklabelstandoff": 10,  # Clear of the last duration.
             "title": {"text": "Cumulative share (%)"},
         }
         share = 100 * pooled["events"].cumsum() / pooled["events"].sum()
@@ -68,7 +70,7 @@ def _cells(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     events = shared.events(view, past)
     events = events[events["direction"] == view[DIRECTION]]
     if events.empty:
-        view.note(f"{past.area} has no {DIRECTION.choices[view[DIRECTION]].lower()} events in these months.")
+        view.note(f"{area_name(past.area)} has no {DIRECTION.choices[view[DIRECTION]].lower()} events in these months.")
     edges = np.r_[0, ENERGY_EDGES_MWH, np.nan]
     column = np.searchsorted(ENERGY_EDGES_MWH, events["energy_mwh"].round(6))
     cells = events.assign(above_mwh=edges[column], up_to_mwh=edges[column + 1])
@@ -109,8 +111,8 @@ def _cell_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             zmin=0,
             text=counts.map(lambda count: f"{count:.0f}" if count > 0 else ""),
             texttemplate="%{text}",
-            textfont_size=11,
-            colorscale=["#E3F0F8", charts.BLUE],
+            textfont={"size": 11, "color": "black"},
+            colorscale=["#E3F0F8", "#3FA0DA"],  # Light throughout, so that black reads on every cell.
             hovertemplate="%{y} hours, %{x} MWh: %{text} events<extra></extra>",
             hoverongaps=False,
         )

@@ -7,11 +7,20 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.error_events import shared
-from rampwatch.engine.exhibits.reserves.shared import DATE_AXIS, day_label, leading_area, on_clock, per_area, table
+from rampwatch.engine.exhibits.reserves.shared import (
+    DATE_AXIS,
+    THOUSANDS,
+    day_label,
+    leading_area,
+    on_clock,
+    per_area,
+    table,
+)
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.zone_history import DAY_AHEAD, LOAD_AND_WIND, NET_LOAD, WHOLE_AREA, ZoneHistory
 from rampwatch.engine.settings import Setting, number
@@ -42,11 +51,12 @@ def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = charts.area_panels(
         rows,
-        x="Market clock",
-        y="Energy of the event (MWh, down below 0)",
+        x="Start of the event (market clock)",
+        y="Energy (MWh, downward below 0)",
         columns=1,
         height=300,
         xaxis=DATE_AXIS,
+        yaxis=THOUSANDS,
     )
     for panel, part in panels:
         for direction, events in part.sort_values("direction", ascending=False).groupby("direction", sort=False):
@@ -70,14 +80,15 @@ def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     rows = leading_area(rows)
     longest, largest = rows.loc[rows["hours"].idxmax()], rows.loc[rows["energy_mwh"].idxmax()]
+    upward = (rows["direction"] == "up").sum()
 
     def began(event: pd.Series) -> str:
-        return f"{event['direction']}, from {day_label(event['start'].tz_convert(market_zone(event['area'])))}"
+        return f"{event['direction']}ward, from {day_label(event['start'].tz_convert(market_zone(event['area'])))}"
 
     return [
-        Metric(f"Error events, {longest['area']}", f"{len(rows):,}", f"{(rows['direction'] == 'up').sum():,} upward"),
+        Metric(f"Error events, {area_name(longest['area'])}", f"{len(rows):,}", f"{upward:,} upward"),
         Metric("Longest", f"{longest['hours']:,} h", began(longest)),
-        Metric("Largest", f"{largest['energy_mwh'] / 1000:,.1f} GWh", began(largest)),
+        Metric("Largest", f"{largest['energy_mwh']:,.0f} MWh", began(largest)),
     ]
 
 
@@ -88,7 +99,7 @@ def _largest(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 def _largest_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     began = [f"{row.start.tz_convert(market_zone(row.area)):%d %b %Y %H:%M}" for row in rows.itertuples()]
-    columns = {"rank": ("Rank", "{}"), "began": ("Start (market clock)", "{}"), "direction": ("Direction", "{}")}
+    columns = {"rank": ("Rank", "{}"), "began": ("Start (market clock)", "{}"), "direction": ("Direction", "{}ward")}
     sizes = {"hours": "Hours", "energy_mwh": "Energy (MWh)", "mean_mw": "Mean (MW)", "peak_mw": "Peak (MW)"}
     return table(rows.assign(began=began), columns | {name: (text, "{:,.0f}") for name, text in sizes.items()})
 
@@ -97,7 +108,7 @@ def _hourly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     if day := view[DAY]:
         hours = (past.days == np.datetime64(day)) & past.during(view.months)
         if not hours.any():
-            view.note(f"{past.area} has no data for {day} in the chosen months.")
+            view.note(f"{area_name(past.area)} has no data for {day} in the chosen months.")
     else:
         largest = shared.events(view, past).query("rank == 1")
         if largest.empty:
@@ -111,8 +122,12 @@ def _hourly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     areas = rows["area"].unique()
-    titles = [f"{f'{a}: ' * (len(areas) > 1)}{what}" for a in areas for what in ("Net load less wind", "Error")]
-    figure, panels = charts.panels(titles, x="Hour start (market clock)", y="MW", columns=1, xaxis=DATE_AXIS)
+    titles = [
+        f"{f'{area_name(a)}: ' * (len(areas) > 1)}{what}" for a in areas for what in ("Net load less wind", "Error")
+    ]
+    figure, panels = charts.panels(
+        titles, x="Hour start (market clock)", y="MW", columns=1, xaxis=DATE_AXIS, yaxis=THOUSANDS
+    )
     for area, above, below in zip(areas, panels[::2], panels[1::2], strict=True):
         part = rows[rows["area"] == area].set_index("interval_start").asfreq("h").reset_index().assign(area=area)
         times, hover = on_clock(part, "interval_start"), "%{y:,.0f} MW"
@@ -140,8 +155,8 @@ def _days_shown(rows: pd.DataFrame) -> str:
 EVENTS = Exhibit(
     name="error-events",
     title="Day-ahead forecast error events",
-    method=f"{shared.EVENT} Each bar is as wide as its event is long. In the table, energy is a magnitude, and "
-    "`touches_gap` marks an event that may have gone on where there is no data.",
+    method=f"{shared.EVENT} Each bar is as wide as its event is long. The CSV gives energy as a magnitude, and "
+    "marks each event that touches a gap, since it may have gone on where there is no data.",
     key=("area", "start"),
     values=(*_VALUES, "rank"),
     needs=(ZONE_FORECASTS,),
@@ -180,7 +195,7 @@ HOURLY = Exhibit(
 _SAMPLE_COLUMNS = {
     "event": ("Event", "{}"),
     "hours": ("Hours", "{}"),
-    "direction": ("Direction", "{}"),
+    "direction": ("Direction", "{}ward"),
     "energy_mwh": ("Energy (MWh)", "{:,.0f}"),
 }
 
@@ -193,4 +208,5 @@ SAMPLE_DAY = Exhibit(
     figure=lambda rows, view: table(rows, _SAMPLE_COLUMNS),
     published=Printed(("nyiso-2024-sample-day.csv",)),
     reproduces=("nyiso-2024: Sample Day Statistics",),
+    period=lambda rows: "One day",
 )

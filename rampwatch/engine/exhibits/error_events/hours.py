@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.error_events import shared
-from rampwatch.engine.exhibits.reserves.shared import DATE_AXIS, guide, leading_area, on_clock, per_area
+from rampwatch.engine.exhibits.reserves.shared import DATE_AXIS, THOUSANDS, guide, leading_area, on_clock, per_area
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.zone_history import ZoneHistory
@@ -25,7 +26,10 @@ _MONTHLY = ("area", "month", "hours", "under_forecast_pct", "mean_error_mw", "ma
 
 def _errors(view: View, past: ZoneHistory) -> pd.DataFrame:
     if past.area != NEW_YORK and view[CONTINGENCY] == CONTINGENCY.read(CONTINGENCY.default):
-        view.note(f"{past.area} is held against New York's largest contingency; set {CONTINGENCY.name} to its own.")
+        view.note(
+            f"{area_name(past.area)} is held against New York's largest contingency; "
+            f"give its own in the settings ({CONTINGENCY.name})."
+        )
     rows = shared.errors(view, past)
     return rows.assign(excess_mw=rows["error_mw"] - view[CONTINGENCY])
 
@@ -35,8 +39,8 @@ def _beyond(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     beyond = rows[rows["excess_mw"] > 0]
     if len(rows):
         view.note(
-            f"{past.area}: the upward error exceeds {view[CONTINGENCY]:,g} MW in {len(beyond):,} of {len(rows):,} "
-            f"hours; the largest is {rows['error_mw'].max():,.0f} MW."
+            f"{area_name(past.area)}: the upward error exceeds {view[CONTINGENCY]:,g} MW in {len(beyond):,} of "
+            f"{len(rows):,} hours; the largest is {rows['error_mw'].max():,.0f} MW."
         )
     yield beyond
 
@@ -49,11 +53,13 @@ def _beyond_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         columns=1,
         height=300,
         xaxis=DATE_AXIS,
-        yaxis={"rangemode": "tozero"},
+        yaxis={"rangemode": "tozero", **THOUSANDS},
     )
     period = [first_day(view.months[0]), first_day(shift(view.months[-1], 1))]
     for panel, part in panels:
-        hours = go.Scatter(x=on_clock(part, "interval_start"), y=part["error_mw"], name="Hour", mode="markers")
+        hours = go.Scatter(
+            x=on_clock(part, "interval_start"), y=part["error_mw"], name="An hour's error", mode="markers"
+        )
         hover = "%{x|%d %b %Y}, hour ending %{customdata}: %{y:,.0f} MW<extra></extra>"
         panel.add(
             hours.update(marker={"color": charts.RED, "size": 5}, customdata=part["hour_ending"], hovertemplate=hover)

@@ -115,7 +115,7 @@ The allocation is the contribution, or zero if that is negative. An authority's 
 CATEGORIES = shared.study_exhibit(
     name="flex-allocation-categories",
     title="Allocated flexible capacity by category",
-    method="Each allocation of `flex-allocation`, split by the system's seasonal shares.",
+    method="Each authority's or entity's allocation of the need, split by the system's seasonal shares.",
     key=("area", "month", "authority", "entity"),
     values=("allocation_mw", *shared.CATEGORY_COLUMNS, "base_month"),
     needs=(ACTUALS, ENTITY_SHARES),

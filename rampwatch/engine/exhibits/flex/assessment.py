@@ -13,6 +13,7 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.methods import assessment
 from rampwatch.engine.results.flex.hourly_load import ACTUAL_HOURS, FORECAST_HOURS
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT
@@ -58,14 +59,14 @@ def _top_hours(view: View, basis: str) -> pd.DataFrame:
     return rows[rows["hours"] > 0]
 
 
-def _top_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+def _top_headline(rows: pd.DataFrame, basis: str, view: View) -> list[Metric]:
     counts = rows.groupby("hour_ending")["hours"].sum().reindex(range(1, 25), fill_value=0)
     window = _window(counts.to_numpy())
     found = [
         Metric(
             "Five hours that hold the most",
             shared.hours_label([window["first_hour_ending"]], [window["last_hour_ending"]])[0],
-            f"{window['held_pct']:.0f}% of the top hours",
+            f"{window['held_pct']:.0f}% of the top hours of {basis} load",
         ),
         Metric("Most frequent top hour", f"HE{counts.idxmax()}", f"{counts.max():,} times"),
         Metric("Hours in the top 5%", f"{counts.sum():,}", shared.period(rows)),
@@ -78,7 +79,7 @@ TOP_HOURS = Exhibit(
     name="top-load-hours",
     title="Top 5% of actual load hours, by month and hour",
     method="Each month's hours are ranked by load, and the highest 5% (rounded down) are counted by hour ending. "
-    "Load is the hourly series of `actuals`, or else hourly means of a finer one. In an incomplete month, 5% of the "
+    "Load is the hourly actual, or else hourly means of a finer series. In an incomplete month, 5% of the "
     "known hours count.",
     key=("area", "month", "hour_ending"),
     values=("hours", "incomplete"),
@@ -88,16 +89,17 @@ TOP_HOURS = Exhibit(
     published=Printed(("flex-2023-table-8.csv",)),
     settings=(SCREENING,),
     reproduces=("flex-2023: Table 8",),
-    headline=_top_headline,
+    headline=lambda rows, view: _top_headline(rows, "actual", view),
 )
 
 FORECAST_TOP_HOURS = replace(
     TOP_HOURS,
     name="top-load-hours-forecast",
     title="Top 5% of forecast load hours, by month and hour",
-    method="Each month's hours of `load_forecast` are ranked, and the top 5% (rounded down) counted by hour ending.",
+    method="Each month's hours of forecast load are ranked, and the top 5% (rounded down) counted by hour ending.",
     needs=(LOAD_FORECAST,),
     query=lambda view: _top_hours(view, "forecast"),
+    headline=lambda rows, view: _top_headline(rows, "forecast", view),
     published=None,
     settings=(),
     reproduces=("flex-2023: Assessment hours slides, top 5% of load hours",),
@@ -222,7 +224,7 @@ def _shapes_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         (f"{area_name(area)}: " if len(areas) > 1 else "") + calendar.month_name[number] for area, number in places
     ]
     axes = {"xaxis": charts.hour_axis(4), "yaxis": {"tickformat": ",~f"}}
-    figure, panels = charts.panels(titles, x=shared.HOUR_ENDING, y="MW", height=200, **axes)  # type: ignore[arg-type]
+    figure, panels = charts.panels(titles, x=HOUR_ENDING, y="MW", height=200, **axes)  # type: ignore[arg-type]
     colours = dict(zip(sorted(set(rows["year"])), cycle(charts.PALETTE), strict=False))
     for (basis, year), line in rows.groupby(["basis", "year"]):
         style = {"color": colours[year], "width": 1.6, "dash": "solid" if basis == "actual" else "dot"}

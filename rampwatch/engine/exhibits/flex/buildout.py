@@ -39,7 +39,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     several = rows["area"].nunique() > 1
     titles = [(f"{area_name(area)}: " if several else "") + _TYPES[kind] for area, kind in places]
     yaxis = {"tickformat": ",~f", "rangemode": "tozero"}
-    figure, panels = charts.panels(titles, x="", y="MW", columns=2, xaxis={"hoverformat": "%b %Y"}, yaxis=yaxis)
+    xaxis = {"hoverformat": "%b %Y", "nticks": 8}
+    figure, panels = charts.panels(titles, x="", y="MW", columns=2, xaxis=xaxis, yaxis=yaxis)
     for panel, (area, kind) in zip(panels, places, strict=True):
         part = rows[(rows["area"] == area) & (rows["resource_type"] == kind)]
         for fuel, own in part.groupby("fuel"):
@@ -54,7 +55,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 BY_MONTH = Exhibit(
     name="flex-buildout",
     title="Wind and solar capacity by month, resource type and fuel",
-    method="The table `buildout`, each capacity held until a later row replaces it. Storage is no part of it.",
+    method="The imported build-out, each capacity held until a later month's replaces it. Storage is no part of it.",
     key=("area", "month", "resource_type", "fuel"),
     values=("capacity_mw",),
     needs=(BUILDOUT,),
@@ -87,7 +88,7 @@ def _year_end_table(rows: pd.DataFrame, view: View) -> go.Figure:
 YEAR_END = Exhibit(
     name="flex-buildout-by-year",
     title="Wind and solar capacity at the end of each year",
-    method="December's capacity in `flex-buildout`.",
+    method="Each December's capacity in the imported build-out, by resource type and fuel.",
     key=("area", "year", "resource_type", "fuel"),
     values=("capacity_mw",),
     needs=(BUILDOUT,),

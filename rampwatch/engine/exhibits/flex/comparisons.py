@@ -18,6 +18,14 @@ from rampwatch.engine.store.tables.flexibility import CURTAILMENTS, RAMP_FORECAS
 from rampwatch.engine.store.tables.net_load import ACTUALS
 
 THIS_STUDY = "This study"
+_YEARS_BEFORE = {1: "Projected from a year before", 2: "Projected from two years before"}
+_OLDER = "Projected from actuals a year older"
+_OWN_COLOURS = {
+    THIS_STUDY: charts.BLUE,
+    _OLDER: charts.PURPLE,
+    _YEARS_BEFORE[1]: charts.PURPLE,
+    _YEARS_BEFORE[2]: charts.RED,
+}
 _FORECAST_COLUMNS = ["area", "month", "study", "forecast_ramp_mw"]
 _HOW_TO_GET = f"Import the table {RAMP_FORECASTS.name}, or actuals of an earlier year with a build-out."
 
@@ -47,7 +55,7 @@ def _accuracy(view: View) -> pd.DataFrame:
     actual = study.studies(view, ["actual"])
     forecasts = [_imported(view)]
     for found in actual:
-        for years, name in ((1, "Projected from a year before"), (2, "Projected from two years before")):
+        for years, name in _YEARS_BEFORE.items():
             bases = {month: shift(month, -12 * years) for month in found.months["month"]}
             forecasts.append(_from_earlier_actuals(found.view, bases, name))
     rows = pd.concat(forecasts).merge(shared.monthly(actual), on=["area", "month"])
@@ -59,8 +67,9 @@ def _accuracy(view: View) -> pd.DataFrame:
 
 def _forecasts_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = shared.month_panels(rows, "Three-hour ramp (MW)", barmode="group")
-    others = cycle((charts.SKY, charts.ORANGE, charts.GREEN, charts.PURPLE, charts.YELLOW, charts.RED))
-    colours = {name: charts.BLUE if name == THIS_STUDY else next(others) for name in sorted(set(rows["study"]))}
+    # From every imported study, so that each keeps its colour in both comparisons.
+    studies = sorted(set(_imported(view)["study"]))
+    colours = dict(zip(studies, cycle((charts.SKY, charts.ORANGE, charts.GREEN, charts.YELLOW)))) | _OWN_COLOURS
     for panel, part in panels:
         for name, own in part.groupby("study"):
             panel.add(shared.bars(shared.labels(own["month"]), own["forecast_ramp_mw"], name, colours[name]))
@@ -73,7 +82,7 @@ def _forecasts_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 ACCURACY = shared.study_exhibit(
     name="flex-forecast-accuracy",
     title="Forecast against actual largest three-hour ramp",
-    method="Forecasts are those of `ramp_forecasts`, and this method's own projection from the same month one and two "
+    method="Forecasts are the imported studies', and this method's own projection from the same month one and two "
     "years before, with today's build-out and load forecast. The error is forecast minus actual.",
     key=("area", "month", "study"),
     values=("forecast_ramp_mw", "actual_ramp_mw", "error_mw", "error_pct", "incomplete"),
@@ -93,7 +102,7 @@ def _studies(view: View) -> pd.DataFrame:
             months = study.projected(plan, case).months
             this = months.assign(study=THIS_STUDY, forecast_ramp_mw=months["ramp_mw"])
             bases = {row.month: shift(row.base_month, -12) for row in months.itertuples()}
-            earlier = _from_earlier_actuals(plan.view, bases, "Projected from actuals a year older")
+            earlier = _from_earlier_actuals(plan.view, bases, _OLDER)
             others = pd.concat([others[others["month"].isin(bases)], earlier, this[_FORECAST_COLUMNS]])
         parts.append(others)
     rows = pd.concat([imported.iloc[:0], *parts], ignore_index=True)
@@ -109,8 +118,8 @@ def _studies(view: View) -> pd.DataFrame:
 STUDIES = shared.study_exhibit(
     name="flex-study-comparison",
     title="One study's forecast of the largest ramp against another's",
-    method="This study's ramps, beside the studies in `ramp_forecasts` and a projection from actuals a year older. "
-    "`change_since_mw` is this study's ramp minus the row's; without a projection, that of the study named last.",
+    method="This study's ramps, beside those of the imported studies and a projection from actuals a year older. The "
+    "CSV also gives this study's ramp minus each other's; without a projection, that of the study named last.",
     key=("area", "month", "study"),
     values=("forecast_ramp_mw", "change_since_mw"),
     query=_studies,

@@ -71,7 +71,7 @@ NEED = shared.study_exhibit(
     name="flex-need",
     title="Flexible capacity need by category, seasonally adjusted",
     method=f"""A ramp is net load (load minus solar minus wind) three hours later minus net load now, from the finest
-series of `actuals`, with spikes and dropouts set aside.
+series of actuals, with spikes and dropouts set aside.
 
 **Need** = the month's largest ramp + the greater of the largest contingency and 3.5% of peak load + ε.
 
@@ -101,7 +101,7 @@ def _unadjusted(view: View) -> pd.DataFrame:
 UNADJUSTED = shared.study_exhibit(
     name="flex-need-unadjusted",
     title="Flexible capacity need by category, each month on its own",
-    method="The need of `flex-need`, split by the month's own base share: its largest secondary ramp over its largest "
+    method="The month's need, split by its own base share: its largest secondary ramp over its largest "
     f"primary ramp. The reserve is spread in the same proportions. {_MONTHS_NOTE}",
     key=("area", "month"),
     values=("need_mw", *shared.CATEGORY_COLUMNS, "base_month", "incomplete"),

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
+from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.flex import shared
 from rampwatch.engine.results.view import View
 
@@ -23,18 +24,29 @@ def _pct(digits: int, **headings: str) -> Columns:
     return {f"{name}_pct": (f"{heading} (%)", f"{{:.{digits}f}}") for name, heading in headings.items()}
 
 
-def _as_printed(name: str, title: str, columns: Columns, remark: str, key: tuple[str, ...] = ("month",)) -> Exhibit:
+def _as_printed(
+    name: str, title: str, columns: Columns, remark: str, key: tuple[str, ...] = ("month",), years: str = ""
+) -> Exhibit:
+    """`years` names the period of a table whose columns are different years. Its months then carry none."""
+
+    def with_remark(rows: pd.DataFrame, view: View) -> pd.DataFrame:
+        view.note(remark)
+        return rows
+
     def figure(rows: pd.DataFrame, view: View) -> go.Figure:
+        if years:
+            return table_by_area(rows.assign(month=shared.short_labels(rows["month"])), columns)
         return shared.table(rows, columns)
 
     return Exhibit(
         name=f"flex-2023-{name}",
         title=title,
-        method=f"CAISO's own figures, with its rounding; nothing here is computed. {remark}",
+        method="CAISO's own figures, with its rounding; nothing here is computed.",
         key=("area", *key),
         values=tuple(column for column in columns if column not in key),
-        published=Printed((f"flex-2023-{name}.csv",)),
+        published=Printed((f"flex-2023-{name}.csv",), with_remark),
         figure=figure,
+        period=(lambda rows: years) if years else None,
     )
 
 
@@ -51,6 +63,7 @@ TABLE_3 = _as_printed(
     "Seasonal share of the peak category in three assessments",
     _MONTH | _pct(2, peak_2021="For 2021", peak_2022="For 2022", peak_2023="For 2023"),
     "Each column holds the same calendar month of its own year.",
+    years="2021 to 2023",
 )
 TABLE_4 = _as_printed(
     "table-4",
@@ -82,6 +95,7 @@ TABLE_10 = _as_printed(
     "Seasons of the availability assessment hours",
     _MONTH | {"season": ("From 2023", "{}"), "previous_season": ("Before 2023", "{}")},
     "The earlier seasons are from the slides filed with the report.",
+    years="Before and from 2023",
 )
 ATTACHMENT_B_NEED = _as_printed(
     "attachment-b-need",
@@ -89,7 +103,7 @@ ATTACHMENT_B_NEED = _as_printed(
     _MONTH
     | _mw(ramp="Three-hour ramp", reserve="Reserve", need="Need")
     | _pct(0, load="Load", solar="Solar", wind="Wind"),
-    "The percentages are shares of the ramp.",
+    "The percentages are shares of the ramp: load minus solar minus wind is 100%.",
 )
 ATTACHMENT_B_ALLOCATION = _as_printed(
     "attachment-b-allocation",

@@ -11,6 +11,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Query
 from rampwatch.engine.exhibits.core.tables import table_by_area
+from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.methods import flexibility
 from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.flex.readings import net_load_months
@@ -25,7 +26,6 @@ CATEGORIES = {
 }
 CATEGORY_COLUMNS = tuple(f"{name}_mw" for name in CATEGORIES)
 COMPONENT_COLOURS = {"load": charts.PURPLE, "solar": charts.YELLOW, "wind": charts.SKY}
-HOUR_ENDING = "Hour ending (market clock)"
 
 
 def period(rows: pd.DataFrame) -> str:
@@ -131,7 +131,8 @@ def hour_heatmap(rows: pd.DataFrame, column: str, unit: str) -> go.Figure:
                 z=counts.to_numpy(float),
                 text=counts.map(lambda count: "" if pd.isna(count) else f"{count:.0f}").to_numpy(),
                 texttemplate="%{text}",
-                colorscale=[[0, "#DCEEF8"], [1, charts.BLUE]],
+                textfont_color="black",
+                colorscale=["#E3F0F8", "#3FA0DA"],  # Light throughout, so that black reads on every cell.
                 zmin=0,
                 showscale=False,
                 showlegend=False,
@@ -141,7 +142,7 @@ def hour_heatmap(rows: pd.DataFrame, column: str, unit: str) -> go.Figure:
                 hovertemplate=f"%{{y}}, hour ending %{{x}}: %{{z}} {unit}<extra></extra>",
             )
         )
-        figure.layout[f"yaxis{number}"].update(charts.category_axis(names), showgrid=False)
+        figure.layout[f"yaxis{number}"].update(charts.category_axis(names), showgrid=True)
     return figure
 
 

@@ -30,11 +30,14 @@ def _years(part: pd.DataFrame) -> list[tuple[str, str, pd.DataFrame]]:
 def _by_year(rows: pd.DataFrame, column: str) -> go.Figure:
     figure, panels = shared.month_panels(rows, "MW", by_year=True, barmode="group")
     for panel, part in panels:
+        # Twelve months that span two calendar years are one run of bars, with no hole beside each.
+        actual = part[part["case"] == "actual"]
+        one_run = not actual["month"].str[5:].duplicated().any()
         for name, colour, year in _years(part):
             hatch = ["/" if flag else "" for flag in year["incomplete"]] if year["incomplete"].any() else None
-            panel.add(
-                shared.bars(shared.short_labels(year["month"]), year[column], name, colour, marker_pattern_shape=hatch)
-            )
+            bars = shared.bars(shared.short_labels(year["month"]), year[column], name, colour)
+            group = "actual" if one_run and year["case"].iloc[0] == "actual" else name
+            panel.add(bars.update(marker_pattern_shape=hatch, offsetgroup=group))
     return figure
 
 
@@ -57,7 +60,7 @@ RAMPS_BY_YEAR = shared.study_exhibit(
 NEED_BY_YEAR = shared.study_exhibit(
     name="flex-need-by-year",
     title="Flexible capacity need: actual, study year and advisory years",
-    method=f"The need of `flex-need` for every year. {_PROJECTION} Hatched months are incomplete.",
+    method=f"Each month's largest ramp plus its reserve and ε. {_PROJECTION} Hatched months are incomplete.",
     key=("area", "month", "case"),
     values=("ramp_mw", "reserve_mw", "need_mw", "peak_load_mw", "base_month", "incomplete", "warning"),
     query=lambda view: shared.monthly(study.studies(view, study.CASES)),
@@ -87,7 +90,8 @@ def _shares_over_years(rows: pd.DataFrame, view: View) -> go.Figure:
 SHARES_BY_YEAR = shared.study_exhibit(
     name="flex-shares-by-year",
     title="Seasonal shares of the categories over the years",
-    method="The seasonally adjusted shares of `flex-category-shares`, for each actual and projected year.",
+    method="Base is the mean, over a season's complete months, of the largest secondary ramp over the largest primary "
+    "ramp. Super-peak is 5% and peak is the rest. Summer is May to September.",
     key=("area", "year", "case", "season"),
     values=(*PERCENTAGES, "season_months"),
     query=_shares_by_year,

@@ -6,11 +6,13 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.price_cap import shared
+from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.prices import PRICES
 
 _STATISTICS = ("minimum", "lower_whisker", "q1", "median", "q3", "upper_whisker", "maximum")
+_SUBJECTS = {"difference": "Cap less price by hour", "scale": "Price over cap by hour"}
 
 
 def _query(view: View, value: str) -> pd.DataFrame:
@@ -37,10 +39,10 @@ def _query(view: View, value: str) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View, metric: str, at_cap: float) -> go.Figure:
     months = rows.groupby("month")
     titles = [month_label(month) for month, _ in months]
-    figure, panels = charts.panels(titles, x="Hour ending", y=shared.METRICS[metric], xaxis=charts.hour_axis(4))
+    figure, panels = charts.panels(titles, x=HOUR_ENDING, y=shared.METRICS[metric], xaxis=charts.hour_axis(4))
     for panel, (_, part) in zip(panels, months, strict=True):
         _draw(panel, part, at_cap)
-    return figure.update_layout(title_text=shared.title(f"{metric.capitalize()} by hour", view))
+    return figure.update_layout(title_text=shared.title(_SUBJECTS[metric], view))
 
 
 def _draw(panel: charts.Panel, rows: pd.DataFrame, at_cap: float) -> None:

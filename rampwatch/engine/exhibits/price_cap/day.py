@@ -14,6 +14,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.price_cap import shared
 from rampwatch.engine.exhibits.price_cap.over_time import BY_HOUR, HOUR_VALUES
+from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.methods.price_cap import NET_LOAD, NO_GAS, Market, Methodology
 from rampwatch.engine.months import month_of
 from rampwatch.engine.results.price_cap import caps, inputs
@@ -96,7 +97,7 @@ def _note(view: View, methodology: Methodology, day: date, hours: pd.DataFrame) 
     for source in capped["net_load_from"].unique():
         shared.note_net_load(view, source)
     for reason, part in hours[hours["no_cap_reason"] != ""].groupby("no_cap_reason"):
-        hint = f" Give one with the setting {GAS_PRICE.name}." if reason == NO_GAS else ""
+        hint = f" Give one as the gas price ({GAS_PRICE.name})." if reason == NO_GAS else ""
         view.note(f"{len(part)} of the {len(hours)} hours of {day} have no cap: {reason}.{hint}")
     if len(capped) and (fewest := capped["sample_days"].min()) < methodology.look_back_days:
         view.note(f"The shortest sample has {fewest} of the look-back's {methodology.look_back_days} days.")
@@ -130,7 +131,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             figure.add_scatter(x=hours.index, y=values, name=name, hovertemplate="%{y:,.2f} $/MWh", **style)
     return figure.update_layout(
         title_text=shared.title("One day's caps", view),
-        xaxis_title_text="Hour ending (Pacific)",
+        xaxis_title_text=HOUR_ENDING,
         yaxis={"title_text": "$/MWh", "rangemode": "tozero"},
     )
 

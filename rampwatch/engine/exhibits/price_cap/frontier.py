@@ -75,6 +75,8 @@ def _label_places(rows: pd.DataFrame) -> list[str]:
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.new(560, x="Closeness ($/MWh; lower is better)", y="Coverage (%; higher is better)")
+    if "item" in rows:
+        figure.update_layout(title_text="Coverage against closeness: day-weighted means of CAISO's monthly results")
     rows = rows.assign(place=_label_places(rows), name=rows["method"].astype(str)).sort_values("closeness")
     ringed = shared.one(view).name
     for is_best, name, marker in (

@@ -44,7 +44,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     times = lines.index + pd.Timedelta(hours=12 if daily else 0)
 
-    figure, (panel,) = charts.panels([""], x="Pacific time", y="$/MWh", height=400, xaxis={"type": "date"})
+    x = "Trade day" if daily else "Hour start (market clock)"
+    figure, (panel,) = charts.panels([""], x=x, y="$/MWh", height=400, xaxis={"type": "date"})
     if daily:
         panel.band(times, lines["low_cap"], lines["cap"], "Range of the day's caps", charts.BLUE)
     for column, name, colour in (

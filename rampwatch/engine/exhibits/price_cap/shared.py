@@ -6,6 +6,7 @@ from itertools import groupby
 
 import pandas as pd
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.methods.price_cap import GAS, NET_LOAD, SOCAL_GAS, Methodology
 from rampwatch.engine.months import period_label
@@ -110,13 +111,14 @@ def caps(view: View, computable: Sequence[Methodology]) -> Files:
 def note_net_load(view: View, source: str) -> None:
     if not source:
         return
+    area = area_name(inputs.AREA)
     if source == "fmm":
-        view.note(f"Net load: {inputs.AREA}'s 15-minute (fmm) forecasts.")
+        view.note(f"Net load: {area}'s 15-minute forecasts.")
     else:
-        view.note(f"Net load: {inputs.AREA}'s actuals, which are not known a day ahead.")
+        view.note(f"Net load: {area}'s actuals, which are not known a day ahead.")
     reported = view.data.filled(inputs.NET_LOAD_TABLES[source], inputs.AREA)
     if absent := [name for name in ("solar", "wind") if f"{name}_mw" not in reported]:
-        view.note(f"That table has no {' or '.join(absent)} for {inputs.AREA}, so none is taken off the load.")
+        view.note(f"That table has no {' or '.join(absent)} for {area}, so none is taken off the load.")
 
 
 def named(names: Iterable[str]) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.reserves import shared
@@ -40,9 +41,9 @@ def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         scores = scores[shown & np.isfinite(scores)]
         name = COMPONENT_NAMES[COMPONENTS[component]].lower()
         if len(scores) < view[FEWEST_HOURS]:
-            view.note(f"{past.area}: too few {_horizon_name(view)} {name} errors to plot.")
+            view.note(f"{area_name(past.area)}: too few {_horizon_name(view)} {name} errors to plot.")
             continue
-        findings.append(f"{name} {np.mean(scores <= z_score(target)):.1%}")
+        findings.append(f"{np.mean(scores <= z_score(target)):.1%} of {name}")
         yield pd.DataFrame(
             {
                 "component": COMPONENTS[component],
@@ -53,7 +54,10 @@ def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
             }
         )
     if findings:
-        view.note(f"{past.area}: the limit that holds {target:g}% of normal errors holds {', '.join(findings)}.")
+        view.note(
+            f"{area_name(past.area)}: the limit that would hold {target:g}% of normal errors holds "
+            f"{', '.join(findings)} errors."
+        )
 
 
 def _quantile_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -83,7 +87,7 @@ def _quantile_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _correlations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     if len(past.components) < 2:
-        view.note(f"{past.area} has only one component, so there is no correlation to assume away.")
+        view.note(f"{area_name(past.area)} has only one component, so there is no correlation to assume away.")
         return
     shown, errors_mw = past.during(view.months), {}
     for component in past.components:
@@ -96,9 +100,15 @@ def _correlations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         if both.shape[1] >= view[FEWEST_HOURS] and np.ptp(both, axis=1).all():
             rows.append((one, other, np.corrcoef(both)[0, 1], both.shape[1]))
         else:
-            view.note(f"{past.area}: some pairs have too few {_horizon_name(view)} errors in common, or constant ones.")
+            view.note(
+                f"{area_name(past.area)}: some pairs have too few {_horizon_name(view)} errors in common, "
+                "or constant ones."
+            )
     if strong := [f"{COMPONENT_NAMES[a]} with {COMPONENT_NAMES[b]}".lower() for a, b, r, _ in rows if r > _WEAK]:
-        view.note(f"{past.area}: {', '.join(strong)} correlate above {_WEAK}, so the formula understates their spread.")
+        view.note(
+            f"{area_name(past.area)}: {', '.join(strong)} correlate above {_WEAK}, "
+            "so the formula understates their spread."
+        )
     yield pd.DataFrame(rows, columns=_PAIR_COLUMNS[1:])
 
 
@@ -119,7 +129,7 @@ def _correlation_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         y=names,
         orientation="h",
         marker_color=charts.BLUE,
-        text=[f"{value:+z.2f}" for value in rows["correlation"]],
+        text=[f"{value:z.2f}" for value in rows["correlation"]],
         textposition="outside",
         customdata=rows["hours"],
         hovertemplate="%{y}: %{x:.3f} over %{customdata:,} hours<extra></extra>",

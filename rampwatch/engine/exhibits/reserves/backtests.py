@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Days
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
@@ -70,7 +71,7 @@ def _requirements(view: View, past: ZoneHistory) -> Iterator[tuple[int, Days, di
         )
         if absent := [method for method, daily in found.items() if np.isnan(daily.requirement_pct).all()]:
             which = "any method" if len(absent) == len(METHODS) else ", ".join(absent)
-            view.note(f"{past.area}: too few earlier {series_name(horizon, component)} errors for {which}.")
+            view.note(f"{area_name(past.area)}: too few earlier {series_name(horizon, component)} errors for {which}.")
         yield component, days, found
 
 
@@ -82,7 +83,7 @@ def _scores(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         floors = [daily.floor_mw for method, daily in found.items() if method in scores]
         if scores and len(tested := days[np.isfinite(np.sum(floors, axis=0))]) < len(days):
             view.note(
-                f"{past.area}: the methods are compared on the {len(tested):,} of {len(days):,} days, from "
+                f"{area_name(past.area)}: the methods are compared on the {len(tested):,} of {len(days):,} days, from "
                 f"{tested[0]}, on which all of them have enough history."
             )
         yield pd.DataFrame(
@@ -104,11 +105,13 @@ def _scope(view: View) -> str:
 def _scores_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = shared.in_order(rows, component=COMPONENTS, method=METHODS)
     figure = shared.table(rows, {"component": ("Component", "{}"), "method": ("Method", "{}"), **SCORE_COLUMNS})
-    return figure.update_layout(title_text=f"Out-of-sample coverage, size and stability ({_scope(view)})")
+    return figure.update_layout(
+        title_text=f"Reserve methods out of sample: coverage, size and stability ({_scope(view)})"
+    )
 
 
 def _tradeoff_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    title = f"Each method's coverage against its size ({_scope(view)})"
+    title = f"Each reserve method's coverage against its size ({_scope(view)})"
     figure, panels = shared.facets(
         rows, "component", COMPONENT_NAMES, title, x="Mean requirement (MW)", y="Hours covered (%)", columns=2
     )
@@ -118,12 +121,12 @@ def _tradeoff_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             point = go.Scatter(x=[row.mean_requirement_mw], y=[row.coverage_pct], name=row.method, marker=marker)
             panel.add(point.update(mode="markers", hovertemplate="%{y:.1f}% covered with %{x:,.0f} MW"))
         ends = [0.98 * part["mean_requirement_mw"].min(), 1.02 * part["mean_requirement_mw"].max()]
-        panel.add(shared.guide(ends, [view[PERCENTILE]] * 2, "Target"))
+        panel.add(shared.guide(ends, [view[PERCENTILE]] * 2, f"{view[PERCENTILE]:g}% target"))
     return figure
 
 
 def _daily_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    title = f"Each method's daily requirement ({_scope(view)})"
+    title = f"Each reserve method's daily requirement ({_scope(view)})"
     figure, panels = shared.facets(
         rows, "component", COMPONENT_NAMES, title, x="Trade day", y="% of forecast", columns=2, xaxis=shared.DATE_AXIS
     )
@@ -159,14 +162,14 @@ BACKTEST = Exhibit(
 TRADEOFF = replace(
     BACKTEST,
     name="reserve-backtest-tradeoff",
-    title="Each method's coverage against its size",
+    title="Each reserve method's coverage against its size",
     figure=_tradeoff_figure,
     reproduces=("nyiso-2024: Options Comparison (the historical options)",),
 )
 
 DAILY = Exhibit(
     name="reserve-backtest-daily",
-    title="Each method's daily requirement",
+    title="Each reserve method's daily requirement",
     method=_METHOD,
     key=_DAILY_KEY,
     values=("requirement_pct",),

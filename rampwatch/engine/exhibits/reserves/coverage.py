@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.reserves import shared
@@ -41,7 +42,7 @@ def _scores(view: View, past: ZoneHistory, *, monthly: bool) -> pd.DataFrame:
                 place = {"region": past.regions[region], "horizon": HORIZONS[horizon], "month": month}
                 rows.append(place | asdict(result))
     if not rows and np.isfinite(total_mw).any():
-        view.note(f"{past.area}: the hours with a requirement have no actuals to test it on.")
+        view.note(f"{area_name(past.area)}: the hours with a requirement have no actuals to test it on.")
     return pd.DataFrame(rows)
 
 
@@ -57,7 +58,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = shared.in_order(rows, horizon=HORIZONS, region=shared.region_names(rows))
     columns = {"product": ("Product", "{}"), "region": ("Region", "{}"), **SCORE_COLUMNS}
     figure = table_figure(rows.assign(product=rows["horizon"].map(shared.PRODUCTS)), columns)
-    title = f"The composite formula out of sample, against a target of {view[reserves.PERCENTILE]:g}%"
+    title = f"The composite reserve formula out of sample, against a target of {view[reserves.PERCENTILE]:g}%"
     return figure.update_layout(title_text=title)
 
 
@@ -66,10 +67,10 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         rows,
         "region",
         shared.region_names(rows),
-        "Monthly coverage of the composite formula",
-        x="Month",
+        "Monthly coverage of the composite reserve formula",
+        x="",
         y="Hours covered (%)",
-        xaxis={"type": "date", "tickformat": "%b %Y", "nticks": 4},
+        xaxis={"type": "date", "tickformat": "%b<br>%Y", "dtick": f"M{-(-len(view.months) // 4)}"},
     )
     for panel, part in panels:
         wide = part.pivot(index="month", columns="horizon", values="coverage_pct")
@@ -80,9 +81,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 go.Scatter(x=wide.index, y=wide[horizon], mode="lines+markers", hovertemplate="%{y:.1f}%", **style)
             )
         ends = [wide.index[0] - pd.Timedelta(days=16), wide.index[-1] + pd.Timedelta(days=16)]
-        panel.add(shared.guide(ends, [view[reserves.PERCENTILE]] * 2, "Target"))
-    if rows["month"].nunique() <= 4:
-        figure.update_xaxes(dtick="M1")
+        panel.add(shared.guide(ends, [view[reserves.PERCENTILE]] * 2, f"{view[reserves.PERCENTILE]:g}% target"))
     return figure.update_layout(hovermode="x unified")
 
 
@@ -94,7 +93,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 COVERAGE = Exhibit(
     name="reserve-coverage",
-    title="The composite formula out of sample",
+    title="The composite reserve formula out of sample",
     method=_METHOD,
     key=_KEY,
     values=SCORES,
@@ -107,7 +106,7 @@ COVERAGE = Exhibit(
 
 MONTHLY = Exhibit(
     name="reserve-coverage-monthly",
-    title="Monthly coverage of the composite formula",
+    title="Monthly coverage of the composite reserve formula",
     method=_METHOD,
     key=(*_KEY, "month"),
     values=SCORES,

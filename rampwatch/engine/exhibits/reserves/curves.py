@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
@@ -40,12 +41,15 @@ _PRICE_VALUES = ("shortage_mw", *_PRICE_COLUMNS, "interval_start")
 
 def _products(view: View, past: ZoneHistory) -> Iterator[tuple[Product, float, dict[str, object]]]:
     if past.area != NEW_YORK:
-        view.note(f"The demand curves are New York's, and {past.area} has none.")
+        view.note(f"The demand curves are New York's, and {area_name(past.area)} has none.")
         return
     start, found = demand_curves.in_hour(view, past)
     for product, uncertainty_mw in found:
         if np.isnan(uncertainty_mw):
-            view.note(f"Where the hour has no requirement there is no proposed curve; {STEP_MW.name} can give one.")
+            view.note(
+                f"Where the hour has no requirement there is no proposed curve; "
+                f"an uncertainty step ({STEP_MW.name}) can give one."
+            )
         elif uncertainty_mw > 0 and product.proposed(uncertainty_mw)[0].kind != "uncertainty":
             view.note("In NYC and LI a $40 step is dearer than the $25 contingency step, so it goes short last.")
         yield product, uncertainty_mw, {"region": product.region, "product": product.product, "interval_start": start}
@@ -97,6 +101,7 @@ def _curve_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         x="Reserves held (MW)",
         y="Price ($/MWh)",
         height=200,
+        xaxis={"ticklabelstandoff": 6, **shared.THOUSANDS},  # Clear of the other axis's zero.
         yaxis={"rangemode": "tozero"},
     )
     styles = {

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import clock_name, market_zone, wall_clock
+from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.results import reserves
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZONS, ZoneHistory
@@ -73,7 +74,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         Metric(
             f"{product}, {rows['region'].iloc[0]}",
             f"{by_horizon['mean'][horizon]:,.0f} MW",
-            f"mean; largest {by_horizon['max'][horizon]:,.0f} MW",
+            f"mean; highest hour {by_horizon['max'][horizon]:,.0f} MW",
         )
         for horizon, product in shared.PRODUCTS.items()
         if horizon in by_horizon.index
@@ -90,9 +91,8 @@ def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"What each component adds to the {shared.PRODUCTS[view[shared.HORIZON]].lower()} requirement"
-    hour = f"Hour ending ({' or '.join(sorted(set(map(clock_name, rows['area'].unique()))))})"
     figure, panels = shared.facets(
-        rows, "region", shared.region_names(rows), title, x=hour, y="Mean MW", xaxis=charts.hour_axis(4)
+        rows, "region", shared.region_names(rows), title, x=HOUR_ENDING, y="Mean MW", xaxis=charts.hour_axis(4)
     )
     for panel, part in panels:
         for component, column in zip(COMPONENTS, _PARTS, strict=True):

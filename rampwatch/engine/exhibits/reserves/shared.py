@@ -28,8 +28,9 @@ HORIZON = choice("reserve_horizon", "Forecast horizon", HORIZON_NAMES, "How far 
 PRODUCTS = dict(zip(HORIZONS, ("Day-ahead 30-minute", "Real-time 30-minute", "Real-time 10-minute"), strict=True))
 """The reserve product that each horizon's errors set."""
 HORIZON_COLOURS = dict(zip(HORIZONS, (charts.BLUE, charts.ORANGE, charts.GREEN), strict=True))
-COMPONENT_COLOURS = dict(zip(COMPONENTS, (charts.BLUE, charts.GREEN, charts.PURPLE, charts.ORANGE), strict=True))
+COMPONENT_COLOURS = dict(zip(COMPONENTS, (charts.GREEN, charts.SKY, charts.BLUE, charts.YELLOW), strict=True))
 DATE_AXIS = {"type": "date", "ticklabelstandoff": 6}  # Clear of the other axis's zero.
+THOUSANDS = {"tickformat": ",~f"}
 
 _ONE_SIDED_PCT, _FEWEST_HOURS_TO_JUDGE = 80, 24 * 28
 
@@ -42,7 +43,7 @@ def per_area(rows: Callable[[View, ZoneHistory], Iterable[pd.DataFrame]], *colum
         for area in view.areas:
             past = history(view, area)
             if not past.during(view.months).any():
-                view.note(f"{area} has no data in these months.")
+                view.note(f"{area_name(area)} has no data in these months.")
                 continue
             parts += [part.assign(area=area) for part in rows(view, past) if len(part)]
             # After the exhibit's own notes, so that the reason for an empty chart comes first.
@@ -60,10 +61,10 @@ def one_sided(view: View, past: ZoneHistory) -> list[str]:
     for side, hours in (("below", errors_mw > 0), ("above", errors_mw < 0)):
         if len(hours) >= _FEWEST_HOURS_TO_JUDGE and 100 * hours.mean() > _ONE_SIDED_PCT:
             return [
-                f"{past.area}: the error is one-sided. The day-ahead net load forecast is {side} the actual in "
-                f"{hours.mean():.0%} of hours, with a mean error of {errors_mw.mean():+,.0f} MW; NYISO reports about "
-                "half for its own. Check that the two series measure the same load: a steady offset shifts every "
-                "requirement and joins events into very long ones."
+                f"{area_name(past.area)}: the error is one-sided. The day-ahead net load forecast is {side} the "
+                f"actual in {hours.mean():.0%} of hours, with a mean error of {errors_mw.mean():+,.0f} MW; NYISO "
+                "reports about half for its own. Check that the two series measure the same load: a steady offset "
+                "shifts every requirement and joins events into very long ones."
             ]
     return []
 

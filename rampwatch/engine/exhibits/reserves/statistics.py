@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.results import reserves
@@ -23,12 +24,15 @@ def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     for year in np.unique(past.years[past.during(view.months)]).tolist():
         found = reserves.statistics(past, year, view[BIN_EDGES])
         if not found:
-            view.note(f"{past.area}: no hour of {year} has both a forecast and an actual for every zone.")
+            view.note(f"{area_name(past.area)}: no hour of {year} has both a forecast and an actual for every zone.")
         reserves.note_partial_year(view, past, year, found)
         for (horizon, component), stats in found.items():
             thin = stats.hours < view[FEWEST_HOURS]
             if thin.any():
-                view.note(f"{past.area}: {year} has thin bins (under {view[FEWEST_HOURS]:g} hours), which set nothing.")
+                view.note(
+                    f"{area_name(past.area)}: {year} has thin bins (under {view[FEWEST_HOURS]:g} hours), "
+                    "which set nothing."
+                )
             yield pd.DataFrame(
                 {
                     "year": year,
@@ -80,7 +84,11 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     if view.data.source != "published":
         return []
     return [
-        Metric(f"{COMPONENT_NAMES[row.component]} error, std. dev.", f"{row.std_pct:g}%", f"mean {row.mean_pct:g}%")
+        Metric(
+            f"{COMPONENT_NAMES[row.component]} error, std. dev.",
+            f"{row.std_pct:g}%",
+            f"mean {row.mean_pct:g}%, in NYISO's example",
+        )
         for row in shared.in_order(rows, component=COMPONENTS).itertuples()
     ]
 

@@ -108,7 +108,7 @@ _COLUMNS = {
     "mean_down_mw": ("Mean downward (MW)", "{:,.0f}"),
     "mean_width_mw": ("Mean width (MW)", "{:,.0f}"),
     "width_ratio": ("Width over mosaic's", "{:.2f}"),
-    "coverage_pct": ("Coverage", "{:.1f}%"),
+    "coverage_pct": ("Coverage (%)", "{:.1f}"),
     "interval_score_mw": ("Interval score (MW)", "{:,.0f}"),
     "score_ratio": ("Score over mosaic's", "{:.2f}"),
 }
@@ -147,7 +147,7 @@ def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     y=sign * hours[f"mean_{direction}_mw"],
                     name=METHOD_NAMES[method],
                     mode="lines",
-                    line={"color": METHOD_COLOURS[method], "dash": "dot" if method == "histogram" else "solid"},
+                    line_color=METHOD_COLOURS[method],
                     customdata=hours["coverage_pct"],
                     hovertemplate="Hour ending %{x}: %{y:,.0f} MW<br>Coverage %{customdata:.1f}%",
                 )

@@ -18,7 +18,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
 _PERCENTILES = {"p2_5": 0.025, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p97_5": 0.975}
-_COMPONENT_COLOURS = {"load": charts.PURPLE, "solar": charts.ORANGE, "wind": charts.SKY}
+_COMPONENT_COLOURS = {"load": charts.PURPLE, "solar": charts.YELLOW, "wind": charts.SKY}
 
 
 def _means(*names: str) -> dict[str, str]:

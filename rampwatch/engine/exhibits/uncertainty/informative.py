@@ -29,6 +29,7 @@ DIRECTION = choice("mosaic_direction", "Direction", DIRECTION_NAMES, "The requir
 _HOURS = range(1, 25)
 _SKILL = ("skill_pct", "skill_low_pct", "skill_high_pct")
 _TESTS = inference.Significance._fields
+_COLOUR_BAR = {"thickness": 12, "outlinewidth": 0}
 
 
 def _heatmap(
@@ -98,7 +99,7 @@ def _significance_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         ("joint_p_value", "linear_mw", "linear_p_value", "quadratic_mw", "quadratic_p_value", "sample_days"),
         colorscale="Blues",
         zmin=0,
-        colorbar={"title": {"text": "Pseudo-R²"}, "thickness": 14},
+        colorbar={"title": {"text": "Pseudo-R²", "side": "right"}, **_COLOUR_BAR},
         hovertemplate="%{y}, hour ending %{x}<br>Pseudo-R² %{z:.3f}, joint p = %{customdata[0]:.3f}"
         "<br>Linear %{customdata[1]:,.1f} MW, p = %{customdata[2]:.3f}"
         "<br>Quadratic %{customdata[3]:,.1f} MW, p = %{customdata[4]:.3f}<br>%{customdata[5]} days<extra></extra>",
@@ -153,7 +154,7 @@ def _skill_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         colorscale=[[0, charts.RED], [0.5, "#f2f2f2"], [1, charts.BLUE]],
         zmin=-reach,
         zmax=reach,
-        colorbar={"title": {"text": "Loss saved<br>by mosaic"}, "ticksuffix": "%", "thickness": 14},
+        colorbar={"title": {"text": "Loss saved by mosaic (%)", "side": "right"}, **_COLOUR_BAR},
         hovertemplate="%{y}, hour ending %{x}: %{z:.1f}%<br>95% interval %{customdata[0]:.1f}% to "
         "%{customdata[1]:.1f}%<extra></extra>",
     )

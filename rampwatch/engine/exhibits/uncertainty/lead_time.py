@@ -28,7 +28,7 @@ def _query(view: View) -> pd.DataFrame:
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, (coverage, lead) = charts.panels(
-        ["Coverage, mean of areas", "Forecast lead time"],
+        ["Coverage, mean of areas" if rows["area"].nunique() > 1 else "Coverage", "Forecast lead time"],
         x="15-minute interval of the hour",
         y="Errors within the requirement (%)",
         xaxis={"dtick": 1, "range": [0.5, 4.5], "showgrid": False},
@@ -60,6 +60,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             y=longest - shortest,
             text=[f"{a:g} to {b:g}" for a, b in zip(shortest, longest, strict=True)],
             textposition="outside",
+            cliponaxis=False,
+            constraintext="none",
             name="Evaluation's forecast (T-55)",
             marker_color=charts.ORANGE,
             width=0.6,
@@ -67,7 +69,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         )
     )
     return figure.update_layout(
-        xaxis2_domain=[0.58, 1], yaxis2={"title_text": "Minutes before the 5-minute run", "range": [0, 115]}
+        xaxis2_domain=[0.58, 1], yaxis2={"title_text": "Minutes before the 5-minute run", "range": [0, 120]}
     ).update_annotations(x=0.58, selector=1)
 
 

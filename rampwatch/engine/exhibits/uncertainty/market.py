@@ -47,6 +47,6 @@ DIFFERENCE = Exhibit(
     values=tuple(_COLUMNS)[2:],
     needs=(FORECASTS, RSE_INPUTS),
     query=_query,
-    figure=lambda rows, view: table_figure(rows, _COLUMNS),
+    figure=lambda rows, view: table_figure(rows.sort_values("direction", ascending=False), _COLUMNS),
     settings=shared.SETTINGS,
 )

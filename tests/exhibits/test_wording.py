@@ -1,0 +1,68 @@
+"""Words and colours that a reader meets on several pages."""
+
+import re
+
+import pytest
+
+import rampwatch
+from rampwatch.engine import reference
+from rampwatch.engine.areas import known_areas
+from rampwatch.engine.exhibits.core.catalogue import all_exhibits
+from rampwatch.engine.exhibits.quality import series_label
+from rampwatch.engine.store.schema import all_tables
+
+ABBREVIATION = re.compile(r"\b[A-Z][a-z]?[A-Z][A-Za-z]*?(?=s?\b|\d)")
+PLACEHOLDERS = {"YYYY", "MM", "DD"}
+
+
+def test_the_glossary_explains_every_abbreviation():
+    texts = [area.name for area in known_areas().values()]
+    for exhibit in all_exhibits().values():
+        texts += [exhibit.title, exhibit.method]
+        texts += [text for s in exhibit.settings for text in (s.label, s.help, *s.choices.values())]
+    for table in all_tables().values():
+        texts += [table.description, table.how_to_get, *(column.description for column in table.columns)]
+    glossary = (reference.DATA / "glossary.md").read_text(encoding="utf-8")
+    explained = {*ABBREVIATION.findall(glossary), *known_areas(), *PLACEHOLDERS}
+    assert set(ABBREVIATION.findall(" ".join(texts))) - explained == set()
+
+
+def test_no_method_note_names_an_exhibit():
+    names = [name for name in all_exhibits() if "-" in name]
+    assert [e.name for e in all_exhibits().values() if any(name in e.method for name in names)] == []
+
+
+@pytest.mark.parametrize(
+    ("series", "words"),
+    [("rtd load_mw", "5-minute load"), ("fmm_advisory wind_mw; rse", "advisory 15-minute wind; evaluation"), ("", "")],
+)
+def test_a_series_is_named_in_words(series, words):
+    assert series_label(series) == words
+
+
+def chart(name, area, workspace):
+    return rampwatch.chart(name, areas=area, start="2024-07", end="2025-06", workspace=workspace)
+
+
+def test_solar_has_one_colour(simulated):
+    lines = [
+        rampwatch.chart(name, areas="CISO", start="2025-06", workspace=simulated())
+        for name in ("uncertainty-components", "flex-ramp-day")
+    ]
+    colours = {trace.line.color for figure in lines for trace in figure.select_traces({"name": "Solar"})}
+    bars = chart("reserve-contributions", "NYIS", simulated()).select_traces({"name": "Solar"})
+    assert len(colours | {trace.marker.color for trace in bars}) == 1
+
+
+def test_a_study_has_one_colour_in_both_comparisons(simulated):
+    one, other = (
+        {trace.name: trace.marker.color for trace in chart(name, "CISO", simulated()).data}
+        for name in ("flex-forecast-accuracy", "flex-study-comparison")
+    )
+    shared = one.keys() & other.keys()
+    assert shared and all(one[name] == other[name] for name in shared)
+
+
+def test_twelve_actual_months_across_new_year_share_a_slot(simulated):
+    slots = {trace.name: trace.offsetgroup for trace in chart("flex-need-by-year", "CISO", simulated()).data}
+    assert slots["2024 actual"] == slots["2025 actual"] != slots["2026 study year"]
