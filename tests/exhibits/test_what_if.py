@@ -319,3 +319,17 @@ def test_a_scenario_without_its_data_says_what_it_lacks(workspace, run):
         if len(found):
             asked = {"areas": "AZPS", "settings": {"whatif_conformance": "fmm"}, "workspace": workspace}
             assert "n/a" in rampwatch.chart(f"what-if-{name}", **asked).data[0].text
+
+
+def test_coverage_names_the_areas_that_supplied_a_requirement_in_its_months(workspace):
+    tables = clean_market()
+    inputs = tables["rse_inputs"]
+    supplied = (inputs["area"] == "SRP") & (inputs["interval_start"] >= "2025-06-01T07:00Z")
+    inputs[["uncertainty_up_mw", "uncertainty_down_mw"]] = np.where(supplied, 50.0, np.nan)[:, None].repeat(2, axis=1)
+    save(tables, workspace)
+
+    def said(month):
+        notes = rampwatch.table("what-if-coverage", start=month, end=month, workspace=workspace).attrs["notes"]
+        return [note.partition(":")[0] for note in notes if "the market's own" in note]
+
+    assert said("2025-06") == ["Salt River Project"] and said("2025-05") == []

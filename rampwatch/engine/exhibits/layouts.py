@@ -30,6 +30,11 @@ def say_left_out(figure: go.Figure, drawn: pd.DataFrame, view: View, reason: str
     return charts.remark(figure, f"Not shown, {reason}: {areas_label(absent)}.") if absent else figure
 
 
+def say_own_scales(figure: go.Figure) -> go.Figure:
+    """For panels that a reader might compare by eye."""
+    return charts.remark(figure, "Each panel has its own scale.") if "yaxis2" in figure.layout else figure
+
+
 def filled(bar: go.Bar, colour: str, labels: Sequence[str]) -> go.Bar:
     """One part of a stack of bars, with its labels inside."""
     return bar.update(

@@ -32,6 +32,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             hovertemplate="%{x}: $%{y:,.0f} in %{customdata} failed intervals",
         )
     by_month = rows.groupby("month")[["cost_usd", "failed_intervals", "unknown_rtd_intervals"]].sum(min_count=1)
+    charts.remark(figure, shared.ESTIMATED)
     return figure.add_scatter(
         x=list(map(month_label, months)),
         y=by_month["cost_usd"].reindex(months).fillna(0),
@@ -76,7 +77,7 @@ def _ledger_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 "Added %{customdata[2]:,.1f} MW<br>To date $%{y:,.0f}"
             ),
         )
-    return figure.update_layout(yaxis_rangemode="tozero")
+    return charts.remark(figure.update_layout(yaxis_rangemode="tozero"), shared.ESTIMATED)
 
 
 BY_MONTH = Exhibit(

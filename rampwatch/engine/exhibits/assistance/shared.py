@@ -7,6 +7,7 @@ from rampwatch.engine.results import assistance
 from rampwatch.engine.results.view import View
 
 NO_OPT_IN = "None of these areas was opted in during these months. The programme began on 1 July 2023."
+ESTIMATED = "Costs are estimates, not settlements."
 ADDED = (
     "An opt-in lifts the import limit that follows an upward failure in the final (T-40) run. *Added imports* are "
     "5-minute net imports above that limit. Their mean runs over all failed 5-minute intervals, zeros included."

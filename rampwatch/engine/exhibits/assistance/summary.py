@@ -148,6 +148,8 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 
 def _explained(figure: go.Figure, rows: pd.DataFrame, view: View, columns: Collection[str]) -> go.Figure:
+    if "cost_usd" in columns and view.data.source != "published":
+        charts.remark(figure, shared.ESTIMATED)
     say_left_out(figure, rows, view, "with no opt-in")
     if rows[list(columns)].isna().any(axis=None):
         unpriced = ", or no energy added to price" if "cost_usd_per_mwh" in columns else ""

@@ -121,7 +121,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         Metric(
             "Alerts",
             f"{len(rows.drop_duplicates(['area', 'alert_start'])):,}",
-            f"over {counts.sum():,} 15-minute intervals",
+            f"15-minute intervals: {counts.sum():,}",
         ),
         Metric(
             "Intervals passed during an alert", f"{passed:,}" if known else "unknown", f"of {known:,} with a result"

@@ -11,6 +11,7 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.conformance.shared import signed
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, choice
@@ -147,7 +148,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         if len(rows) > 1:
             figure.layout.annotations[int(panel.suffix or 1) - 1].text += f", {when}"
     basis = f": {'mean of the period' if when == 'mean' else when}" if len(rows) == 1 else ""
-    return figure.update_layout(title_text=f"From the evaluation's load to the 15-minute market's{basis}")
+    return say_own_scales(figure).update_layout(
+        title_text=f"From the evaluation's load to the 15-minute market's{basis}"
+    )
 
 
 def _period(rows: pd.DataFrame) -> str:

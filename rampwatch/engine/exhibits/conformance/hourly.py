@@ -7,7 +7,7 @@ from rampwatch.engine.areas import area_colour, area_name, areas_label, by_name
 from rampwatch.engine.exhibits.conformance.shared import MARKET, share_of_load
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_left_out
+from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_left_out, say_own_scales
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, MARKET_COLOURS, MARKET_NAMES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, switch
@@ -66,7 +66,7 @@ def _by_market_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 # The 15-minute line often lies on the hour-ahead one, which shows through its dashes.
                 dash = "dash" if market == "fmm" else "solid"
                 panel.add(_line(every_hour(here)["mean_mw"], MARKET_NAMES[market].capitalize(), colour, dash=dash))
-    return figure.update_layout(hovermode="x unified")
+    return say_own_scales(figure).update_layout(hovermode="x unified")
 
 
 def _of_market(view: View, query: str) -> pd.DataFrame:
@@ -120,7 +120,7 @@ def _distribution_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     if len(idle := rows.groupby("area").filter(lambda area: not area[["min_mw", "max_mw"]].any(axis=None))):
         charts.remark(figure, f"No adjustment was made in this market by {areas_label(idle['area'])}.")
     title = f"Distribution of {MARKET_NAMES[view[MARKET]]} market load conformance"
-    return figure.update_layout(title_text=title, hovermode="closest")
+    return say_own_scales(figure).update_layout(title_text=title, hovermode="closest")
 
 
 def _by_area(view: View) -> pd.DataFrame:
@@ -166,7 +166,7 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Mean {MARKET_NAMES[view[MARKET]]} market load conformance by area, {UNIT.choices[view[UNIT]]}"
     small = "" if view[SMALL_AREAS] else "a mean absolute adjustment under 1 MW or 0.1% of load, or "
     say_left_out(figure, rows, view, f"with {small}no data")
-    return figure.update_layout(title_text=title, hovermode="x unified", showlegend=True)
+    return say_own_scales(figure).update_layout(title_text=title, hovermode="x unified", showlegend=True)
 
 
 def _by_scale(rows: pd.DataFrame, column: str) -> dict[str, list[str]]:

@@ -21,10 +21,11 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = PALETTE = (
 CLEAR = "rgba(0,0,0,0)"
 _GRID = "rgba(128,128,128,0.22)"
 _AXIS = {"gridcolor": _GRID, "zerolinecolor": "rgba(128,128,128,0.6)", "automargin": True, "title": {"standoff": 8}}
+_X_AXIS = _AXIS | {"ticklabelstandoff": 4}
 _Y_AXIS = _AXIS | {"ticklabelstandoff": 5, "separatethousands": True}
 
 # Text and background colours are left unset, so that the page's theme supplies them.
-_TEMPLATE = {"layout": {"colorway": PALETTE, "xaxis": _AXIS, "yaxis": _Y_AXIS, "hoverlabel": {"namelength": -1}}}
+_TEMPLATE = {"layout": {"colorway": PALETTE, "xaxis": _X_AXIS, "yaxis": _Y_AXIS, "hoverlabel": {"namelength": -1}}}
 
 WIDTH = 1000
 """Of an exported image, and about that of a chart on a laptop."""
@@ -90,7 +91,8 @@ def ink(colour: str) -> str:
 def by_area(areas: Sequence[str] | pd.Series, *, x: str, row_height: int = 22, **layout: Any) -> go.Figure:
     """An empty figure with a row for each area, in the order of their names."""
     names = area_labels(by_name(areas))
-    return new(110 + max(row_height * len(names), 60), x=x, yaxis=category_axis(names), **layout)
+    figure = new(110 + max(row_height * len(names), 60), x=x, yaxis=category_axis(names), **layout)
+    return figure.update_xaxes(separatethousands=True)
 
 
 def category_axis(names: Sequence[str]) -> dict[str, Any]:
@@ -164,7 +166,7 @@ def panels(
     for index, title in enumerate(titles):
         row, column = divmod(index, columns)
         suffix = str(index + 1) if index else ""
-        across = [column / columns + (0.045 if column else 0), (column + 1) / columns]
+        across = [column / columns + (0.055 if column else 0), (column + 1) / columns]
         top = 1 - row * (total + gap) / rows / total
         down = [max(0.0, top - ((total + gap) / rows - gap) / total), top]
         x_title, y_title = x if index >= count - columns else "", y if column == 0 else ""

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
 from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.months import month_label, month_range
 
 _ROW = 21
@@ -36,6 +37,9 @@ def heatmaps(parts: dict[str, tuple[pd.DataFrame, str]]) -> go.Figure:
         _draw(panel, rows, unit, areas)
     if any(((rows["status"] == "failed") & (rows["label"] == "0.0")).any() for rows, _ in parts.values()):
         charts.remark(figure, "0.0 means some failures, but under 0.05% of the month.")
+    if any(len(rows) < len(areas) * rows["month"].nunique() for rows, _ in parts.values()):
+        charts.remark(figure, "A blank cell has no test result.")
+    say_own_scales(figure)
     if len(parts) == 1:
         figure.update_layout(height=max(_ROW * len(areas), 150) + 90)
     # With no limit on distance, the whole of a wide cell belongs to the marker at its centre.

@@ -84,7 +84,7 @@ def _query(view: View) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     where = f": {area_name(cell[0])}, {month_label(cell[1])}" if (cell := view[CELL]) else ""
     figure = charts.new(
-        330,
+        330 if rows["area"].nunique() == 1 else 480,
         x=INTERVAL_START,
         y="Shortfall (MW)",
         title_text=f"Failures of the {shared.chosen_test(view)}{where}",

@@ -9,7 +9,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures import shared
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
-from rampwatch.engine.exhibits.layouts import count_axis, filled, say_left_out
+from rampwatch.engine.exhibits.layouts import count_axis, filled, say_left_out, say_own_scales
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, DIRECTIONS, RUNS, SIGN, TESTS
 from rampwatch.engine.months import first_day, shift
@@ -45,7 +45,7 @@ def _results_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = charts.area_panels(
         rows[rows["run"] == run],
         x="Trade day",
-        y="Failed intervals (balancing: hours)",
+        y="Failed 15-minute intervals",
         xaxis={"type": "date", "range": [pd.Timestamp(day) - pd.Timedelta(hours=12) for day in period]},
     )
     for panel, results in panels:
@@ -65,7 +65,8 @@ def _results_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 )
             )
     title = f"Failures by day in the {run} run, upward above zero and downward below"
-    return figure.update_layout(barmode="relative", title_text=title)
+    charts.remark(figure, "The balancing test counts hours.")
+    return say_own_scales(figure).update_layout(barmode="relative", title_text=title)
 
 
 RESULTS = Exhibit(
@@ -107,7 +108,7 @@ def _disagreements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         bar = go.Bar(x=counts, y=charts.area_labels(areas), orientation="h", name=name, hovertemplate="%{y}: %{x:,}")
         figure.add_trace(filled(bar, colour, [f"{count:,}" if count else "" for count in counts]))
     figure.update_layout(xaxis=count_axis(rows["area"].value_counts().max()))
-    return say_left_out(figure, rows, view, "with no known disagreement")
+    return say_left_out(figure, rows, view, "with no disagreement or nothing to compare")
 
 
 def _disagreements_headline(rows: pd.DataFrame, view: View) -> list[Metric]:

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import say_left_out
+from rampwatch.engine.exhibits.layouts import say_left_out, say_own_scales
 from rampwatch.engine.exhibits.limits import shared
 from rampwatch.engine.exhibits.limits.binding import METHOD, OUTCOMES, outcomes
 from rampwatch.engine.exhibits.limits.shared import MARKETS, SIDE, TOLERANCE
@@ -30,7 +30,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for panel, area in panels:
         _draw_intervals(panel, area, most_ticks=12 if rows["area"].nunique() == 1 else 6)
     title = f"Net {view[SIDE]}s during {shared.failures(view)}: 15-minute (rings) and 5-minute (dots) markets"
-    return say_left_out(figure.update_layout(title_text=title), rows, view, "with no known failure")
+    say_own_scales(figure).update_layout(title_text=title)
+    return say_left_out(figure, rows, view, "with no known failure")
 
 
 def _draw_intervals(panel: charts.Panel, rows: pd.DataFrame, most_ticks: int) -> None:

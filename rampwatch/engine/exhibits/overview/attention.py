@@ -58,7 +58,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     count, rows = len(rows), rows.head(_MOST_DRAWN)
     names = rows["rank"].map("{}.".format)
     figure = charts.new(
-        90 + 34 * len(rows),
+        90 + 38 * len(rows),
         x="Severity (1 is the threshold)",
         xaxis={"domain": [0, 0.3], "range": [0, 1.05 * max(rows["severity"].max(), 1)]},
         yaxis=charts.category_axis(list(names)),

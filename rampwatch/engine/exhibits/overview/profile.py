@@ -10,6 +10,7 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.failures.frequency import FREQUENCY, with_zeros
+from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.exhibits.terms import DIRECTION_NAMES, TEST_COLOURS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.months import month_label, month_range, period_label
@@ -57,7 +58,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             reason = "Under 0.05% in every month" if (part["status"] == "failed").any() else "No known failure"
             place = {"xref": f"x{panel.suffix} domain", "yref": f"y{panel.suffix} domain", "x": 0.5, "y": 0.5}
             figure.add_annotation(text=reason, showarrow=False, **place)
-    return figure.update_yaxes(rangemode="nonnegative")
+    return say_own_scales(figure).update_yaxes(rangemode="nonnegative")
 
 
 AREA_FAILURES = replace(

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits.assistance.shared import ESTIMATED
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
@@ -107,7 +108,10 @@ def _limits_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _cost_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    return shared.titled(shared.by_area_and_month(rows, view, _COST), "assistance energy surcharge")
+    figure = charts.remark(shared.by_area_and_month(rows, view, _COST), ESTIMATED)
+    if view[scenario.OPT_IN] == "always":
+        charts.remark(figure, "Where a limit in fact held imports down, the scenario may understate the cost.")
+    return shared.titled(figure, "assistance energy surcharge")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -119,7 +123,7 @@ COST = Exhibit(
     name="what-if-cost",
     title="Assistance energy surcharge under a scenario",
     method="The surcharge on the actual 5-minute imports, with each case's upward failures, shortfalls and opt-ins. "
-    f"Costs are estimates, not settlements. {shared.CAVEAT}",
+    f"{ESTIMATED} {shared.CAVEAT}",
     key=tuple(_PLACE),
     values=(*shared.both("cost_usd"), "change_usd", *shared.both("added_mwh"), "unknown_rtd_intervals", "scenario"),
     needs=limits.NEEDS,

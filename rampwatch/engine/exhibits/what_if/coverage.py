@@ -12,7 +12,7 @@ from rampwatch.engine.results import uncertainty
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES
-from rampwatch.engine.results.what_if.requirements import requirements, supplying_areas
+from rampwatch.engine.results.what_if.requirements import requirements
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
 _SCORES = ("coverage_pct", "mean_up_mw", "mean_down_mw")
@@ -24,7 +24,7 @@ _COVERAGE = shared.Measure(
 def _query(view: View) -> pd.DataFrame:
     intervals = requirements(view)
     known = intervals.dropna(subset=list(shared.both("up_mw", "down_mw")))
-    if supplying := supplying_areas(view):
+    if supplying := shared.supplied_by_market(view):
         view.note(
             f"{areas_label(supplying)}: the actual requirement is the market's own where it supplied one. The "
             "Overview scores ours throughout, so its coverage can differ."
@@ -59,7 +59,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for target, case in cases.items():
         line = {"color": shared.COLOURS[case], "dash": "dash"}
         figure.add_vline(target, line=line, name=f"{target:g}% target", showlegend=True)
-    if supplying := supplying_areas(view):
+    if supplying := shared.supplied_by_market(view):
         charts.remark(figure, f"{areas_label(supplying)}: the actual requirement is the market's own, where supplied.")
     return shared.titled(figure, "coverage of net load error")
 
@@ -71,7 +71,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     upward = shared.Measure("mean_up_mw", "", "", weight="observations")
     before, after = (upward.total(rows, case) for case in CASES)
     detail = f"actual {actual:.1f}%\nmean upward {after:,.0f} MW, actual {before:,.0f} MW"
-    if supplying_areas(view):
+    if shared.supplied_by_market(view):
         detail += "\nmarket's requirement where supplied"
     return [Metric("Scenario coverage", f"{changed:.1f}%", detail)]
 

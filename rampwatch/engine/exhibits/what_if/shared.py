@@ -10,11 +10,11 @@ from rampwatch.engine.areas import areas_label, by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.months import month_label, month_range
 from rampwatch.engine.results.conformance import areas_with_pumps
-from rampwatch.engine.results.sufficiency_footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, Rerun, rerun
 from rampwatch.engine.store.tables.net_load import FORECASTS
+from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
 
 HELD_FIXED = "bids and dispatch held fixed"
@@ -33,10 +33,17 @@ def with_scenario(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     return rows.assign(scenario=f"{scenario.description(view)} ({HELD_FIXED})")
 
 
+def supplied_by_market(view: View) -> set[str]:
+    """The areas whose test inputs carry the market's own requirement in the view's months."""
+    columns = {"uncertainty_up_mw", "uncertainty_down_mw"}
+    stored = view.data.partitions(RSE_INPUTS, view.areas, view.months)
+    return {area for area, _, partition in stored if columns & set(partition.filled)}
+
+
 def note_uncertainty(view: View) -> None:
     if not scenario.changes_uncertainty(view):
         return
-    if supplying := supplying_areas(view):
+    if supplying := supplied_by_market(view):
         view.note(
             f"{areas_label(supplying)}: where the market supplied its uncertainty, the scenario moves it by the "
             "change in our own."
@@ -135,7 +142,9 @@ def paired(rows: pd.DataFrame, view: View, measure: Measure) -> go.Figure:
         else:
             labels = {"textposition": "outside", "textfont_size": 10, "cliponaxis": False, "constraintext": "none"}
             figure.add_bar(x=np.nan_to_num(totals), orientation="h", **labels, **common)
-    return figure if measure.weight else figure.update_layout(xaxis_range=[0, max(1.18 * largest, 1)])
+    if measure.weight:
+        return figure
+    return figure.update_layout(xaxis={"range": [0, max(1.18 * largest, 1)], "dtick": 1 if largest < 8 else None})
 
 
 def by_area_and_month(rows: pd.DataFrame, view: View, measure: Measure) -> go.Figure:
@@ -152,7 +161,7 @@ def by_area_and_month(rows: pd.DataFrame, view: View, measure: Measure) -> go.Fi
     text = np.vectorize(measure.text)
     labelled = len(months) <= _MOST_LABELLED_MONTHS
     # Translucent shades keep the theme's own text legible on them.
-    shades = [charts.translucent(charts.SKY, 0.75), "rgba(128,128,128,0.06)", charts.translucent(charts.ORANGE, 0.75)]
+    shades = [charts.translucent(charts.SKY, 0.55), "rgba(128,128,128,0.06)", charts.translucent(charts.ORANGE, 0.55)]
     figure = paired(rows, view, measure).add_heatmap(
         x=[month_label(month) for month in months],
         y=charts.area_labels(areas),
@@ -163,6 +172,7 @@ def by_area_and_month(rows: pd.DataFrame, view: View, measure: Measure) -> go.Fi
         showscale=not labelled,
         colorbar={"thickness": 12, "outlinewidth": 0},
         xaxis="x2",
+        yaxis="y2",
         xgap=2,
         ygap=2,
         customdata=np.dstack([text(actual), text(changed)]),
@@ -176,6 +186,7 @@ def by_area_and_month(rows: pd.DataFrame, view: View, measure: Measure) -> go.Fi
             text=text(change, "+").ravel(),
             mode="text",
             xaxis="x2",
+            yaxis="y2",
             hoverinfo="skip",
             showlegend=False,
         )
@@ -183,15 +194,16 @@ def by_area_and_month(rows: pd.DataFrame, view: View, measure: Measure) -> go.Fi
     return figure.update_layout(
         height=max(figure.layout.height, 170 if labelled else 270),
         xaxis_domain=[0, split - 0.03],
-        yaxis_ticks="",
         xaxis2={
             "domain": [split, 1],
-            "anchor": "y",
+            "anchor": "y2",
             "type": "category",
             "range": [-0.5, len(months) - 0.5],
             "showgrid": False,
             "ticks": "",
             "title": {"text": measure.change},
         },
+        # An axis of its own keeps the grid's lines from running through the cells.
+        yaxis2=charts.category_axis(charts.area_labels(areas)) | {"anchor": "x2", "matches": "y", "visible": False},
         yaxis_showgrid=bool(measure.weight),
     )
