@@ -66,3 +66,14 @@ def test_a_study_has_one_colour_in_both_comparisons(simulated):
 def test_twelve_actual_months_across_new_year_share_a_slot(simulated):
     slots = {trace.name: trace.offsetgroup for trace in chart("flex-need-by-year", "CISO", simulated()).data}
     assert slots["2024 actual"] == slots["2025 actual"] != slots["2026 study year"]
+
+
+@pytest.mark.parametrize("name", ["flex-allocation", "flex-curtailment", "flex-study-comparison"])
+def test_the_one_area_that_has_the_inputs_is_named(name, simulated):
+    assert chart(name, ["CISO", "NEVP"], simulated()).layout.title.text.endswith("(California ISO only)</b>")
+    assert "only" not in chart(name, "CISO", simulated()).layout.title.text
+
+
+def test_an_area_that_supplied_its_requirement_only_in_other_months_is_told_so(simulated):
+    rows = rampwatch.table("uncertainty-market-difference", areas="TIDC", start="2025-06", workspace=simulated())
+    assert rows.empty and "do not supply" in rows.attrs["notes"][0]

@@ -11,6 +11,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.layouts import date_axis
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.methods import screening
 from rampwatch.engine.results.quality import PRESENT, interval_tables, stretches
@@ -89,7 +90,11 @@ def _of_table(view: View, table: Table, entities: list[str]) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     lanes = (rows["area"].map(area_name) + " · " + rows["table"]).map(charts.safe)
     names = sorted(set(lanes), key=str.casefold)
-    figure = charts.new(130 + max(24 * len(names), 60), x="Start (market clock)", yaxis=charts.category_axis(names))
+    # The whole period, so that a clean stretch shows. A gap may have begun before it.
+    opens, closes = map(pd.Timestamp, date_axis(view.months)["range"])
+    xaxis = {"type": "date", "range": [min(opens, _on_market_clock(rows).min()), closes]}
+    height = 130 + max(24 * len(names), 60)
+    figure = charts.new(height, x="Start (market clock)", xaxis=xaxis, yaxis=charts.category_axis(names))
     for kind, (label, colour, symbol) in _KINDS.items():
         of_kind = rows[rows["kind"] == kind]
         if of_kind.empty:
@@ -105,6 +110,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             text=[_described(row) for row in drawn.to_dict("records")],
             hovertemplate=f"%{{y}}<br>{label} from %{{x|%d %b %Y %H:%M}}<br>%{{text}}<extra></extra>",
             showlegend=True,
+            cliponaxis=False,
         )
     return figure
 

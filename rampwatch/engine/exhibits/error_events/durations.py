@@ -117,6 +117,10 @@ def _cell_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             hoverongaps=False,
         )
         panel.add(heatmap.update(xgap=1, ygap=1, showscale=False, showlegend=False))
+    if "item" in rows:
+        charts.remark(
+            figure, "The energy headings are uncertain: NYISO's text and our copy of its table differ by a column."
+        )
     return figure.update_layout(title_text=f"{DIRECTION.choices[view[DIRECTION]]} events by duration and energy")
 
 

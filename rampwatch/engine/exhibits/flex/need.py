@@ -4,6 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Metric, Printed
 from rampwatch.engine.exhibits.flex import shared
 from rampwatch.engine.methods.flexibility import SUMMER_MONTHS
@@ -46,7 +47,11 @@ def _stacked(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = shared.month_panels(rows, "MW", barmode="stack")
     for panel, part in panels:
         shared.stack_categories(panel, part.assign(total_mw=part["need_mw"]))
-    return figure
+    return (
+        charts.remark(figure, "The categories are the printed needs times the printed shares.")
+        if "item" in rows
+        else figure
+    )
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -62,7 +67,9 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     if view.data.source != "published":
         doubtful = rows["incomplete"] | (rows["warning"] != "")
         found.append(
-            Metric("Months with a data warning", f"{doubtful.sum()} of {len(rows)}", "Frozen values, gaps or jumps")
+            Metric(
+                "Months with a data warning", f"{doubtful.sum()} of {len(rows)}", "incomplete, or a fault at a top ramp"
+            )
         )
     return found
 

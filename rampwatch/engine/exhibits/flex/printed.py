@@ -6,6 +6,7 @@ Tables 2, 6, 7 and 8 have the layout of our own exhibits, which show them.
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.flex import shared
@@ -29,22 +30,18 @@ def _as_printed(
 ) -> Exhibit:
     """`years` names the period of a table whose columns are different years. Its months then carry none."""
 
-    def with_remark(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-        view.note(remark)
-        return rows
-
     def figure(rows: pd.DataFrame, view: View) -> go.Figure:
         if years:
-            return table_by_area(rows.assign(month=shared.short_labels(rows["month"])), columns)
-        return shared.table(rows, columns)
+            return charts.remark(table_by_area(rows.assign(month=shared.short_labels(rows["month"])), columns), remark)
+        return charts.remark(shared.table(rows, columns), remark)
 
     return Exhibit(
         name=f"flex-2023-{name}",
         title=title,
-        method="CAISO's own figures, with its rounding; nothing here is computed.",
+        method=f"CAISO's own figures, with its rounding; nothing here is computed. {remark}",
         key=("area", *key),
         values=tuple(column for column in columns if column not in key),
-        published=Printed((f"flex-2023-{name}.csv",), with_remark),
+        published=Printed((f"flex-2023-{name}.csv",)),
         figure=figure,
         period=(lambda rows: years) if years else None,
     )

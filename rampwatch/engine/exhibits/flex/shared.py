@@ -9,13 +9,14 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Query
+from rampwatch.engine.exhibits.core.exhibit import Draw, Exhibit, Query
 from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.methods import flexibility
 from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.flex.readings import net_load_months
 from rampwatch.engine.results.flex.study import Study
+from rampwatch.engine.results.view import View
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import ACTUALS
 
@@ -53,8 +54,16 @@ class StudyExhibit(Exhibit):
         return sorted(usable) or super().months(data, areas)
 
 
-def study_exhibit(*, query: Query | None, **declared: Any) -> Exhibit:
-    return StudyExhibit(query=query, **{"needs": (ACTUALS,), "period": period, **declared})
+def study_exhibit(*, title: str, figure: Draw, query: Query | None, **declared: Any) -> Exhibit:
+    def draw(rows: pd.DataFrame, view: View) -> go.Figure:
+        """A lone panel has no title, so its area is named if others were asked for."""
+        drawn = figure(rows, view)
+        if len(view.areas) > 1 and rows["area"].nunique() == 1:
+            only = charts.safe(area_name(rows["area"].iloc[0]))
+            drawn.update_layout(title_text=f"{drawn.layout.title.text or title} ({only} only)")
+        return drawn
+
+    return StudyExhibit(title=title, figure=draw, query=query, **{"needs": (ACTUALS,), "period": period, **declared})
 
 
 def monthly(studies: Iterable[Study]) -> pd.DataFrame:
@@ -94,6 +103,8 @@ def month_panels(
 
 def bars(x: Sequence[Any], y: pd.Series, name: str, colour: str, unit: str = "MW", **options: Any) -> go.Bar:
     hover = "%{y:,.0f} MW" if unit == "MW" else "%{y:.1f}%"
+    if "texttemplate" in options:
+        options["insidetextfont"] = {"color": charts.ink(colour)}
     return go.Bar(x=x, y=y, name=charts.safe(name), marker_color=colour, hovertemplate=hover, **options)
 
 

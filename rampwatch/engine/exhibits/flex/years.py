@@ -27,7 +27,7 @@ def _years(part: pd.DataFrame) -> list[tuple[str, str, pd.DataFrame]]:
     ]
 
 
-def _by_year(rows: pd.DataFrame, column: str) -> go.Figure:
+def _by_year(rows: pd.DataFrame, column: str, subject: str) -> go.Figure:
     figure, panels = shared.month_panels(rows, "MW", by_year=True, barmode="group")
     for panel, part in panels:
         # Twelve months that span two calendar years are one run of bars, with no hole beside each.
@@ -38,6 +38,8 @@ def _by_year(rows: pd.DataFrame, column: str) -> go.Figure:
             bars = shared.bars(shared.short_labels(year["month"]), year[column], name, colour)
             group = "actual" if one_run and year["case"].iloc[0] == "actual" else name
             panel.add(bars.update(marker_pattern_shape=hatch, offsetgroup=group))
+    if rows["case"].eq("actual").all():
+        figure.update_layout(title_text=f"{subject}: actual months, with nothing to project by")
     return figure
 
 
@@ -52,7 +54,7 @@ RAMPS_BY_YEAR = shared.study_exhibit(
     key=("area", "month", "case"),
     values=("ramp_mw", "secondary_ramp_mw", "base_month", "incomplete", "warning"),
     query=lambda view: shared.monthly(study.studies(view, study.CASES)),
-    figure=lambda rows, view: _by_year(rows, "ramp_mw"),
+    figure=lambda rows, view: _by_year(rows, "ramp_mw", "Largest three-hour net load ramp"),
     settings=settings.PROJECTION,
     reproduces=("flex-2023: Figure 2",),
 )
@@ -64,7 +66,7 @@ NEED_BY_YEAR = shared.study_exhibit(
     key=("area", "month", "case"),
     values=("ramp_mw", "reserve_mw", "need_mw", "peak_load_mw", "base_month", "incomplete", "warning"),
     query=lambda view: shared.monthly(study.studies(view, study.CASES)),
-    figure=lambda rows, view: _by_year(rows, "need_mw"),
+    figure=lambda rows, view: _by_year(rows, "need_mw", "Flexible capacity need"),
     settings=settings.ALL_YEARS,
     reproduces=("flex-2023: Figure 5",),
 )
@@ -76,8 +78,8 @@ def _shares_by_year(view: View) -> pd.DataFrame:
 
 
 def _shares_over_years(rows: pd.DataFrame, view: View) -> go.Figure:
-    xaxis = {"showgrid": False, "tickangle": 0}
-    figure, panels = charts.area_panels(rows, x="", y="Share of the need (%)", columns=1, height=290, xaxis=xaxis)
+    axes = {"xaxis": {"showgrid": False, "tickangle": 0}, "yaxis": {"range": [0, 109]}}
+    figure, panels = charts.area_panels(rows, x="", y="Share of the need (%)", columns=1, height=310, gap=84, **axes)
     for panel, part in panels:
         part = part.sort_values(["season", "year"])
         years = [f"{row.year}<br>{_CASE_NAMES[row.case]}" for row in part.itertuples()]

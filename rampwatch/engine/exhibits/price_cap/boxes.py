@@ -12,7 +12,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.prices import PRICES
 
 _STATISTICS = ("minimum", "lower_whisker", "q1", "median", "q3", "upper_whisker", "maximum")
-_SUBJECTS = {"difference": "Cap less price by hour", "scale": "Price over cap by hour"}
+_SUBJECTS = {"difference": "Cap less price by hour", "scale": "Price ÷ cap by hour"}
 
 
 def _query(view: View, value: str) -> pd.DataFrame:

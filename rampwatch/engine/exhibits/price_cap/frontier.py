@@ -55,7 +55,7 @@ def _query(view: View) -> pd.DataFrame:
 def _printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     sizes = rows.groupby("month")["method"].transform("size")
     rows = rows[sizes == sizes.max()]
-    view.note("Means of CAISO's monthly figures, weighted by days, over the months that all those shown have.")
+    view.note("The means are over the months that all those shown have.")
     weights, groups = printed_weights(rows), [rows["method"], rows["report"], rows["item"]]
     means = rows[list(METRICS)].mul(weights, axis=0).groupby(groups).sum().div(weights.groupby(groups).sum(), axis=0)
     return _marked(means.reset_index().assign(first_month=rows["month"].min(), last_month=rows["month"].max()))
@@ -76,7 +76,7 @@ def _label_places(rows: pd.DataFrame) -> list[str]:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.new(560, x="Closeness ($/MWh; lower is better)", y="Coverage (%; higher is better)")
     if "item" in rows:
-        figure.update_layout(title_text="Coverage against closeness: day-weighted means of CAISO's monthly results")
+        charts.remark(figure, "Each point is our mean of CAISO's monthly figures, weighted by days.")
     rows = rows.assign(place=_label_places(rows), name=rows["method"].astype(str)).sort_values("closeness")
     ringed = shared.one(view).name
     for is_best, name, marker in (
@@ -90,7 +90,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             name=name,
             mode="markers+text" + ("+lines" if is_best else ""),
             marker=marker,
-            line={"color": charts.translucent(charts.BLUE, 0.35), "width": 1},
+            line={"color": charts.translucent(charts.BLUE, 0.7), "width": 1},
             text=part["name"].replace(ringed, ""),  # The ring carries its own label, further out.
             textposition=list(part["place"]),
             textfont_size=11,

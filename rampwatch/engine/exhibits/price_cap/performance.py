@@ -96,6 +96,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _look_back_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.new(y=METRICS["coverage_pct"], xaxis=_month_axis(rows, 12), showlegend=True)
+    charts.remark(figure, "30/30 is the 30 days before the trade day, and the 30 from its date a year earlier.")
     return figure.add_traces(_lines(rows, "coverage_pct", view))
 
 

@@ -119,7 +119,7 @@ def _correlation_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         names = pd.Series(charts.area_labels(rows["area"]), rows.index) + ": " + names
     figure = charts.new(
         110 + 30 * len(rows),
-        x="Correlation of the errors in MW (the formula assumes 0)",
+        x="Correlation coefficient (the formula assumes 0)",
         title_text=f"Correlation of the components' {_horizon_name(view)} errors",
         xaxis_range=[-1.1, 1.1],
         yaxis=charts.category_axis(names.tolist()),

@@ -101,7 +101,7 @@ def _curve_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         x="Reserves held (MW)",
         y="Price ($/MWh)",
         height=200,
-        xaxis={"ticklabelstandoff": 6, **shared.THOUSANDS},  # Clear of the other axis's zero.
+        xaxis=shared.THOUSANDS,
         yaxis={"rangemode": "tozero"},
     )
     styles = {

@@ -67,7 +67,7 @@ def _requirements(view: View) -> pd.DataFrame:
 def _requirements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     daily = len(rows) > _MOST_INTERVALS
     figure, panels = charts.area_panels(
-        rows, x=INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis={"type": "date"}
+        rows, x="Trade day" if daily else INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis={"type": "date"}
     )
     for panel, part in panels:
         values = part.set_index("interval_start")[["up_mw", "down_mw"]].asfreq("15min")
@@ -104,12 +104,12 @@ def _comparison(view: View) -> pd.DataFrame:
 _COLUMNS = {
     "area": ("Balancing area", "{}"),
     "method": ("Method", "{}"),
-    "mean_up_mw": ("Mean upward (MW)", "{:,.0f}"),
-    "mean_down_mw": ("Mean downward (MW)", "{:,.0f}"),
-    "mean_width_mw": ("Mean width (MW)", "{:,.0f}"),
+    "mean_up_mw": ("Mean upward (MW)", "{:,.1f}"),
+    "mean_down_mw": ("Mean downward (MW)", "{:,.1f}"),
+    "mean_width_mw": ("Mean width (MW)", "{:,.1f}"),
     "width_ratio": ("Width over mosaic's", "{:.2f}"),
     "coverage_pct": ("Coverage (%)", "{:.1f}"),
-    "interval_score_mw": ("Interval score (MW)", "{:,.0f}"),
+    "interval_score_mw": ("Interval score (MW)", "{:,.1f}"),
     "score_ratio": ("Score over mosaic's", "{:.2f}"),
 }
 
@@ -127,10 +127,10 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     over = "; mean of areas" if rows["area"].nunique() > 1 else ""
     return [
         Metric("Challenger coverage", f"{ours['coverage_pct']:.1f}%", f"mosaic {mosaic['coverage_pct']:.1f}%{over}"),
-        Metric("Challenger width", f"{ours['mean_width_mw']:,.0f} MW", f"{ours['width_ratio']:.2f} of mosaic's{over}"),
+        Metric("Challenger width", shared.mw(ours["mean_width_mw"]), f"{ours['width_ratio']:.2f} of mosaic's{over}"),
         Metric(
             "Challenger interval score",
-            f"{ours['interval_score_mw']:,.0f} MW",
+            shared.mw(ours["interval_score_mw"]),
             f"{ours['score_ratio']:.2f} of mosaic's; lower is better",
         ),
     ]

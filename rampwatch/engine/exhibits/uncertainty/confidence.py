@@ -81,7 +81,7 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = hour_panels(rows, _AXIS)
+    figure, panels = hour_panels(rows, "Coverage (%)")
     for panel, part in panels:
         for method in _METHODS:
             hours = every_hour(part[part["method"] == method])

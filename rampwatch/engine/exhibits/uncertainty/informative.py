@@ -193,7 +193,8 @@ SKILL = Exhibit(
     title="Pinball skill of mosaic over the histogram, out of sample",
     method="Each 5-minute error is scored against the upward and the downward requirement with the pinball loss, "
     "which the regressions minimise. Skill is the share of the histogram's loss that mosaic, thresholds included, "
-    "saved on the same intervals. Below zero it did worse. The 95% interval treats each day as one observation.",
+    "saved on the same intervals. Below zero it did worse. The 95% interval treats each day as one observation. "
+    "The few cells beyond the colour scale take the colour of its end.",
     key=("area", "hour_ending"),
     values=("days", "histogram_loss_mw", "mosaic_loss_mw", *_SKILL),
     needs=(FORECASTS,),

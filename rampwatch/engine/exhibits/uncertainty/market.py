@@ -23,7 +23,7 @@ _COLUMNS = {
 
 def _query(view: View) -> pd.DataFrame:
     if not (areas := shared.supplying_areas(view)):
-        view.note("The test inputs of these areas do not supply the market's own uncertainty requirement.")
+        view.note("The test inputs of these areas and months do not supply the market's own uncertainty requirement.")
         return pd.DataFrame(columns=list(_COLUMNS))
     return shared.query(
         view.narrow(areas),

@@ -60,16 +60,20 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.by_area(rows["area"], x="Realised 5-minute errors within the requirement (%)")
     reports = rows.get("report", pd.Series("", index=rows.index))
     for (report, method), part in rows.groupby([reports, "method"]):
-        symbol = _SYMBOLS[method] + ("" if report == reports.max() else "-open")
+        # An earlier report's markers are open and larger, so that an equal later figure does not hide them.
+        symbol, size = (_SYMBOLS[method], 10) if report == reports.max() else (f"{_SYMBOLS[method]}-open", 15)
         figure.add_scatter(
             x=part["coverage_pct"],
             y=charts.area_labels(part["area"]),
             name=METHOD_NAMES[method] + (f", {report_name(report)}" if report else ""),
             mode="markers",
-            marker={"color": METHOD_COLOURS[method], "size": 10, "symbol": symbol},
+            marker={"color": METHOD_COLOURS[method], "size": size, "symbol": symbol},
             customdata=part[["mean_up_mw", "mean_down_mw"]],
             hovertemplate="%{y}: %{x:.1f}%<br>Mean %{customdata[0]:,.0f} MW up, %{customdata[1]:,.0f} MW down",
         )
+    shown = [*rows["coverage_pct"].dropna(), target]
+    margin = max(0.03 * (max(shown) - min(shown)), 0.2)
+    figure.update_xaxes(range=[min(shown) - margin, max(shown) + margin])
     line = {"color": charts.RED, "dash": "dash"}
     return figure.add_vline(target, line=line, name=f"{target:g}% target", showlegend=True)
 
@@ -91,7 +95,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     ]
     if len(mosaic) == 1:
         return metrics + [
-            Metric(f"Mean mosaic, {d}ward", f"{mosaic[c].mean():,.0f} MW", f"histogram {histogram[c].mean():,.0f} MW")
+            Metric(f"Mean mosaic, {d}ward", shared.mw(mosaic[c].mean()), f"histogram {shared.mw(histogram[c].mean())}")
             for d, c in (("up", "mean_up_mw"), ("down", "mean_down_mw"))
         ]
     return [

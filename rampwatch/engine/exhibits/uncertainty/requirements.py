@@ -37,7 +37,7 @@ def _query(view: View) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     daily = len(rows) > _MOST_INTERVALS
     figure, panels = charts.area_panels(
-        rows, x=INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis={"type": "date"}
+        rows, x="Trade day" if daily else INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis={"type": "date"}
     )
     for panel, part in panels:
         _draw(panel, _on_clock(part, daily))

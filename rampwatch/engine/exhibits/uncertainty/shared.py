@@ -46,8 +46,9 @@ def query(view: View, sql: str, **bound: Any) -> pd.DataFrame:
 
 
 def supplying_areas(view: View) -> list[str]:
-    """Those whose test inputs carry the market's own requirement."""
-    return [area for area in view.areas if "uncertainty_up_mw" in view.data.filled(RSE_INPUTS, area)]
+    """Those whose test inputs carry the market's own requirement in these months."""
+    stored = view.data.partitions(RSE_INPUTS, view.areas, view.months)
+    return sorted({area for area, _, partition in stored if "uncertainty_up_mw" in partition.filled})
 
 
 _INTERVALS = """
@@ -97,6 +98,11 @@ def note_counts(view: View, counts: pd.DataFrame, caveats: dict[str, str]) -> No
             view.note(f"{areas_label(affected['area'])}: {share} {text}.")
     if silent := set(view.areas) - set(counts["area"]):
         view.note(f"{areas_label(silent)}: no evaluation or advisory forecast in these months, so no requirement.")
+
+
+def mw(value: float) -> str:
+    """For a headline. A small area's requirements differ by less than a megawatt."""
+    return f"{value:,.{int(value < 100)}f} MW"
 
 
 def reported_components(view: View, area: str) -> list[str]:

@@ -39,7 +39,6 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         ["Upward", "Downward"],
         x="Share of intervals (%)",
         y="",
-        height=22 * len(names),
         xaxis={"matches": "x", "rangemode": "tozero"},
         yaxis=charts.category_axis(names),
     )
@@ -49,7 +48,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             hover = f"%{{y}}<br>{name}: %{{x:.1f}}% of intervals<extra></extra>"
             y = charts.area_labels(part["area"])
             panel.add(go.Bar(x=part[column], y=y, name=name, orientation="h", marker_color=colour, hovertemplate=hover))
-    return figure.update_layout(barmode="stack", yaxis2_showticklabels=False)
+    return figure.update_layout(height=130 + max(22 * len(names), 60), barmode="stack", yaxis2_showticklabels=False)
 
 
 THRESHOLDS = Exhibit(
