@@ -96,6 +96,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     grid |= {"ygap": 3, "xgap": 1 if len(days) <= 93 else 0, "zmin": 0, "zmax": 100, "hoverongaps": False}
     hover = "%{y}<br>" + cell + "%{x|%a %d %b %Y}<br>"
     if not is_log.all():
+        charts.remark(figure, "Blue is complete: at least 99.5% of the hours have data.")
         figure.add_heatmap(
             z=np.where(is_log[:, None], np.nan, cells),
             colorscale=_SCALE,

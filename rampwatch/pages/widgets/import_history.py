@@ -7,8 +7,10 @@ from rampwatch.engine.exhibits.core.export import printable, to_csv
 from rampwatch.engine.store.history import file_rows, import_rows
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.pages.widgets import changes
+from rampwatch.pages.widgets.text import plain
 
 _MOST_LISTED = 2000
+_MOST_WRAPPED = 12  # A table wraps long text, which the grid cuts off, but does not scroll.
 _HEADINGS = {
     "import": "Import",
     "time": "Time (UTC)",
@@ -35,7 +37,11 @@ def import_history(data: Snapshot, writable: bool) -> None:
 
 def _list(rows: pd.DataFrame) -> None:
     latest = rows.sort_values("import", ascending=False, kind="stable").head(_MOST_LISTED)
-    st.dataframe(printable(latest).rename(columns=_HEADINGS), hide_index=True, placeholder="")
+    listed = printable(latest).rename(columns=_HEADINGS)
+    if len(listed) <= _MOST_WRAPPED:
+        st.table(listed.fillna("").map(plain), hide_index=True)
+    else:
+        st.dataframe(listed, hide_index=True, placeholder="")
     if len(rows) > _MOST_LISTED:
         st.caption(f"The latest {_MOST_LISTED:,} of {len(rows):,}. The CSV has them all.")
 

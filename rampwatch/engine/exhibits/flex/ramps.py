@@ -92,30 +92,30 @@ def _curve(found: study.Study, day: str) -> pd.DataFrame:
 
 def _day_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     axes = {"xaxis": {"tickformat": "%H:%M", "hoverformat": "%d %b %Y %H:%M"}, "yaxis": {"tickformat": ",~f"}}
-    figure, panels = charts.area_panels(rows, x="Time (market clock)", y="MW", columns=1, height=320, **axes)
+    figure, panels = charts.area_panels(rows, x="Time (market clock)", y="MW", columns=1, height=350, gap=96, **axes)
+    figure.update_annotations(yshift=36)  # The panels' titles, above the ramps' labels.
     for panel, part in panels:
         part = part.assign(clock=wall_clock(part["interval_start"], market_zone(part["area"].iloc[0])))
         for name, (_, colour) in _RAMPS.items():
             if len(ramp := part[part[f"in_{name}"]].dropna(subset="net_load_mw")):
-                _shade(panel, ramp, f"{name.capitalize()} ramp", colour, above=rows["area"].nunique() == 1)
+                _shade(panel, ramp, f"{name.capitalize()} ramp", colour)
         lines = {name: (name.capitalize(), colour, 1.5) for name, colour in shared.COMPONENT_COLOURS.items()}
         for name, (label, colour, width) in (lines | {"net_load": ("Net load", charts.GREEN, 3)}).items():
             if part[f"{name}_mw"].notna().any():
                 line = {"color": colour, "width": width}
                 trace = go.Scatter(x=part["clock"], y=part[f"{name}_mw"], name=label, mode="lines", line=line)
                 panel.add(trace.update(hovertemplate="%{y:,.0f} MW"))
-    return figure.update_layout(hovermode="x unified", margin_t=40)
+    return figure.update_layout(hovermode="x unified", margin_t=40 if rows["area"].nunique() == 1 else 62)
 
 
-def _shade(panel: charts.Panel, ramp: pd.DataFrame, name: str, colour: str, *, above: bool) -> None:
-    """Its size goes above the panel, or at the foot of one whose title is there."""
+def _shade(panel: charts.Panel, ramp: pd.DataFrame, name: str, colour: str) -> None:
     x, y = ramp["clock"], ramp["net_load_mw"]
     fill = {"fill": "tozeroy", "fillcolor": charts.translucent(colour, 0.25)}
     panel.add(go.Scatter(x=x, y=y, name=name, mode="none", hoverinfo="skip", **fill))
     panel.figure.add_annotation(
         text=f"<b>{y.iloc[-1] - y.iloc[0]:+,.0f} MW</b><br>from {x.iloc[0]:%H:%M}",
         x=x.iloc[0] + (x.iloc[-1] - x.iloc[0]) / 2,
-        y=1 if above else 0.12,
+        y=1,
         yanchor="bottom",
         xref=f"x{panel.suffix}",
         yref=f"y{panel.suffix} domain",

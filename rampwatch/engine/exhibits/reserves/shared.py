@@ -45,9 +45,10 @@ def per_area(rows: Callable[[View, ZoneHistory], Iterable[pd.DataFrame]], *colum
             if not past.during(view.months).any():
                 view.note(f"{area_name(area)} has no data in these months.")
                 continue
-            parts += [part.assign(area=area) for part in rows(view, past) if len(part)]
+            own = [part.assign(area=area) for part in rows(view, past) if len(part)]
+            parts += own
             # After the exhibit's own notes, so that the reason for an empty chart comes first.
-            for note in (*past.notes, *one_sided(view, past)):
+            for note in (*past.notes, *(one_sided(view, past) if own else ())):
                 view.note(note)
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(columns))
 

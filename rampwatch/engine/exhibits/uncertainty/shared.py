@@ -102,7 +102,7 @@ def note_counts(view: View, counts: pd.DataFrame, caveats: dict[str, str]) -> No
 
 def mw(value: float) -> str:
     """For a headline. A small area's requirements differ by less than a megawatt."""
-    return f"{value:,.{int(value < 100)}f} MW"
+    return f"{round(value, 1):g} MW" if value < 100 else f"{value:,.0f} MW"
 
 
 def reported_components(view: View, area: str) -> list[str]:
