@@ -10,15 +10,17 @@ from rampwatch.pages.widgets.drill import show_intervals, show_linked
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
 
-_HEADINGS = {
-    "market": "Market",
-    "base_import_mw": "Base import (MW)",
-    "previous_import_mw": "Previous import (MW)",
-    "limit_mw": "Limit (MW)",
-    "limit_source": "Set by",
-    "transfer_mw": "Transfer (MW)",
-    "outcome": "Outcome",
-}
+
+def _headings(side: str) -> dict[str, str]:
+    return {
+        "market": "Market",
+        "base_import_mw": "Base import (MW)",
+        "previous_import_mw": "Previous import (MW)",
+        "limit_mw": f"{side.capitalize()} limit (MW)",
+        "limit_source": "Set by",
+        "transfer_mw": f"Net {side} (MW)",
+        "outcome": "Outcome",
+    }
 
 
 def draw(view: View) -> None:
@@ -29,7 +31,7 @@ def draw(view: View) -> None:
     headline(binding.BINDING, view)
     tab = tabs("At the limit", "Source", "Size", "Transfers", "Intervals")
     if tab == "Intervals":
-        show_intervals(ledger.LEDGER, view, _HEADINGS, ledger.WORDS)
+        show_intervals(ledger.LEDGER, view, _headings(view[shared.SIDE]), ledger.WORDS)
         return
     charts = {
         "At the limit": [binding.BINDING],

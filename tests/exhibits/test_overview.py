@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import rampwatch
+from rampwatch.api import ask
 from rampwatch.engine.results import memo
 from tests.small_market import clean_market, during, save
 
@@ -60,6 +61,13 @@ def test_figures_compare_with_earlier_periods(faulty):
     assert [up["value"], up["period_before"]] == pytest.approx([100 * 288 / (3 * 2880), 100 * 12 / (3 * 2976)])
     assert up["change_from_period_before"] == pytest.approx(up["value"] - up["period_before"])
     assert np.isnan(up["year_before"])
+
+
+def test_a_comparison_with_a_shorter_record_is_marked(faulty):
+    # The tests start in April, half-way through the period before.
+    found = ask("overview-figures", (), "2025-05", "2025-06", None, faulty, False)
+    assert "compare with care" in found.figure().layout.title.subtitle.text.replace("<br>", " ")
+    assert found.metrics()[0].detail.splitlines()[0].endswith("(not like for like)")
 
 
 def test_what_could_not_be_checked_is_said(workspace):

@@ -1,6 +1,6 @@
 """Axes and panels that several topics draw alike."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
-from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.months import first_day, month_label, month_range, shift
 from rampwatch.engine.results.view import View
 
 
@@ -50,6 +50,19 @@ def filled(bar: go.Bar, colour: str, labels: Sequence[str]) -> go.Bar:
 def count_axis(largest: float) -> dict[str, Any]:
     """From zero, with room for a label and no tick between two whole numbers."""
     return {"range": [0, 1.1 * max(largest, 1)], "dtick": 1 if largest < 10 else None}
+
+
+def month_axis(months: Iterable[str], most_ticks: int) -> dict[str, Any]:
+    """A place for every month from the first to the last, with as many level labels as fit."""
+    ordered = sorted(months)
+    labels = [month_label(month) for month in month_range(ordered[0], ordered[-1])]
+    return {
+        "type": "category",
+        "categoryarray": labels,
+        "range": [-0.5, len(labels) - 0.5],
+        "dtick": -(-len(labels) // most_ticks),
+        "tickangle": 0,
+    }
 
 
 def date_axis(months: Sequence[str]) -> dict[str, Any]:

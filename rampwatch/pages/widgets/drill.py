@@ -92,7 +92,9 @@ def list_intervals(
         for area, part in rows.groupby("area")["interval_start"]
     ]
     listed.insert(0, "Interval start", pd.concat(starts))
-    listed.insert(0, "Area", rows["area"].map(area_name))
+    # The chart above names a lone area, and a laptop needs the width.
+    if rows["area"].nunique() > 1:
+        listed.insert(0, "Area", rows["area"].map(area_name))
     formats = {
         name: st.column_config.NumberColumn(format="%,.2f" if "$" in name else "%,.1f")
         for name in listed.select_dtypes("float")

@@ -9,7 +9,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
-from rampwatch.engine.exhibits.layouts import date_axis
+from rampwatch.engine.exhibits.layouts import date_axis, month_axis
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.pass_group import FIRST_MONTH, IMPACTS
 from rampwatch.engine.methods.sufficiency import DIRECTIONS
@@ -139,7 +139,7 @@ def _impact_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         [f"{DIRECTION.choices[way].capitalize()} requirement" for way in DIRECTIONS],
         x="",
         y="% of all 15-minute intervals",
-        xaxis={"type": "category"},
+        xaxis=month_axis(rows["month"], most_ticks=6),
         yaxis={"range": [0, 1.08 * top or 1]},
     )
     for panel, way in zip(panels, DIRECTIONS, strict=True):

@@ -9,17 +9,19 @@ from rampwatch.engine.exhibits.assistance import shared
 from rampwatch.engine.exhibits.assistance.summary import totals_by
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import date_axis
+from rampwatch.engine.exhibits.layouts import date_axis, month_axis
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.months import month_label, month_range
 from rampwatch.engine.results.assistance import NEEDS, SETTINGS
 from rampwatch.engine.results.view import View
 
+_MOST_LEVEL_TOTALS = 10
+
 
 def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     months = month_range(min(view.months), max(view.months))
-    axis = {"type": "category", "categoryarray": list(map(month_label, months)), "range": [-0.5, len(months) - 0.5]}
-    figure = charts.new(y="Cost ($)", barmode="stack", xaxis=axis, showlegend=True, yaxis_rangemode="tozero")
+    axis = month_axis(months, most_ticks=12)
+    figure = charts.new(y="Cost ($)", barmode="stack", xaxis=axis, showlegend=True)
     charged = rows[rows["cost_usd"].notna()]
     for area in by_name(charged["area"]):
         here = charged[charged["area"] == area]
@@ -33,12 +35,16 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         )
     by_month = rows.groupby("month")[["cost_usd", "failed_intervals", "unknown_rtd_intervals"]].sum(min_count=1)
     charts.remark(figure, shared.ESTIMATED)
-    return figure.add_scatter(
+    upright = len(months) > _MOST_LEVEL_TOTALS
+    figure.update_yaxes(range=[0, (1.3 if upright else 1.1) * max(by_month["cost_usd"].fillna(0).max(), 1)])
+    # Bars of no height carry the totals, as only a bar's text can be turned.
+    return figure.add_bar(
         x=list(map(month_label, months)),
-        y=by_month["cost_usd"].reindex(months).fillna(0),
+        y=[0] * len(months),
         text=[_total(by_month.loc[month]) if month in by_month.index else "no opt-in" for month in months],
-        mode="text",
-        textposition="top center",
+        textposition="outside",
+        textangle=-90 if upright else 0,
+        constraintext="none",
         cliponaxis=False,
         hoverinfo="skip",
         showlegend=False,

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
-from rampwatch.engine.exhibits.layouts import count_axis, say_left_out
+from rampwatch.engine.exhibits.layouts import count_axis, month_axis, say_left_out
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
@@ -51,7 +51,8 @@ def _monthly(view: View) -> pd.DataFrame:
 
 
 def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    axes = {"xaxis": {"type": "category"}, "yaxis": count_axis(rows["would_fail_intervals"].fillna(0).max())}
+    months = month_axis(rows["month"], most_ticks=12 if rows["area"].nunique() == 1 else 6)
+    axes = {"xaxis": months, "yaxis": count_axis(rows["would_fail_intervals"].fillna(0).max())}
     figure, panels = charts.area_panels(rows, x="", y="15-minute intervals", columns=2, **axes)
     for panel, area in panels:
         for test, here in area.groupby("test"):

@@ -17,6 +17,7 @@ from rampwatch.engine.months import period_label, shift
 from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 
+_MATCHED = "only the months with results in both years are compared."
 _COUNTS = ["area", "month", "test", "direction", "failed_intervals", "tested_intervals"]
 
 
@@ -38,7 +39,7 @@ def _query(view: View) -> pd.DataFrame:
     if areas := set(paired["area"][~comparable]):
         view.note(f"{areas_label(areas)}: no results for {period_label(_year_earlier(view))} to compare with.")
     if areas := set(paired["area"][comparable & ~paired["is_matched"]]):
-        view.note(f"{areas_label(areas)}: only the months with results in both years are compared.")
+        view.note(f"{areas_label(areas)}: {_MATCHED}")
     if len(unknown_then):
         view.note(f"{areas_label(unknown_then['area'])}: some results of a year earlier are unknown, and left out.")
     note_caveats(view)
@@ -73,6 +74,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         _draw(panel, rows[rows["test"] == test], view, decimals)
         if panel.suffix:
             figure.layout[f"yaxis{panel.suffix}"].showticklabels = False
+    for note in view.notes:
+        if note.endswith(_MATCHED):
+            charts.remark(figure, note)
     if "report" in rows:
         charts.remark(figure, "The report rounds each figure separately, so a change can differ from its two ends.")
     which = "" if len(tests) > 1 else f" {tests[0]} test"

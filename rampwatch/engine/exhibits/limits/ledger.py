@@ -79,7 +79,7 @@ def _draw_intervals(panel: charts.Panel, rows: pd.DataFrame, most_ticks: int) ->
     for row, place in spells.items():
         if not ticks or place - spells[ticks[-1]] >= places.max() / most_ticks:
             ticks.append(row)
-    labels = local[ticks].dt.strftime("%d %b<br>%H:%M")
+    labels = local[ticks].dt.strftime("%d %b<br>%H:%M" if local.dt.year.nunique() == 1 else "%d %b<br>%Y")
     panel.figure.layout[f"xaxis{panel.suffix}"].update(tickvals=spells[ticks], ticktext=labels, tickangle=0)
 
 

@@ -53,6 +53,10 @@ def _measure(view: View) -> dict[str, tuple[float, object]]:
     return found
 
 
+def _unlike(period: View) -> str:
+    return f"{period_label(period.months)} has data for other areas or months, so compare with care."
+
+
 def _query(view: View) -> pd.DataFrame:
     now = _measure(view)
     rows = pd.DataFrame([(name, now[name][0]) for name in MEASURES if name in now], columns=["measure", "value"])
@@ -61,7 +65,7 @@ def _query(view: View) -> pd.DataFrame:
         rows[column] = [then[name][0] if name in then else math.nan for name in rows["measure"]]
         rows[f"change_from_{column}"] = rows["value"] - rows[column]
         if any(then[name][1] != now[name][1] for name in now.keys() & then.keys()):
-            view.note(f"{period_label(period.months)} has data for other areas or months, so compare with care.")
+            view.note(_unlike(period))
     return rows.assign(position=rows["measure"].map(list(MEASURES).index) + 1)
 
 
@@ -83,16 +87,23 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     columns = {name: (heading, "{}") for name, heading in ({"label": "Measure"} | headings).items()}
     figure = table_figure(text, columns, figures=list(headings))
-    return charts.remark(figure, "Failures are a share of 15-minute intervals. Changes are taken before rounding.")
+    charts.remark(figure, "Failures are a share of 15-minute intervals. Changes are taken before rounding.")
+    for note in dict.fromkeys(map(_unlike, measures.earlier_periods(view))):
+        if note in view.notes:
+            charts.remark(figure, note)
+    return figure
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    before, year_before = (
+        " (not like for like)" if _unlike(period) in view.notes else "" for period in measures.earlier_periods(view)
+    )
     return [
         Metric(
             MEASURES[row["measure"]].label,
             styled(row, "value"),
-            f"On the period before: {styled(row, 'change_from_period_before')}\n"
-            f"On a year before: {styled(row, 'change_from_year_before')}",
+            f"On the period before: {styled(row, 'change_from_period_before')}{before}\n"
+            f"On a year before: {styled(row, 'change_from_year_before')}{year_before}",
         )
         for row in rows.to_dict("records")
     ]

@@ -10,10 +10,10 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.failures.frequency import FREQUENCY, with_zeros
-from rampwatch.engine.exhibits.layouts import say_own_scales
+from rampwatch.engine.exhibits.layouts import month_axis, say_own_scales
 from rampwatch.engine.exhibits.terms import DIRECTION_NAMES, TEST_COLOURS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
-from rampwatch.engine.months import month_label, month_range, period_label
+from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.view import View
 
 _PATTERNS = {"up": "", "down": "/"}
@@ -31,12 +31,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     known = rows[rows["test"].isin(LIMITING_TESTS)].dropna(subset="failed_pct")
     if known.empty:
         raise NoDataError("No share of failed intervals is known for these areas and months.")
-    months = [month_label(month) for month in month_range(known["month"].min(), known["month"].max())]
-    most_ticks = 12 if known["area"].nunique() == 1 else 3
-    axis = {"type": "category", "categoryarray": months, "range": [-0.5, len(months) - 0.5], "tickangle": 0}
-    axis["dtick"] = -(-len(months) // most_ticks)
+    axis = month_axis(known["month"], most_ticks=12 if known["area"].nunique() == 1 else 3)
     # The labels tell a month without failures from one without results.
-    labelled = known["area"].nunique() == 1 and len(months) <= 6
+    labelled = known["area"].nunique() == 1 and len(axis["categoryarray"]) <= 6
     digits = 1 if "report" in rows else 2
     figure, panels = charts.area_panels(known, x="", y="% of 15-minute intervals", xaxis=axis)
     for panel, part in panels:

@@ -17,7 +17,7 @@ from rampwatch.engine.store.tables.net_load import FORECASTS
 
 _SCORES = ("coverage_pct", "mean_up_mw", "mean_down_mw")
 _COVERAGE = shared.Measure(
-    "coverage_pct", "Realised 5-minute errors within the requirement (%)", "Change by month (points)", 1, "observations"
+    "coverage_pct", "Errors within the requirement (%)", "Change by month (points)", 1, "observations"
 )
 
 
@@ -61,7 +61,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         figure.add_vline(target, line=line, name=f"{target:g}% target", showlegend=True)
     if supplying := shared.supplied_by_market(view):
         charts.remark(figure, f"{areas_label(supplying)}: the actual requirement is the market's own, where supplied.")
-    return shared.titled(figure, "coverage of net load error")
+    return shared.titled(figure, "coverage of 5-minute net load error")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:

@@ -155,6 +155,8 @@ def _extra_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     chosen, subject = _chosen(rows, view)
     what = {"flexibility": "ramping capability", "capacity": "bid range", EITHER: "ramping capability and bid range"}
     figure = shared.paired(chosen, view, shared.Measure("extra_mw", f"Extra {what[view[TEST]]} (MW)", "", digits=1))
+    if scenario.changed(view):
+        charts.remark(figure, "The share is of each case's own failures, so fewer failures can need more MW.")
     return shared.titled(figure, f"MW to avoid {view[AVOID]:g}% of {subject}")
 
 

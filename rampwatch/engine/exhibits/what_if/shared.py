@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import areas_label, by_name
 from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.layouts import month_axis
 from rampwatch.engine.months import month_label, month_range
 from rampwatch.engine.results.conformance import areas_with_pumps
 from rampwatch.engine.results.view import View
@@ -197,8 +198,7 @@ def by_area_and_month(rows: pd.DataFrame, view: View, measure: Measure) -> go.Fi
         xaxis2={
             "domain": [split, 1],
             "anchor": "y2",
-            "type": "category",
-            "range": [-0.5, len(months) - 0.5],
+            **month_axis(months, most_ticks=_MOST_LABELLED_MONTHS if labelled else 6),
             "showgrid": False,
             "ticks": "",
             "title": {"text": measure.change},
