@@ -21,7 +21,8 @@ from rampwatch.pages.widgets.controls import tabs, with_settings
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
 
-_SIZES = {"requirement_mw": "Requirement (MW)", "capability_mw": "Capability (MW)"}
+# A reported failure can have capability to spare in our own figures.
+_SIZES = {"requirement_mw": "Our requirement (MW)", "capability_mw": "Our capability (MW)"}
 _FAILED_HEADINGS = {"hour_ending": "Hour ending", **_SIZES, "shortfall_mw": "Shortfall (MW)", "basis": "Result"}
 _DISAGREEMENT_HEADINGS = {
     "run": "Run",

@@ -75,8 +75,8 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
         found = compute(exhibit, view)
         figure = found.figure()
     except RampwatchError as error:
-        # The exhibit's name serves the command line. Here its title stands in front.
-        message = str(error).replace(f"for {exhibit.name}.", "for this chart.")
+        # The title stands in front, so the message need not repeat it.
+        message = str(error).replace(f"for “{exhibit.title}”", "for this chart")
         (st.info if isinstance(error, NoDataError) else st.error)(f"**{exhibit.title}.** {plain(message)}")
         return []
     if st.context.theme.type == "dark":
