@@ -315,3 +315,13 @@ def test_contributions_are_each_hours_mean_parts(example):
     assert list(found["hour_ending"]) == [1, 2]
     parts = found[["requirement_mw", "from_net_load_mw", "from_offshore_wind_mw", "from_solar_mw"]]
     np.testing.assert_allclose(parts, [[(load + wind) / 2, load / 2, wind / 2, 0]] * 2, atol=0.01)
+
+
+def test_years_far_from_the_view_still_decide_what_is_a_gap(workspace):
+    """Wind that reported in 2018 alone is missing in 2024, though 2018 is not read for those months."""
+    in_2015, in_2018, in_2030 = (NOW + pd.DateOffset(years=years) for years in (-9, -6, 6))
+    load = [rows("WEST", "net_load", 9000, 9100, times) for times in (in_2015, in_2018, NOW, in_2030)]
+    store(workspace, pd.concat([*load, rows("WEST", "land_wind", 500, 400, in_2018)]))
+    found = rampwatch.table("error-events", workspace=workspace, start="2024-01", end="2024-01")
+    assert found.empty
+    assert ": 744 hours lack" in notes(found) and "no data before Jan 2018" in notes(found)

@@ -1,4 +1,4 @@
-"""An area's zonal forecasts and actuals, added up by reserve region for its whole history."""
+"""An area's zonal forecasts and actuals, added up by reserve region."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -79,17 +79,24 @@ def series_name(horizon: int, component: int) -> str:
 
 
 def history(view: View, area: str) -> ZoneHistory:
-    """All months, whatever the view's: requirements look back a year, and events run across months."""
-    return _history(area, tuple(view.data.files(ZONE_FORECASTS, [area]).paths))
+    """The view's calendar years and one on either side: requirements look back a year, and events cross New Year.
+
+    The first and last stored months join them, so that a gap is told from the end of the record.
+    """
+    stored = view.data.months(ZONE_FORECASTS, [area])
+    first, last = int(view.months[0][:4]) - 1, int(view.months[-1][:4]) + 1
+    months = [month for month in stored if first <= int(month[:4]) <= last or month in (stored[0], stored[-1])]
+    return _history(area, *(tuple(view.data.files(ZONE_FORECASTS, [area], some).paths) for some in (months, stored)))
 
 
 @lru_cache(maxsize=4)
-def _history(area: str, paths: tuple[Path, ...]) -> ZoneHistory:
+def _history(area: str, paths: tuple[Path, ...], all_paths: tuple[Path, ...]) -> ZoneHistory:
     """A stored file is named by its checksum, so the paths stand for the data."""
-    times, pairs, values = _by_zone(area, Files(paths, ZONE_FORECASTS.stored_types))
+    pairs = _pairs(area, Files(all_paths, ZONE_FORECASTS.stored_types))
+    times, values = _by_zone(area, Files(paths, ZONE_FORECASTS.stored_types), pairs)
     days, hour_ending = trade_day_and_hour(times, market_zone(area))
     months = days.astype("datetime64[M]")
-    pairs["first_month"] = _zero_before_entry(values, pairs["component"].to_numpy(), months)
+    _zero_before_entry(values, pairs, months)
     regions = _regions(area, set(pairs["zone"]))
     totals = np.stack([_total(values, pairs, members) for members in regions.values()])
     forecast_mw, actual_mw = totals[:, 0], totals[:, 1]
@@ -107,8 +114,26 @@ def _history(area: str, paths: tuple[Path, ...]) -> ZoneHistory:
     )
 
 
-def _by_zone(area: str, files: Files) -> tuple[pd.DatetimeIndex, pd.DataFrame, Floats]:
-    """The hours, the pairs of zone and component, and [pair, forecast or actual, horizon, hour]."""
+def _pairs(area: str, files: Files) -> pd.DataFrame:
+    """Each zone and component of the whole record, with the month of its first value, else the record's first."""
+    rows = duck.query(
+        """
+        SELECT zone, list_position($components, component) - 1 AS component, first_month, min(listed) OVER () AS start
+        FROM (
+            SELECT zone, component, min(month) AS listed,
+                min(month) FILTER (coalesce(forecast_mw, actual_mw) IS NOT NULL) AS first_month
+            FROM files GROUP BY ALL
+        )
+        """,
+        files=files,
+        components=list(COMPONENTS),
+    )
+    spelled = rows.assign(zone=[_zone(area, text) for text in rows["zone"]]).astype({"first_month": "str"})
+    return spelled.groupby(["zone", "component"])["first_month"].min().fillna(rows["start"].iloc[0]).reset_index()
+
+
+def _by_zone(area: str, files: Files, pairs: pd.DataFrame) -> tuple[pd.DatetimeIndex, Floats]:
+    """The hours, and [pair, forecast or actual, horizon, hour]."""
     rows = duck.query_arrow(
         """
         SELECT zone, list_position($components, component) - 1 AS component,
@@ -121,11 +146,14 @@ def _by_zone(area: str, files: Files) -> tuple[pd.DatetimeIndex, pd.DataFrame, F
         horizons=list(HORIZONS),
     )
     spellings = rows["zone"].combine_chunks().dictionary_encode()
-    names, zone_of = np.unique([_zone(area, text) for text in spellings.dictionary.to_pylist()], return_inverse=True)
-    pair, codes = pd.factorize(zone_of[spellings.indices] * len(COMPONENTS) + rows["component"].to_numpy(), sort=True)
+    possible = pd.MultiIndex.from_product(
+        [[_zone(area, text) for text in spellings.dictionary.to_pylist()], range(len(COMPONENTS))]
+    )
+    places = pd.MultiIndex.from_frame(pairs[["zone", "component"]]).get_indexer(possible).reshape(-1, len(COMPONENTS))
+    pair = places[spellings.indices.to_numpy(), rows["component"].to_numpy()]
     hour, hours = pd.factorize(rows["hour"].to_numpy(), sort=True)
     horizon = rows["horizon"].to_numpy()
-    values = np.full((len(codes), 2, len(HORIZONS), len(hours)), np.nan)
+    values = np.full((len(pairs), 2, len(HORIZONS), len(hours)), np.nan)
     for place, name in enumerate(("forecast_mw", "actual_mw")):
         column = rows[name].to_numpy()
         known = np.isfinite(column)
@@ -134,8 +162,7 @@ def _by_zone(area: str, files: Files) -> tuple[pd.DatetimeIndex, pd.DataFrame, F
     actual = values[:, 1]
     for other in range(len(HORIZONS)):
         np.copyto(actual, actual[:, other, None].copy(), where=np.isnan(actual))
-    pairs = pd.DataFrame({"zone": names[codes // len(COMPONENTS)], "component": codes % len(COMPONENTS)})
-    return pd.DatetimeIndex((hours * 3_600_000_000).astype("datetime64[us]"), tz="UTC"), pairs, values
+    return pd.DatetimeIndex((hours * 3_600_000_000).astype("datetime64[us]"), tz="UTC"), values
 
 
 def _zone(area: str, text: str) -> str:
@@ -145,16 +172,11 @@ def _zone(area: str, text: str) -> str:
     return zones.zone_name(area, text) or text
 
 
-def _zero_before_entry(values: Floats, components: Ints, months: Days) -> list[str]:
-    """Wind or solar is new in a zone in the month of its first value. Later holes, and any in load, stay gaps.
-
-    Returns each pair's first month.
-    """
-    first_months = months[np.isfinite(values).any(axis=(1, 2)).argmax(axis=1)]
-    for series, component, first_month in zip(values, components, first_months, strict=True):
-        if component != NET_LOAD:
-            series[..., months < first_month] = 0
-    return [str(month) for month in first_months]
+def _zero_before_entry(values: Floats, pairs: pd.DataFrame, months: Days) -> None:
+    """Wind or solar is new in a zone in the month of its first value. Later holes, and any in load, stay gaps."""
+    for series, pair in zip(values, pairs.itertuples(), strict=True):
+        if pair.component != NET_LOAD:
+            series[..., months < np.datetime64(pair.first_month)] = 0
 
 
 def _regions(area: str, reporting: set[str]) -> dict[str, set[str] | None]:
