@@ -1,19 +1,19 @@
 """The Python interface. The command line is a thin layer over it."""
 
 from collections.abc import Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.exhibits.core.answer import Answer, answer
-from rampwatch.engine.exhibits.core.catalogue import PUBLISHED, all_exhibits, find_exhibit, view_for
+from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.exhibits.core.export import chart_format, save_chart
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.store.schema import find_table
-from rampwatch.engine.store.snapshot import Snapshot
-from rampwatch.engine.store.workspace import Workspace, named_path
+from rampwatch.engine.store.workspace import Workspace
+from rampwatch.request import Request
 
 
 def table(
@@ -25,9 +25,10 @@ def table(
     settings: Mapping[str, object] | None = None,
     workspace: str | Path | None = None,
     published: bool = False,
+    simulated: bool = False,
 ) -> pd.DataFrame:
     """An exhibit's rows for months `start` to `end` (YYYY-MM, inclusive). Caveats are in `.attrs["notes"]`."""
-    found = ask(exhibit, areas, start, end, settings, workspace, published)
+    found = Request(areas, start, end, settings, workspace, published, simulated).answer(exhibit)
     found.rows.attrs["notes"] = found.notes
     return found.rows
 
@@ -41,12 +42,13 @@ def chart(
     settings: Mapping[str, object] | None = None,
     workspace: str | Path | None = None,
     published: bool = False,
+    simulated: bool = False,
     output: str | Path | None = None,
 ) -> go.Figure:
     """An exhibit's chart, also saved if `output` names a png, svg, pdf or html file."""
     if output:
         chart_format(Path(output))
-    figure = ask(exhibit, areas, start, end, settings, workspace, published).figure()
+    figure = Request(areas, start, end, settings, workspace, published, simulated).answer(exhibit).figure()
     if output:
         save_chart(figure, Path(output))
     return figure
@@ -62,9 +64,10 @@ def report(
     settings: Mapping[str, object] | None = None,
     workspace: str | Path | None = None,
     published: bool = False,
+    simulated: bool = False,
 ) -> None:
     """Write the report as html or pdf, its charts as a zip, or its tables as xlsx."""
-    write_report(Path(output), _listed(sections), _listed(areas), start, end, settings, workspace, published)
+    Request(areas, start, end, settings, workspace, published, simulated).write_report(Path(output), sections)
 
 
 def import_files(
@@ -88,6 +91,10 @@ def import_files(
     from rampwatch.engine.sources.importer import import_paths
     from rampwatch.engine.sources.reader import Options
 
+    for odd in (path for path in paths if not isinstance(path, str | PathLike)):
+        raise RampwatchError(
+            f"import_files takes paths, not a {type(odd).__name__}. Unpack a list with *, and save a frame as a file."
+        )
     options = Options(
         table=find_table(table) if table else None,
         area=area,
@@ -105,9 +112,9 @@ def import_files(
     return summary
 
 
-def list_exhibits(*, workspace: str | Path | None = None) -> pd.DataFrame:
+def list_exhibits(*, workspace: str | Path | None = None, simulated: bool = False) -> pd.DataFrame:
     """Each exhibit with its settings, the tables that it lacks, and whether a report printed its figures."""
-    data = open_data(workspace)
+    data = Request(workspace=workspace, simulated=simulated).data()
     return pd.DataFrame(
         {
             "exhibit": exhibit.name,
@@ -119,59 +126,3 @@ def list_exhibits(*, workspace: str | Path | None = None) -> pd.DataFrame:
         }
         for exhibit in all_exhibits().values()
     )
-
-
-def open_data(workspace: str | Path | None, published: bool = False) -> Snapshot:
-    """As on the dashboard, an empty default workspace gives way to a simulated market that has been built."""
-    if published:
-        return PUBLISHED
-    data = Workspace(workspace).snapshot()
-    if data.tables or named_path(workspace):
-        return data
-    from rampwatch.engine.demo.builder import simulated_workspace
-
-    simulated = simulated_workspace().snapshot()
-    return simulated if simulated.tables else data
-
-
-def ask(
-    name: str,
-    areas: str | Sequence[str],
-    start: str | None,
-    end: str | None,
-    settings: Mapping[str, object] | None,
-    workspace: str | Path | None,
-    published: bool,
-    progress: Progress = silent,
-) -> Answer:
-    exhibit = find_exhibit(name)
-    return answer(
-        exhibit, view_for([exhibit], open_data(workspace, published), _listed(areas), start, end, settings, progress)
-    )
-
-
-def write_report(
-    output: Path,
-    sections: Sequence[str],
-    areas: Sequence[str],
-    start: str | None,
-    end: str | None,
-    settings: Mapping[str, object] | None,
-    workspace: str | Path | None,
-    published: bool,
-    progress: Progress = silent,
-) -> None:
-    from rampwatch.engine.report.document import compose
-    from rampwatch.engine.report.formats import format_of
-    from rampwatch.engine.report.outline import SUMMARY_EXHIBITS, choose_sections
-
-    kind, data = format_of(output), open_data(workspace, published)
-    if not output.parent.is_dir():
-        raise RampwatchError(f"Cannot write {output}: there is no folder {output.parent}.")
-    chosen = choose_sections(sections, data)
-    exhibits = [*SUMMARY_EXHIBITS, *(exhibit for section in chosen for exhibit in section.exhibits)]
-    output.write_bytes(kind.write(compose(view_for(exhibits, data, areas, start, end, settings, progress), chosen)))
-
-
-def _listed(names: str | Sequence[str]) -> Sequence[str]:
-    return [names] if isinstance(names, str) else names

@@ -1,7 +1,9 @@
 import io
 import os
+import socket
 import subprocess
 import sys
+from datetime import date
 
 import pandas as pd
 import pytest
@@ -50,6 +52,8 @@ def test_months_without_data_give_the_header_and_a_reason(capsys, filled):
         ("table uncertainty-market-difference", "needs the table rse_inputs"),
         ("chart uncertainty-bands --output bands.bmp", ".png, .svg, .pdf or .html"),
         ("chart uncertainty-bands --output no/such/folder.html", "No such file"),
+        ("table uncertainty-bands --published --simulated", "not both"),
+        ("table uncertainty-bands --workspace no-such-folder", "There is no workspace at"),
         ("import no-such-file.csv", "no-such-file.csv"),
     ],
 )
@@ -57,6 +61,38 @@ def test_a_mistake_gets_one_message(capsys, filled, arguments, said):
     code, out, err = command(capsys, *arguments.split())
     assert (code, out) == (1, "")
     assert said in err and "Traceback" not in err
+
+
+@pytest.mark.parametrize(
+    "call, said",
+    [
+        (lambda: rampwatch.table("uncertainty-bands", start=date(2025, 1, 1)), "YYYY-MM"),
+        (lambda: rampwatch.table("uncertainty-bands", start=202501), "YYYY-MM"),
+        (lambda: rampwatch.table("uncertainty-bands", settings="rules=histogram"), "as a dict"),
+        (lambda: rampwatch.import_files(["a.csv"]), "not a list"),
+        (lambda: rampwatch.import_files(pd.DataFrame()), "not a DataFrame"),
+    ],
+)
+def test_a_mistake_in_python_is_one_of_our_errors(filled, call, said):
+    with pytest.raises(rampwatch.RampwatchError, match=said):
+        call()
+
+
+def test_areas_may_have_commas_between_them():
+    rows = rampwatch.table("dmm-2025-table-5-1", areas="PNM, Idaho Power", published=True)
+    assert list(rows["area"]) == ["IPCO", "PNM"]
+
+
+def test_the_simulated_market_stays_in_reach_after_an_import(capsys, filled):
+    code, out, err = command(capsys, "table", "conformance-summary", "--simulated", "--from", "2025-06")
+    assert code == 0 and "Simulated data" in err
+    assert set(pd.read_csv(io.StringIO(out))["source"]) == {"simulated"}
+
+
+def test_a_port_in_use_is_named(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as held:
+        code, _, err = command(capsys, "serve", "--port", held.getsockname()[1])
+    assert code == 1 and "it is in use" in err
 
 
 def test_list_says_whose_data_is_there(capsys, filled):

@@ -66,7 +66,7 @@ def test_imports(capsys, workspace, words):
             path = Path(name, "rows.csv") if name.endswith("/") else Path(name)
             path.parent.mkdir(exist_ok=True)
             rows.to_csv(path, index=False)
-    assert "1 rows added" in command(capsys, *words, "--workspace", workspace)[1]
+    assert "1 row added" in command(capsys, *words, "--workspace", workspace)[1]
 
 
 @commands("fetch")

@@ -24,6 +24,11 @@ Settings = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE"
 Published = Annotated[bool, typer.Option("--published", help="The reports' own figures instead of a workspace.")]
 
 
+Simulated = Annotated[
+    bool, typer.Option("--simulated", help="The simulated market instead of a workspace; built if it is not there.")
+]
+
+
 def parse_settings(pairs: Iterable[str] | None) -> dict[str, str]:
     settings = {}
     for pair in pairs or ():

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from rampwatch.cli.common import WorkspaceOption, app, progress_bar, warn
+from rampwatch.cli.common import Simulated, WorkspaceOption, app, progress_bar, warn
 from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.words import counted
 
 
 @app.command("import")
@@ -74,9 +75,11 @@ def demo(workspace: WorkspaceOption = None) -> None:
 
 
 @app.command("clear-cache")
-def clear_cache(workspace: WorkspaceOption = None) -> None:
+def clear_cache(simulated: Simulated = False, workspace: WorkspaceOption = None) -> None:
     """Drop computed results. Imported data stays."""
-    from rampwatch.api import open_data
     from rampwatch.engine.store import cache
+    from rampwatch.request import Request
 
-    print(f"Dropped {cache.clear(open_data(workspace).root):,} cached results.")
+    asked = Request(workspace=workspace, simulated=simulated)
+    warn(*asked.remarks())
+    print(f"Dropped {counted(cache.clear(asked.data().root), 'cached result')}.")

@@ -11,6 +11,7 @@ from rampwatch.cli.common import (
     End,
     Published,
     Settings,
+    Simulated,
     Start,
     WorkspaceOption,
     app,
@@ -25,11 +26,13 @@ Name = Annotated[str, typer.Argument(metavar="EXHIBIT", help="An exhibit from `r
 @app.command("list")
 def list_(
     name: Annotated[str | None, typer.Argument(metavar="[EXHIBIT]", help="Describe this one in full.")] = None,
+    simulated: Simulated = False,
     workspace: WorkspaceOption = None,
 ) -> None:
     """List the exhibits, their settings, and whether their data is there."""
     from rampwatch.api import list_exhibits
     from rampwatch.engine.exhibits.core.catalogue import find_exhibit
+    from rampwatch.request import Request
 
     if name:
         exhibit = find_exhibit(name)
@@ -38,7 +41,8 @@ def list_(
             choices = f" One of: {', '.join(setting.choices)}." if setting.choices else ""
             print(f"\n--set {setting.name}={setting.default}\n    {setting.help}{choices}")
         return
-    for row in list_exhibits(workspace=workspace).itertuples():
+    warn(*Request(workspace=workspace, simulated=simulated).remarks())
+    for row in list_exhibits(workspace=workspace, simulated=simulated).itertuples():
         states = ["ready"] * row.ready + [f"needs {row.missing}"] * bool(row.missing) + ["--published"] * row.published
         print(f"{row.exhibit:<36} {row.title} [{'; '.join(states)}]")
         if row.settings:
@@ -53,14 +57,18 @@ def table(
     end: End = None,
     settings: Settings = None,
     published: Published = False,
+    simulated: Simulated = False,
     workspace: WorkspaceOption = None,
 ) -> None:
     """Print an exhibit as CSV."""
-    from rampwatch.api import ask
     from rampwatch.engine.exhibits.core.export import to_csv
+    from rampwatch.request import Request
 
     with progress_bar() as progress:
-        found = ask(name, area or (), start, end, parse_settings(settings), workspace, published, progress)
+        asked = Request(
+            area or (), start, end, parse_settings(settings), workspace, published, simulated, progress=progress
+        )
+        found = asked.answer(name)
     warn(*found.notes)
     if found.view.data.source == "simulated":
         warn(found.source())
@@ -76,14 +84,18 @@ def chart(
     end: End = None,
     settings: Settings = None,
     published: Published = False,
+    simulated: Simulated = False,
     workspace: WorkspaceOption = None,
 ) -> None:
     """Save an exhibit's chart."""
-    from rampwatch.api import ask
     from rampwatch.engine.exhibits.core.export import chart_format, save_chart
+    from rampwatch.request import Request
 
     chart_format(output)
     with progress_bar() as progress:
-        found = ask(name, area or (), start, end, parse_settings(settings), workspace, published, progress)
+        asked = Request(
+            area or (), start, end, parse_settings(settings), workspace, published, simulated, progress=progress
+        )
+        found = asked.answer(name)
     save_chart(found.figure(), output)
     warn(*found.notes, f"Wrote {output}")

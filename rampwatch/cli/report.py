@@ -5,8 +5,19 @@ from typing import Annotated
 
 import typer
 
-from rampwatch.cli import common
-from rampwatch.cli.common import Areas, End, Published, Settings, Start, WorkspaceOption
+from rampwatch.cli.common import (
+    Areas,
+    End,
+    Published,
+    Settings,
+    Simulated,
+    Start,
+    WorkspaceOption,
+    app,
+    parse_settings,
+    progress_bar,
+    warn,
+)
 
 Output = Annotated[
     Path, typer.Option("--output", "-o", help="A .html or .pdf report, a .zip of its charts or an .xlsx of its tables.")
@@ -17,7 +28,7 @@ Sections = Annotated[
 ]
 
 
-@common.app.command()
+@app.command()
 def report(
     output: Output,
     section: Sections = None,
@@ -26,12 +37,15 @@ def report(
     end: End = None,
     settings: Settings = None,
     published: Published = False,
+    simulated: Simulated = False,
     workspace: WorkspaceOption = None,
 ) -> None:
     """Write a report in the order of DMM's quarterly one."""
-    from rampwatch.api import write_report
+    from rampwatch.request import Request
 
-    chosen = common.parse_settings(settings)
-    with common.progress_bar() as progress:
-        write_report(output, section or (), area or (), start, end, chosen, workspace, published, progress)
-    common.warn(f"Wrote {output}")
+    with progress_bar() as progress:
+        asked = Request(
+            area or (), start, end, parse_settings(settings), workspace, published, simulated, progress=progress
+        )
+        asked.write_report(output, section or ())
+    warn(*asked.remarks(), f"Wrote {output}")

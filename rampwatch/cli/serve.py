@@ -1,6 +1,8 @@
 """Starts the dashboard."""
 
+import errno
 import os
+import socket
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +11,7 @@ import typer
 
 from rampwatch.cli.common import WorkspaceOption, app, warn
 from rampwatch.engine import access
+from rampwatch.engine.errors import RampwatchError
 
 Port = Annotated[int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free port.")]
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
@@ -60,6 +63,8 @@ def serve(
     if workspace:
         os.environ["RAMPWATCH_WORKSPACE"] = str(workspace)
     _choose_access(read_only)
+    if port:
+        _require_free(host, port)
     if locked := access.is_read_only(host):
         _choose_access(True)  # From here on the workspace itself refuses changes.
         warn("The dashboard is read-only. `rampwatch import` and `rampwatch fetch` still work beside it.")
@@ -91,3 +96,11 @@ def serve(
 def _choose_access(read_only: bool | None) -> None:
     if read_only is not None:
         os.environ[access.READ_ONLY] = str(int(read_only))
+
+
+def _require_free(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        cause = "it is in use" if error.errno == errno.EADDRINUSE else error.strerror
+        raise RampwatchError(f"Cannot listen on {host}, port {port}: {cause}. Choose another with --port.") from None

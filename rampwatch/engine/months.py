@@ -11,9 +11,9 @@ from rampwatch.engine.arrays import Bools, Days
 from rampwatch.engine.errors import RampwatchError
 
 
-def parse_month(text: str) -> str:
-    """Check a month that a user typed."""
-    match = re.fullmatch(r"([12][0-9]{3})-(0?[1-9]|1[0-2])", text.strip())
+def parse_month(text: object) -> str:
+    """Check a month that a user typed, or gave from Python."""
+    match = re.fullmatch(r"([12][0-9]{3})-(0?[1-9]|1[0-2])", str(text).strip())
     if not match:
         raise RampwatchError(f"{text!r} is not a month. Write it as YYYY-MM, such as 2025-04.")
     return f"{match[1]}-{int(match[2]):02d}"

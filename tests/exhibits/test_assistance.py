@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import rampwatch
-from rampwatch.api import ask
+from rampwatch.request import Request
 from tests.support import command
 from tests.transfers import QUARTER, around, at, load, notes, optin, result
 
@@ -17,7 +17,7 @@ def example(start=START, previous=120, rtd=(180, 150, 90), **more):
 
 
 def headline(workspace):
-    return [metric.value for metric in ask("aet-summary", (), None, None, None, workspace, False).metrics()]
+    return [metric.value for metric in Request(workspace=workspace).answer("aet-summary").metrics()]
 
 
 def test_worked_example(workspace):

@@ -1,11 +1,11 @@
 """Published figures cannot be recomputed or cut, and say so when a setting or filter asks for that."""
 
 import rampwatch
-from rampwatch.api import ask
+from rampwatch.request import Request
 
 
 def test_a_setting_without_effect_stays_out_of_the_label():
-    found = ask("flex-need", (), None, None, {"mssc_mw": 5000}, None, True)
+    found = Request(settings={"mssc_mw": 5000}, published=True).answer("flex-need")
     assert found.rows["reserve_mw"][0] == 1150
     assert "5000" not in found.scope()
     assert "The setting “Largest contingency (MW)” does not change published figures." in found.notes

@@ -43,7 +43,7 @@ def test_upload_map_fetch_and_undo(browser, workspace, tmp_path):
         assert f"Read as forecasts · 1 rows · {HOSTILE} · 2025-04-01 to 2025-04-01" in dashboard.text
         assert_only_text(dashboard)
         assert not workspace.exists()
-        press(dashboard, "Import these rows", then="forecasts: 1 rows added")
+        press(dashboard, "Import these rows", then="forecasts: 1 row added")
         assert contents(workspace) == {(HOSTILE, "2025-04-01 07:00"): (1234, None)}
 
         assert HOSTILE in dashboard.click("Coverage").headings[0]

@@ -84,7 +84,7 @@ def test_a_later_import_replaces_only_what_it_carries(workspace, capsys):
     read(workspace, CLEAN)
     later = f"{KEY},load_mw,solar_mw\n{A},,\n{B},250,3\nCISO,2025-04-01T07:15:00Z,fmm,300,\n"
     code, out, _ = command(capsys, "import", save(workspace, later), "--workspace", workspace)
-    assert (code, out) == (0, "forecasts: 1 rows added, 1 changed, 1 unchanged\n")
+    assert (code, out) == (0, "forecasts: 1 row added, 1 changed, 1 unchanged\n")
     assert [row[3:] for row in stored(workspace, "forecasts")] == [(100, None, 7), (250, 3, 8), (300, None, None)]
 
 
@@ -260,3 +260,12 @@ def test_real_files_of_many_kinds_import_together_with_no_option(workspace, real
         "prices",
         "zone_forecasts",
     }
+
+
+@pytest.mark.parametrize("capacities, warned", [((-50, -60, 0), True), ((50, 60, -1), False)])
+def test_magnitudes_written_with_a_sign_are_pointed_out(workspace, tmp_path, capacities, warned):
+    rows = [f"PNM,2025-04-01T0{hour}:00:00Z,fmm,-10,{mw}" for hour, mw in enumerate(capacities)]
+    path = tmp_path / "transfers.csv"
+    path.write_text("\n".join(["area,interval_start,market,net_import_mw,export_capacity_mw", *rows]))
+    notes = " ".join(rampwatch.import_files(path, workspace=workspace).attrs["notes"])
+    assert ("Most values of export_capacity_mw are negative" in notes) == warned

@@ -81,7 +81,7 @@ def test_history_and_undo_commands(workspace, capsys):
     listed = pd.read_csv(io.StringIO(command(capsys, "history", "--workspace", workspace)[1]))
     assert listed["undone"].notna().tolist() == [False, True]
     assert listed["sha256"][1] == hashlib.sha256((workspace.parent / "upload.csv").read_bytes()).hexdigest()
-    assert listed["changes"][1] == "forecasts: 1 rows added, 1 changed, 0 unchanged"
+    assert listed["changes"][1] == "forecasts: 1 row added, 1 changed, 0 unchanged"
     for argument, message in [("2", "already undone"), ("7", "no import 7"), ("0", "no import 0"), ("x", "not the")]:
         code, _, error = command(capsys, "undo", "1", argument, "--workspace", workspace)
         assert code == 1 and message in error

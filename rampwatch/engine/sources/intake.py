@@ -59,6 +59,11 @@ class Intake:
             stage.settle(self._sources)
             if unknown := stage.unknown_areas():
                 self._options.note(f"Areas that are not in our list are stored as written: {listed(unknown)}.")
+            if signed := stage.mostly_negative():
+                self._options.note(
+                    f"Most values of {listed(signed)} are negative, and are stored so. These columns hold "
+                    "magnitudes: if the minus only means downward, remove it and import again."
+                )
         if unused := [theirs for theirs in self._options.columns if squash(theirs) not in self.findings.mapped]:
             self._options.note(f"No file in one of our layouts has the mapped columns {listed(unused)}.")
         self.stages = {name: stage for name, stage in self.stages.items() if stage.partitions}

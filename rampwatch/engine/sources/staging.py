@@ -39,6 +39,7 @@ class Stage:
         self._blocks: dict[tuple[str, str], list[Block]] = defaultdict(list)
         self._faults: dict[int, tuple[int, int]] = {}
         self._withdrawn: set[int] = set()
+        self._signs = {column.name: 0.0 for column in table.values if column.is_magnitude}
 
     def add(self, rows: pa.Table, source: int, row_numbers: Ints) -> None:
         """`rows` has the table's columns in their stored types."""
@@ -83,11 +84,17 @@ class Stage:
     def unknown_areas(self) -> list[str]:
         return [area for area in self.entities() if area not in known_areas()] if self.table.by_area else []
 
+    def mostly_negative(self) -> list[str]:
+        """The columns of magnitudes that seem to have been written with a sign."""
+        return [name for name, balance in self._signs.items() if balance < 0]
+
     def _flush(self) -> None:
         held, self._held, self._held_rows = self._held, [], 0
         if not sum(map(len, held)):
             return
         rows = self._respelled(pa.concat_tables(held).combine_chunks())
+        for name in self._signs:
+            self._signs[name] += pc.sum(pc.sign(rows[name]), min_count=0).as_py()
         if self._find_faults(rows):
             rows = rows.filter(pa.array(~np.isin(rows["_source"].to_numpy(), list(self._faults))))
         stays = self._spill.has_room(rows.nbytes)

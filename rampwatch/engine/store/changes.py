@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from rampwatch.engine.words import counted
+
 
 @dataclass(frozen=True)
 class Change:
@@ -15,7 +17,7 @@ class Change:
 
     def __str__(self) -> str:
         same = self.rows - self.added - self.changed
-        return f"{self.table}: {self.added:,} rows added, {self.changed:,} changed, {same:,} unchanged"
+        return f"{self.table}: {counted(self.added, 'row')} added, {self.changed:,} changed, {same:,} unchanged"
 
 
 def by_table(changes: Iterable[Change]) -> list[Change]:

@@ -33,6 +33,8 @@ class Column:
     optional: bool = False
     """An optional column may be left out. A required one must be there, though outside the key a cell may be empty."""
     choices: tuple[str, ...] = ()
+    is_magnitude: bool = False
+    """A downward quantity that is written without its sign. An import says so if most values have one."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,10 @@ INTERVAL_START = Column("interval_start", "time", "Start of the interval")
 
 def mw(name: str, description: str, *, optional: bool = False) -> Column:
     return Column(f"{name}_mw", "number", description, optional)
+
+
+def magnitude(name: str, description: str, *, optional: bool = False) -> Column:
+    return Column(f"{name}_mw", "number", f"{description}, as a magnitude", optional, is_magnitude=True)
 
 
 def one_of(name: str, description: str, *choices: str) -> Column:

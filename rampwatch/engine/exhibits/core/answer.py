@@ -1,5 +1,6 @@
 """Runs an exhibit: its rows, what the user should know about them, and its labelled chart."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import duckdb
@@ -14,6 +15,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed, per
 from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.months import period_label
 from rampwatch.engine.results.view import View
+from rampwatch.engine.store.schema import Table
 
 
 @dataclass(frozen=True)
@@ -99,12 +101,18 @@ def _require_data(exhibit: Exhibit, view: View) -> None:
     if not exhibit.query:
         raise NoDataError(f"“{exhibit.title}” is a report's own figures: choose the published reports (--published).")
     if missing := exhibit.missing(view.data):
-        needs = " ".join(
-            f"It needs the table {' or '.join(t.name for t in tables)}. {tables[0].how_to_get}" for tables in missing
-        )
+        needs = " ".join(map(_how_to_get, missing))
         raise NoDataError(
             f"No data for “{exhibit.title}”. {needs} Add it on the Data page, or with: rampwatch import FILE"
         )
+
+
+def _how_to_get(tables: Sequence[Table]) -> str:
+    """Tables that come from different places each need their own advice."""
+    advice = list(dict.fromkeys(table.how_to_get for table in tables))
+    if len(advice) > 2:
+        return f"It needs any of the tables {', '.join(table.name for table in tables)}."
+    return " ".join([f"It needs the table {' or '.join(table.name for table in tables)}.", *advice])
 
 
 def _query(exhibit: Exhibit, view: View) -> pd.DataFrame:

@@ -42,7 +42,7 @@ def view_for(
 ) -> View:
     """Without filters, a view of all the data that these exhibits have."""
     available = sorted({area for exhibit in exhibits for area in exhibit.areas(data)})
-    codes = sorted({area_code(area) for area in areas})
+    codes = sorted({code for text in areas for code in _codes(text, available)})
     if unknown := [code for code in codes if code not in available and code not in known_areas()]:
         hint = f" The data has {', '.join(available)}." if available else ""
         raise RampwatchError(f"There is no area {unknown[0]!r}.{hint}")
@@ -51,6 +51,13 @@ def view_for(
         raise RampwatchError(f"The first month, {first}, is after the last, {last}.")
     months = sorted({m for exhibit in exhibits for m in exhibit.months(data, codes) if first <= m <= last})
     return View(data, tuple(codes or available), tuple(months), _checked(exhibits, settings or {}), progress)
+
+
+def _codes(text: str, available: Sequence[str]) -> list[str]:
+    """One area, or several with commas between."""
+    if area_code(text) in (*available, *known_areas()):
+        return [area_code(text)]
+    return [area_code(part) for part in text.split(",")]
 
 
 def _checked(exhibits: Sequence[Exhibit], settings: Mapping[str, object]) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """Transfers, assistance energy opt-ins, load conformance and emergency alerts."""
 
-from rampwatch.engine.store.schema import AREA, INTERVAL_START, MARKET_GRID, Check, Column, Table, mw, one_of
+from rampwatch.engine.store.schema import AREA, INTERVAL_START, MARKET_GRID, Check, Column, Table, magnitude, mw, one_of
 
 TRANSFERS = Table(
     "transfers",
@@ -10,7 +10,7 @@ TRANSFERS = Table(
         mw("net_import", "Net import, base transfers included"),
         mw("base_import", "Base transfer", optional=True),
         mw("import_capacity", "Unconstrained total import capacity", optional=True),
-        mw("export_capacity", "Unconstrained total export capacity, as a magnitude", optional=True),
+        magnitude("export_capacity", "Unconstrained total export capacity", optional=True),
         mw("aet_credit", "Credit against the assistance energy surcharge", optional=True),
         Column("bid_cap_usd_per_mwh", "number", "Real-time bid cap; 1,000 when absent", optional=True),
     ),

@@ -1,0 +1,77 @@
+"""What a command or a Python call asks for: which data, areas, months and settings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rampwatch.engine.errors import NoDataError, RampwatchError
+from rampwatch.engine.exhibits.core.answer import Answer, answer
+from rampwatch.engine.exhibits.core.catalogue import PUBLISHED, find_exhibit, view_for
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.progress import Progress, silent
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.snapshot import Snapshot
+from rampwatch.engine.store.workspace import Workspace, named_path
+
+
+@dataclass(frozen=True)
+class Request:
+    areas: str | Sequence[str] = ()
+    start: str | None = None
+    end: str | None = None
+    settings: Mapping[str, object] | None = None
+    workspace: str | Path | None = None
+    published: bool = False
+    simulated: bool = False
+    progress: Progress = field(default=silent, kw_only=True)
+
+    def data(self) -> Snapshot:
+        """As on the dashboard, an empty default workspace gives way to a simulated market that has been built."""
+        if self.published and self.simulated:
+            raise RampwatchError("Choose the published figures or the simulated market, not both.")
+        if self.published:
+            return PUBLISHED
+        if not self.simulated:
+            data = Workspace(self.workspace).snapshot()
+            if data.tables or named_path(self.workspace):
+                return data
+        from rampwatch.engine.demo.builder import build, simulated_workspace
+
+        if self.simulated:
+            build(simulated_workspace(), self.progress)
+        market = simulated_workspace().snapshot()
+        return market if market.tables else data
+
+    def remarks(self) -> list[str]:
+        """A mistyped folder would otherwise pass for a workspace that lacks the data."""
+        named = None if self.published or self.simulated else named_path(self.workspace)
+        return [f"There is no workspace at {named}."] if named and not named.exists() else []
+
+    def answer(self, name: str) -> Answer:
+        exhibit = find_exhibit(name)
+        try:
+            return answer(exhibit, self._view([exhibit], self.data()))
+        except NoDataError as error:
+            raise NoDataError(" ".join([*self.remarks(), str(error)])) from None
+
+    def write_report(self, output: Path, sections: str | Sequence[str]) -> None:
+        from rampwatch.engine.report.document import compose
+        from rampwatch.engine.report.formats import format_of
+        from rampwatch.engine.report.outline import SUMMARY_EXHIBITS, choose_sections
+
+        kind = format_of(output)
+        if not output.parent.is_dir():
+            raise RampwatchError(f"Cannot write {output}: there is no folder {output.parent}.")
+        data = self.data()
+        chosen = choose_sections(_listed(sections), data)
+        exhibits = [*SUMMARY_EXHIBITS, *(exhibit for section in chosen for exhibit in section.exhibits)]
+        output.write_bytes(kind.write(compose(self._view(exhibits, data), chosen)))
+
+    def _view(self, exhibits: Sequence[Exhibit], data: Snapshot) -> View:
+        if not isinstance(self.settings, Mapping | None):
+            raise RampwatchError(f'Give settings as a dict, such as {{"rules": "2024-08-14"}}, not {self.settings!r}.')
+        return view_for(exhibits, data, _listed(self.areas), self.start, self.end, self.settings, self.progress)
+
+
+def _listed(names: str | Sequence[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else [] if names is None else list(map(str, names))
