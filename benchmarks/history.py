@@ -57,7 +57,7 @@ def cold(workspace: Workspace, *filters: str) -> dict[str, Usage]:
 
 
 def growth(short: Workspace, long: Workspace) -> Iterator[Measurement]:
-    month = ("--from", "2025-05", "--to", "2025-05")
+    month = ("--from", "2024-05", "--to", "2024-05")
     runs = [[cold(workspace, *month) for workspace in (short, long)] for _ in range(3)]
     best = [{name: min(run[side][name].seconds for run in runs) for name in EXHIBITS} for side in (0, 1)]
     yield from ratios("One month", *best, at_most=1.5)

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import rampwatch
 from docs import generate
 from rampwatch.engine.sources.services import client
 from tests.dashboard import serve
@@ -27,6 +28,7 @@ COMMANDS = [
     for _, _, text in BLOCKS
     for match in re.findall(r"^(?:[A-Z_]+=\S+ )?rampwatch (.*)", text, re.M)
 ]
+READING = ("list", "table", "chart", "report")
 ROW = pd.DataFrame({"area": ["CISO"], "interval_start": "2025-04-01T07:00:00Z", "market": "rtd", "load_mw": 1.0})
 
 
@@ -40,14 +42,29 @@ def in_scratch_folder(monkeypatch, tmp_path):
 
 
 def test_every_command_is_of_a_kind_that_is_run():
-    assert {words[0] for words in COMMANDS} == {"list", "table", "chart", "report", "import", "fetch", "undo", "serve"}
+    assert {words[0] for words in COMMANDS} == {*READING, "template", "dictionary", "import", "fetch", "undo", "serve"}
 
 
-@commands("list", "table", "chart", "report")
+@commands(*READING)
 def test_commands_that_read(capsys, chromium, simulated, words):
     code, out, err = command(capsys, *words, "--workspace", simulated())
     assert code == 0, err
     assert Path(words[words.index("--output") + 1]).stat().st_size if "--output" in words else out
+
+
+@commands("template", "dictionary")
+def test_commands_that_describe_a_table(capsys, words):
+    code, out, _ = command(capsys, *words)
+    assert code == 0 and "interval_start" in out
+
+
+def test_the_example_records_give_the_stated_answers(workspace):
+    for number, text in enumerate(text for page, language, text in BLOCKS if language == "csv"):
+        Path(f"{number}.csv").write_text(text)
+        rampwatch.import_files(f"{number}.csv", workspace=workspace)
+    assert rampwatch.table("failed-intervals", workspace=workspace)["shortfall_mw"].tolist() == [80]
+    found = rampwatch.table("aet-summary", workspace=workspace).iloc[0]
+    assert [found["added_mwh"], found["cost_usd"]] == pytest.approx([110 / 12, 10_000])
 
 
 @commands("import")
@@ -94,8 +111,7 @@ def test_serve(words):
         assert address.startswith("http://127.0.0.1:")
 
 
-def test_the_python_example(simulated, monkeypatch):
-    monkeypatch.setenv("RAMPWATCH_WORKSPACE", str(simulated()))
+def test_the_python_example():
     (example,) = [text for page, language, text in BLOCKS if (page, language) == ("reference.md", "python")]
     exec(example, {})
     assert "Simulated" in Path("bands.html").read_text(encoding="utf-8")
