@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from benchmarks.measure import Measurement, Usage, rampwatch
 from rampwatch.engine.demo.builder import build, simulated_workspace
-from rampwatch.engine.results.sufficiency import TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
 from rampwatch.engine.store import cache
 
 

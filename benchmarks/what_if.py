@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import rampwatch
 from benchmarks.measure import Measurement
 from rampwatch.engine.demo.builder import build, simulated_workspace
-from rampwatch.engine.results.sufficiency import TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
 from rampwatch.engine.store.tables.transfers import AET_OPTINS, CONFORMANCE, TRANSFERS
 
 _SCENARIOS = {

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.catalogue import all_exhibits
+from rampwatch.engine.exhibits.core.exhibit import tables_label
 from rampwatch.engine.exhibits.core.export import chart_format, save_chart
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.store.schema import find_table
@@ -121,7 +122,7 @@ def list_exhibits(*, workspace: str | Path | None = None, simulated: bool = Fals
             "title": exhibit.title,
             "settings": ", ".join(setting.name for setting in exhibit.settings),
             "ready": bool(exhibit.query) and not exhibit.missing(data),
-            "missing": ", ".join(" or ".join(t.name for t in tables) for tables in exhibit.missing(data)),
+            "missing": tables_label(exhibit.missing(data)),
             "published": bool(exhibit.published),
         }
         for exhibit in all_exhibits().values()

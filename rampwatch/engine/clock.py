@@ -1,13 +1,14 @@
 """The market's clock: trade days, hours ending and day types."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Days, Ints
-from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.months import day_label, first_day, shift
 
 PACIFIC = "America/Los_Angeles"
 EASTERN = "America/New_York"
@@ -21,6 +22,17 @@ def market_zone(area: str) -> str:
 
 def clock_name(area: str) -> str:
     return "Eastern" if market_zone(area) == EASTERN else "Pacific"
+
+
+def clock_label(start: datetime, area: str) -> str:
+    """Such as "2 Nov 2025 01:15 PST". The zone tells the two autumn hours apart."""
+    local = pd.Timestamp(start).tz_convert(market_zone(area))
+    return f"{day_label(local)} {local:%H:%M %Z}"
+
+
+def hour_label(start: datetime, area: str) -> str:
+    local = pd.Timestamp(start).tz_convert(market_zone(area))
+    return f"{day_label(local)}, hour ending {local.hour + 1}"
 
 
 def wall_clock(times: pd.Series | pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:

@@ -46,6 +46,16 @@ def month_label(month: str) -> str:
     return f"{calendar.month_abbr[int(month[5:])]} {month[:4]}"
 
 
+def day_label(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def days_label(days: Iterable[date]) -> str:
+    """Such as "2 Apr 2025" or "2 Apr 2025 to 5 Apr 2025"."""
+    ordered = sorted(days)
+    return " to ".join(dict.fromkeys(map(day_label, (ordered[0], ordered[-1]))))
+
+
 def period_label(months: Sequence[str]) -> str:
     """Such as "Apr 2025" or "Apr 2025 to Jun 2025"."""
     return " to ".join(month_label(month) for month in sorted({min(months), max(months)}))

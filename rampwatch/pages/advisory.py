@@ -2,7 +2,7 @@
 
 from rampwatch.engine.exhibits.advisory import pass_group, runs
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
-from rampwatch.engine.results.sufficiency import SETTINGS
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import tabs, with_settings
 from rampwatch.pages.widgets.page import Page

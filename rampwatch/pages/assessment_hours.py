@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from rampwatch.engine.exhibits.flex import assessment, printed
+from rampwatch.engine.exhibits.assessment_hours import shapes, top_hours, windows
+from rampwatch.engine.exhibits.flex import printed
 from rampwatch.engine.results.flex.settings import SCREENING
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
@@ -14,28 +15,28 @@ from rampwatch.pages.widgets.show import headline, show
 
 def draw(view: View) -> None:
     if view.data.source == "published":
-        headline(assessment.TOP_HOURS, view)
-        show(assessment.TOP_HOURS, view)
+        headline(top_hours.TOP_HOURS, view)
+        show(top_hours.TOP_HOURS, view)
         for exhibit in (printed.TABLE_9, printed.TABLE_10):
             show(exhibit, view.narrow(months=exhibit.months(view.data)))
         return
     view = one_area(view.narrow(view.areas or view.data.entities(LOAD_FORECAST)))
-    headline(assessment.TOP_HOURS, view)
-    every_year = view.narrow(months=assessment.SEASONS.months(view.data, view.areas))
+    headline(top_hours.TOP_HOURS, view)
+    every_year = view.narrow(months=windows.SEASONS.months(view.data, view.areas))
     match tabs("Top hours", "Forecast", "Seasons", "Load shapes"):
         case "Top hours":
-            show(assessment.TOP_HOURS, view)
+            show(top_hours.TOP_HOURS, view)
             if view.months:
-                show(assessment.WINDOWS, view)
+                show(windows.WINDOWS, view)
         case "Forecast":
             view = _forecast_year(view)
-            show(assessment.FORECAST_TOP_HOURS, view)
+            show(top_hours.FORECAST_TOP_HOURS, view)
             if view.months:
-                show(assessment.FORECAST_WINDOWS, view)
+                show(windows.FORECAST_WINDOWS, view)
         case "Seasons":
-            show(assessment.SEASONS, every_year)
+            show(windows.SEASONS, every_year)
         case "Load shapes":
-            show(assessment.SHAPES, every_year)
+            show(shapes.SHAPES, every_year)
 
 
 def _forecast_year(view: View) -> View:
@@ -55,7 +56,7 @@ PAGE = Page(
     "schedule",
     "What is needed?",
     2,
-    (assessment.TOP_HOURS,),
+    (top_hours.TOP_HOURS,),
     draw,
     months=12,
     settings=(SCREENING,),

@@ -1,7 +1,7 @@
 """How far did the load in the market differ from the load that was tested?"""
 
 from rampwatch.engine.exhibits.conformance import alerts, bridge, hourly, pumps, summary
-from rampwatch.engine.results.sufficiency import SETTINGS
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import one_area, tabs
 from rampwatch.pages.widgets.drill import show_intervals

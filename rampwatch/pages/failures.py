@@ -5,16 +5,17 @@ from typing import Any
 import pandas as pd
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.clock import clock_label
 from rampwatch.engine.exhibits.failures.change import CHANGE
 from rampwatch.engine.exhibits.failures.concurrence import CONCURRENCE
 from rampwatch.engine.exhibits.failures.frequency import HEATMAP, MEASURE
 from rampwatch.engine.exhibits.failures.hours import BY_HOUR
-from rampwatch.engine.exhibits.failures.intervals import CELL, FAILED_INTERVALS, UTC_FORMAT, clock_label
+from rampwatch.engine.exhibits.failures.intervals import CELL, FAILED_INTERVALS, UTC_FORMAT
 from rampwatch.engine.exhibits.failures.results import DISAGREEMENTS
 from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.exhibits.failures.waterfall import INTERVAL, WATERFALL
 from rampwatch.engine.months import month_label
-from rampwatch.engine.results.sufficiency import SETTINGS
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets import drill
 from rampwatch.pages.widgets.controls import tabs, with_settings

@@ -15,6 +15,7 @@ from rampwatch.engine.exhibits.uncertainty import (
 )
 from rampwatch.engine.exhibits.uncertainty.requirements import REQUIREMENTS
 from rampwatch.engine.exhibits.uncertainty.thresholds import THRESHOLDS
+from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.uncertainty import SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import one_area, tabs, with_settings
@@ -46,7 +47,7 @@ def draw(view: View) -> None:
             show(performance.PERFORMANCE, view)
             show(performance.MEANS, view)
             show(performance.EXCEEDANCE, view)
-            if areas := shared.supplying_areas(view):
+            if areas := supplying_areas(view):
                 show(market.DIFFERENCE, view.narrow(areas))
         case "Lead time":
             show(lead_time.BY_INTERVAL, view)

@@ -6,7 +6,7 @@ import pytest
 from rampwatch.engine.demo import ceiling, evaluation, exchange, forecasts
 from rampwatch.engine.demo.builder import MONTHS
 from rampwatch.engine.demo.operators import calendar
-from rampwatch.engine.results.sufficiency import FAILURES
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES
 from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS

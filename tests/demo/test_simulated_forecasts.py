@@ -8,7 +8,7 @@ import rampwatch
 from rampwatch.engine import reference
 from rampwatch.engine.demo import forecasts
 from rampwatch.engine.demo.builder import MONTHS
-from rampwatch.engine.methods.samples import net_load
+from rampwatch.engine.methods.net_load import net_load
 from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS

@@ -5,7 +5,8 @@ import pytest
 
 from rampwatch.engine.methods.challenger import challenger
 from rampwatch.engine.methods.challenger_features import features
-from rampwatch.engine.methods.samples import Intervals, net_load
+from rampwatch.engine.methods.net_load import net_load
+from rampwatch.engine.methods.samples import Intervals
 from rampwatch.engine.methods.trees import grow
 
 MONTHS = ["2024-02", "2024-03", "2024-04"]

@@ -8,7 +8,7 @@ import pytest
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.methods.sufficiency import diversity_benefit_mw
-from rampwatch.engine.results.sufficiency import FAILURES, failure_files
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
 from tests.forecasts import COMPONENTS, Reference, days_before, random_forecasts
@@ -113,7 +113,7 @@ def test_the_declared_columns_are_those_of_the_result(workspace):
     store(workspace, reported([True]))
     view = View(Workspace(workspace).snapshot(), ("AZPS",), ("2025-04",))
     described = [
-        view.sql("SELECT column_name, column_type FROM (DESCRIBE FROM f) ORDER BY ALL", f=failure_files(each))
+        view.sql("SELECT column_name, column_type FROM (DESCRIBE FROM f) ORDER BY ALL", f=FAILURES(each))
         for each in (view, view.narrow(["SRP"]))
     ]
     pd.testing.assert_frame_equal(*described)

@@ -12,7 +12,8 @@ from rampwatch.engine.arrays import Floats, Ints
 from rampwatch.engine.demo.builder import generator
 from rampwatch.engine.demo.forecasts import AreaForecasts
 from rampwatch.engine.demo.operators import calendar
-from rampwatch.engine.methods.samples import NET, Intervals, RuleSet, Samples
+from rampwatch.engine.methods.net_load import NET
+from rampwatch.engine.methods.samples import Intervals, RuleSet, Samples
 from rampwatch.engine.methods.uncertainty import FLOOR_MW, THRESHOLD_QUANTILE, in_force
 from rampwatch.engine.results.uncertainty import rule_sets
 

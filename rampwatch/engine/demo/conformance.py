@@ -10,7 +10,7 @@ from rampwatch.engine.demo import forecasts, rows, weather
 from rampwatch.engine.demo.builder import MONTHS, Part, generator
 from rampwatch.engine.demo.evaluation import EVALUATION_PART
 from rampwatch.engine.demo.operators import HUB, Operator, calendar, hourly_mean, operators
-from rampwatch.engine.methods.samples import net_load
+from rampwatch.engine.methods.net_load import net_load
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.partitions import Piece, pieces_of

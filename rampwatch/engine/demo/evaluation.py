@@ -12,7 +12,7 @@ from rampwatch.engine.demo.builder import Part, generator
 from rampwatch.engine.demo.exchange import Flows
 from rampwatch.engine.demo.operators import HUB, before_the_hour, calendar, hourly_mean, operators, opt_ins, opted_in
 from rampwatch.engine.methods.limits import SOFT_BID_CAP_USD_PER_MWH
-from rampwatch.engine.methods.samples import net_load
+from rampwatch.engine.methods.net_load import net_load
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.store.partitions import Piece, pieces_of
@@ -100,6 +100,7 @@ def _pieces(area: str, evaluation: Evaluation, bid_cap: Floats) -> list[Piece]:
     both = {
         "base_import_mw": flows.base,
         "import_capacity_mw": flows.capacity,
+        "export_capacity_mw": flows.capacity,
         "aet_credit_mw": np.repeat(hourly_credit.round(), 4),
         "bid_cap_usd_per_mwh": bid_cap,
     }

@@ -11,7 +11,7 @@ from rampwatch.engine.demo.fleet import Fleet
 from rampwatch.engine.demo.forecasts import AreaForecasts
 from rampwatch.engine.demo.operators import Operator, hourly_mean
 from rampwatch.engine.methods.limits import export_limit_mw, import_limit_mw
-from rampwatch.engine.methods.samples import net_load
+from rampwatch.engine.methods.net_load import net_load
 
 _HUB_CAPACITY_MW = 12_000.0
 

@@ -13,7 +13,7 @@ from rampwatch.engine.demo import weather
 from rampwatch.engine.demo.builder import generator
 from rampwatch.engine.demo.forecasts import AreaForecasts
 from rampwatch.engine.demo.operators import HUB, Operator, before_the_hour, calendar, hourly_mean
-from rampwatch.engine.methods.samples import net_load
+from rampwatch.engine.methods.net_load import net_load
 
 RUN_LEADS = {"T-75": 5, "T-55": 4, "T-40": 3}
 """How many 15-minute intervals before the hour each run last sees the fleet."""

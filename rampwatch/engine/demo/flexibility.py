@@ -12,8 +12,8 @@ from rampwatch.engine.arrays import Floats
 from rampwatch.engine.clock import PACIFIC, is_weekend, trade_day_and_hour, wall_clock
 from rampwatch.engine.demo import forecasts, weather
 from rampwatch.engine.demo.builder import MONTHS, Part, generator
+from rampwatch.engine.methods.net_load import net_load
 from rampwatch.engine.methods.ramps import RAMP_MINUTES
-from rampwatch.engine.methods.samples import net_load
 from rampwatch.engine.months import month_range
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.store.partitions import Piece, pieces_of

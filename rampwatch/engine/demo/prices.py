@@ -14,7 +14,7 @@ from rampwatch.engine.clock import PACIFIC, trade_day_and_hour
 from rampwatch.engine.demo import weather
 from rampwatch.engine.demo.builder import Part, generator
 from rampwatch.engine.demo.forecasts import FORECASTS_PART, simulate
-from rampwatch.engine.methods.samples import net_load
+from rampwatch.engine.methods.net_load import net_load
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.store.partitions import Piece, pieces_of
 from rampwatch.engine.store.snapshot import Snapshot

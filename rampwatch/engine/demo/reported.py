@@ -10,7 +10,8 @@ from rampwatch.engine.demo.ceiling import SUPPLIED_AREA
 from rampwatch.engine.demo.exchange import Flows
 from rampwatch.engine.demo.operators import before_the_hour, calendar, operators
 from rampwatch.engine.methods import sufficiency
-from rampwatch.engine.methods.sufficiency import DIRECTIONS, FINAL_RUN, SIGN
+from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import FINAL_RUN, SIGN
 
 AREAS = (SUPPLIED_AREA, "NEVP", "PNM")
 """All report the feasibility test. The first, whose every term is the market's own, reports the two others too."""

@@ -21,7 +21,7 @@ _TABLES = dict(sorted(all_tables().items()))
 _COLUMNS = ["table", "area", "day", "rows", "covered_pct"]
 _MOST_LANES = 40
 _MOST_CELLS = 400  # Narrower ones fall between pixels, and a missing day would vanish.
-_LOGS = ("curtailments", "emergency_alerts", "operator_events", "shortage_prices")
+_LOGS = tuple(name for name, table in _TABLES.items() if table.is_sparse)
 """They have rows only when something happened, so a day without one is no gap."""
 _DAY_MS = 86_400_000
 _SCALE = [[0, charts.RED], [0.6, charts.ORANGE], [0.994, "#F0E442"], [0.995, charts.BLUE], [1, charts.BLUE]]

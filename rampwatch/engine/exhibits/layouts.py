@@ -6,11 +6,23 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import areas_label
+from rampwatch.engine.areas import area_name, areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.months import first_day, month_label, month_range, shift
 from rampwatch.engine.results.view import View
+
+DATE_AXIS = {"type": "date"}
+THOUSANDS = {"tickformat": ",~f"}
+COUNT_SCALE = ["#E3F0F8", "#3FA0DA"]
+"""For a heatmap with a count in each cell: light throughout, so that black reads on all of them."""
+
+
+def titles_by_area(places: Iterable[tuple[str, str]]) -> list[str]:
+    """From pairs of area and subject. The area is named only where there are several."""
+    pairs = list(places)
+    several = len({area for area, _ in pairs}) > 1
+    return [f"{area_name(area)}: {subject}" if several else subject for area, subject in pairs]
 
 
 def hour_panels(rows: pd.DataFrame, y: str) -> tuple[go.Figure, Iterator[tuple[charts.Panel, pd.DataFrame]]]:
@@ -68,3 +80,14 @@ def month_axis(months: Iterable[str], most_ticks: int) -> dict[str, Any]:
 def date_axis(months: Sequence[str]) -> dict[str, Any]:
     """From the start of the first month to the end of the last."""
     return {"type": "date", "range": [first_day(min(months)), first_day(shift(max(months), 1))]}
+
+
+def guide(x: Sequence[object], y: Sequence[float], name: str) -> go.Scatter:
+    """A dashed line to read the data against."""
+    line = {"color": charts.GREY, "dash": "dash", "width": 1.5}
+    return go.Scatter(x=x, y=y, name=name, mode="lines", line=line, hoverinfo="skip")
+
+
+def target_line(target_pct: float) -> dict[str, Any]:
+    """The look of a coverage target, for a trace or a line across the chart."""
+    return {"name": f"{target_pct:g}% target", "line": {"color": charts.RED, "dash": "dash", "width": 1.5}}

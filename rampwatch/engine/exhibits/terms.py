@@ -1,4 +1,4 @@
-"""The one name and the one colour that each test, market and method has on every page."""
+"""The one name and the one colour that each test, component, market and method has on every page."""
 
 from rampwatch.engine import reference
 from rampwatch.engine.exhibits.core import charts
@@ -11,6 +11,7 @@ TEST_COLOURS = {
 }
 DIRECTION_NAMES = {"up": "upward", "down": "downward"}
 
+COMPONENT_COLOURS = {"load": charts.PURPLE, "solar": charts.YELLOW, "wind": charts.SKY, "net_load": charts.GREEN}
 MARKET_NAMES = {"fmm": "15-minute", "rtd": "5-minute", "hasp": "hour-ahead"}
 MARKET_COLOURS = {"hasp": charts.ORANGE, "fmm": charts.BLUE, "rtd": charts.GREEN}
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from rampwatch.engine.arrays import Bools, Days, Floats
 from rampwatch.engine.methods.challenger_features import DELAY, features
-from rampwatch.engine.methods.samples import Intervals, net_load
+from rampwatch.engine.methods.net_load import net_load
+from rampwatch.engine.methods.samples import Intervals
 from rampwatch.engine.methods.uncertainty import FLOOR_MW
 
 TRAINING_MONTHS = 12

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rampwatch.engine.arrays import Bools, Floats, Ints
-from rampwatch.engine.methods.samples import SIGNS, Intervals
+from rampwatch.engine.methods.net_load import SIGNS
+from rampwatch.engine.methods.samples import Intervals
 
 DELAY = 5
 """The fifth interval back is the latest to have ended 60 minutes before an interval starts."""

@@ -9,8 +9,9 @@ which the final quadratic absorbs, so they are left out.
 import numpy as np
 
 from rampwatch.engine.arrays import Bools, Floats, Ints
+from rampwatch.engine.methods.net_load import NET
 from rampwatch.engine.methods.quantile import new_scratch
-from rampwatch.engine.methods.samples import NET, Samples
+from rampwatch.engine.methods.samples import Samples
 from rampwatch.engine.methods.simplex import (
     PINNED,
     carry,

@@ -9,11 +9,10 @@ import numpy as np
 
 from rampwatch.engine.arrays import Bools, Days, Floats, Ints
 from rampwatch.engine.clock import DAY_SPAN, is_weekend, year_earlier
+from rampwatch.engine.methods.net_load import SIGNS
 from rampwatch.engine.methods.quantile import tie_breakers
 
 SEASON_DAYS = 90
-NET = 3  # Index of net load, after load, solar and wind.
-SIGNS = np.array([1.0, -1.0, -1.0])  # How load, solar and wind move net load.
 
 
 @dataclass(frozen=True)
@@ -42,11 +41,6 @@ class RuleSet:
 def quarter_start(days: Days) -> Days:
     months = days.astype("datetime64[M]")
     return (months - months.astype(np.int64) % 3).astype("datetime64[D]")
-
-
-def net_load(components: Floats) -> Floats:
-    """Load minus solar minus wind, along the first axis."""
-    return components[0] - components[1] - components[2]
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,6 @@ from rampwatch.engine.arrays import Bools, Days, Floats, Ints
 
 RUNS = ("T-75", "T-55", "T-40")
 FINAL_RUN = "T-40"
-DIRECTIONS = ("up", "down")
 LIMITING_TESTS = ("capacity", "flexibility")
 """The tests whose failure limits transfers."""
 COMPUTED_TESTS = (*LIMITING_TESTS, "balancing")

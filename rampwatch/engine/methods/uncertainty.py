@@ -12,14 +12,13 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Days, Floats, Ints
-from rampwatch.engine.methods.samples import NET, SEASON_DAYS, Intervals, RuleSet, Samples, quarter_start
+from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS, NET
+from rampwatch.engine.methods.samples import SEASON_DAYS, Intervals, RuleSet, Samples, quarter_start
 from rampwatch.engine.threads import WORKERS, in_threads
 
 FLOOR_MW = 0.1
 THRESHOLD_QUANTILE = 0.99
 MIN_DAYS, MIN_WEEKEND_DAYS = 30, 10
-COMPONENTS = ("load", "solar", "wind")
-DIRECTIONS = ("up", "down")
 LIMITS = ("none", "histogram", "seasonal", "floor")
 ADVISORY_LEAD_MINUTES = (45.0, 55.0)
 

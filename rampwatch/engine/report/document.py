@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label, by_name
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core.answer import Answer, answer
-from rampwatch.engine.exhibits.core.exhibit import Metric
+from rampwatch.engine.exhibits.core.exhibit import Metric, tables_label
 from rampwatch.engine.months import period_label
 from rampwatch.engine.progress import silent
 from rampwatch.engine.report.outline import SUMMARY_EXHIBITS, Item, Section
@@ -120,5 +120,4 @@ def _why(item: Item, view: View, error: NoDataError) -> str:
     chosen = [s.choices.get(item.settings[s.name], "") for s in item.exhibit.settings if s.name in item.settings]
     title = item.exhibit.title + (f" ({', '.join(chosen)})" if chosen else "")
     missing = [] if view.data.source == "published" else item.exhibit.missing(view.data)
-    needs = " and ".join(" or ".join(table.name for table in tables) for tables in missing)
-    return f"{title}: there is no {needs} data." if missing else f"{title}: {error}"
+    return f"{title}: there is no data in {tables_label(missing)}." if missing else f"{title}: {error}"

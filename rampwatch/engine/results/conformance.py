@@ -14,8 +14,8 @@ from rampwatch.engine.methods.sufficiency import (
     capacity_test,
     flexibility_test,
 )
-from rampwatch.engine.results.sufficiency import failure_files
-from rampwatch.engine.results.sufficiency_terms import TERMS
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES
+from rampwatch.engine.results.sufficiency.terms import TERMS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
@@ -62,7 +62,7 @@ def passes_with_pump_load(view: View) -> pd.DataFrame:
         FROM f LEFT JOIN pumps USING (area, interval_start)
         WHERE run = $run
         """,
-        f=failure_files(view),
+        f=FAILURES,
         pumps=added_load(view, "fmm", "pump_load_mw"),
         run=FINAL_RUN,
     )

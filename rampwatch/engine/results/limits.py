@@ -9,7 +9,9 @@ import pandas as pd
 from rampwatch.engine.arrays import Floats
 from rampwatch.engine.methods import limits
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, SIGN
-from rampwatch.engine.results import memo, sufficiency
+from rampwatch.engine.results import memo
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.store import duck
@@ -23,8 +25,8 @@ PREVIOUS = choice(
     "The 15-minute transfer that can set a limit. DMM's Q2 2025 report takes the one just before the failed "
     "interval, and section 6 of its April 2023 report the last one before the hour.",
 )
-SETTINGS = (*sufficiency.SETTINGS, PREVIOUS)
-NEEDS = (sufficiency.TEST_TABLES, TRANSFERS)
+SETTINGS = (*TEST_SETTINGS, PREVIOUS)
+NEEDS = (TEST_TABLES, TRANSFERS)
 
 Rows: TypeAlias = pd.DataFrame | Files
 
@@ -64,7 +66,7 @@ def failed_intervals(view: View, direction: str, outcomes: Rows | None = None) -
             flexibility_{direction}_shortfall_mw AS flexibility_shortfall_mw
         FROM outcomes WHERE run = $run AND failed_{direction}
         """,
-        outcomes=sufficiency.failure_files(view) if outcomes is None else outcomes,
+        outcomes=FAILURES if outcomes is None else outcomes,
         run=FINAL_RUN,
     )
 

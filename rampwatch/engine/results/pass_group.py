@@ -5,13 +5,13 @@ import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Floats, Ints
 from rampwatch.engine.methods import pass_group
+from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.pass_group import FORECAST_RUNS, REGRESSION_RUNS, Pool
 from rampwatch.engine.methods.samples import SEASON_DAYS, quarter_start
-from rampwatch.engine.methods.sufficiency import DIRECTIONS
 from rampwatch.engine.methods.uncertainty import apply_thresholds, days_read
-from rampwatch.engine.results import sufficiency_footprint as footprint
 from rampwatch.engine.results import uncertainty
-from rampwatch.engine.results.sufficiency import FAILURES, SETTINGS, TEST_TABLES, failure_files
+from rampwatch.engine.results.sufficiency import footprint
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import choice
 
@@ -76,7 +76,7 @@ def composition(view: View) -> pd.DataFrame:
     pivoted, compared = (", ".join(sql.format(way=way) for way in DIRECTIONS) for sql in (_PIVOTED, _ONE_DIRECTION))
     found = view.sql(
         _COMPARED.format(pivoted=pivoted, compared=compared),
-        outcomes=failure_files(whole_footprint(view)),
+        outcomes=whole_footprint(view).files(FAILURES),
         tested=pd.DataFrame(rows, columns=["area", "month", "members"]).astype({"area": "str", "month": "str"}),
         schedule=SCHEDULE,
     )

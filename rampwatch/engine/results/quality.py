@@ -8,14 +8,8 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.methods import screening
-from rampwatch.engine.results.series import (
-    COMPONENTS,
-    MARGIN_MINUTES,
-    Series,
-    month_edges,
-    read_series,
-    with_neighbours,
-)
+from rampwatch.engine.methods.net_load import COMPONENTS
+from rampwatch.engine.results.series import MARGIN_MINUTES, Series, month_edges, read_series, with_neighbours
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.store.schema import Table, all_tables
 from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS

@@ -17,7 +17,6 @@ from rampwatch.engine.store.snapshot import Snapshot
 
 MARGIN_MINUTES = 24 * 60
 """How far a month's grid reaches into its neighbours, so that nothing at its edges is judged blind."""
-COMPONENTS = ("load", "solar", "wind")
 
 _MINUTE_US = 60_000_000
 

@@ -5,9 +5,10 @@ import pandas as pd
 
 from rampwatch.engine.arrays import Floats
 from rampwatch.engine.methods.inference import Significance, significance
+from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS, NET
 from rampwatch.engine.methods.quantile import fit
-from rampwatch.engine.methods.samples import NET, Intervals, RuleSet
-from rampwatch.engine.methods.uncertainty import COMPONENTS, DIRECTIONS, MIN_DAYS, MIN_WEEKEND_DAYS
+from rampwatch.engine.methods.samples import Intervals, RuleSet
+from rampwatch.engine.methods.uncertainty import MIN_DAYS, MIN_WEEKEND_DAYS
 from rampwatch.engine.months import in_months
 from rampwatch.engine.results import uncertainty
 from rampwatch.engine.results.view import Result, View

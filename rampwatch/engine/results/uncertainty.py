@@ -18,18 +18,19 @@ from rampwatch.engine.clock import (
     trade_day_and_hour,
 )
 from rampwatch.engine.methods import uncertainty
-from rampwatch.engine.methods.samples import Intervals, RuleSet, net_load
+from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS, net_load
+from rampwatch.engine.methods.samples import Intervals, RuleSet
 from rampwatch.engine.months import days_of, in_months, month_of
 from rampwatch.engine.results.series import day_column, month_column
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import choice, number, switch
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
-COLUMNS = tuple(f"{component}_mw" for component in uncertainty.COMPONENTS)
+COLUMNS = tuple(f"{component}_mw" for component in COMPONENTS)
 _STEP_US = 300_000_000
 _TYPES = (
     {"interval_start": "TIMESTAMPTZ"}
-    | {f"{name}_{way}_mw": "DOUBLE" for name in ("applied", "histogram", "mosaic") for way in uncertainty.DIRECTIONS}
+    | {f"{name}_{way}_mw": "DOUBLE" for name in ("applied", "histogram", "mosaic") for way in DIRECTIONS}
     | {f"error_{step}_mw": "DOUBLE" for step in (1, 2, 3)}
 )
 

@@ -63,7 +63,7 @@ class Table:
     is_log: bool = False
     """A row records that something happened, so its key alone is worth importing."""
     is_sparse: bool = False
-    """Intervals in which nothing happened have no row, so their absence is no gap."""
+    """Times at which nothing happened have no row, so their absence is no gap."""
 
     @property
     def columns(self) -> tuple[Column, ...]:

@@ -8,9 +8,9 @@ import streamlit as st
 
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.reserves.shared import one_sided
+from rampwatch.engine.exhibits.zonal import one_sided
+from rampwatch.engine.results.reserves.zone_history import history
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import history
 from rampwatch.pages.widgets.controls import one_area
 from rampwatch.pages.widgets.show import compute, metrics, show
 from rampwatch.pages.widgets.text import plain

@@ -11,11 +11,11 @@ from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.layouts import date_axis, month_axis
 from rampwatch.engine.exhibits.terms import INTERVAL_START
+from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.pass_group import FIRST_MONTH, IMPACTS
-from rampwatch.engine.methods.sufficiency import DIRECTIONS
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results import pass_group
-from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 
 _IMPACT_STYLES = {

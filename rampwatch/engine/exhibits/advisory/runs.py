@@ -12,7 +12,7 @@ from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.layouts import count_axis, date_axis, say_left_out
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, RUNS
-from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 

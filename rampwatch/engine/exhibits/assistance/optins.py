@@ -8,11 +8,12 @@ from rampwatch.engine.exhibits.assistance.shared import NO_OPT_IN
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.layouts import say_left_out
-from rampwatch.engine.months import first_day, month_label, month_range, shift
+from rampwatch.engine.months import days_label, first_day, month_label, month_range, shift
 from rampwatch.engine.results.assistance import opted_in_days
-from rampwatch.engine.results.sufficiency import TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import AET_OPTINS, TRANSFERS
+from rampwatch.engine.words import counted
 
 _DAY_MS = 86_400_000
 _MOST_TICKS = 10
@@ -34,9 +35,9 @@ def _query(view: View) -> pd.DataFrame:
     return rows
 
 
-def _days_label(first: pd.Timestamp, last: pd.Timestamp) -> str:
+def _short_label(first: pd.Timestamp, last: pd.Timestamp) -> str:
     if first.year != last.year:
-        return f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}"
+        return days_label([first, last])
     if first.month != last.month:
         return f"{first.day} {first:%b} to {last.day} {last:%b}"
     return f"{last.day} {last:%b}" if first == last else f"{first.day}–{last.day} {last:%b}"
@@ -52,7 +53,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         y=charts.area_labels(rows["area"]),
         orientation="h",
         marker_color=[area_colour(area) for area in rows["area"]],
-        text=[_days_label(start, end) for start, end in zip(first, last, strict=True)],
+        text=[_short_label(start, end) for start, end in zip(first, last, strict=True)],
         textfont_color=[charts.ink(area_colour(area)) for area in rows["area"]],
         textposition="inside",
         insidetextanchor="middle",
@@ -63,7 +64,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     months = month_range(min(view.months), shift(max(view.months), 1))
     areas = rows.drop_duplicates("area")
     for name, total in zip(charts.area_labels(areas["area"]), areas["days_opted_in"], strict=True):
-        text = f" {total:,} day{'s' if total > 1 else ''}"
+        text = f" {counted(total, 'day')}"
         figure.add_annotation(x=1, xref="paper", xanchor="left", y=name, text=text, showarrow=False)
     ticks = months[: -1 : -(-len(months) // _MOST_TICKS)]
     axis = {

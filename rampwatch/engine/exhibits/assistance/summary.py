@@ -15,7 +15,7 @@ from rampwatch.engine.methods.limits import AET_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.months import first_day, last_day, period_label
 from rampwatch.engine.results.assistance import NEEDS, SETTINGS, opted_in_days, totals
-from rampwatch.engine.results.sufficiency import TEST_TABLES, failure_files
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
 
@@ -52,7 +52,7 @@ def totals_by(view: View, keys: list[str]) -> pd.DataFrame:
         GROUP BY ALL
         """,
         days=days,
-        f=failure_files(view.narrow(sorted(set(days["area"])))),
+        f=view.narrow(sorted(set(days["area"]))).files(FAILURES),
         run=FINAL_RUN,
     )
     rows = tested.merge(totals(shared.surcharges(view), keys), how="left", on=keys)

@@ -5,14 +5,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.clock import market_zone
+from rampwatch.engine.clock import clock_label, market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import count_axis, filled
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
-from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES, failure_files
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import EMERGENCY_ALERTS
 
@@ -72,7 +72,7 @@ def _query(view: View) -> pd.DataFrame:
         ) USING (area, interval_start)
         """,
         intervals=intervals.astype({"area": "str", "level": "str"}),
-        f=failure_files(view),
+        f=FAILURES,
         pumps=passes_with_pump_load(view.narrow(pumping_areas(view))),
         run=FINAL_RUN,
     )
@@ -87,8 +87,7 @@ def _query(view: View) -> pd.DataFrame:
 
 
 def _label(area: str, start: pd.Timestamp, level: object) -> str:
-    local = start.tz_convert(market_zone(area))
-    name = f"{area_name(area)}, {local.day} {local:%b %Y %H:%M %Z}"
+    name = f"{area_name(area)}, {clock_label(start, area)}"
     return charts.safe(name if pd.isna(level) else f"{name}, {str(level)[:24]}")
 
 

@@ -6,13 +6,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import areas_label
-from rampwatch.engine.clock import market_zone
+from rampwatch.engine.clock import hour_label, market_zone
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.conformance.shared import signed
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
+from rampwatch.engine.months import days_label
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, choice
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
@@ -153,14 +154,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
 
 
-def _period(rows: pd.DataFrame) -> str:
-    first, last = (f"{day.day} {day:%b %Y}" for day in (rows["first_day"].min(), rows["last_day"].max()))
-    return first if first == last else f"{first} to {last}"
-
-
 def _when(row: pd.Series) -> str:
-    local = row["interval_start"].tz_convert(market_zone(row["area"]))
-    return f"{local.day} {local:%b %Y}, hour ending {local.hour + 1}, interval {local.minute // 15 + 1}"
+    start = row["interval_start"]
+    return f"{hour_label(start, row['area'])}, interval {start.minute // 15 + 1}"
 
 
 BRIDGE = Exhibit(
@@ -178,6 +174,6 @@ BRIDGE = Exhibit(
     query=_query,
     figure=_figure,
     settings=(BASIS, INTERVAL),
-    period=_period,
+    period=lambda rows: days_label([*rows["first_day"], *rows["last_day"]]),
     reproduces=("2025-Q2: Figure 6.1",),
 )

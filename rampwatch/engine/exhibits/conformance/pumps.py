@@ -10,7 +10,7 @@ from rampwatch.engine.exhibits.layouts import count_axis, month_axis, say_left_o
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
-from rampwatch.engine.results.sufficiency import SETTINGS
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE

@@ -11,7 +11,7 @@ from rampwatch.engine import reference
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed, periods
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed, periods, tables_label
 from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.months import period_label
 from rampwatch.engine.results.view import View
@@ -45,10 +45,15 @@ class Answer:
         period = period_label(view.months) if view.months else ""
         if self.exhibit.period and len(self.rows):
             period = self.exhibit.period(self.rows)
-        parts = [areas_label(view.areas), period]
+        parts = [self._areas_shown(), period]
         changed = [s for s in self.exhibit.settings if view[s] != s.read(s.default)]
         parts += [s.describe(view.settings[s.name]) for s in changed if not s.selects]
         return " · ".join(part for part in parts if part)
+
+    def _areas_shown(self) -> str:
+        asked = set(self.view.areas)
+        shown = asked & set(self.rows["area"].unique()) if "area" in self.rows else asked
+        return f"{areas_label(shown)} (of {len(asked)} chosen)" if shown and shown != asked else areas_label(asked)
 
     def source(self) -> str:
         match self.view.data.source:
@@ -93,7 +98,7 @@ def _require_data(exhibit: Exhibit, view: View) -> None:
     if view.data.source == "published":
         if exhibit.published:
             return
-        needs = " and ".join(" or ".join(t.name for t in tables) for tables in exhibit.choices_of_table())
+        needs = tables_label(exhibit.choices_of_table())
         raise NoDataError(
             f"The reports print no figures for “{exhibit.title}”. It is computed from {needs}: "
             "use your workspace or the simulated market."

@@ -1,6 +1,6 @@
 """An exhibit is declared once, and serves the page, the command line, Python and the report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -103,3 +103,8 @@ def periods(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series] | None:
 def _printed_months(rows: pd.DataFrame) -> list[str]:
     spans = set(zip(*bounds, strict=True)) if (bounds := periods(rows)) else set()
     return sorted({month for span in spans for month in month_range(*span)})
+
+
+def tables_label(needs: Iterable[Sequence[Table]]) -> str:
+    """Such as "rse_inputs or rse_results, and transfers"."""
+    return ", and ".join(" or ".join(table.name for table in tables) for tables in needs)

@@ -1,5 +1,6 @@
 """Operator actions and shortage prices in the largest error events against the rest."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,14 +14,18 @@ from rampwatch.engine.arrays import Bools
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.error_events import shared
-from rampwatch.engine.exhibits.reserves.shared import leading_area, per_area, table
+from rampwatch.engine.exhibits.layouts import (
+    titles_by_area,
+)
+from rampwatch.engine.exhibits.zonal import leading_area, per_area
 from rampwatch.engine.methods.demand_curves import step_reached
 from rampwatch.engine.methods.error_events import counts_during, is_top, rates
 from rampwatch.engine.months import first_day, period_label, shift
-from rampwatch.engine.results.demand_curves import PRODUCT_NAMES, products
+from rampwatch.engine.results.reserves.demand_curves import PRODUCT_NAMES, products
+from rampwatch.engine.results.reserves.zone_history import WHOLE_AREA, ZoneHistory
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import WHOLE_AREA, ZoneHistory
 from rampwatch.engine.settings import Setting, choice, number
 from rampwatch.engine.store.tables.zones import OPERATOR_EVENTS, SHORTAGE_PRICES, ZONE_FORECASTS
 from rampwatch.engine.zones import NEW_YORK
@@ -99,7 +104,7 @@ def _action_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         # NYISO rounds these, and does not say what its ratio is per.
         printed = {"events_per_count": ("Events per action", "{:g}"), "ratio_per_event": ("Times the rest", "{:g}")}
         columns |= {name: style for name, style in printed.items() if name in columns}
-    return table(rows.assign(name=rows["action"].map(_ACTIONS), size=_group_names(rows)), columns)
+    return table_by_area(rows.assign(name=rows["action"].map(_ACTIONS), size=_group_names(rows)), columns)
 
 
 def _printed_actions(rows: pd.DataFrame, view: View) -> pd.DataFrame:
@@ -160,11 +165,11 @@ def _shortages(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 def _shortage_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     measures = {"count": "Shortage intervals", "per_event": "Per event", "per_1000_hours": "Per 1,000 hours"}
     areas = rows["area"].unique()
-    titles = [f"{f'{area_name(area)}: ' * (len(areas) > 1)}{name}" for area in areas for name in measures.values()]
+    titles = titles_by_area(itertools.product(areas, measures.values()))
     figure, panels = charts.panels(titles, x="Error events by energy", y="Intervals", xaxis={"type": "category"})
     steps = sorted(set(rows["step_usd_per_mwh"]))
     colours = dict(zip(steps, sample_colorscale("Viridis", np.linspace(0.95, 0.25, len(steps)).tolist()), strict=True))
-    for panel, (area, measure) in zip(panels, ((a, m) for a in areas for m in measures), strict=True):
+    for panel, (area, measure) in zip(panels, itertools.product(areas, measures), strict=True):
         for step, part in rows[rows["area"] == area].groupby("step_usd_per_mwh"):
             part = part.sort_values("group", ascending=False)
             bars = go.Bar(x=_group_names(part), y=part[measure], name=f"${step:g}", marker_color=colours[step])

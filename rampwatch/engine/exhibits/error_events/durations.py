@@ -10,10 +10,13 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.error_events import shared
-from rampwatch.engine.exhibits.reserves.shared import per_area
+from rampwatch.engine.exhibits.layouts import (
+    COUNT_SCALE,
+)
+from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.error_events import ENERGY_EDGES_MWH
+from rampwatch.engine.results.reserves.zone_history import ZoneHistory
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import ZoneHistory
 from rampwatch.engine.settings import choice
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
@@ -112,7 +115,7 @@ def _cell_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             text=counts.map(lambda count: f"{count:.0f}" if count > 0 else ""),
             texttemplate="%{text}",
             textfont={"size": 11, "color": "black"},
-            colorscale=["#E3F0F8", "#3FA0DA"],  # Light throughout, so that black reads on every cell.
+            colorscale=COUNT_SCALE,
             hovertemplate="%{y} hours, %{x} MWh: %{text} events<extra></extra>",
             hoverongaps=False,
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -11,18 +12,17 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.error_events import shared
-from rampwatch.engine.exhibits.reserves.shared import (
+from rampwatch.engine.exhibits.layouts import (
     DATE_AXIS,
     THOUSANDS,
-    day_label,
-    leading_area,
-    on_clock,
-    per_area,
-    table,
+    titles_by_area,
 )
+from rampwatch.engine.exhibits.zonal import leading_area, on_clock, per_area
+from rampwatch.engine.months import day_label, days_label
+from rampwatch.engine.results.reserves.zone_history import DAY_AHEAD, LOAD_AND_WIND, NET_LOAD, WHOLE_AREA, ZoneHistory
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import DAY_AHEAD, LOAD_AND_WIND, NET_LOAD, WHOLE_AREA, ZoneHistory
 from rampwatch.engine.settings import Setting, number
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
@@ -101,7 +101,7 @@ def _largest_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     began = [f"{row.start.tz_convert(market_zone(row.area)):%d %b %Y %H:%M}" for row in rows.itertuples()]
     columns = {"rank": ("Rank", "{}"), "began": ("Start (market clock)", "{}"), "direction": ("Direction", "{}ward")}
     sizes = {"hours": "Hours", "energy_mwh": "Energy (MWh)", "mean_mw": "Mean (MW)", "peak_mw": "Peak (MW)"}
-    return table(rows.assign(began=began), columns | {name: (text, "{:,.0f}") for name, text in sizes.items()})
+    return table_by_area(rows.assign(began=began), columns | {name: (text, "{:,.0f}") for name, text in sizes.items()})
 
 
 def _hourly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
@@ -122,9 +122,7 @@ def _hourly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     areas = rows["area"].unique()
-    titles = [
-        f"{f'{area_name(a)}: ' * (len(areas) > 1)}{what}" for a in areas for what in ("Net load less wind", "Error")
-    ]
+    titles = titles_by_area(product(areas, ("Net load less wind", "Error")))
     figure, panels = charts.panels(
         titles, x="Hour start (market clock)", y="MW", columns=1, xaxis=DATE_AXIS, yaxis=THOUSANDS
     )
@@ -149,7 +147,7 @@ def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _days_shown(rows: pd.DataFrame) -> str:
     times = [time for _, part in rows.groupby("area") for time in on_clock(part, "interval_start")[[0, -1]]]
-    return " to ".join(dict.fromkeys(map(day_label, (min(times), max(times)))))
+    return days_label(times)
 
 
 EVENTS = Exhibit(
@@ -205,7 +203,7 @@ SAMPLE_DAY = Exhibit(
     method="NYISO's own figures, which it prints in GWh to one decimal; nothing here is computed.",
     key=("area", "event"),
     values=("hours", "direction", "energy_mwh"),
-    figure=lambda rows, view: table(rows, _SAMPLE_COLUMNS),
+    figure=lambda rows, view: table_by_area(rows, _SAMPLE_COLUMNS),
     published=Printed(("nyiso-2024-sample-day.csv",)),
     reproduces=("nyiso-2024: Sample Day Statistics",),
     period=lambda rows: "One day",

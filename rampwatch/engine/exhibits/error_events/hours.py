@@ -9,10 +9,11 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.error_events import shared
-from rampwatch.engine.exhibits.reserves.shared import DATE_AXIS, THOUSANDS, guide, leading_area, on_clock, per_area
+from rampwatch.engine.exhibits.layouts import DATE_AXIS, THOUSANDS, guide
+from rampwatch.engine.exhibits.zonal import leading_area, on_clock, per_area
 from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.results.reserves.zone_history import ZoneHistory
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import ZoneHistory
 from rampwatch.engine.settings import number
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.zones import NEW_YORK

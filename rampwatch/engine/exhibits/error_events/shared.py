@@ -6,8 +6,8 @@ import pandas as pd
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.methods.error_events import find_events, ranks
+from rampwatch.engine.results.reserves.zone_history import LOAD_AND_WIND, NET_LOAD, ZoneHistory
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import LOAD_AND_WIND, NET_LOAD, ZoneHistory
 
 DIRECTIONS = {"up": ("Under-forecast (upward)", charts.RED), "down": ("Over-forecast (downward)", charts.BLUE)}
 ERROR = (

@@ -7,9 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from rampwatch.engine.areas import areas_label
-from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, DIRECTIONS, LIMITING_TESTS, TESTS, UNDERSUPPLY_FROM
-from rampwatch.engine.results import sufficiency_footprint as footprint
-from rampwatch.engine.results.sufficiency import failure_files
+from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS, UNDERSUPPLY_FROM
+from rampwatch.engine.results.sufficiency import footprint
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
@@ -70,7 +71,7 @@ def _count_caveats(paths: tuple[Path, ...], types: tuple[tuple[str, str], ...], 
 
 def note_caveats(view: View, *, all_runs: bool = False) -> None:
     """Say which results are reported, invalid or unknown, and which terms were not supplied."""
-    files = failure_files(view)
+    files = view.files(FAILURES)
     counts = _count_caveats(tuple(files.paths), tuple(files.types.items()), all_runs)
     unit = "evaluations (interval and run)" if all_runs else "intervals"
     for k, text in enumerate(_CAVEATS.values()):

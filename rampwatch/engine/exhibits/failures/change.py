@@ -14,7 +14,7 @@ from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.months import period_label, shift
-from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 
 _MATCHED = "only the months with results in both years are compared."

@@ -10,7 +10,7 @@ from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.layouts import filled, say_left_out
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
-from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 
 _OVERLAPS = {

@@ -13,9 +13,10 @@ from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.heatmap import heatmaps
 from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.exhibits.terms import report_name
-from rampwatch.engine.methods.sufficiency import DIRECTIONS, LIMITING_TESTS, TESTS
+from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import LIMITING_TESTS, TESTS
 from rampwatch.engine.months import month_label, period_label
-from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 

@@ -11,7 +11,7 @@ from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.heatmap import SCALE
 from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
-from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 
 

@@ -1,7 +1,5 @@
 """The failed intervals behind a cell of the heatmap."""
 
-from datetime import datetime
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -17,7 +15,7 @@ from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.exhibits.layouts import date_axis
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.months import month_label, parse_month
-from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 
@@ -54,12 +52,6 @@ def in_cell(view: View) -> View:
     if area not in view.areas or month not in view.months:
         raise RampwatchError(f"The cell {area},{month} is outside the chosen areas and months that have test data.")
     return view.narrow([area], [month])
-
-
-def clock_label(start: datetime, area: str) -> str:
-    """Such as "2 Nov 2025 01:15 PST". The zone tells the two autumn hours apart."""
-    local = pd.Timestamp(start).tz_convert(market_zone(area))
-    return f"{local.day} {local:%b %Y %H:%M %Z}"
 
 
 def _query(view: View) -> pd.DataFrame:

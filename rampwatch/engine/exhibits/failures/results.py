@@ -11,9 +11,10 @@ from rampwatch.engine.exhibits.failures import shared
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.layouts import count_axis, filled, say_left_out, say_own_scales
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
-from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, DIRECTIONS, RUNS, SIGN, TESTS
+from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, RUNS, SIGN, TESTS
 from rampwatch.engine.months import first_day, shift
-from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import literal
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS

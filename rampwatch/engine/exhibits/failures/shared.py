@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from rampwatch.engine.exhibits.terms import DIRECTION_NAMES
-from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, DIRECTIONS, TESTS
-from rampwatch.engine.results.sufficiency import failure_files
+from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, TESTS
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 
@@ -41,7 +42,7 @@ def query(
 ) -> pd.DataFrame:
     """Run `sql` with `outcomes` as the wide result, and `results` as a row for each of these tests and directions."""
     results = " UNION ALL ".join(_one_test(test, direction) for test, direction in product(tests, directions))
-    return view.sql(f"WITH results AS NOT MATERIALIZED ({results}) FROM ({sql})", outcomes=failure_files(view), **bound)
+    return view.sql(f"WITH results AS NOT MATERIALIZED ({results}) FROM ({sql})", outcomes=FAILURES, **bound)
 
 
 def _one_test(test: str, direction: str) -> str:

@@ -8,13 +8,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.clock import clock_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures import shared
-from rampwatch.engine.exhibits.failures.intervals import CELL, UTC_FORMAT, clock_label, in_cell
+from rampwatch.engine.exhibits.failures.intervals import CELL, UTC_FORMAT, in_cell
 from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.methods.sufficiency import RUNS, SIGN, TRANSFER_CAPABILITY
-from rampwatch.engine.results.sufficiency import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 

@@ -5,11 +5,14 @@ from itertools import cycle
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import area_name
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.layouts import (
+    THOUSANDS,
+    titles_by_area,
+)
 from rampwatch.engine.methods.allocation import Contributions, allocation_mw
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.flex.allocation import contributions
@@ -78,9 +81,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _categories_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = _named(rows)
     allocated = rows[rows["allocation_mw"] > 0]  # One that gets nothing would have an empty panel.
-    drawn, several = _largest(allocated if len(allocated) else rows, _MOST_DRAWN), rows["area"].nunique() > 1
-    titles = [(f"{area_name(area)}: " if several else "") + name for area, name in drawn]
-    xaxis, yaxis = {"type": "category", "showgrid": False}, {"tickformat": ",~f", "rangemode": "tozero"}
+    drawn = _largest(allocated if len(allocated) else rows, _MOST_DRAWN)
+    titles = titles_by_area(drawn)
+    xaxis, yaxis = {"type": "category", "showgrid": False}, {**THOUSANDS, "rangemode": "tozero"}
     figure, panels = charts.panels(titles, x="", y="MW", columns=1, xaxis=xaxis, yaxis=yaxis)
     for panel, (area, name) in zip(panels, drawn, strict=True):
         own = rows[(rows["area"] == area) & (rows["name"] == name)]

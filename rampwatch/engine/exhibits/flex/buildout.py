@@ -3,10 +3,15 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import area_name, by_name
+from rampwatch.engine.areas import by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.layouts import (
+    THOUSANDS,
+    titles_by_area,
+)
+from rampwatch.engine.exhibits.terms import COMPONENT_COLOURS
 from rampwatch.engine.months import month_range
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.flexibility import BUILDOUT
@@ -18,9 +23,9 @@ _TYPES = {
     "dynamic": "Dynamically scheduled",
 }
 _FUELS = {
-    "solar": ("Solar", shared.COMPONENT_COLOURS["solar"]),
+    "solar": ("Solar", COMPONENT_COLOURS["solar"]),
     "solar_thermal": ("Solar thermal", charts.RED),
-    "wind": ("Wind", shared.COMPONENT_COLOURS["wind"]),
+    "wind": ("Wind", COMPONENT_COLOURS["wind"]),
 }
 
 
@@ -36,9 +41,8 @@ def _by_month(view: View) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     present = set(zip(rows["area"], rows["resource_type"], strict=True))
     places = [(area, kind) for area in by_name(rows["area"]) for kind in _TYPES if (area, kind) in present]
-    several = rows["area"].nunique() > 1
-    titles = [(f"{area_name(area)}: " if several else "") + _TYPES[kind] for area, kind in places]
-    yaxis = {"tickformat": ",~f", "rangemode": "tozero"}
+    titles = titles_by_area((area, _TYPES[kind]) for area, kind in places)
+    yaxis = {**THOUSANDS, "rangemode": "tozero"}
     xaxis = {"hoverformat": "%b %Y", "nticks": 8}
     figure, panels = charts.panels(titles, x="", y="MW", columns=2, xaxis=xaxis, yaxis=yaxis)
     for panel, (area, kind) in zip(panels, places, strict=True):

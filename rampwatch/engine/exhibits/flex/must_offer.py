@@ -11,7 +11,7 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.flex import shared
 from rampwatch.engine.methods import flexibility
-from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.months import days_of
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.view import View
 
@@ -51,7 +51,7 @@ START_HOURS = shared.study_exhibit(
 
 
 def _obligations(month: str, window: tuple[int, int]) -> list[dict[str, Any]]:
-    days = np.arange(np.datetime64(first_day(month)), np.datetime64(first_day(shift(month, 1))))
+    days = days_of([month])
     counts = {_ALL_DAYS: len(days), _WEEKDAYS: int((~is_weekend(days, holidays=True)).sum())}
     rules = (
         ("base", flexibility.BASE_HOURS_ENDING, _ALL_DAYS),

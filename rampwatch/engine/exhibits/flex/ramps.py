@@ -11,11 +11,16 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.layouts import (
+    THOUSANDS,
+)
+from rampwatch.engine.exhibits.terms import COMPONENT_COLOURS
+from rampwatch.engine.methods.net_load import COMPONENTS, net_load
 from rampwatch.engine.methods.ramps import RAMP_MINUTES
-from rampwatch.engine.methods.samples import net_load
+from rampwatch.engine.months import day_label
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.flex.readings import reported
-from rampwatch.engine.results.series import COMPONENTS, as_times
+from rampwatch.engine.results.series import as_times
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 
@@ -91,7 +96,7 @@ def _curve(found: study.Study, day: str) -> pd.DataFrame:
 
 
 def _day_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    axes = {"xaxis": {"tickformat": "%H:%M", "hoverformat": "%d %b %Y %H:%M"}, "yaxis": {"tickformat": ",~f"}}
+    axes = {"xaxis": {"tickformat": "%H:%M", "hoverformat": "%d %b %Y %H:%M"}, "yaxis": THOUSANDS}
     figure, panels = charts.area_panels(rows, x="Time (market clock)", y="MW", columns=1, height=350, gap=96, **axes)
     figure.update_annotations(yshift=36)  # The panels' titles, above the ramps' labels.
     for panel, part in panels:
@@ -99,10 +104,10 @@ def _day_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         for name, (_, colour) in _RAMPS.items():
             if len(ramp := part[part[f"in_{name}"]].dropna(subset="net_load_mw")):
                 _shade(panel, ramp, f"{name.capitalize()} ramp", colour)
-        lines = {name: (name.capitalize(), colour, 1.5) for name, colour in shared.COMPONENT_COLOURS.items()}
-        for name, (label, colour, width) in (lines | {"net_load": ("Net load", charts.GREEN, 3)}).items():
+        for name, colour in COMPONENT_COLOURS.items():
             if part[f"{name}_mw"].notna().any():
-                line = {"color": colour, "width": width}
+                line = {"color": colour, "width": 3 if name == "net_load" else 1.5}
+                label = name.replace("_", " ").capitalize()
                 trace = go.Scatter(x=part["clock"], y=part[f"{name}_mw"], name=label, mode="lines", line=line)
                 panel.add(trace.update(hovertemplate="%{y:,.0f} MW"))
     return figure.update_layout(hovermode="x unified", margin_t=40 if rows["area"].nunique() == 1 else 62)
@@ -125,7 +130,7 @@ def _shade(panel: charts.Panel, ramp: pd.DataFrame, name: str, colour: str) -> N
 
 
 def _day_period(rows: pd.DataFrame) -> str:
-    days = [f"{pd.Timestamp(day):%d %b %Y}".lstrip("0") for day in rows["day"].unique()]
+    days = [day_label(pd.Timestamp(day)) for day in rows["day"].unique()]
     projected = rows[rows["base_month"] != rows["month"]]
     origin = f", projected from the actuals of {study.listed(projected['base_month'])}" if len(projected) else ""
     return (", ".join(days) if len(days) <= 3 else "each area's own day") + origin
@@ -170,7 +175,7 @@ def _contributions_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             ("solar", -1, "Solar falling"),
             ("wind", -1, "Wind falling"),
         ):
-            x, colour = shared.labels(part["month"]), shared.COMPONENT_COLOURS[name]
+            x, colour = shared.labels(part["month"]), COMPONENT_COLOURS[name]
             text = {"texttemplate": "%{y:.1f}", "textposition": "inside", "textangle": 0}
             panel.add(shared.bars(x, sign * part[f"{name}_pct"], label, colour, "%", **text))
     return figure.update_layout(uniformtext={"minsize": 10, "mode": "hide"})

@@ -9,14 +9,17 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Draw, Exhibit, Query
+from rampwatch.engine.exhibits.core.exhibit import Exhibit, Query
 from rampwatch.engine.exhibits.core.tables import table_by_area
+from rampwatch.engine.exhibits.layouts import (
+    COUNT_SCALE,
+    THOUSANDS,
+)
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.methods import flexibility
 from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.flex.readings import net_load_months
 from rampwatch.engine.results.flex.study import Study
-from rampwatch.engine.results.view import View
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import ACTUALS
 
@@ -26,7 +29,6 @@ CATEGORIES = {
     "super_peak": ("Super-peak", charts.RED),
 }
 CATEGORY_COLUMNS = tuple(f"{name}_mw" for name in CATEGORIES)
-COMPONENT_COLOURS = {"load": charts.PURPLE, "solar": charts.YELLOW, "wind": charts.SKY}
 
 
 def period(rows: pd.DataFrame) -> str:
@@ -54,16 +56,8 @@ class StudyExhibit(Exhibit):
         return sorted(usable) or super().months(data, areas)
 
 
-def study_exhibit(*, title: str, figure: Draw, query: Query | None, **declared: Any) -> Exhibit:
-    def draw(rows: pd.DataFrame, view: View) -> go.Figure:
-        """A lone panel has no title, so its area is named if others were asked for."""
-        drawn = figure(rows, view)
-        if len(view.areas) > 1 and rows["area"].nunique() == 1:
-            only = charts.safe(area_name(rows["area"].iloc[0]))
-            drawn.update_layout(title_text=f"{drawn.layout.title.text or title} ({only} only)")
-        return drawn
-
-    return StudyExhibit(title=title, figure=draw, query=query, **{"needs": (ACTUALS,), "period": period, **declared})
+def study_exhibit(*, query: Query | None, **declared: Any) -> Exhibit:
+    return StudyExhibit(query=query, **{"needs": (ACTUALS,), "period": period, **declared})
 
 
 def monthly(studies: Iterable[Study]) -> pd.DataFrame:
@@ -92,7 +86,7 @@ def month_panels(
     xaxis: dict[str, Any] = {"type": "category", "showgrid": False}
     if by_year:
         xaxis["categoryarray"] = list(dict.fromkeys(short_labels(months)))
-    yaxis = {"tickformat": ",~f", "rangemode": "tozero"}
+    yaxis = {**THOUSANDS, "rangemode": "tozero"}
     figure, panels = charts.area_panels(rows, x="", y=y, columns=1, height=270, xaxis=xaxis, yaxis=yaxis)
     if not by_year:
         for number, (_, part) in enumerate(listed := list(panels), 1):
@@ -143,7 +137,7 @@ def hour_heatmap(rows: pd.DataFrame, column: str, unit: str) -> go.Figure:
                 text=counts.map(lambda count: "" if pd.isna(count) else f"{count:.0f}").to_numpy(),
                 texttemplate="%{text}",
                 textfont_color="black",
-                colorscale=["#E3F0F8", "#3FA0DA"],  # Light throughout, so that black reads on every cell.
+                colorscale=COUNT_SCALE,
                 zmin=0,
                 showscale=False,
                 showlegend=False,

@@ -12,6 +12,7 @@ from rampwatch.engine.exhibits.limits.shared import MARKETS, SIDE, TOLERANCE
 from rampwatch.engine.results.limits import NEEDS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
+from rampwatch.engine.words import counted
 
 OUTCOMES = {
     "at_limit": ("At the limit", charts.BLUE),
@@ -81,7 +82,7 @@ def _frequency_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     fmm = rows[rows["market"] == "fmm"]
     failed = int((fmm["intervals"] + fmm["unknown_intervals"]).sum())
-    areas = f"{len(fmm)} area{'s' if len(fmm) > 1 else ''}"
+    areas = counted(len(fmm), "area")
     metrics = [Metric(f"Failed intervals with an {view[SIDE]} limit", f"{failed:,}", f"15-minute intervals, {areas}")]
     for market, name in MARKETS.items():
         here = rows[(rows["market"] == market) & (rows["intervals"] > 0)]

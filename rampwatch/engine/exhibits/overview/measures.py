@@ -10,13 +10,15 @@ from rampwatch.engine.exhibits.conformance.summary import SUMMARY as CONFORMANCE
 from rampwatch.engine.exhibits.core.answer import answer
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.months import month_range, shift
-from rampwatch.engine.results import memo, sufficiency, uncertainty
+from rampwatch.engine.results import memo, uncertainty
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE, TRANSFERS
 
-TABLES = (*sufficiency.TEST_TABLES, FORECASTS, TRANSFERS, CONFORMANCE, ACTUALS)
+TABLES = (*TEST_TABLES, FORECASTS, TRANSFERS, CONFORMANCE, ACTUALS)
 SETTINGS: tuple[Setting[Any], ...] = tuple(dict.fromkeys([*AET_SUMMARY.settings, *CONFORMANCE_SUMMARY.settings]))
 EXHIBITS = (AET_SUMMARY, CONFORMANCE_SUMMARY)
 
@@ -30,7 +32,7 @@ def earlier_periods(view: View) -> tuple[View, View]:
 
 def failures(view: View) -> pd.DataFrame:
     """Final-run intervals by area, month, direction and test (`either` too): total, known and failed."""
-    return memo.rows_by_month("overview failures", view.only(sufficiency.SETTINGS), _failures)
+    return memo.rows_by_month("overview failures", view.only(TEST_SETTINGS), _failures)
 
 
 def _failures(view: View) -> pd.DataFrame:
@@ -48,7 +50,7 @@ def _failures(view: View) -> pd.DataFrame:
         )
         ORDER BY ALL
         """,
-        f=sufficiency.failure_files(view),
+        f=FAILURES,
     )
 
 

@@ -16,7 +16,7 @@ from rampwatch.engine.exhibits.price_cap import shared
 from rampwatch.engine.exhibits.price_cap.over_time import BY_HOUR, HOUR_VALUES
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.methods.price_cap import NET_LOAD, NO_GAS, Market, Methodology
-from rampwatch.engine.months import month_of
+from rampwatch.engine.months import day_label, month_of
 from rampwatch.engine.results.price_cap import caps, inputs
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, optional_number
@@ -70,8 +70,8 @@ def chosen_day(view: View) -> date:
     return last.date() + timedelta(days=day == NEXT)
 
 
-def day_label(day: pd.Timestamp) -> str:
-    return f"{day:%a} {day.day} {day:%b %Y}"
+def with_weekday(day: pd.Timestamp) -> str:
+    return f"{day:%a} {day_label(day)}"
 
 
 def trade_day(view: View) -> TradeDay:
@@ -147,5 +147,5 @@ ONE_DAY = Exhibit(
     query=lambda view: trade_day(view).hours,
     figure=_figure,
     settings=SETTINGS,
-    period=lambda rows: day_label(rows["trade_day"].iloc[0]),
+    period=lambda rows: with_weekday(rows["trade_day"].iloc[0]),
 )

@@ -10,6 +10,9 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.layouts import (
+    month_axis,
+)
 from rampwatch.engine.exhibits.price_cap import shared
 from rampwatch.engine.exhibits.price_cap.shared import METRICS
 from rampwatch.engine.methods.price_cap import Methodology
@@ -54,12 +57,6 @@ def _printed(rows: pd.DataFrame, view: View, numbers: Sequence[int]) -> pd.DataF
     return rows
 
 
-def _month_axis(rows: pd.DataFrame, most_ticks: int) -> dict[str, object]:
-    months = [month_label(month) for month in month_range(rows["month"].min(), rows["month"].max())]
-    ticks = {"dtick": -(-len(months) // most_ticks), "tickangle": 0, "showgrid": False}
-    return {"type": "category", "categoryarray": months, "range": [-0.5, len(months) - 0.5], **ticks}
-
-
 def _line(rows: pd.DataFrame, column: str, name: str, colour: str, symbol: str, dash: str = "solid") -> go.Scatter:
     values = rows.set_index("month")[column].reindex(month_range(rows["month"].min(), rows["month"].max()))
     return go.Scatter(
@@ -82,7 +79,9 @@ def _lines(rows: pd.DataFrame, column: str, view: View) -> list[go.Scatter]:
 
 
 def _metric_panels(rows: pd.DataFrame) -> tuple[go.Figure, dict[str, charts.Panel]]:
-    figure, panels = charts.panels(list(METRICS.values()), x="", y="", columns=2, xaxis=_month_axis(rows, 6))
+    figure, panels = charts.panels(
+        list(METRICS.values()), x="", y="", columns=2, xaxis=month_axis(rows["month"], 6) | {"showgrid": False}
+    )
     return figure, dict(zip(METRICS, panels, strict=True))
 
 
@@ -95,7 +94,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _look_back_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure = charts.new(y=METRICS["coverage_pct"], xaxis=_month_axis(rows, 12), showlegend=True)
+    figure = charts.new(
+        y=METRICS["coverage_pct"], xaxis=month_axis(rows["month"], 12) | {"showgrid": False}, showlegend=True
+    )
     charts.remark(figure, "30/30 is the 30 days before the trade day, and the 30 from its date a year earlier.")
     return figure.add_traces(_lines(rows, "coverage_pct", view))
 

@@ -185,7 +185,7 @@ SAMPLE = Exhibit(
     query=_sample_query,
     figure=_sample_figure,
     settings=(HOUR, *day.SETTINGS),
-    period=lambda rows: f"For {day.day_label(rows['cap_day'].iloc[0])}, hour ending {rows['hour_ending'].iloc[0]}",
+    period=lambda rows: f"For {day.with_weekday(rows['cap_day'].iloc[0])}, hour ending {rows['hour_ending'].iloc[0]}",
 )
 
 MONTH_SCATTER = Exhibit(

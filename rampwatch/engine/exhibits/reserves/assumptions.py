@@ -10,11 +10,21 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import (
+    guide,
+)
 from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.reserves import in_sample, standardised, z_score
-from rampwatch.engine.results.reserves import BIN_EDGES, FEWEST_HOURS, PERCENTILE, bins_for
+from rampwatch.engine.results.reserves.composite import BIN_EDGES, FEWEST_HOURS, PERCENTILE, bins_for
+from rampwatch.engine.results.reserves.zone_history import (
+    COMPONENT_NAMES,
+    COMPONENTS,
+    HORIZON_NAMES,
+    HORIZONS,
+    ZoneHistory,
+)
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZON_NAMES, HORIZONS, ZoneHistory
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _PERCENTILES = (0.1, 0.2, 0.5, *range(1, 100), 99.5, 99.8, 99.9)
@@ -73,7 +83,7 @@ def _quantile_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for panel, part in panels:
         ends = [part["normal_z"].min(), part["normal_z"].max()]
-        panel.add(shared.guide(ends, ends, "If normal"))
+        panel.add(guide(ends, ends, "If normal"))
         chosen = part[part["percentile"] == view[PERCENTILE]]
         for points, name, marker in (
             (part, "Observed percentiles", {"color": charts.BLUE, "size": 5}),
@@ -145,7 +155,7 @@ NORMALITY = Exhibit(
     key=_QUANTILE_COLUMNS[:3],
     values=_QUANTILE_COLUMNS[3:],
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_quantiles, *_QUANTILE_COLUMNS),
+    query=per_area(_quantiles, *_QUANTILE_COLUMNS),
     figure=_quantile_figure,
     settings=(shared.HORIZON, PERCENTILE, BIN_EDGES, FEWEST_HOURS),
 )
@@ -159,7 +169,7 @@ CORRELATION = Exhibit(
     key=_PAIR_COLUMNS[:3],
     values=_PAIR_COLUMNS[3:],
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_correlations, *_PAIR_COLUMNS),
+    query=per_area(_correlations, *_PAIR_COLUMNS),
     figure=_correlation_figure,
     settings=(shared.HORIZON, FEWEST_HOURS),
 )

@@ -11,11 +11,16 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Days
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import (
+    DATE_AXIS,
+    guide,
+    target_line,
+)
 from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.reserve_backtests import METHODS, Daily, Score, compare, daily_requirements
-from rampwatch.engine.results.reserves import FEWEST_HOURS
-from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import (
+from rampwatch.engine.results.reserves.composite import FEWEST_HOURS
+from rampwatch.engine.results.reserves.zone_history import (
     COMPONENT_NAMES,
     COMPONENTS,
     HORIZON_NAMES,
@@ -23,6 +28,7 @@ from rampwatch.engine.results.zone_history import (
     ZoneHistory,
     series_name,
 )
+from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import number
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
@@ -121,14 +127,14 @@ def _tradeoff_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             point = go.Scatter(x=[row.mean_requirement_mw], y=[row.coverage_pct], name=row.method, marker=marker)
             panel.add(point.update(mode="markers", hovertemplate="%{y:.1f}% covered with %{x:,.0f} MW"))
         ends = [0.98 * part["mean_requirement_mw"].min(), 1.02 * part["mean_requirement_mw"].max()]
-        panel.add(shared.guide(ends, [view[PERCENTILE]] * 2, f"{view[PERCENTILE]:g}% target"))
+        panel.add(guide(ends, [view[PERCENTILE]] * 2, "").update(target_line(view[PERCENTILE])))
     return figure
 
 
 def _daily_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Each reserve method's daily requirement ({_scope(view)})"
     figure, panels = shared.facets(
-        rows, "component", COMPONENT_NAMES, title, x="Trade day", y="% of forecast", columns=2, xaxis=shared.DATE_AXIS
+        rows, "component", COMPONENT_NAMES, title, x="Trade day", y="% of forecast", columns=2, xaxis=DATE_AXIS
     )
     for panel, part in panels:
         wide = part.pivot(index="trade_day", columns="method", values="requirement_pct")
@@ -150,7 +156,7 @@ BACKTEST = Exhibit(
     key=_KEY,
     values=SCORES,
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_scores, *_KEY, *SCORES),
+    query=per_area(_scores, *_KEY, *SCORES),
     figure=_scores_figure,
     settings=_SETTINGS,
     reproduces=(
@@ -174,7 +180,7 @@ DAILY = Exhibit(
     key=_DAILY_KEY,
     values=("requirement_pct",),
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_daily, *_DAILY_KEY, "requirement_pct"),
+    query=per_area(_daily, *_DAILY_KEY, "requirement_pct"),
     figure=_daily_figure,
     settings=_SETTINGS,
 )

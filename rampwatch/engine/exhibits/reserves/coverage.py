@@ -10,12 +10,17 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.layouts import (
+    guide,
+    target_line,
+)
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.reserves.backtests import SCORE_COLUMNS, SCORES
+from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.reserve_backtests import score
-from rampwatch.engine.results import reserves
+from rampwatch.engine.results.reserves import composite
+from rampwatch.engine.results.reserves.zone_history import DAY_AHEAD, HORIZON_NAMES, HORIZONS, NET_LOAD, ZoneHistory
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import DAY_AHEAD, HORIZON_NAMES, HORIZONS, NET_LOAD, ZoneHistory
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _KEY = ("area", "region", "horizon")
@@ -27,7 +32,7 @@ _METHOD = (
 
 
 def _scores(view: View, past: ZoneHistory, *, monthly: bool) -> pd.DataFrame:
-    found = reserves.requirements(view, past)
+    found = composite.requirements(view, past)
     days, total_mw = past.days[found.hours], found.total_mw
     forecast_mw = past.forecast_mw[:, DAY_AHEAD][..., found.hours]
     base_mw = forecast_mw[:, NET_LOAD] if NET_LOAD in past.components else forecast_mw.sum(axis=1)
@@ -58,7 +63,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = shared.in_order(rows, horizon=HORIZONS, region=shared.region_names(rows))
     columns = {"product": ("Product", "{}"), "region": ("Region", "{}"), **SCORE_COLUMNS}
     figure = table_figure(rows.assign(product=rows["horizon"].map(shared.PRODUCTS)), columns)
-    title = f"The composite reserve formula out of sample, against a target of {view[reserves.PERCENTILE]:g}%"
+    title = f"The composite reserve formula out of sample, against a target of {view[composite.PERCENTILE]:g}%"
     return figure.update_layout(title_text=title)
 
 
@@ -81,14 +86,16 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 go.Scatter(x=wide.index, y=wide[horizon], mode="lines+markers", hovertemplate="%{y:.1f}%", **style)
             )
         ends = [wide.index[0] - pd.Timedelta(days=16), wide.index[-1] + pd.Timedelta(days=16)]
-        panel.add(shared.guide(ends, [view[reserves.PERCENTILE]] * 2, f"{view[reserves.PERCENTILE]:g}% target"))
+        panel.add(guide(ends, [view[composite.PERCENTILE]] * 2, "").update(target_line(view[composite.PERCENTILE])))
     return figure.update_layout(hovermode="x unified")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     row = shared.in_order(shared.whole_area(rows), horizon=HORIZONS).iloc[0]
     label = f"{HORIZON_NAMES[row['horizon']]} hours covered, {row['region']}"
-    return [Metric(label, f"{row['coverage_pct']:.1f}%", f"of {row['hours']:,}; target {view[reserves.PERCENTILE]:g}%")]
+    return [
+        Metric(label, f"{row['coverage_pct']:.1f}%", f"of {row['hours']:,}; target {view[composite.PERCENTILE]:g}%")
+    ]
 
 
 COVERAGE = Exhibit(
@@ -98,9 +105,9 @@ COVERAGE = Exhibit(
     key=_KEY,
     values=SCORES,
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_overall, *_KEY, *SCORES),
+    query=per_area(_overall, *_KEY, *SCORES),
     figure=_figure,
-    settings=reserves.SETTINGS,
+    settings=composite.SETTINGS,
     headline=_headline,
 )
 
@@ -111,7 +118,7 @@ MONTHLY = Exhibit(
     key=(*_KEY, "month"),
     values=SCORES,
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_monthly, *_KEY, "month", *SCORES),
+    query=per_area(_monthly, *_KEY, "month", *SCORES),
     figure=_monthly_figure,
-    settings=reserves.SETTINGS,
+    settings=composite.SETTINGS,
 )

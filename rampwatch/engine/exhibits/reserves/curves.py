@@ -7,15 +7,20 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.clock import hour_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.layouts import (
+    THOUSANDS,
+)
 from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.demand_curves import Curve, Step, requirement_mw, shortage_price
-from rampwatch.engine.results import demand_curves
-from rampwatch.engine.results.demand_curves import MARKET, PRODUCT_NAMES, STEP_MW, Product, products
+from rampwatch.engine.results.reserves import demand_curves
+from rampwatch.engine.results.reserves.demand_curves import MARKET, PRODUCT_NAMES, STEP_MW, Product, products
+from rampwatch.engine.results.reserves.zone_history import ZoneHistory
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import ZoneHistory
 from rampwatch.engine.settings import choice, number
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.zones import NEW_YORK
@@ -89,7 +94,7 @@ def _examples(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 def _when(rows: pd.DataFrame, view: View) -> str:
     start = rows["interval_start"].iloc[0]
-    return "" if pd.isna(start) else f" ({MARKET.choices[view[MARKET]].lower()}, {shared.hour_label(NEW_YORK, start)})"
+    return "" if pd.isna(start) else f" ({MARKET.choices[view[MARKET]].lower()}, {hour_label(start, NEW_YORK)})"
 
 
 def _curve_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -101,7 +106,7 @@ def _curve_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         x="Reserves held (MW)",
         y="Price ($/MWh)",
         height=200,
-        xaxis=shared.THOUSANDS,
+        xaxis=THOUSANDS,
         yaxis={"rangemode": "tozero"},
     )
     styles = {
@@ -170,7 +175,7 @@ CURVES = Exhibit(
     key=_STEP_KEY,
     values=_STEP_VALUES,
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_curve_rows, *_STEP_KEY, *_STEP_VALUES),
+    query=per_area(_curve_rows, *_STEP_KEY, *_STEP_VALUES),
     figure=_curve_figure,
     published=Printed(("nyiso-2024-example-curves.csv",), _examples),
     settings=(CURVE, *demand_curves.SETTINGS),
@@ -191,7 +196,7 @@ SHORTAGE_PRICE = Exhibit(
     key=_PRICE_KEY,
     values=_PRICE_VALUES,
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_price_rows, *_PRICE_KEY, *_PRICE_VALUES),
+    query=per_area(_price_rows, *_PRICE_KEY, *_PRICE_VALUES),
     figure=_price_figure,
     settings=(SHORTAGE, *demand_curves.SETTINGS),
     period=CURVES.period,

@@ -9,11 +9,15 @@ import plotly.graph_objects as go
 from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.layouts import (
+    DATE_AXIS,
+)
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
-from rampwatch.engine.results import reserves
+from rampwatch.engine.exhibits.zonal import per_area
+from rampwatch.engine.results.reserves import composite
+from rampwatch.engine.results.reserves.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZONS, ZoneHistory
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZONS, ZoneHistory
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _PARTS = tuple(f"from_{component}_mw" for component in COMPONENTS)
@@ -29,7 +33,7 @@ _FORMULA = (
 
 
 def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    found = reserves.requirements(view, past)
+    found = composite.requirements(view, past)
     total_mw = found.total_mw
     region, horizon, hour = np.nonzero(np.isfinite(total_mw))
     columns = {
@@ -53,7 +57,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         x="Trade day" if daily else "Hour start (market clock)",
         y="MW",
         columns=2,
-        xaxis=shared.DATE_AXIS,
+        xaxis=DATE_AXIS,
         yaxis={"rangemode": "tozero"},
     )
     for panel, part in panels:
@@ -82,7 +86,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 
 def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    found, horizon = reserves.requirements(view, past), HORIZONS.index(view[shared.HORIZON])
+    found, horizon = composite.requirements(view, past), HORIZONS.index(view[shared.HORIZON])
     hour_ending = pd.Index(past.hour_ending[found.hours], name="hour_ending")
     for region, parts_mw in zip(past.regions, found.parts_mw[:, horizon], strict=True):
         means = pd.DataFrame(parts_mw.T, hour_ending, _PARTS).dropna().groupby("hour_ending").mean()
@@ -112,9 +116,9 @@ REQUIREMENTS = Exhibit(
     key=_KEY,
     values=_VALUES,
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_rows, *_KEY, *_VALUES),
+    query=per_area(_rows, *_KEY, *_VALUES),
     figure=_figure,
-    settings=reserves.SETTINGS,
+    settings=composite.SETTINGS,
     reproduces=("nyiso-2024: Composite DAM, RT 30-min and RT 10-min Uncertainty Reserve Requirement Calculation",),
     headline=_headline,
 )
@@ -127,7 +131,7 @@ CONTRIBUTIONS = Exhibit(
     key=_BY_HOUR_KEY,
     values=_VALUES,
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_by_hour, *_BY_HOUR_KEY, *_VALUES),
+    query=per_area(_by_hour, *_BY_HOUR_KEY, *_VALUES),
     figure=_by_hour_figure,
-    settings=(*reserves.SETTINGS, shared.HORIZON),
+    settings=(*composite.SETTINGS, shared.HORIZON),
 )

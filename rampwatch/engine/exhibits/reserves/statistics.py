@@ -9,10 +9,17 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.reserves import shared
-from rampwatch.engine.results import reserves
-from rampwatch.engine.results.reserves import BIN_EDGES, FEWEST_HOURS
+from rampwatch.engine.exhibits.zonal import per_area
+from rampwatch.engine.results.reserves import composite
+from rampwatch.engine.results.reserves.composite import BIN_EDGES, FEWEST_HOURS
+from rampwatch.engine.results.reserves.zone_history import (
+    COMPONENT_NAMES,
+    COMPONENTS,
+    HORIZON_NAMES,
+    HORIZONS,
+    ZoneHistory,
+)
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZON_NAMES, HORIZONS, ZoneHistory
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _KEY = ("area", "year", "horizon", "component", "bin")
@@ -22,10 +29,10 @@ _VALUES = ("mean_pct", "std_pct", "hours", "above_mw", "up_to_mw", "is_thin")
 def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     view.note("Statistics take the whole of each calendar year, and set the requirements of the year after.")
     for year in np.unique(past.years[past.during(view.months)]).tolist():
-        found = reserves.statistics(past, year, view[BIN_EDGES])
+        found = composite.statistics(past, year, view[BIN_EDGES])
         if not found:
             view.note(f"{area_name(past.area)}: no hour of {year} has both a forecast and an actual for every zone.")
-        reserves.note_partial_year(view, past, year, found)
+        composite.note_partial_year(view, past, year, found)
         for (horizon, component), stats in found.items():
             thin = stats.hours < view[FEWEST_HOURS]
             if thin.any():
@@ -109,7 +116,7 @@ STATISTICS = Exhibit(
     key=_KEY,
     values=_VALUES,
     needs=(ZONE_FORECASTS,),
-    query=shared.per_area(_rows, *_KEY, *_VALUES),
+    query=per_area(_rows, *_KEY, *_VALUES),
     figure=_figure,
     published=Printed(("nyiso-2024-statistics.csv",), figure=_printed_figure),
     settings=(BIN_EDGES, FEWEST_HOURS),

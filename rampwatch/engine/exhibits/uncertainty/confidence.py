@@ -5,7 +5,11 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
+from rampwatch.engine.exhibits.layouts import (
+    every_hour,
+    hour_panels,
+    target_line,
+)
 from rampwatch.engine.exhibits.terms import (
     METHOD_COLOURS,
     METHOD_NAMES,
@@ -50,10 +54,6 @@ def coverage_intervals(view: View, key: tuple[str, ...]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*key, *_VALUES])
 
 
-def _target(view: View) -> dict[str, object]:
-    return {"line": {"color": charts.RED, "dash": "dash"}, "name": f"{view[TARGET]:g}% target"}
-
-
 def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.by_area(rows["area"], x=_AXIS, row_height=26, scattermode="group", scattergap=0.3)
     for method, part in rows.groupby("method"):
@@ -77,7 +77,7 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     # Grouped markers would start the axis at zero, as bars do.
     shown = [*rows[list(_VALUES[:3])].stack().dropna(), view[TARGET]]
     figure.update_xaxes(range=[min(shown) - 0.5, max(shown) + 0.5])
-    return figure.add_vline(view[TARGET], showlegend=True, **_target(view))
+    return figure.add_vline(view[TARGET], showlegend=True, **target_line(view[TARGET]))
 
 
 def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -98,7 +98,9 @@ def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 hovertemplate="Hour ending %{x}: " + _HOVER,
             )
             panel.add(line)
-        panel.add(go.Scatter(x=[0.5, 24.5], y=[view[TARGET]] * 2, mode="lines", hoverinfo="skip", **_target(view)))
+        panel.add(
+            go.Scatter(x=[0.5, 24.5], y=[view[TARGET]] * 2, mode="lines", hoverinfo="skip", **target_line(view[TARGET]))
+        )
     return figure
 
 

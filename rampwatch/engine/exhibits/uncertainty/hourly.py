@@ -10,15 +10,15 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
 from rampwatch.engine.exhibits.terms import (
+    COMPONENT_COLOURS,
     METHOD_COLOURS,
 )
 from rampwatch.engine.exhibits.uncertainty import shared
-from rampwatch.engine.methods.uncertainty import COMPONENTS, DIRECTIONS
+from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
 _PERCENTILES = {"p2_5": 0.025, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p97_5": 0.975}
-_COMPONENT_COLOURS = {"load": charts.PURPLE, "solar": charts.YELLOW, "wind": charts.SKY}
 
 
 def _means(*names: str) -> dict[str, str]:
@@ -103,9 +103,9 @@ def _components_query(view: View) -> pd.DataFrame:
 def _components_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = _hour_panels(rows)
     for panel, part in panels:
-        for component, colour in _COMPONENT_COLOURS.items():
+        for component in COMPONENTS:
             if part[f"{component}_up_mw"].notna().any():
-                _mirrored(panel, part, component, component.capitalize(), {"color": colour})
+                _mirrored(panel, part, component, component.capitalize(), {"color": COMPONENT_COLOURS[component]})
         _mirrored(panel, part, "mosaic", "Net load (mosaic)", {"color": METHOD_COLOURS["mosaic"], "dash": "dash"})
     return figure
 

@@ -17,6 +17,7 @@ from rampwatch.engine.exhibits.terms import (
 from rampwatch.engine.exhibits.uncertainty import shared
 from rampwatch.engine.methods import inference
 from rampwatch.engine.methods.uncertainty import MIN_DAYS
+from rampwatch.engine.months import days_label
 from rampwatch.engine.results import significance
 from rampwatch.engine.results.significance import REGRESSION
 from rampwatch.engine.results.uncertainty import TARGET
@@ -109,8 +110,7 @@ def _significance_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _sample_period(rows: pd.DataFrame) -> str:
-    days = pd.to_datetime(sorted({rows["trade_day"].min(), rows["trade_day"].max()}))
-    return "Samples for trade day " + " to ".join(f"{day.day} {day:%b %Y}" for day in days)
+    return f"Samples for trade day {days_label(pd.to_datetime(rows['trade_day']))}"
 
 
 def _loss(method: str, tau: float) -> str:

@@ -7,6 +7,9 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import (
+    target_line,
+)
 from rampwatch.engine.exhibits.terms import (
     METHOD_COLOURS,
     METHOD_NAMES,
@@ -47,8 +50,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 hovertemplate="Interval %{x}: %{y:.1f}%",
             )
         )
-    target = {"name": f"{view[TARGET]:g}% target", "mode": "lines", "line": {"color": charts.RED, "dash": "dash"}}
-    coverage.add(go.Scatter(x=[0.5, 4.5], y=[view[TARGET]] * 2, hoverinfo="skip", **target))
+    coverage.add(
+        go.Scatter(x=[0.5, 4.5], y=[view[TARGET]] * 2, mode="lines", hoverinfo="skip", **target_line(view[TARGET]))
+    )
     intervals = np.arange(1, 5)
     shortest, longest = rse_lead_minutes(intervals)
     low, high = ADVISORY_LEAD_MINUTES

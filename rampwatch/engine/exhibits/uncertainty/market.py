@@ -5,6 +5,7 @@ import pandas as pd
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
@@ -22,7 +23,7 @@ _COLUMNS = {
 
 
 def _query(view: View) -> pd.DataFrame:
-    if not (areas := shared.supplying_areas(view)):
+    if not (areas := supplying_areas(view)):
         view.note("The test inputs of these areas and months do not supply the market's own uncertainty requirement.")
         return pd.DataFrame(columns=list(_COLUMNS))
     return shared.query(

@@ -7,6 +7,9 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.layouts import (
+    target_line,
+)
 from rampwatch.engine.exhibits.terms import (
     METHOD_COLOURS,
     METHOD_NAMES,
@@ -74,8 +77,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     shown = [*rows["coverage_pct"].dropna(), target]
     margin = max(0.03 * (max(shown) - min(shown)), 0.2)
     figure.update_xaxes(range=[min(shown) - margin, max(shown) + margin])
-    line = {"color": charts.RED, "dash": "dash"}
-    return figure.add_vline(target, line=line, name=f"{target:g}% target", showlegend=True)
+    return figure.add_vline(target, showlegend=True, **target_line(target))
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:

@@ -2,16 +2,17 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.clock import is_weekend
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.terms import METHOD_COLOURS
-from rampwatch.engine.methods.uncertainty import COMPONENTS, MIN_DAYS, MIN_WEEKEND_DAYS
-from rampwatch.engine.months import first_day, last_day
+from rampwatch.engine.methods.net_load import COMPONENTS
+from rampwatch.engine.methods.uncertainty import MIN_DAYS, MIN_WEEKEND_DAYS
+from rampwatch.engine.months import days_of
 from rampwatch.engine.results import uncertainty
+from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.store.tables.net_load import FORECASTS
@@ -36,19 +37,13 @@ MIRRORED_AXIS = "MW (downward below 0)"
 
 def query(view: View, sql: str, **bound: Any) -> pd.DataFrame:
     """Run `sql` with `intervals` as the requirements on the chosen days, and note what limits them."""
-    days = np.arange(np.datetime64(first_day(view.months[0])), np.datetime64(last_day(view.months[-1])) + 1)
+    days = days_of(view.months)
     if (kind := view.only([DAYS])[DAYS]) != "all":
         days = days[is_weekend(days, holidays=True) == (kind == "weekends")]
     relations = {"computed": view.files(uncertainty.REQUIREMENTS), "days": pd.DataFrame({"day": days})}
     relations["supplied"] = view.narrow(supplying_areas(view)).files(RSE_INPUTS)
     _note_caveats(view, view.sql(f"{_INTERVALS} {_CAVEATS}", **relations))
     return view.sql(f"{_INTERVALS} FROM ({sql})", **relations, **bound)
-
-
-def supplying_areas(view: View) -> list[str]:
-    """Those whose test inputs carry the market's own requirement in these months."""
-    stored = view.data.partitions(RSE_INPUTS, view.areas, view.months)
-    return sorted({area for area, _, partition in stored if "uncertainty_up_mw" in partition.filled})
 
 
 _INTERVALS = """

@@ -7,7 +7,7 @@ from rampwatch.engine.areas import by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.uncertainty import shared
-from rampwatch.engine.methods.uncertainty import DIRECTIONS
+from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
 

@@ -10,7 +10,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.what_if import shared
 from rampwatch.engine.methods.limits import AET_START, RTD_INTERVALS_PER_HOUR, added_import_mw
-from rampwatch.engine.methods.sufficiency import DIRECTIONS
+from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.months import first_day
 from rampwatch.engine.results import assistance, limits
 from rampwatch.engine.results.view import View

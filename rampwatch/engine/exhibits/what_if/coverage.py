@@ -9,6 +9,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.uncertainty.performance import scores
 from rampwatch.engine.exhibits.what_if import shared
 from rampwatch.engine.results import uncertainty
+from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES
@@ -24,7 +25,7 @@ _COVERAGE = shared.Measure(
 def _query(view: View) -> pd.DataFrame:
     intervals = requirements(view)
     known = intervals.dropna(subset=list(shared.both("up_mw", "down_mw")))
-    if supplying := shared.supplied_by_market(view):
+    if supplying := supplying_areas(view):
         view.note(
             f"{areas_label(supplying)}: the actual requirement is the market's own where it supplied one. The "
             "Overview scores ours throughout, so its coverage can differ."
@@ -59,7 +60,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for target, case in cases.items():
         line = {"color": shared.COLOURS[case], "dash": "dash"}
         figure.add_vline(target, line=line, name=f"{target:g}% target", showlegend=True)
-    if supplying := shared.supplied_by_market(view):
+    if supplying := supplying_areas(view):
         charts.remark(figure, f"{areas_label(supplying)}: the actual requirement is the market's own, where supplied.")
     return shared.titled(figure, "coverage of 5-minute net load error")
 
@@ -71,7 +72,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     upward = shared.Measure("mean_up_mw", "", "", weight="observations")
     before, after = (upward.total(rows, case) for case in CASES)
     detail = f"actual {actual:.1f}%\nmean upward {after:,.0f} MW, actual {before:,.0f} MW"
-    if shared.supplied_by_market(view):
+    if supplying_areas(view):
         detail += "\nmarket's requirement where supplied"
     return [Metric("Scenario coverage", f"{changed:.1f}%", detail)]
 

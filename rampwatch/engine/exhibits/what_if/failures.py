@@ -13,9 +13,11 @@ from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.layouts import count_axis
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.exhibits.what_if import shared
-from rampwatch.engine.methods.sufficiency import DIRECTIONS, LIMITING_TESTS
+from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.methods.what_if import extra_capability_mw
-from rampwatch.engine.results import sufficiency
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
+from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, KEYS, Rerun, failed_column
@@ -29,7 +31,7 @@ TEST = choice(
     selects=True,
 )
 AVOID = number("whatif_avoid_pct", "Failures to avoid (%)", 90, "The share of failures to avoid.", low=1, high=100)
-_SETTINGS: tuple[Setting[Any], ...] = (*sufficiency.SETTINGS, *scenario.SETTINGS, DIRECTION, TEST)
+_SETTINGS: tuple[Setting[Any], ...] = (*TEST_SETTINGS, *scenario.SETTINGS, DIRECTION, TEST)
 _PLACE = ["area", "month", "test", "direction"]
 _FAILED = shared.Measure("failed_intervals", "Failed 15-minute intervals", "Change by month (intervals)")
 _CHANGES = {
@@ -171,7 +173,7 @@ FAILURES = Exhibit(
         *shared.both("failed_pct", "mean_shortfall_mw"),
         *("compared_intervals", "unknown_intervals", "scenario"),
     ),
-    needs=(sufficiency.TEST_TABLES,),
+    needs=(TEST_TABLES,),
     query=_monthly,
     figure=_monthly_figure,
     settings=_SETTINGS,
@@ -184,7 +186,7 @@ INTERVALS = Exhibit(
     method=f"The table lists each interval that fails in one case or both. {_RERUN}",
     key=("area", "interval_start", "test", "direction"),
     values=("trade_day", "hour_ending", "change", *shared.both("failed", "shortfall_mw"), "scenario"),
-    needs=(sufficiency.TEST_TABLES,),
+    needs=(TEST_TABLES,),
     query=_intervals,
     figure=_hourly_figure,
     settings=_SETTINGS,
@@ -198,7 +200,7 @@ EXTRA = Exhibit(
     f"shortfall. For `either`, the same MW is added to both tests. {shared.CAVEAT}",
     key=("area", "test", "direction"),
     values=("avoided_pct", *shared.both("extra_mw", "failed_intervals"), "scenario"),
-    needs=(sufficiency.TEST_TABLES,),
+    needs=(TEST_TABLES,),
     query=_extra,
     figure=_extra_figure,
     settings=(*_SETTINGS, AVOID),

@@ -11,11 +11,11 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.layouts import month_axis
 from rampwatch.engine.months import month_label, month_range
 from rampwatch.engine.results.conformance import areas_with_pumps
+from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, Rerun, rerun
 from rampwatch.engine.store.tables.net_load import FORECASTS
-from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
 
 HELD_FIXED = "bids and dispatch held fixed"
@@ -34,17 +34,10 @@ def with_scenario(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     return rows.assign(scenario=f"{scenario.description(view)} ({HELD_FIXED})")
 
 
-def supplied_by_market(view: View) -> set[str]:
-    """The areas whose test inputs carry the market's own requirement in the view's months."""
-    columns = {"uncertainty_up_mw", "uncertainty_down_mw"}
-    stored = view.data.partitions(RSE_INPUTS, view.areas, view.months)
-    return {area for area, _, partition in stored if columns & set(partition.filled)}
-
-
 def note_uncertainty(view: View) -> None:
     if not scenario.changes_uncertainty(view):
         return
-    if supplying := supplied_by_market(view):
+    if supplying := supplying_areas(view):
         view.note(
             f"{areas_label(supplying)}: where the market supplied its uncertainty, the scenario moves it by the "
             "change in our own."

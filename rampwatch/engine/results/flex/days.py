@@ -8,12 +8,11 @@ import pandas as pd
 from rampwatch.engine.arrays import Days, Floats, Ints
 from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.methods import projection, ramps
-from rampwatch.engine.methods.samples import net_load
+from rampwatch.engine.methods.net_load import COMPONENTS, net_load
 from rampwatch.engine.months import days_of, shift
 from rampwatch.engine.results.flex.readings import Readings, finest, fingerprint
 from rampwatch.engine.results.flex.settings import SCREENING
 from rampwatch.engine.results.series import (
-    COMPONENTS,
     MARGIN_MINUTES,
     as_minutes,
     as_times,

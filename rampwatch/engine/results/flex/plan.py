@@ -120,7 +120,7 @@ class Plan:
         if highest_mw > 0:
             self.view.note_for_area(
                 f"the highest {fuel} output, {highest_mw:,.0f} MW, stands in for installed capacity, which overstates "
-                f"the effect of added MW. Set {INSTALLED[fuel].name} to correct it"
+                f"the effect of added MW. Give the installed MW in the settings ({INSTALLED[fuel].name})"
             )
         else:
             self.view.note_for_area(f"there is no actual {fuel} output to scale, so its {fuel} capacity is left out")

@@ -7,8 +7,9 @@ import numpy as np
 
 from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.methods import screening
+from rampwatch.engine.methods.net_load import COMPONENTS
 from rampwatch.engine.methods.projection import means
-from rampwatch.engine.results.series import COMPONENTS, MARGIN_MINUTES, month_edges, read_series, with_neighbours
+from rampwatch.engine.results.series import MARGIN_MINUTES, month_edges, read_series, with_neighbours
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import ACTUALS

@@ -10,12 +10,12 @@ import pandas as pd
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.methods import flexibility
+from rampwatch.engine.methods.net_load import COMPONENTS
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.flex import settings
 from rampwatch.engine.results.flex.days import Curves, Scaling, actual_curves, daily_ramps, projected_curves
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT, Plan, actual_days, can_project, has_typed_growth
 from rampwatch.engine.results.flex.readings import net_load_months, reported
-from rampwatch.engine.results.series import COMPONENTS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import ACTUALS
@@ -53,7 +53,7 @@ def chosen(view: View) -> list[Study]:
     if case == "auto":
         case = "study" if view[settings.STUDY_YEAR] or has_typed_growth(view) else "actual"
         if case == "actual" and can_project(view):
-            view.note(f"These are the actual months. For their projection, set {settings.CASE.name}=study.")
+            view.note(f"These are the actual months. The study year ({settings.CASE.name}=study) projects them.")
     return studies(view, [case])
 
 
@@ -159,7 +159,7 @@ def _with_need(view: View, months: pd.DataFrame) -> pd.DataFrame:
         contingency_mw = settings.LARGEST_CONTINGENCY_MW.get(view.area, 0.0)
         if not contingency_mw and settings.MSSC.name in view.settings:
             view.note_for_area(
-                f"its largest contingency is unknown, so the reserve is 3.5% of peak. Set {settings.MSSC.name}"
+                f"its largest contingency ({settings.MSSC.name}) is not set, so the reserve is 3.5% of peak"
             )
     ramp_mw = months["ramp_mw"].to_numpy()
     reserve_mw = flexibility.reserve_mw(months["peak_load_mw"].to_numpy(), contingency_mw)
@@ -188,7 +188,7 @@ def _note_caveats(view: View, months: pd.DataFrame) -> None:
     base_days = actual_days(view, list(months["base_month"]))
     if len(months) and len(screened := base_days[base_days["set_aside"] > 0]):
         where = listed(screened["month"])
-        view.note_for_area(f"screening set aside spikes or dropouts in {where}; the exhibit data-quality lists them")
+        view.note_for_area(f"screening set aside spikes or dropouts in {where}; the data quality findings list them")
     if not view[settings.SCREENING]:
         view.note("Screening is off: a single bad reading can set a month's maximum.")
     if months["incomplete"].any():

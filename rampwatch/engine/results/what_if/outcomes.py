@@ -9,10 +9,13 @@ import pandas as pd
 
 from rampwatch.engine.arrays import Floats
 from rampwatch.engine.methods import what_if
-from rampwatch.engine.methods.sufficiency import DIRECTIONS, FINAL_RUN, LIMITING_TESTS
-from rampwatch.engine.results import memo, sufficiency
+from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import FINAL_RUN, LIMITING_TESTS
+from rampwatch.engine.results import memo
 from rampwatch.engine.results.conformance import added_load, areas_with_pumps
-from rampwatch.engine.results.sufficiency_terms import TERMS
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, NET_OF_TOLERANCE
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
+from rampwatch.engine.results.sufficiency.terms import TERMS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.requirements import requirements
@@ -41,7 +44,7 @@ class Rerun:
 def rerun(view: View) -> Rerun:
     """Remembered, because each chart of a page asks for the same one."""
     # Opting in changes no test, so one answer serves every choice of it.
-    view = view.only([*sufficiency.SETTINGS, *scenario.SETTINGS]).narrow(whatif_opt_in=scenario.AS_IT_WAS)
+    view = view.only([*TEST_SETTINGS, *scenario.SETTINGS]).narrow(whatif_opt_in=scenario.AS_IT_WAS)
     return Rerun(*memo.by_month("what-if", view, _compare))
 
 
@@ -73,7 +76,7 @@ def _read(view: View) -> pd.DataFrame:
     )
     selected = [*KEYS, *TERMS, outcomes]
     joins = ["LEFT JOIN invalid USING (area, interval_start)"]
-    bound: dict[str, Any] = {"outcomes": sufficiency.failure_files(view), "run": FINAL_RUN}
+    bound: dict[str, Any] = {"outcomes": view.files(FAILURES), "run": FINAL_RUN}
     for name, (areas, market, column) in _added_loads(view).items():
         bound[name] = added_load(view.narrow(areas), market, column)
         joins.append(f"LEFT JOIN {name} USING (area, interval_start)")
@@ -133,7 +136,7 @@ def _outcomes(view: View, rows: pd.DataFrame, terms: pd.DataFrame, changes: what
     for test, direction in product(LIMITING_TESTS, DIRECTIONS):
         name = f"{test}_{direction}"
         parts = (rows[f"{name}_{part}"].to_numpy() for part in ("failed", "shortfall_mw", "reported", "invalid"))
-        is_net = view[sufficiency.NET_OF_TOLERANCE]
+        is_net = view[NET_OF_TOLERANCE]
         verdict = what_if.rerun(terms, changes, what_if.Counted(*parts), test, direction, net_of_tolerance=is_net)
         columns |= {
             f"{name}_failed": pd.arrays.BooleanArray(verdict.failed == 1, np.isnan(verdict.failed)),

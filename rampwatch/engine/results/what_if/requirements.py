@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from rampwatch.engine.methods.sufficiency import DIRECTIONS, FINAL_RUN
+from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.methods.what_if import shifted_uncertainty_mw
 from rampwatch.engine.results.challenger import CHALLENGER
-from rampwatch.engine.results.sufficiency_footprint import supplying_areas
+from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario

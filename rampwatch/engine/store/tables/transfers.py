@@ -51,4 +51,5 @@ EMERGENCY_ALERTS = Table(
     ),
     how_to_get="List them from the operator's or reliability coordinator's notices.",
     checks=(Check("coalesce(alert_end > alert_start, false)", "alert_end is empty or not after alert_start"),),
+    is_sparse=True,
 )

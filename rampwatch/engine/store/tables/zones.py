@@ -29,6 +29,7 @@ OPERATOR_EVENTS = Table(
     how_to_get="Import the operator's log of supplemental commitments (SREs) and reserve pickups.",
     checks=(Check("coalesce(size_mw >= 0, true)", "size_mw is negative"),),
     is_log=True,
+    is_sparse=True,
 )
 
 SHORTAGE_PRICES = Table(

@@ -11,9 +11,9 @@ import pandas as pd
 from rampwatch.engine import reference
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.methods.demand_curves import Curve, Step, with_base, with_uncertainty
-from rampwatch.engine.results import reserves
+from rampwatch.engine.results.reserves import composite
+from rampwatch.engine.results.reserves.zone_history import HORIZONS, ZoneHistory
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import HORIZONS, ZoneHistory
 from rampwatch.engine.settings import Setting, choice, number, optional_number
 
 CURVES_FILE = "nyiso-2024-demand-curves.csv"
@@ -56,7 +56,7 @@ SENY_BASE = number(
     "seny_base_mw", "SENY 30-minute base (MW)", 1800, "1,300, 1,550 or 1,800, by hour.", low=1300, high=1800
 )
 LI_BASE = number("li_base_mw", "LI 30-minute base (MW)", 540, "270 to 540, by hour.", low=270, high=540)
-SETTINGS = (HOUR, MARKET, STEP_PRICE, STEP_MW, SENY_BASE, LI_BASE, *reserves.SETTINGS)
+SETTINGS = (HOUR, MARKET, STEP_PRICE, STEP_MW, SENY_BASE, LI_BASE, *composite.SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def in_hour(view: View, past: ZoneHistory) -> tuple[pd.Timestamp, list[tuple[Pro
 
 
 def _needs_mw(view: View, past: ZoneHistory) -> tuple[pd.Timestamp, dict[tuple[str, str], float]]:
-    found = reserves.requirements(view, past)
+    found = composite.requirements(view, past)
     total_mw, times = found.total_mw, past.times[found.hours]
     if asked := view[HOUR]:
         matches = (past.days[found.hours] == np.datetime64(asked[0])) & (past.hour_ending[found.hours] == asked[1])

@@ -8,9 +8,10 @@ import pandas as pd
 
 from rampwatch.engine.arrays import Floats, Ints
 from rampwatch.engine.methods import sufficiency
-from rampwatch.engine.methods.sufficiency import DIRECTIONS, RUNS
+from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import RUNS
 from rampwatch.engine.months import first_day
-from rampwatch.engine.results import sufficiency_footprint as footprint
+from rampwatch.engine.results.sufficiency import footprint
 from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store import duck

@@ -10,10 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.methods.reserves import Bins, BinStatistics, bin_statistics, contributions_mw
-from rampwatch.engine.results.view import View
-from rampwatch.engine.results.zone_history import (
+from rampwatch.engine.results.reserves.zone_history import (
     DAY_AHEAD,
     HORIZON_NAMES,
     HORIZONS,
@@ -22,6 +22,7 @@ from rampwatch.engine.results.zone_history import (
     ZoneHistory,
     series_name,
 )
+from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, number
 
 Statistics = Mapping[tuple[int, int], BinStatistics]
@@ -97,7 +98,9 @@ def note_partial_year(view: View, past: ZoneHistory, year: int, series: Iterable
     for hours, names in names_by_hours.items():
         if hours < _NEARLY_ALL * full:
             which = f" for {', '.join(names)}" if len(names_by_hours) > 1 else ""
-            view.note(f"{past.area}: the statistics of {year}{which} rest on {hours:,} of its {full:,} hours.")
+            view.note(
+                f"{area_name(past.area)}: the statistics of {year}{which} rest on {hours:,} of its {full:,} hours."
+            )
 
 
 def requirements(view: View, past: ZoneHistory) -> Requirements:
@@ -111,7 +114,10 @@ def requirements(view: View, past: ZoneHistory) -> Requirements:
     for year in np.unique(years).tolist():
         parts_mw[..., years == year] = _for_year(view, past, year, forecast_mw[..., years == year])
     if gaps := int(np.isnan(forecast_mw).any(axis=(0, 1)).sum()) + past.absent_hours(view.months):
-        view.note(f"{past.area}: {gaps:,} hours lack a zone's day-ahead forecast, so its regions have no requirement.")
+        view.note(
+            f"{area_name(past.area)}: {gaps:,} hours lack a zone's day-ahead forecast, "
+            "so its regions have no requirement."
+        )
     return Requirements(hours, parts_mw)
 
 
@@ -122,13 +128,16 @@ def _for_year(view: View, past: ZoneHistory, year: int, forecast_mw: Floats) -> 
     if not usable:
         amount = "too few" if prior else "no"
         view.note(
-            f"{past.area}: no requirement for {year}, because the prior year, {year - 1}, has {amount} forecasts "
-            "paired with actuals in all of the area's zones at once."
+            f"{area_name(past.area)}: no requirement for {year}, because the prior year, {year - 1}, "
+            f"has {amount} forecasts paired with actuals in all of the area's zones at once."
         )
         return parts_mw
     note_partial_year(view, past, year - 1, prior)
     if absent := [HORIZON_NAMES[name].lower() for horizon, name in enumerate(HORIZONS) if horizon not in usable]:
-        view.note(f"{past.area}: no requirement for {year} from {' or '.join(absent)} errors; {year - 1} lacks them.")
+        view.note(
+            f"{area_name(past.area)}: no requirement for {year} from {' or '.join(absent)} errors; "
+            f"{year - 1} lacks them."
+        )
     for horizon in sorted(usable):
         moments = np.stack(
             [
@@ -153,6 +162,7 @@ def _look_up(view: View, area: str, year: int, key: tuple[int, int], prior: Stat
             thin = ", ".join(str(place + 1) for place in np.unique(prior[key].bin_of(area_mw[lacking])))
             cause = f"{name} bin {thin} of {year - 1} is too thin (under {view[FEWEST_HOURS]:g} hours)"
         view.note(
-            f"{area}: {cause}, so the regions that need it have no requirement in {lacking.sum():,} hours of {year}."
+            f"{area_name(area)}: {cause}, so the regions that need it have no requirement "
+            f"in {lacking.sum():,} hours of {year}."
         )
     return moments

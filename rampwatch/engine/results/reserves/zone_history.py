@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine import zones
-from rampwatch.engine.areas import area_code
+from rampwatch.engine.areas import area_code, area_name
 from rampwatch.engine.arrays import Bools, Days, Floats, Ints
 from rampwatch.engine.clock import market_zone, trade_day_and_hour
 from rampwatch.engine.methods.reserves import error_mw
@@ -223,4 +223,7 @@ def _late_entries(area: str, pairs: pd.DataFrame, first_month: str) -> Iterable[
     for (component, month), part in late.groupby(["component", "first_month"]):
         where = ", ".join(part["zone"].replace(_ALL_ZONES, "the whole area"))
         name = COMPONENT_NAMES[COMPONENTS[component]].lower()
-        yield f"{area}: {name} in {where} has no data before {month_label(month)}, and is taken as not yet built."
+        yield (
+            f"{area_name(area)}: {name} in {where} has no data before {month_label(month)}, "
+            "and is taken as not yet built."
+        )

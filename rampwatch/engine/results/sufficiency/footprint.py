@@ -12,8 +12,8 @@ import pyarrow.parquet as pq
 from rampwatch.engine.areas import area_code, known_areas, western_areas
 from rampwatch.engine.arrays import Bools
 from rampwatch.engine.methods import uncertainty as method
+from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.samples import Intervals
-from rampwatch.engine.methods.sufficiency import DIRECTIONS
 from rampwatch.engine.months import in_months
 from rampwatch.engine.results import uncertainty
 from rampwatch.engine.results.view import Result, View
@@ -71,8 +71,9 @@ def _is_western(area: str) -> bool:
 
 
 def supplying_areas(view: View) -> list[str]:
-    """Those whose test inputs carry the market's own uncertainty requirement."""
-    return view.reporting(RSE_INPUTS, *UNCERTAINTY_COLUMNS)
+    """Those whose test inputs carry the market's own uncertainty requirement in the view's months."""
+    stored = view.data.partitions(RSE_INPUTS, view.areas, view.months)
+    return sorted({area for area, _, partition in stored if UNCERTAINTY_COLUMNS & set(partition.filled)})
 
 
 def left_empty(view: View, area: str, month: str) -> frozenset[str]:

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.methods import sufficiency
-from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, DIRECTIONS, LIMITING_TESTS, TESTS, Outcome
-from rampwatch.engine.results import sufficiency_footprint, sufficiency_terms
+from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS, Outcome
 from rampwatch.engine.results.series import day_column
-from rampwatch.engine.results.sufficiency_terms import TERMS
+from rampwatch.engine.results.sufficiency import footprint
+from rampwatch.engine.results.sufficiency.terms import TERMS, assemble, fingerprint, prepare
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import switch
 from rampwatch.engine.store import duck
-from rampwatch.engine.store.duck import Files
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
 
 NET_OF_TOLERANCE = switch(
@@ -23,7 +23,7 @@ NET_OF_TOLERANCE = switch(
     False,
     "Subtract the flexibility test's tolerance from the size of a recomputed failure.",
 )
-SETTINGS = (*sufficiency_footprint.SETTINGS, NET_OF_TOLERANCE)
+SETTINGS = (*footprint.SETTINGS, NET_OF_TOLERANCE)
 TEST_TABLES = (RSE_INPUTS, RSE_RESULTS)
 """Either gives test results. As one of an exhibit's `needs`, the tuple means any of them."""
 
@@ -90,7 +90,7 @@ def _read(view: View) -> pd.DataFrame:
 
 
 def _compute(view: View) -> pd.DataFrame:
-    terms = sufficiency_terms.assemble(view, _read(view))
+    terms = assemble(view, _read(view))
     outcomes = evaluate(terms, net_of_tolerance=view[NET_OF_TOLERANCE])
     nothing = np.full(len(terms), np.nan)
 
@@ -124,7 +124,7 @@ def _compute(view: View) -> pd.DataFrame:
 
 
 def _inputs(view: View) -> object:
-    return sufficiency_terms.fingerprint(view), view.fingerprint(RSE_RESULTS)
+    return fingerprint(view), view.fingerprint(RSE_RESULTS)
 
 
 FAILURES = Result(
@@ -135,7 +135,7 @@ FAILURES = Result(
     _compute,
     SETTINGS,
     covers=TEST_TABLES,
-    prepare=sufficiency_terms.prepare,
+    prepare=prepare,
     types=_TYPES,
 )
 """A row per area, interval and run. NULL is unknown.
@@ -147,8 +147,3 @@ FAILURES = Result(
   `_invalid` (a failure that was set aside); and, except for feasibility, `_requirement_mw` and `_capability_mw`.
 - failed_up and failed_down: the capacity or the flexibility test.
 """
-
-
-def failure_files(view: View) -> Files:
-    """`FAILURES` as a relation that has its columns even where these areas and months have no tests."""
-    return view.files(FAILURES)

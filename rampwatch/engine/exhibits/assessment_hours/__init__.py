@@ -1,0 +1,1 @@
+"""Exhibits on the hours of highest load."""

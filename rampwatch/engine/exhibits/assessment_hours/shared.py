@@ -1,0 +1,51 @@
+"""Load by hour with its caveats, and the window that holds most of the top hours."""
+
+import numpy as np
+import pandas as pd
+
+from rampwatch.engine.areas import area_name
+from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.exhibits.flex import shared as flex
+from rampwatch.engine.methods import assessment
+from rampwatch.engine.results.flex.hourly_load import ACTUAL_HOURS, FORECAST_HOURS
+from rampwatch.engine.results.flex.plan import COMPLETE_PCT
+from rampwatch.engine.results.flex.study import listed
+from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
+from rampwatch.engine.store.tables.net_load import ACTUALS
+
+BASES = {"actual": (ACTUALS, ACTUAL_HOURS), "forecast": (LOAD_FORECAST, FORECAST_HOURS)}
+
+
+WINDOW = ("first_hour_ending", "last_hour_ending", "top_hours", "held_hours", "held_pct", "tied_windows")
+
+
+def hourly_rows(view: View, *bases: str) -> pd.DataFrame:
+    """24 rows for each area, basis and month that has load."""
+    parts = [
+        view.sql("FROM hours WHERE coverage_pct > 0 ORDER BY area, month, hour_ending", hours=result).assign(
+            basis=basis
+        )
+        for basis, (table, result) in BASES.items()
+        if basis in bases and view.data.partitions(table, view.areas, view.months)
+    ]
+    if not sum(map(len, parts)):
+        raise NoDataError("There is no load for these areas and months.")
+    rows = pd.concat(parts, ignore_index=True)
+    for area, own in rows.groupby("area"):
+        if own["incomplete"].any():
+            months = listed(own.loc[own["incomplete"], "month"])
+            view.note(f"{area_name(area)}: incomplete in {months}, with under {COMPLETE_PCT}% of the hours known.")
+        if own["set_aside"].any():
+            months = listed(own.loc[own["set_aside"] > 0, "month"])
+            view.note(f"{area_name(area)}: screening set aside load readings as spikes or dropouts in {months}.")
+    seasons = rows["month"].str[5:].astype(int).map(assessment.season_of)
+    return rows.assign(year=rows["month"].str[:4].astype(int), season=seasons)
+
+
+def best_window(counts: np.ndarray, season_counts: np.ndarray | None = None) -> dict:
+    first, *tied = assessment.best_windows(counts, season_counts)
+    held = assessment.window_counts(counts)[first - 1]
+    others = ", ".join(flex.hours_label(sorted(tied), map(assessment.last_hour, sorted(tied))))
+    values = (first, assessment.last_hour(first), counts.sum(), held, 100 * held / counts.sum(), others)
+    return dict(zip(WINDOW, values, strict=True))

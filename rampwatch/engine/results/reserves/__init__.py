@@ -1,0 +1,1 @@
+"""Zonal forecasts by reserve region, and the requirements and demand curves that follow."""

@@ -1,0 +1,1 @@
+"""The sufficiency tests on stored data: the footprint, each test's terms, and the outcomes."""
