@@ -33,7 +33,7 @@ def test_the_html_report(capsys, market, tmp_path):
     assert headings[:4] == ["Summary", "Test failures", "Advisory runs", "Assistance energy transfers"]
     assert headings[-1] == "Settings, versions and data"
     assert "flexibility test in 3.33% of their 15-minute intervals, against 0.00% in May 2025" in text
-    assert "Assistance energy transfers</a> (no data)" in text and "there is no aet_optins data" in text
+    assert "Assistance energy transfers</a> (no data)" in text and "there is no data in aet_optins" in text
     assert "Figure 2.1 <" in text and "Table 5.1 " in text
     assert "<td>rules</td><td>2023-02-01</td>" in text
     assert re.search(r"<td>rse_inputs</td><td[^>]*>26,208</td><td[^>]*>[0-9a-f]{32}<", text)
@@ -46,7 +46,7 @@ def test_the_same_input_gives_the_same_numbers(market, tmp_path):
         cache.clear(market)
         memo.forget()
         rampwatch.report(tmp_path / name, areas="SRP", start="2025-06", workspace=market)
-        books.append(pd.read_excel(tmp_path / name, sheet_name=None))
+        books.append(pd.read_excel(tmp_path / name, sheet_name=None, engine="openpyxl"))
     assert list(books[0])[1:] == list(books[0]["Contents"]["sheet"])
     for name, sheet in books[0].items():
         pd.testing.assert_frame_equal(sheet, books[1][name])

@@ -4,7 +4,6 @@ import streamlit as st
 
 from rampwatch.engine.access import REFUSAL
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Metric
 from rampwatch.engine.exhibits.core.export import printable, to_csv
 from rampwatch.engine.exhibits.coverage import COVERAGE
@@ -16,10 +15,11 @@ from rampwatch.engine.store.schema import all_tables
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.pages.widgets import changes, url
 from rampwatch.pages.widgets.controls import pick, tabs
+from rampwatch.pages.widgets.drill import rows_behind
 from rampwatch.pages.widgets.fetch_form import fetch_form
 from rampwatch.pages.widgets.import_history import import_history
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import compute, headline, metrics, show
+from rampwatch.pages.widgets.show import headline, metrics, show
 from rampwatch.pages.widgets.text import plain
 from rampwatch.pages.widgets.upload import upload
 
@@ -76,10 +76,7 @@ def _holdings(data: Snapshot) -> list[Metric]:
 def _quality(view: View) -> None:
     headline(DATA_QUALITY, view)
     show(DATA_QUALITY, view)
-    try:
-        rows = compute(DATA_QUALITY, view).rows
-    except RampwatchError:
-        return  # The chart says why.
+    rows = rows_behind(DATA_QUALITY, view)
     if len(rows):
         latest = rows.nlargest(_MOST_FINDINGS, "start")[list(_FINDING_HEADINGS)]
         latest = latest.assign(area=latest["area"].map(area_name), series=latest["series"].map(series_label))

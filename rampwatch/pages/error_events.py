@@ -5,7 +5,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import tabs
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
-from rampwatch.pages.widgets.zonal import opening, show_below_opening
+from rampwatch.pages.widgets.zonal import opening
 
 
 def draw(view: View) -> None:
@@ -23,7 +23,7 @@ def draw(view: View) -> None:
         "Actions and prices": (consequences.ACTIONS, consequences.SHORTAGES),
     }
     for exhibit in sections[tabs(*sections)]:
-        show_below_opening(exhibit, view)
+        show(exhibit, view)
 
 
 PAGE = Page(

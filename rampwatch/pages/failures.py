@@ -24,7 +24,7 @@ from rampwatch.pages.widgets.show import headline, show
 
 # A reported failure can have capability to spare in our own figures.
 _SIZES = {"requirement_mw": "Our requirement (MW)", "capability_mw": "Our capability (MW)"}
-_FAILED_HEADINGS = {"hour_ending": "Hour ending", **_SIZES, "shortfall_mw": "Shortfall (MW)", "basis": "Result"}
+_FAILED_HEADINGS = {"hour_ending": "Hour ending", **_SIZES, "shortfall_mw": "Shortfall (MW)", "basis": "Basis"}
 _DISAGREEMENT_HEADINGS = {
     "run": "Run",
     "test": "Test",

@@ -5,15 +5,15 @@ from dataclasses import replace
 import streamlit as st
 
 from rampwatch.engine.clock import market_zone
-from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.flex import allocation, buildout, comparisons, must_offer, need, printed, ramps, years
 from rampwatch.engine.exhibits.quality import ACTUALS_QUALITY, series_label
 from rampwatch.engine.results.flex import settings
 from rampwatch.engine.results.flex.plan import can_project
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import one_area, tabs, with_settings
+from rampwatch.pages.widgets.drill import rows_behind
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import compute, headline, show
+from rampwatch.pages.widgets.show import headline, show
 
 _GROWTH = (*settings.TYPED_PROJECTION, *settings.INSTALLED.values())
 _YEAR = replace(
@@ -60,10 +60,7 @@ def draw(view: View) -> None:
 
 
 def _list_set_aside(view: View) -> None:
-    try:
-        rows = compute(ACTUALS_QUALITY, view).rows
-    except RampwatchError:
-        return  # The chart says why.
+    rows = rows_behind(ACTUALS_QUALITY, view)
     if len(rows := rows[rows["kind"].isin(["spike", "dropout"])].sort_values("start")):
         st.markdown(
             "**Readings set aside**" if view[settings.SCREENING] else "**Readings that screening would set aside**"

@@ -8,9 +8,8 @@ from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.exhibits.overview.attention import ATTENTION
 from rampwatch.engine.exhibits.overview.figures import FIGURES
 from rampwatch.engine.exhibits.uncertainty.performance import PERFORMANCE
-from rampwatch.engine.months import period_label
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets.attention import attention_list, with_thresholds
+from rampwatch.pages.widgets.attention import attention_list, opening
 from rampwatch.pages.widgets.controls import tabs
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
@@ -28,10 +27,7 @@ def draw(view: View) -> None:
     if FIGURES.missing(view.data):
         point_elsewhere(view)
         return
-    view = with_thresholds(view)
-    if view.months:
-        st.markdown(f"**{period_label(view.months)}**")
-    headline(FIGURES, view)
+    view = opening(view)
     match tabs("Needs attention", "As charts"):
         case "Needs attention":
             attention_list(view)

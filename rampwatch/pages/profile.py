@@ -1,17 +1,14 @@
 """One area's whole story."""
 
-import streamlit as st
-
 from rampwatch.engine.exhibits.core.catalogue import find_exhibit
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.exhibits.overview.figures import FIGURES
-from rampwatch.engine.months import period_label
 from rampwatch.engine.results.view import View
 from rampwatch.pages.overview import EXHIBITS, point_elsewhere
-from rampwatch.pages.widgets.attention import attention_list, with_thresholds
+from rampwatch.pages.widgets.attention import attention_list, opening
 from rampwatch.pages.widgets.controls import one_area
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import show
 
 _STORY = ("area-failures", "uncertainty-bands", "limit-binding", "aet-summary", "conformance-by-hour")
 _PUBLISHED = ("area-failures", "uncertainty-performance", "aet-summary", "conformance-summary")
@@ -26,10 +23,7 @@ def draw(view: View) -> None:
     if FIGURES.missing(view.data):
         point_elsewhere(view)
         return
-    view = with_thresholds(view)
-    if view.months:
-        st.markdown(f"**{period_label(view.months)}**")
-    headline(FIGURES, view)
+    view = opening(view)
     attention_list(view)
     for name in _STORY:
         show(find_exhibit(name), view)

@@ -14,6 +14,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.settings import Setting
 from rampwatch.pages.widgets.controls import tabs, with_settings
+from rampwatch.pages.widgets.notes import warn
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import compute, metrics, show
 
@@ -52,6 +53,7 @@ def draw(view: View) -> None:
     top = st.container()
     view = _scenario(view)
     with top:
+        warn(shared.lacking(view))
         metrics(_findings(view))
     match tabs("Failures", "Coverage", "Limits", "Cost", "Extra MW"):
         case "Failures":

@@ -37,7 +37,10 @@ def test_reported_results_count_and_their_differences_are_listed(workspace):
     assert rows[["shortfall_mw", "basis"]].values.tolist() == [[12, "reported"], [30, "reported"]]
     rows = table(workspace, "test-disagreements")
     assert rows[["reported_failed", "capability_mw"]].values.tolist() == [[False, 170], [True, 500]]
-    assert rows.attrs["notes"] == ["2 of the 4 results that were both reported and recomputed differ."]
+    assert rows.attrs["notes"] == [
+        "2 of the 4 results that were both reported and recomputed differ.",
+        "Apr 2025 has data on 1 of 30 days.",
+    ]
 
 
 def test_feasibility_results_are_imported_and_cannot_be_broken_down(workspace):

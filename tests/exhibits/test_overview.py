@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import rampwatch
-from rampwatch.api import ask
 from rampwatch.engine.results import memo
+from rampwatch.request import Request
 from tests.small_market import clean_market, during, save
 
 
@@ -44,7 +44,7 @@ def test_planted_faults_are_the_whole_list(faulty):
     assert "against a target of 95%" in sentences.pop(("coverage", "IPCO"))
     assert "24 intervals (0.83%), against 0.00% in May 2025" in sentences.pop(("unusual_failures", "AZPS"))
     assert "lowered the 5-minute market's load in 60% of intervals, by 40 MW" in sentences.pop(("conformance", "AZPS"))
-    assert "ends on 2025-06-20, 10 days before" in sentences.pop(("stale_data", "IPCO"))
+    assert "ends on 20 Jun 2025, 10 days before" in sentences.pop(("stale_data", "IPCO"))
     assert "gaps of 72 hours, 10.0% of the period" in sentences.pop(("missing_data", "AZPS"))
     assert sentences == {}
     link = rows.set_index("kind").loc["failures", "link"]
@@ -65,7 +65,7 @@ def test_figures_compare_with_earlier_periods(faulty):
 
 def test_a_comparison_with_a_shorter_record_is_marked(faulty):
     # The tests start in April, half-way through the period before.
-    found = ask("overview-figures", (), "2025-05", "2025-06", None, faulty, False)
+    found = Request(start="2025-05", end="2025-06", workspace=faulty).answer("overview-figures")
     assert "compare with care" in found.figure().layout.title.subtitle.text.replace("<br>", " ")
     assert found.metrics()[0].detail.splitlines()[0].endswith("(not like for like)")
 

@@ -70,7 +70,9 @@ def test_twelve_actual_months_across_new_year_share_a_slot(simulated):
 
 @pytest.mark.parametrize("name", ["flex-allocation", "flex-curtailment", "flex-study-comparison"])
 def test_the_one_area_that_has_the_inputs_is_named(name, simulated):
-    assert chart(name, ["CISO", "NEVP"], simulated()).layout.title.text.endswith("(California ISO only)</b>")
+    assert chart(name, ["CISO", "NEVP"], simulated()).layout.title.subtitle.text.startswith(
+        "California ISO (of 2 chosen)"
+    )
     assert "only" not in chart(name, "CISO", simulated()).layout.title.text
 
 

@@ -113,7 +113,7 @@ def test_the_declared_columns_are_those_of_the_result(workspace):
     store(workspace, reported([True]))
     view = View(Workspace(workspace).snapshot(), ("AZPS",), ("2025-04",))
     described = [
-        view.sql("SELECT column_name, column_type FROM (DESCRIBE FROM f) ORDER BY ALL", f=FAILURES(each))
+        view.sql("SELECT column_name, column_type FROM (DESCRIBE FROM f) ORDER BY ALL", f=each.files(FAILURES))
         for each in (view, view.narrow(["SRP"]))
     ]
     pd.testing.assert_frame_equal(*described)

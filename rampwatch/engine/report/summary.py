@@ -48,10 +48,14 @@ def _western_market(document: Document) -> Iterator[tuple[str, list[str]]]:
         earlier = [f"{styled(row, c)} in {period_label(p.months)}" for c, p in periods.items() if pd.notna(row[c])]
         if pd.notna(row["value"]):
             against = f", against {' and '.join(dict.fromkeys(earlier))}" if earlier else ""
-            sentences.append(f"{_SENTENCES[row['measure']].format(styled(row, 'value'))}{against}.")
+            sentences.append(f"{_SENTENCES[row['measure']].format(_in_words(styled(row, 'value')))}{against}.")
     yield "Highlights", sentences + figures.notes
 
     findings = list(attention.rows["sentence"])
     if len(findings) > _MOST_FINDINGS:
         findings[_MOST_FINDINGS:] = [f"{len(findings) - _MOST_FINDINGS} lesser findings are not listed."]
-    yield "What needs attention", findings + attention.notes
+    yield "What needs attention", findings + [note for note in attention.notes if note not in figures.notes]
+
+
+def _in_words(figure: str) -> str:
+    return figure.replace("≥", "at least")

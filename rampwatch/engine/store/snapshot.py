@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 import pyarrow.parquet as pq
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.months import month_of
+from rampwatch.engine.months import last_day, month_of
 from rampwatch.engine.store.duck import Files
 from rampwatch.engine.store.files import digest, is_intact
 from rampwatch.engine.store.schema import UNDATED, Table
@@ -94,6 +94,16 @@ class Snapshot:
         paths = [self._path(table, entity, month, partition.checksum) for entity, month, partition in parts]
         stored = [item for path in paths for item in _day_digests(path).items()]
         return digest([value for day, value in stored if day in wanted])
+
+    def count_days(self, tables: Iterable[Table], areas: Sequence[str], month: str) -> int:
+        """The month's trade days on which any of these tables has a row for any of these areas."""
+        days: set[str] = set()
+        for table in tables:
+            for entity, _, partition in self.partitions(table, areas if table.by_area else None, [month]):
+                days.update(_day_digests(self._path(table, entity, month, partition.checksum)))
+                if len(days) == last_day(month).day:
+                    return len(days)
+        return len(days)
 
     def _path(self, table: Table, entity: str, month: str, checksum: str) -> Path:
         path = data_path(self.root, table, checksum)

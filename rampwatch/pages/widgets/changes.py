@@ -10,6 +10,7 @@ from rampwatch.engine import access
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.store.workspace import Workspace
 from rampwatch.pages.widgets import url
+from rampwatch.pages.widgets.notes import show_notes
 from rampwatch.pages.widgets.text import plain
 
 
@@ -42,11 +43,6 @@ def show_outcome() -> None:
         if lines:
             st.success("  \n".join(map(plain, lines)))
         show_notes(notes)
-
-
-def show_notes(notes: Sequence[str]) -> None:
-    if notes:
-        st.caption("  \n".join(f":material/info: {plain(note)}" for note in notes))
 
 
 def _hosts() -> list[str | None]:

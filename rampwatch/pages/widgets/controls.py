@@ -79,7 +79,7 @@ def _widget(setting: Setting[Any], value: str, horizontal: bool) -> None:
         return setting.choices.get(option, option)
 
     if not setting.choices:
-        st.text_input(setting.label, width=190 if horizontal else "stretch", **bound)
+        st.text_input(setting.label, placeholder="not set", width=190 if horizontal else "stretch", **bound)
     elif horizontal and len(options) <= _MOST_BUTTONS:
         st.segmented_control(setting.label, options, format_func=label, required=True, **bound)
     else:

@@ -25,7 +25,7 @@ def rows_behind(exhibit: Exhibit, view: View) -> pd.DataFrame:
     try:
         return compute(exhibit, view).rows
     except RampwatchError:
-        return pd.DataFrame()
+        return pd.DataFrame(columns=[*exhibit.key, *exhibit.values])
 
 
 def show_selectable(exhibit: Exhibit, view: View) -> list[Any]:

@@ -12,6 +12,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.pages.widgets import sidebar, source, url
 from rampwatch.pages.widgets.controls import with_settings
+from rampwatch.pages.widgets.notes import start_page
 from rampwatch.pages.widgets.text import plain
 
 GROUPS = ("Today", "Who failed?", "What did it cost?", "Was it enough?", "What is needed?", "My data")
@@ -39,6 +40,7 @@ class Page:
 def open_page(page: Page) -> None:
     st.set_page_config(page_title=f"{page.title} · rampwatch")
     st.header(page.title, anchor=False)
+    start_page()
     with url.synced():
         try:
             data = source.own_data() if page.own_workspace else source.choose_data(page.exhibits)

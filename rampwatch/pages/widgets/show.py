@@ -17,6 +17,7 @@ from rampwatch.engine.exhibits.core.export import file_stem, to_csv
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import with_settings
+from rampwatch.pages.widgets.notes import show_notes
 from rampwatch.pages.widgets.text import plain
 
 _DARK = {"paper_bgcolor": "#0E1117", "font_color": "#E6E6E6", "modebar_bgcolor": "#0E1117"}
@@ -54,12 +55,18 @@ def compute(exhibit: Exhibit, view: View) -> Answer:
         return answer(exhibit, replace(view, progress=progress))
 
 
-def headline(exhibit: Exhibit, view: View) -> None:
-    """The exhibit's finding in numbers. Without data it stays silent, and the charts say why."""
+def headline(exhibit: Exhibit, view: View, *, with_notes: bool = False) -> None:
+    """The exhibit's finding in numbers. Without data it stays silent, and the charts say why.
+
+    `with_notes` is for a page on which no chart of it follows to carry its caveats.
+    """
     try:
-        metrics(compute(exhibit, view).metrics())
+        found = compute(exhibit, view)
     except RampwatchError:
         return
+    metrics(found.metrics())
+    if with_notes and len(found.rows):
+        show_notes(found.notes)
 
 
 def metrics(found: Sequence[Metric]) -> None:
@@ -94,8 +101,7 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
             selection_mode="points",
             config={"modeBarButtonsToRemove": ["toImage"]},
         )
-        if found.notes:
-            st.caption("  \n".join(f":material/info: {plain(note)}" for note in found.notes))
+        show_notes(found.notes)
         with st.container(horizontal=True):
             image = {"container": key, "filename": filename, "width": WIDTH, "height": figure.layout.height}
             st.components.v2.component("export", **_BUTTONS)(data=image, key=f"export-{key}", width="content")

@@ -7,7 +7,7 @@ import streamlit as st
 from rampwatch.engine.areas import area_code, area_name, areas_label, by_name
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.months import month_label, parse_month, period_label
+from rampwatch.engine.months import month_label, parse_month, period_label, shift
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.pages.widgets import url
@@ -17,7 +17,7 @@ from rampwatch.pages.widgets.controls import notice
 def filters(exhibits: Sequence[Exhibit], data: Snapshot, default_months: int) -> View:
     areas = _areas(by_name(area for exhibit in exhibits for area in exhibit.areas(data)))
     months = sorted({month for exhibit in exhibits for month in exhibit.months(data, areas)})
-    count = len(months) if data.source == "published" else default_months
+    count = None if data.source == "published" else default_months
     return View(data, tuple(sorted(areas)), tuple(_months(months, count)))
 
 
@@ -38,13 +38,13 @@ def _area_label(code: str) -> str:
     return code if area_name(code) == code else f"{area_name(code)} ({code})"
 
 
-def _months(available: list[str], default_count: int) -> list[str]:
+def _months(available: list[str], default_count: int | None) -> list[str]:
     if not available:
         return []
     first, last = _chosen_month("from"), _chosen_month("to")
     months = [month for month in available if (first or "0") <= month <= (last or "9")]
     if not first or not months:
-        fallback = (months or available)[-default_count:]
+        fallback = _latest(months or available, default_count)
         if not months:
             notice(f"No data here for the chosen months. Showing {period_label(fallback)}.")
         months = fallback
@@ -62,6 +62,11 @@ def _months(available: list[str], default_count: int) -> list[str]:
         "To", available, format_func=month_label, **url.bind("to", months[-1], also=lambda: hold("from", "to"))
     )
     return months
+
+
+def _latest(months: list[str], count: int | None) -> list[str]:
+    """By the calendar, so that an old import does not stretch the period over years. None takes all."""
+    return [month for month in months if count is None or month > shift(months[-1], -count)]
 
 
 def _chosen_month(name: str) -> str | None:

@@ -31,9 +31,7 @@ def choose_data(exhibits: Sequence[Exhibit]) -> Snapshot | None:
     if name == "simulated":
         builder.request(tables)
         data = builder.workspace.snapshot()
-        if not all(any(map(data.entities, need)) for e in exhibits for need in e.choices_of_table()) and unbuilt(
-            data, tables
-        ):
+        if any(exhibit.missing(data) for exhibit in exhibits) and unbuilt(data, tables):
             _wait(builder, tables)
             return None
     if builder.running:
@@ -52,7 +50,9 @@ def own_data() -> Snapshot:
 
 def _labelled(data: Snapshot) -> Snapshot:
     if data.source == "simulated":
-        st.caption(":orange-badge[Simulated] The names are real utilities and markets. The numbers are not theirs.")
+        st.markdown(
+            ":orange-badge[**Simulated**] :small[The names are real utilities and markets. The numbers are not theirs.]"
+        )
     return data
 
 

@@ -27,6 +27,7 @@ from rampwatch.engine.store.schema import all_tables
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Workspace
 from rampwatch.pages.widgets import changes
+from rampwatch.pages.widgets.notes import show_notes
 from rampwatch.pages.widgets.show import progress_bar
 from rampwatch.pages.widgets.text import plain
 
@@ -65,7 +66,7 @@ def upload(data: Snapshot) -> None:
             else:
                 for table in found.tables:
                     _show_table(table)
-                changes.show_notes(found.notes)
+                show_notes(found.notes)
         _mapping(batch, unmapped, given)
         if st.button("Import these rows", type="primary", disabled=isinstance(found, RampwatchError)):
             with _on_disk(files) as uploads, progress_bar() as progress:

@@ -95,6 +95,9 @@ def _composition_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _composition_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     if not (intervals := rows["intervals"].sum()):
         return []
+    # An hour's last two intervals rest on one run, and so can never differ.
+    if not rows["intervals"][rows["forecast_run"] != rows["regression_run"]].any():
+        return [Metric("Pass-group inconsistent", "unknown", "the advisory runs have no results")]
     share = (rows["differs_pct"] * rows["intervals"]).sum() / intervals
     return [Metric("Pass-group inconsistent", f"{share:.1f}%", f"of {intervals:,.0f} intervals, either direction")]
 

@@ -12,7 +12,7 @@ from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.layouts import count_axis, date_axis, say_left_out
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, RUNS
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES, has_result
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 
@@ -28,6 +28,7 @@ _KINDS = {
     "failed_t55_only": ("Failed at T-55, passed at T-40", {"color": charts.ORANGE}),
     "failed_t40_only": ("Passed at T-55, failed at T-40", {"color": charts.BLUE}),
 }
+_AT_LEAST = "In some intervals one of the two tests is unknown, so there may be more failures."
 _RUN_COLOURS = dict(zip(RUNS, (charts.SKY, charts.ORANGE, charts.RED), strict=True))
 
 
@@ -39,7 +40,8 @@ def _first_intervals(view: View) -> pd.DataFrame:
         f"""
         SELECT area, interval_start, '{way}' AS direction,
             bool_or(failed_{way}) FILTER (run = 'T-55') AS failed_t55,
-            bool_or(failed_{way}) FILTER (run = 'T-40') AS failed_t40
+            bool_or(failed_{way}) FILTER (run = 'T-40') AS failed_t40,
+            count(*) FILTER (run <> 'T-75' AND {has_result(way)}) = 2 AS is_tested
         FROM outcomes WHERE epoch_us(interval_start) % 3600000000 = 0 GROUP BY area, interval_start
         """,
     ).astype({"failed_t55": "boolean", "failed_t40": "boolean"})
@@ -47,13 +49,16 @@ def _first_intervals(view: View) -> pd.DataFrame:
 
 def _first_query(view: View) -> pd.DataFrame:
     hours = _first_intervals(view)
-    known = hours.dropna()
-    if len(known) < len(hours):
-        view.note(f"{len(hours) - len(known):,} of {len(hours):,} hours lack a T-55 or T-40 result, and are left out.")
+    tested = hours[hours["is_tested"]]
+    if len(tested) < len(hours):
+        view.note(f"{len(hours) - len(tested):,} of {len(hours):,} hours lack a T-55 or T-40 result, and are left out.")
     note_caveats(view, all_runs=True)
-    t55, t40 = known["failed_t55"].astype(bool), known["failed_t40"].astype(bool)
-    kinds = known[["area", "direction"]].assign(
-        hours=1, failed_both=t55 & t40, failed_t55_only=t55 & ~t40, failed_t40_only=~t55 & t40
+    t55, t40 = tested["failed_t55"], tested["failed_t40"]
+    flags = {"failed_both": t55 & t40, "failed_t55_only": t55 & ~t40, "failed_t40_only": ~t55 & t40}
+    kinds = tested[["area", "direction"]].assign(
+        hours=1,
+        unknown_hours=t55.isna() | t40.isna(),
+        **{kind: flag.fillna(False).astype(bool) for kind, flag in flags.items()},
     )
     rows = kinds.groupby(["area", "direction"], as_index=False).sum()
     return rows.assign(**{f"{kind}_pct": 100 * rows[kind] / rows["hours"] for kind in _KINDS})
@@ -61,6 +66,7 @@ def _first_query(view: View) -> pd.DataFrame:
 
 def _first_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     suffix, unit = ("", "Hours") if view[UNIT] == "count" else ("_pct", "% of hours")
+    is_incomplete = rows["unknown_hours"].any()
     totals = rows[[kind + suffix for kind in _KINDS]].sum(axis=1)
     # As in the reports, areas that never failed are left out; unless none did, and then that is the finding.
     rows = rows.loc[(totals[totals > 0] if totals.any() else totals).sort_values(ascending=False, kind="stable").index]
@@ -84,13 +90,16 @@ def _first_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             customdata=rows[[kind, f"{kind}_pct"]],
             hovertemplate="%{y}: %{customdata[0]:,} hours (%{customdata[1]:.2f}%)",
         )
+    if is_incomplete:
+        charts.remark(figure, _AT_LEAST)
     return say_left_out(figure, rows, view, "with no known failure")
 
 
 def _first_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     hours, way = rows["hours"].sum(), DIRECTION.choices[view[DIRECTION]]
+    sign = "≥ " if rows["unknown_hours"].any() else ""
     return [
-        Metric(name, f"{rows[kind].sum():,}", f"{rows[kind].sum() / hours:.2%} of first intervals, {way}")
+        Metric(name, f"{sign}{rows[kind].sum():,}", f"{rows[kind].sum() / hours:.2%} of first intervals, {way}")
         for kind, (name, _) in _KINDS.items()
     ]
 
@@ -104,7 +113,7 @@ FIRST_INTERVAL = Exhibit(
         f"capacity or the flexibility test. The chart leaves out areas that never failed. {shared.COUNTING}"
     ),
     key=("area", "direction"),
-    values=("hours", *_KINDS, *(f"{kind}_pct" for kind in _KINDS)),
+    values=("hours", *_KINDS, *(f"{kind}_pct" for kind in _KINDS), "unknown_hours"),
     needs=(TEST_TABLES,),
     query=_first_query,
     figure=_first_figure,
@@ -164,8 +173,9 @@ def _runs_query(view: View) -> pd.DataFrame:
         view,
         f"""
         SELECT area, run, '{way}' AS direction, count(*) AS tested_intervals,
-            count(*) FILTER (failed_{way}) AS failed_intervals, 100 * failed_intervals / count(*) AS failed_pct
-        FROM outcomes WHERE failed_{way} IS NOT NULL GROUP BY area, run
+            count(*) FILTER (failed_{way}) AS failed_intervals, 100 * failed_intervals / count(*) AS failed_pct,
+            count(*) - count(failed_{way}) AS unknown_intervals
+        FROM outcomes WHERE {has_result(way)} GROUP BY area, run
         """,
     )
 
@@ -184,6 +194,8 @@ def _runs_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             customdata=failed["failed_intervals"],
             hovertemplate="%{y}: %{x:.2f}% (%{customdata:,} intervals)",
         )
+    if rows["unknown_intervals"].any():
+        charts.remark(figure, _AT_LEAST)
     return figure.update_xaxes(rangemode="nonnegative")
 
 
@@ -192,7 +204,7 @@ BY_RUN = Exhibit(
     title="Failures of either test in each run",
     method=f"Intervals that failed the capacity or flexibility test at T-75, T-55 and T-40. {shared.COUNTING}",
     key=("area", "run", "direction"),
-    values=("tested_intervals", "failed_intervals", "failed_pct"),
+    values=("tested_intervals", "failed_intervals", "failed_pct", "unknown_intervals"),
     needs=(TEST_TABLES,),
     query=_runs_query,
     figure=_runs_figure,

@@ -33,7 +33,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             customdata=here["failed_intervals"].astype(float),
             hovertemplate="%{x}: $%{y:,.0f} in %{customdata} failed intervals",
         )
-    by_month = rows.groupby("month")[["cost_usd", "failed_intervals", "unknown_rtd_intervals"]].sum(min_count=1)
+    by_month = rows.groupby("month")[["cost_usd", "failed_intervals", *shared.UNKNOWNS]].sum(min_count=1)
     charts.remark(figure, shared.ESTIMATED)
     upright = len(months) > _MOST_LEVEL_TOTALS
     figure.update_yaxes(range=[0, (1.3 if upright else 1.1) * max(by_month["cost_usd"].fillna(0).max(), 1)])
@@ -53,8 +53,9 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _total(month: pd.Series) -> str:
     if pd.notna(month["cost_usd"]):
-        return f"{'≥ ' if month['unknown_rtd_intervals'] else ''}${month['cost_usd']:,.0f}"
-    return "unknown" if pd.isna(month["failed_intervals"]) or month["failed_intervals"] else "no failure"
+        return f"{'≥ ' if shared.is_incomplete(month) else ''}${month['cost_usd']:,.0f}"
+    is_clear = pd.notna(month["failed_intervals"]) and not month["failed_intervals"] and not shared.is_incomplete(month)
+    return "no failure" if is_clear else "unknown"
 
 
 def _ledger(view: View) -> pd.DataFrame:
@@ -91,7 +92,7 @@ BY_MONTH = Exhibit(
     title="Cost of assistance energy transfers by month",
     method=shared.SURCHARGE,
     key=("area", "month"),
-    values=("days_opted_in", "failed_intervals", "added_mwh", "cost_usd", "cost_usd_per_mwh", "unknown_rtd_intervals"),
+    values=("days_opted_in", "failed_intervals", "added_mwh", "cost_usd", "cost_usd_per_mwh", *shared.UNKNOWNS),
     needs=NEEDS,
     query=lambda view: totals_by(view, ["area", "month"]),
     figure=_monthly_figure,

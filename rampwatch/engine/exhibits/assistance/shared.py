@@ -7,6 +7,8 @@ from rampwatch.engine.results import assistance
 from rampwatch.engine.results.view import View
 
 NO_OPT_IN = "None of these areas was opted in during these months. The programme began on 1 July 2023."
+UNKNOWNS = ("unknown_intervals", "unknown_rtd_intervals")
+"""While opted in: intervals whose test result is unknown, and failed ones whose imports or cost are."""
 ESTIMATED = "Costs are estimates, not settlements."
 ADDED = (
     "An opt-in lifts the import limit that follows an upward failure in the final (T-40) run. *Added imports* are "
@@ -18,6 +20,11 @@ SURCHARGE = (
     "therefore pay without adding anything; cost per MWh is then empty. A cost computed this way is an estimate "
     "of the settlement."
 )
+
+
+def is_incomplete(rows: pd.DataFrame | pd.Series) -> bool:
+    """Whether totals may be too low."""
+    return any(pd.Series(rows[column]).sum() > 0 for column in UNKNOWNS)
 
 
 def surcharges(view: View) -> pd.DataFrame:

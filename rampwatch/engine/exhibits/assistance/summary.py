@@ -40,11 +40,11 @@ def totals_by(view: View, keys: list[str]) -> pd.DataFrame:
     _note_untested_months(view)
     if days.empty:
         view.note(shared.NO_OPT_IN)
-        return pd.DataFrame(columns=[*keys, *list(_COLUMNS)[1:], "unknown_rtd_intervals"])
+        return pd.DataFrame(columns=[*keys, *list(_COLUMNS)[1:], *shared.UNKNOWNS])
     tested = view.sql(
         f"""
         SELECT {", ".join(keys)}, count(*) AS days_opted_in, count(*) FILTER (known > 0) AS days_tested,
-            coalesce(sum(unknown) FILTER (known > 0), 0)::BIGINT AS unknown_results
+            coalesce(sum(unknown) FILTER (known > 0), 0)::BIGINT AS unknown_intervals
         FROM days LEFT JOIN (
             SELECT area, trade_day, count(failed_up) AS known, count(*) - count(failed_up) AS unknown
             FROM f WHERE run = $run GROUP BY area, trade_day
@@ -62,7 +62,7 @@ def totals_by(view: View, keys: list[str]) -> pd.DataFrame:
             f"There are no upward test results for {untested.sum():,} of the {len(days):,} days opted in "
             f"({areas_label(rows['area'][untested > 0])}), so failures on those days are not counted."
         )
-    if unknown := rows["unknown_results"].sum():
+    if unknown := rows["unknown_intervals"].sum():
         view.note(f"The result of an upward test is unknown in {unknown:,} intervals, which are not counted as failed.")
     counts = rows[["failed_intervals", "unknown_rtd_intervals"]].fillna(0).astype("Int64")
     return rows.assign(**counts.where(rows["days_tested"] > 0, axis=0))
@@ -116,11 +116,11 @@ def _both_tables(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     failed, added, cost = (rows[name].sum(min_count=1) for name in ("failed_intervals", "added_mwh", "cost_usd"))
-    incomplete = rows["unknown_rtd_intervals"].sum() > 0
+    incomplete = shared.is_incomplete(rows)
 
     def total(value: float, style: str) -> str:
         if pd.isna(value):
-            return "none" if pd.notna(failed) and failed == 0 else "unknown"
+            return "none" if pd.notna(failed) and failed == 0 and not incomplete else "unknown"
         return ("≥ " if incomplete else "") + style.format(value)
 
     def most(column: str) -> str:
@@ -138,7 +138,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     return [
         Metric(
             "Failed intervals while opted in",
-            "unknown" if pd.isna(failed) else f"{failed:,.0f}",
+            "unknown" if pd.isna(failed) else f"{'≥ ' if rows['unknown_intervals'].sum() else ''}{failed:,.0f}",
             f"in {(rows['failed_intervals'] > 0).sum()} of {len(rows)} areas opted in" if len(rows) > 1 else "",
         ),
         Metric(f"Imports added{summed}", total(added, "{:,.0f} MWh"), most("added_mwh")),
@@ -154,8 +154,8 @@ def _explained(figure: go.Figure, rows: pd.DataFrame, view: View, columns: Colle
     if rows[list(columns)].isna().any(axis=None):
         unpriced = ", or no energy added to price" if "cost_usd_per_mwh" in columns else ""
         charts.remark(figure, f"n/a: no known failure while opted in{unpriced}.")
-    if rows["unknown_rtd_intervals"].sum():
-        charts.remark(figure, "Some failed intervals lack data, so figures may be too low or n/a.")
+    if shared.is_incomplete(rows):
+        charts.remark(figure, "Some intervals lack data, so figures may be too low or n/a.")
     return figure
 
 
@@ -191,7 +191,7 @@ SUMMARY = Exhibit(
     title="Assistance energy transfers: failures, added imports and cost",
     method=f"{shared.ADDED} {shared.SURCHARGE}",
     key=("area",),
-    values=(*list(_COLUMNS)[1:], "unknown_rtd_intervals"),
+    values=(*list(_COLUMNS)[1:], *shared.UNKNOWNS),
     needs=NEEDS,
     query=_query,
     published=Printed((_TABLE_4_2, _TABLE_4_3), _both_tables),
@@ -207,7 +207,7 @@ ADDED = Exhibit(
     title="Imports added by assistance energy transfers",
     method=shared.ADDED,
     key=("area",),
-    values=("days_opted_in", "failed_intervals", *_ADDED, "unknown_rtd_intervals"),
+    values=("days_opted_in", "failed_intervals", *_ADDED, *shared.UNKNOWNS),
     needs=NEEDS,
     query=_query,
     published=Printed((_TABLE_4_2,)),
@@ -222,7 +222,7 @@ COST = Exhibit(
     title="Cost of assistance energy transfers",
     method=shared.SURCHARGE,
     key=("area",),
-    values=("failed_intervals", "added_mwh", *_COST, "unknown_rtd_intervals"),
+    values=("failed_intervals", "added_mwh", *_COST, *shared.UNKNOWNS),
     needs=NEEDS,
     query=_query,
     published=Printed((_TABLE_4_3,), _as_settled),

@@ -43,9 +43,9 @@ class Answer:
     def scope(self) -> str:
         view = self.view
         period = period_label(view.months) if view.months else ""
+        parts = [self._areas_shown(), period, self.exhibit.part_of_period(view)]
         if self.exhibit.period and len(self.rows):
-            period = self.exhibit.period(self.rows)
-        parts = [self._areas_shown(), period]
+            parts[1:] = [self.exhibit.period(self.rows)]
         changed = [s for s in self.exhibit.settings if view[s] != s.read(s.default)]
         parts += [s.describe(view.settings[s.name]) for s in changed if not s.selects]
         return " · ".join(part for part in parts if part)
@@ -88,6 +88,8 @@ def answer(exhibit: Exhibit, view: View) -> Answer:
         rows = rows.reindex(columns=columns)
     else:
         rows = recall(exhibit.name, view, lambda fresh: _query(exhibit, fresh)[columns], on_disk=exhibit.keep)
+    if len(rows) and not exhibit.period and (part := exhibit.part_of_period(view)):
+        view.note(f"{period_label(view.months)} has {part}.")
     if rows.empty and not view.notes:
         view.note("Nothing to show for these areas and months.")
     rows = rows.sort_values(list(exhibit.key), kind="stable", ignore_index=True)

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine import reference
-from rampwatch.engine.months import month_range
+from rampwatch.engine.months import first_day, last_day, month_range
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.schema import Table
@@ -88,6 +88,15 @@ class Exhibit:
         if data.source == "published":
             return _printed_months(self.published.rows()) if self.published else []
         return sorted({m for t in self._scope() for m in data.months(t, areas if areas and t.by_area else None)})
+
+    def part_of_period(self, view: View) -> str:
+        """Such as "data on 2 of 30 days", so that a few days never pass for their month. Empty if all have some."""
+        tables = [table for table in self._scope() if table.dated_by and not table.is_sparse]
+        if view.data.source == "published" or not (tables and view.months):
+            return ""
+        held = sum(view.data.count_days(tables, view.areas, month) for month in view.months)
+        days = (last_day(view.months[-1]) - first_day(view.months[0])).days + 1
+        return f"data on {held:,} of {days:,} days" if held < days else ""
 
     def _scope(self) -> tuple[Table, ...]:
         return next(iter(self.choices_of_table()), ())

@@ -1,18 +1,16 @@
 """Notes on the test results that are reported, invalid or unknown, and on terms that were not supplied."""
 
-from collections.abc import Iterable
-from functools import lru_cache
-from pathlib import Path
+from collections.abc import Collection, Iterable
 
 import pandas as pd
 
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS, UNDERSUPPLY_FROM
+from rampwatch.engine.results import memo
 from rampwatch.engine.results.sufficiency import footprint
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store import duck
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 
 
@@ -23,17 +21,13 @@ def _either(condition: str, tests: Iterable[str] = LIMITING_TESTS) -> str:
 
 _UNKNOWN = "has_inputs AND {name}_failed IS NULL"
 _UNDECIDED = f"{_UNKNOWN} AND uncertainty_{{way}}_mw IS NOT NULL"
+_ANY_PASS = _either("NOT {name}_reported OR {name}_recomputed IS NOT NULL", COMPUTED_TESTS)
 _MAGNITUDES = [f"{term}_{way}_mw" for term in ("bid_range", "uncertainty", "diversity", "credit") for way in DIRECTIONS]
-_CAVEATS = {
+_DOUBTS = {
     f"least({', '.join(_MAGNITUDES)}) < 0": (
         "have a negative bid range, uncertainty, diversity benefit or credit. Check the signs: downward ones too "
         "are positive magnitudes"
     ),
-    _either("{name}_reported IS NOT NULL", COMPUTED_TESTS): "count a result as the market reported it",
-    _either("{name}_reported <> {name}_recomputed", COMPUTED_TESTS): (
-        "have a reported result that differs from the recomputed one"
-    ),
-    _either("{name}_invalid", TESTS): "have an invalid failure, which counts as a pass",
     _either(f"{_UNKNOWN} AND uncertainty_{{way}}_mw IS NULL", ["flexibility"]): (
         "have no flexibility result: the test inputs leave the uncertainty empty, and the forecasts do not give it"
     ),
@@ -49,43 +43,63 @@ _CAVEATS = {
     + _either(f"{_UNDECIDED} AND diversity_{{way}}_mw + credit_{{way}}_mw IS NOT NULL", ["flexibility"]): (
         "lack a result because a required cell of the test inputs is empty"
     ),
+}
+"""These make a count of capacity and flexibility failures wrong or too low."""
+_CAVEATS = _DOUBTS | {
+    _either("{name}_reported IS NOT NULL", COMPUTED_TESTS): "count a result as the market reported it",
+    _either("{name}_reported <> {name}_recomputed", COMPUTED_TESTS): (
+        "have a reported result that differs from the recomputed one"
+    ),
+    _either("{name}_invalid", TESTS): "have an invalid failure, which counts as a pass",
     "has_inputs AND epoch_us(interval_start) % 3600000000 = 0 AND balancing_up_failed IS NULL": (
         "start an hour that has no balancing result, which needs load and base schedules for all four intervals"
     ),
 }
 
 
-@lru_cache(maxsize=64)
-def _count_caveats(paths: tuple[Path, ...], types: tuple[tuple[str, str], ...], all_runs: bool) -> pd.DataFrame:
-    """Remembered, because every chart on a page asks, and result files are named by their contents."""
+def _counts(view: View, all_runs: bool) -> pd.DataFrame:
+    """By area. Remembered, because every chart on a page asks."""
     counted = ", ".join(f"count(*) FILTER ({condition}) AS caveat_{k}" for k, condition in enumerate(_CAVEATS))
-    runs = "" if all_runs else "WHERE run = 'T-40'"
-    any_pass = _either("NOT {name}_reported OR {name}_recomputed IS NOT NULL", COMPUTED_TESTS)
-    failures_only = f"bool_or({_either('{name}_reported', COMPUTED_TESTS)}) AND bool_or({any_pass}) IS NOT true"
     sql = f"""
-        SELECT area, count(*) AS total, {counted}, coalesce({failures_only}, false) AS failures_only
-        FROM outcomes {runs} GROUP BY area
+        SELECT area, month, count(*) AS total, {counted},
+            count(*) FILTER ({_either("{name}_reported", COMPUTED_TESTS)}) AS reported_failures,
+            count(*) FILTER ({_ANY_PASS}) AS with_pass
+        FROM outcomes {"" if all_runs else "WHERE run = 'T-40'"} GROUP BY area, month
     """
-    return duck.query(sql, outcomes=duck.Files(paths, dict(types)))
+    name = f"caveats of {'all runs' if all_runs else 'the final run'}"
+    monthly = memo.rows_by_month(name, view.only(SETTINGS), lambda months: months.sql(sql, outcomes=FAILURES))
+    return monthly.drop(columns="month").groupby("area", as_index=False).sum()
+
+
+def listing_failures_only(view: View, *, all_runs: bool = False) -> list[str]:
+    """The areas whose every result is a reported failure."""
+    return list(_counts(view, all_runs).query("reported_failures > 0 and with_pass == 0")["area"])
+
+
+def note_doubts(view: View) -> None:
+    """The caveats that even a summary must carry."""
+    _note_counts(view, _DOUBTS, all_runs=False)
 
 
 def note_caveats(view: View, *, all_runs: bool = False) -> None:
     """Say which results are reported, invalid or unknown, and which terms were not supplied."""
-    files = view.files(FAILURES)
-    counts = _count_caveats(tuple(files.paths), tuple(files.types.items()), all_runs)
-    unit = "evaluations (interval and run)" if all_runs else "intervals"
-    for k, text in enumerate(_CAVEATS.values()):
-        if len(affected := counts[counts[f"caveat_{k}"] > 0]):
-            share = f"{affected[f'caveat_{k}'].sum():,} of {affected['total'].sum():,} {unit}"
-            view.note(f"{areas_label(affected['area'])}: {share} {text}.")
-    if len(one_sided := counts["area"][counts["failures_only"]]):
+    _note_counts(view, _CAVEATS, all_runs)
+    if one_sided := listing_failures_only(view, all_runs=all_runs):
         view.note(
             f"{areas_label(one_sided)}: every reported result is a failure. An interval that is not listed is not "
             "taken as a pass, so if the import lists failures only, counts hold but percentages are too high."
         )
-    if silent := set(view.areas) - set(counts["area"]):
+    if silent := set(view.areas) - set(_counts(view, all_runs)["area"]):
         view.note(f"{areas_label(silent)}: no results{'' if all_runs else ' of the final (T-40) run'} in these months.")
     _note_terms(view)
+
+
+def _note_counts(view: View, conditions: Collection[str], all_runs: bool) -> None:
+    counts, unit = _counts(view, all_runs), "evaluations (interval and run)" if all_runs else "intervals"
+    for k, (condition, text) in enumerate(_CAVEATS.items()):
+        if condition in conditions and len(affected := counts[counts[f"caveat_{k}"] > 0]):
+            share = f"{affected[f'caveat_{k}'].sum():,} of {affected['total'].sum():,} {unit}"
+            view.note(f"{areas_label(affected['area'])}: {share} {text}.")
 
 
 def _note_terms(view: View) -> None:

@@ -2,13 +2,14 @@
 
 from datetime import UTC, datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.clock import clock_label
+from rampwatch.engine.clock import clock_label, market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures import shared
@@ -35,7 +36,7 @@ def _parse_interval(text: str) -> datetime | None:
         return None
     try:
         start = datetime.fromisoformat(text)
-        if start.tzinfo:
+        if start.tzinfo and 1970 < start.year < 2200:
             return start.astimezone(UTC)
     except (ValueError, OverflowError):
         pass
@@ -52,9 +53,17 @@ INTERVAL = Setting(
 )
 
 
+def _months_of(start: datetime, view: View) -> list[str]:
+    """Those of the view that hold this interval on some area's clock, so that no other is computed."""
+    local = {f"{start.astimezone(ZoneInfo(market_zone(area))):%Y-%m}" for area in view.areas}
+    return [month for month in view.months if month in local]
+
+
 def _query(view: View) -> pd.DataFrame:
     view = in_cell(view)
     test, direction, start = view[TEST], view[DIRECTION], view[INTERVAL]
+    if start:
+        view = view.narrow(months=_months_of(start, view))
     runs = shared.query(
         view,
         """

@@ -39,6 +39,7 @@ def _query(view: View) -> pd.DataFrame:
     found.sort(key=lambda finding: (-finding.severity, finding.sentence))
     if not found:
         view.note("Nothing crossed a threshold.")
+    measures.note_failures(view)
     untested = measures.failures(view).empty
     unchecked = {
         "test failures": untested,
@@ -50,7 +51,7 @@ def _query(view: View) -> pd.DataFrame:
     if names := [name for name, lacks_data in unchecked.items() if lacks_data]:
         view.note(f"Not checked, for lack of data: {', '.join(names)}.")
     period = {"from": view.months[0], "to": view.months[-1]}
-    links = [f"{f.page}?{urlencode({'area': f.area} | period | f.parameters)}" for f in found]
+    links = [f"{f.page}?{urlencode(({'area': f.area} if f.area else {}) | period | f.parameters)}" for f in found]
     return pd.DataFrame(found, columns=checks.Finding._fields).assign(rank=range(1, len(found) + 1), link=links)
 
 

@@ -20,6 +20,7 @@ from rampwatch.engine.methods.inference import coverage_interval
 from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
+from rampwatch.engine.words import counted
 
 
 class Finding(NamedTuple):
@@ -36,23 +37,25 @@ class Finding(NamedTuple):
 def failure_rates(view: View) -> Iterator[Finding]:
     keys = ["area", "test", "direction"]
     earlier = [(period, measures.failures(period)) for period in measures.earlier_periods(view)]
-    totals = [(period, counts.groupby(keys)[["failed", "known"]].sum()) for period, counts in earlier]
-    for (area, test, way), months in measures.failures(view).query("test != 'either' and known > 0").groupby(keys):
-        failed = f"{area_name(area)} failed the {way}ward {test} test in"
+    totals = [(period, counts.groupby(keys)[["failed", "tested"]].sum()) for period, counts in earlier]
+    for (area, test, way), months in measures.failures(view).query("test != 'either' and tested > 0").groupby(keys):
+        failed = (
+            f"{area_name(area)} failed the {way}ward {test} test in{' at least' if months['undecided'].any() else ''}"
+        )
         link = {"test": test, "direction": way}
-        rates = 100 * months["failed"] / months["known"]
+        rates = 100 * months["failed"] / months["tested"]
         worst, count = months.loc[rates.idxmax()], months["failed"].sum()
-        rate = 100 * count / months["known"].sum()
+        rate = 100 * count / months["tested"].sum()
         if rates.max() > view[FAILURE_PCT]:
             sentence = f"{failed} {rates.max():.1f}% of intervals in {month_label(worst['month'])}"
-            sentence += f" ({worst['failed']:,} of {worst['known']:,})"
+            sentence += f" ({worst['failed']:,} of {worst['tested']:,})"
             sentence += f", and {rate:.1f}% over the period." if len(months) > 1 else "."
             yield Finding("failures", area, rates.max() / view[FAILURE_PCT], sentence, "failures", link)
             continue
         usual = {
-            period_label(period.months): 100 * own["failed"] / own["known"]
+            period_label(period.months): 100 * own["failed"] / own["tested"]
             for period, counts in totals
-            if (area, test, way) in counts.index and (own := counts.loc[area, test, way])["known"]
+            if (area, test, way) in counts.index and (own := counts.loc[area, test, way])["tested"]
         }
         if usual and count >= view[UNUSUAL_INTERVALS] and rate >= view[UNUSUAL_FACTOR] * max(usual.values()):
             against = " and ".join(f"{share:.2f}% in {period}" for period, share in usual.items())
@@ -78,8 +81,8 @@ def costly_assistance(view: View) -> Iterator[Finding]:
     for row in measures.assistance(view).dropna(subset="cost_usd").itertuples():
         if row.cost_usd > view[AET_COST]:
             sentence = (
-                f"Assistance energy cost {area_name(row.area)} ${row.cost_usd:,.0f} in {row.failed_intervals:,.0f} "
-                "failed intervals"
+                f"Assistance energy cost {area_name(row.area)} ${row.cost_usd:,.0f} in "
+                f"{counted(row.failed_intervals, 'failed interval')}"
             )
             sentence += f", and added {row.added_mwh:,.0f} MWh of imports." if pd.notna(row.added_mwh) else "."
             yield Finding(

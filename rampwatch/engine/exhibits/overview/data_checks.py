@@ -1,6 +1,7 @@
 """Checks for data that is missing or stale."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -8,13 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.areas import area_name
+from rampwatch.engine.areas import area_name, areas_label
 from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.exhibits.overview.checks import Finding
 from rampwatch.engine.exhibits.overview.thresholds import MISSING_PCT, STALE_DAYS
 from rampwatch.engine.exhibits.quality import findings
-from rampwatch.engine.months import first_day, last_day
+from rampwatch.engine.months import day_label, first_day, last_day
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import Files
 from rampwatch.engine.store.schema import Table
@@ -24,7 +25,7 @@ _WORDS = {"rse_inputs": "test input", "forecasts": "forecast", "transfers": "tra
 
 def unknown_results(view: View) -> Iterator[Finding]:
     for area, counts in measures.failures(view).query("test == 'either'").groupby("area"):
-        share = 100 * (1 - counts["known"].sum() / counts["total"].sum())
+        share = 100 * counts["unknown"].sum() / counts["total"].sum()
         if share > view[MISSING_PCT]:
             sentence = f"{share:.1f}% of the test results of {area_name(area)} are unknown, as an input is missing."
             yield Finding("unknown_results", area, _damped(share / view[MISSING_PCT]), sentence, "failures", {})
@@ -37,10 +38,8 @@ def missing_data(view: View) -> Iterator[Finding]:
     if not last_days:
         return
     newest = max(last_days.values())
-    for (table, area), day in last_days.items():
-        if (behind := (newest - day).days) > view[STALE_DAYS]:
-            sentence = f"{_data_of(table, area)} ends on {day:%Y-%m-%d}, {behind:,} days before the newest."
-            yield Finding("stale_data", area, _damped(behind / view[STALE_DAYS]), sentence, "data", {})
+    yield from _stale(view, last_days, newest)
+    span = "the period" if newest.date() >= last_day(view.months[-1]) else f"the period up to {day_label(newest)}"
 
     gaps = findings(replace(view, notes=[]), tables).query("kind == 'gap'")
     for (table, area), rows in gaps.groupby(["table", "area"]):
@@ -49,19 +48,32 @@ def missing_data(view: View) -> Iterator[Finding]:
         closes = pd.Timestamp(min(newest.date(), last_day(view.months[-1])) + timedelta(days=1), tz=zone)
         hours = _hours_covered(rows["start"].clip(opens, closes), rows["end"].clip(opens, closes))
         if (share := 100 * hours / ((closes - opens) / pd.Timedelta(hours=1))) > view[MISSING_PCT]:
-            sentence = f"{_data_of(table, area)} has gaps of {hours:,.0f} hours, {share:.1f}% of the period."
+            sentence = f"{_data_of(table, [area])} has gaps of {hours:,.0f} hours, {share:.1f}% of {span}."
             yield Finding("missing_data", area, _damped(share / view[MISSING_PCT]), sentence, "data", {})
 
 
-def _data_of(table: str, area: str) -> str:
-    return f"The {_WORDS.get(table, table)} data of {area_name(area)}"
+def _stale(view: View, last_days: dict[tuple[str, str], pd.Timestamp], newest: pd.Timestamp) -> Iterator[Finding]:
+    """A feed that stops for many areas at once is one finding, which then has no area."""
+    stopped = defaultdict(list)
+    for (table, area), day in last_days.items():
+        stopped[table, day].append(area)
+    for (table, day), areas in stopped.items():
+        if (behind := (newest - day).days) > view[STALE_DAYS]:
+            sentence = f"{_data_of(table, areas)} ends on {day_label(day)}, {behind:,} days before the newest."
+            area = areas[0] if len(areas) == 1 else ""
+            yield Finding("stale_data", area, _damped(behind / view[STALE_DAYS]), sentence, "data", {})
+
+
+def _data_of(table: str, areas: Sequence[str]) -> str:
+    return f"The {_WORDS.get(table, table)} data of {areas_label(areas)}"
 
 
 def _last_days(view: View, table: Table) -> dict[str, pd.Timestamp]:
-    """Each area's last trade day up to the end of the period."""
+    """Each area's last trade day up to the end of the period. Data that ended before the period before is history."""
+    first = measures.earlier_periods(view)[0].months[0]
     paths: list[Path] = []
     for area in view.areas:
-        months = [month for month in view.data.months(table, [area]) if month <= view.months[-1]]
+        months = [month for month in view.data.months(table, [area]) if first <= month <= view.months[-1]]
         paths += view.data.files(table, [area], months[-1:]).paths
     rows = view.sql("SELECT area, max(trade_day) AS day FROM f GROUP BY area", f=Files(paths, table.stored_types))
     return dict(zip(rows["area"], rows["day"], strict=True))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits.assistance.shared import is_incomplete
 from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
@@ -30,25 +31,32 @@ MEASURES = {
 _PERIODS = ("value", "period_before", "year_before")
 
 
-def _measure(view: View) -> dict[str, tuple[float, object]]:
-    """Each measure's value, and the areas and months that it rests on."""
-    found: dict[str, tuple[float, object]] = {}
+class Reading(NamedTuple):
+    value: float
+    basis: object
+    """The areas and months that it rests on."""
+    is_lower_bound: bool = False
+
+
+def _measure(view: View) -> dict[str, Reading]:
+    found: dict[str, Reading] = {}
     period = period_label(view.months)
-    for way, counts in measures.failures(view).query("test == 'either' and known > 0").groupby("direction"):
-        share = 100 * counts["failed"].sum() / counts["known"].sum()
-        found[f"failed_{way}_pct"] = share, (set(counts["area"]), len(counts))
+    for way, counts in measures.failures(view).query("test == 'either' and tested > 0").groupby("direction"):
+        share = 100 * counts["failed"].sum() / counts["tested"].sum()
+        found[f"failed_{way}_pct"] = Reading(share, (set(counts["area"]), len(counts)), counts["undecided"].any())
     if len(days := measures.daily_coverage(view)):
         areas = days.groupby("area")[["covered", "errors"]].sum()
         months = days.groupby(["area", "month"]).ngroups
-        found["coverage_pct"] = 100 * (areas["covered"] / areas["errors"]).mean(), (set(areas.index), months)
+        found["coverage_pct"] = Reading(100 * (areas["covered"] / areas["errors"]).mean(), (set(areas.index), months))
     if len(cost := measures.assistance(view)):
         # An area without a failure while opted in owes nothing. One whose cost is unknown makes the total unknown.
         total = cost["cost_usd"].mask(cost["failed_intervals"] == 0, 0).sum(skipna=False)
-        found["aet_cost_usd"] = total, found.get("failed_up_pct", (0, None))[1]
-        if cost["unknown_rtd_intervals"].sum():
+        basis = found["failed_up_pct"].basis if "failed_up_pct" in found else None
+        found["aet_cost_usd"] = Reading(total, basis, is_incomplete(cost))
+        if is_incomplete(cost):
             view.note(f"{period}: the assistance energy cost leaves out intervals in which it is unknown.")
     elif "failed_up_pct" in found and not AET_SUMMARY.missing(view.data):
-        found["aet_cost_usd"] = 0.0, found["failed_up_pct"][1]
+        found["aet_cost_usd"] = Reading(0.0, found["failed_up_pct"].basis)
         view.note(f"{period}: no opt-in is on record, so assistance energy cost nothing.")
     return found
 
@@ -59,13 +67,17 @@ def _unlike(period: View) -> str:
 
 def _query(view: View) -> pd.DataFrame:
     now = _measure(view)
-    rows = pd.DataFrame([(name, now[name][0]) for name in MEASURES if name in now], columns=["measure", "value"])
+    readings = [(name, now[name].value, now[name].is_lower_bound) for name in MEASURES if name in now]
+    rows = pd.DataFrame(readings, columns=["measure", "value", "is_lower_bound"])
+    measures.note_failures(view)
     for column, period in zip(_PERIODS[1:], measures.earlier_periods(view), strict=True):
         then = _measure(period)
-        rows[column] = [then[name][0] if name in then else math.nan for name in rows["measure"]]
+        rows[column] = [then[name].value if name in then else math.nan for name in rows["measure"]]
         rows[f"change_from_{column}"] = rows["value"] - rows[column]
-        if any(then[name][1] != now[name][1] for name in now.keys() & then.keys()):
+        if any(then[name].basis != now[name].basis for name in now.keys() & then.keys()):
             view.note(_unlike(period))
+        if any(then[name].is_lower_bound for name in now.keys() & then.keys()):
+            view.note(f"{period_label(period.months)} has unknown results, so its figures may be too low.")
     return rows.assign(position=rows["measure"].map(list(MEASURES).index) + 1)
 
 
@@ -74,7 +86,8 @@ def styled(row: dict[str, Any], column: str) -> str:
     style = measure.change if column.startswith("change") else measure.level
     if pd.isna(row[column]):
         return "no data"
-    return style.format(row[column]).replace("$+", "+$").replace("$-", "-$")
+    sign = "≥ " if column == "value" and row["is_lower_bound"] else ""
+    return sign + style.format(row[column]).replace("$+", "+$").replace("$-", "-$")
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -115,9 +128,9 @@ FIGURES = Exhibit(
     method="Failures are the share of 15-minute intervals, over all the areas, in which the capacity or the "
     "flexibility test failed in the final run. Coverage is the mean of the areas' coverage by the uncertainty "
     "requirement that we compute under the rules in force, even where the market supplied its own. The period before "
-    "is as many months, ending where this one starts.",
+    "is as many months, ending where this one starts. A figure marked ≥ may be higher, as some results are unknown.",
     key=("position",),
-    values=("measure", *_PERIODS, "change_from_period_before", "change_from_year_before"),
+    values=("measure", *_PERIODS, "change_from_period_before", "change_from_year_before", "is_lower_bound"),
     needs=(measures.TABLES,),
     query=_query,
     figure=_figure,

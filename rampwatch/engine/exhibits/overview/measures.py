@@ -4,14 +4,17 @@ from typing import Any
 
 import pandas as pd
 
+from rampwatch.engine.areas import areas_label
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.conformance.summary import SUMMARY as CONFORMANCE_SUMMARY
 from rampwatch.engine.exhibits.core.answer import answer
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.failures.caveats import listing_failures_only, note_doubts
 from rampwatch.engine.months import month_range, shift
 from rampwatch.engine.results import memo, uncertainty
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES, TEST_TABLES
+from rampwatch.engine.results.series import month_edges
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, TEST_TABLES, has_result
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
@@ -31,15 +34,27 @@ def earlier_periods(view: View) -> tuple[View, View]:
 
 
 def failures(view: View) -> pd.DataFrame:
-    """Final-run intervals by area, month, direction and test (`either` too): total, known and failed."""
-    return memo.rows_by_month("overview failures", view.only(TEST_SETTINGS), _failures)
+    """Final-run intervals by area, month, direction and test (`either` too).
+
+    `failed` of `tested` is the share, which may be too low if any of those are `undecided`. An area that lists only
+    its failures counts every interval of the month as tested. `unknown` of `total` have inputs and no result.
+    """
+    counts = memo.rows_by_month("overview failures", view.only(TEST_SETTINGS), _failures)
+    listed = counts["area"].isin(listing_failures_only(view)) if len(counts) else []
+    for row in counts[listed].itertuples():
+        start, end = month_edges(row.area, row.month)
+        counts.loc[row.Index, ["tested", "undecided"]] = (end - start) // 15, (end - start) // 15 - row.failed
+    return counts
 
 
 def _failures(view: View) -> pd.DataFrame:
     columns = {("either", way): f"failed_{way}" for way in ("up", "down")}
     columns |= {(test, way): f"{test}_{way}_failed" for test in ("capacity", "flexibility") for way in ("up", "down")}
     counts = ", ".join(
-        f"{{'test': '{test}', 'direction': '{way}', 'known': count({name}), 'failed': count(*) FILTER ({name})}}"
+        f"""{{'test': '{test}', 'direction': '{way}', 'failed': count(*) FILTER ({name}),
+            'tested': count(*) FILTER ({has_result(way) if test == "either" else f"{name} IS NOT NULL"}),
+            'undecided': count(*) FILTER ({name} IS NULL AND {has_result(way) if test == "either" else "false"}),
+            'unknown': count(*) FILTER ({name} IS NULL AND has_inputs)}}"""
         for (test, way), name in columns.items()
     )
     return view.sql(
@@ -52,6 +67,15 @@ def _failures(view: View) -> pd.DataFrame:
         """,
         f=FAILURES,
     )
+
+
+def note_failures(view: View) -> None:
+    """What the Failures page says of these counts, where it could change a finding."""
+    if failures(view).empty:
+        return
+    note_doubts(view)
+    if areas := listing_failures_only(view):
+        view.note(f"{areas_label(areas)}: the results list failures only, so shares are of all the month's intervals.")
 
 
 def daily_coverage(view: View) -> pd.DataFrame:

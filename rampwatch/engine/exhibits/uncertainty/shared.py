@@ -10,7 +10,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.terms import METHOD_COLOURS
 from rampwatch.engine.methods.net_load import COMPONENTS
 from rampwatch.engine.methods.uncertainty import MIN_DAYS, MIN_WEEKEND_DAYS
-from rampwatch.engine.months import days_of
+from rampwatch.engine.months import days_of, period_label
 from rampwatch.engine.results import uncertainty
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
@@ -93,6 +93,16 @@ def note_counts(view: View, counts: pd.DataFrame, caveats: dict[str, str]) -> No
             view.note(f"{areas_label(affected['area'])}: {share} {text}.")
     if silent := set(view.areas) - set(counts["area"]):
         view.note(f"{areas_label(silent)}: no evaluation or advisory forecast in these months, so no requirement.")
+        if counts.empty:
+            _note_other_months(view)
+
+
+def _note_other_months(view: View) -> None:
+    usable = view.sql(
+        "SELECT DISTINCT month FROM f WHERE market IN ('rse', 'fmm_advisory')", f=view.data.files(FORECASTS, view.areas)
+    )
+    if len(usable):
+        view.note(f"There are such forecasts for {period_label(list(usable['month']))}.")
 
 
 def mw(value: float) -> str:

@@ -17,6 +17,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import ledgers, scenario
 from rampwatch.engine.results.what_if.outcomes import CASES, EITHER
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
+from rampwatch.engine.words import counted
 
 _PLACE = ["area", "month"]
 _COST = shared.Measure("cost_usd", "Assistance energy surcharge ($)", "Change by month ($)")
@@ -116,7 +117,12 @@ def _cost_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     actual, changed = (_COST.total(rows, case) for case in CASES)
-    return [] if np.isnan(actual) else [Metric("Scenario surcharge", f"${changed:,.0f}", f"actual ${actual:,.0f}")]
+    if np.isnan(actual):
+        return []
+    detail = f"actual ${actual:,.0f}{shared.left_out(view, 'up')}"
+    if unknown := rows["unknown_rtd_intervals"].sum():
+        detail += f"\nunknown in {counted(unknown, 'five-minute interval')}"
+    return [Metric("Scenario surcharge", f"${changed:,.0f}", detail)]
 
 
 COST = Exhibit(

@@ -83,8 +83,11 @@ def _monthly(view: View) -> pd.DataFrame:
     rows = found.counts.merge(totals.reset_index(), on=_PLACE, how="left")
     for column in flags:
         rows[column] = rows[column].fillna(0).astype("Int64").where(rows["compared_intervals"] > 0)
+    # Where one test is unknown, either is known only when it fails, so its share is of the other test's intervals.
+    most = rows.groupby(["area", "month", "direction"])["compared_intervals"].transform("max")
+    intervals = rows["compared_intervals"].mask(rows["test"] == EITHER, most)
     for case in CASES:
-        rows[f"{case}_failed_pct"] = 100 * rows[f"{case}_failed_intervals"].astype(float) / rows["compared_intervals"]
+        rows[f"{case}_failed_pct"] = 100 * rows[f"{case}_failed_intervals"].astype(float) / intervals
     rows["change_intervals"] = rows["new_failures"] - rows["avoided_failures"]
     return shared.with_scenario(rows, view)
 
@@ -108,6 +111,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         actual, changed = (_FAILED.text(_FAILED.total(here, case)) for case in CASES)
         new, avoided = here["new_failures"].sum(), here["avoided_failures"].sum()
         detail = f"actual {actual} (15-minute intervals)\n{new:,} new, {avoided:,} avoided"
+        detail += shared.left_out(view, direction)
         metrics.append(Metric(f"Scenario {word} failures", changed, detail))
     return metrics
 

@@ -1,5 +1,6 @@
 """What the what-if exhibits share: their caveats, and the chart of two cases by area and month."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, Rerun, rerun
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
+from rampwatch.engine.words import counted
 
 HELD_FIXED = "bids and dispatch held fixed"
 CAVEAT = (
@@ -50,13 +52,14 @@ def note_uncertainty(view: View) -> None:
 
 def outcomes(view: View) -> Rerun:
     """The tests in both cases, with notes on what the comparison assumes and leaves out."""
+    for lack in lacking(view):
+        view.note(lack)
     found = rerun(view)
     note_uncertainty(view)
     if scenario.changes_uncertainty(view):
         view.note("The diversity benefit keeps its actual share of each area's uncertainty.")
     if view[scenario.PUMP_LOAD] and (without := set(view.areas) - set(areas_with_pumps(view))):
         view.note(f"No pump load is reported for {areas_label(without)}, so none is counted there.")
-    _note_missing_tables(view)
     if silent := set(view.areas) - set(found.counts["area"]):
         view.note(f"{areas_label(silent)}: no results of the final (T-40) run in these months.")
     tests = found.counts[found.counts["test"] != EITHER]
@@ -70,13 +73,21 @@ def outcomes(view: View) -> Rerun:
     return found
 
 
-def _note_missing_tables(view: View) -> None:
+def lacking(view: View) -> Iterator[str]:
+    """A sentence on each table that the scenario reads and some area does not have."""
     read = [FORECASTS] if scenario.changes_uncertainty(view) else []
     read += [CONFORMANCE] if view[scenario.CONFORMANCE_COUNTED] != "off" else []
     for table in read:
         stored = {area for area, _, _ in view.data.partitions(table, view.areas, view.months)}
         if absent := set(view.areas) - stored:
-            view.note(f"This scenario needs the table {table.name}, which has nothing for {areas_label(absent)}.")
+            yield f"This scenario needs the table {table.name}, which has nothing for {areas_label(absent)}."
+
+
+def left_out(view: View, direction: str) -> str:
+    """For a headline, whose actual figure is then lower than on other pages."""
+    counts = rerun(view).counts
+    count = counts["left_out_failures"][(counts["test"] == EITHER) & (counts["direction"] == direction)].sum()
+    return f"\n{counted(count, 'actual failure')} left out, as unknown in the scenario" if count else ""
 
 
 def both(*names: str) -> tuple[str, ...]:

@@ -147,3 +147,12 @@ FAILURES = Result(
   `_invalid` (a failure that was set aside); and, except for feasibility, `_requirement_mw` and `_capability_mw`.
 - failed_up and failed_down: the capacity or the flexibility test.
 """
+
+
+def has_result(direction: str) -> str:
+    """SQL for the denominator of a share that failed either test.
+
+    Where one test is unknown, the pair's outcome is known only if the other failed. Counting just the known
+    outcomes would then make every interval a failure; counting these gives a share that is at worst too low.
+    """
+    return f"(coalesce(capacity_{direction}_failed, flexibility_{direction}_failed) IS NOT NULL)"
