@@ -9,9 +9,11 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import Measurement
 from rampwatch.app import all_pages
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.demo.builder import build, simulated_workspace
 from tests.dashboard import Dashboard, serve
 
+AREAS = ("AZPS", "NEVP")
 DRAWN = """text => document.querySelector('[data-test-script-state="notRunning"]')
     && [...document.querySelectorAll('.stPlotlyChart .g-gtitle')].some(title => title.textContent.includes(text))"""
 
@@ -31,11 +33,18 @@ def change(dashboard: Dashboard, label: str, option: str, expected: str) -> floa
     return elapsed
 
 
+def choose_area(dashboard: Dashboard, page: str, area: str) -> float:
+    """From all areas to one."""
+    dashboard.open(f"{page}?data=simulated&from=2025-01&to=2025-06&tab=as-charts")
+    return change(dashboard, "Balancing areas", f"({area})", area_name(area))
+
+
 def run() -> Iterator[Measurement]:
     build(simulated_workspace())
+    data = simulated_workspace().snapshot()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        changes = {}
+        changes, of_area = {}, {}
         with serve() as address, Dashboard(browser, address) as dashboard:
             dashboard.open("")
             for page in all_pages():
@@ -45,15 +54,18 @@ def run() -> Iterator[Measurement]:
                 # Each range is new to the server, but its months' results are cached.
                 months = ("Feb 2025", "Mar 2025", "Apr 2025")
                 changes[page.title] = statistics.median(change(dashboard, "From", m, m) for m in months)
+                if set(AREAS) <= {area for exhibit in page.exhibits for area in exhibit.areas(data)}:
+                    of_area[page.title] = statistics.median(choose_area(dashboard, page.url, a) for a in AREAS)
 
             # No result is cached under a coverage target that has never been used.
             unused = f"target_pct={95 + time.time() % 1000 / 1e6}"
             dashboard.open(f"uncertainty?data=simulated&area=PACE&from=2025-06&to=2025-06&{unused}")
             fresh = change(dashboard, "To", "Oct 2024", "Oct 2024")
 
-        slowest = max(changes, key=changes.get)
-        yield Measurement("Changing months, results cached, median page", statistics.median(changes.values()), "s", 1)
-        yield Measurement(f"The same, slowest page ({slowest})", changes[slowest], "s", 2)
+        for what, by_page in (("months", changes), ("areas", of_area)):
+            median, slowest = statistics.median(by_page.values()), max(by_page, key=by_page.get)
+            yield Measurement(f"Changing {what}, results cached, median page", median, "s", 1)
+            yield Measurement(f"The same, slowest page ({slowest})", by_page[slowest], "s", 2)
         yield Measurement("One area and month never computed before", fresh, "s", 2)
 
         start = time.perf_counter()

@@ -61,7 +61,7 @@ def table(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Print an exhibit as CSV."""
-    from rampwatch.engine.exhibits.core.export import to_csv
+    from rampwatch.engine.exhibits.core.export import csv_parts
     from rampwatch.request import Request
 
     with progress_bar() as progress:
@@ -72,7 +72,7 @@ def table(
     warn(*found.notes)
     if found.view.data.source == "simulated":
         warn(found.source())
-    sys.stdout.write(to_csv(found.rows))
+    sys.stdout.writelines(csv_parts(found.rows))
 
 
 @app.command()

@@ -2,7 +2,7 @@
 
 import asyncio
 import re
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Callable, Coroutine, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +16,7 @@ from rampwatch.engine.exhibits.core.charts import WIDTH
 
 T = TypeVar("T")
 
+_CSV_ROWS = 100_000
 IMAGE_FORMATS = ("png", "svg", "pdf")
 NO_CHROME = (
     "PNG, SVG and PDF files need Chrome or Chromium, and none was found. Install one, run "
@@ -24,7 +25,13 @@ NO_CHROME = (
 
 
 def to_csv(rows: pd.DataFrame) -> str:
-    return printable(rows).to_csv(index=False, lineterminator="\n")
+    return "".join(csv_parts(rows))
+
+
+def csv_parts(rows: pd.DataFrame) -> Iterator[str]:
+    """A part at a time, since the text of a long table takes many times the memory of its rows."""
+    for start in range(0, max(len(rows), 1), _CSV_ROWS):
+        yield printable(rows.iloc[start : start + _CSV_ROWS]).to_csv(index=False, header=not start, lineterminator="\n")
 
 
 def printable(rows: pd.DataFrame) -> pd.DataFrame:

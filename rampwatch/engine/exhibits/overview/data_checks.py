@@ -27,7 +27,9 @@ def unknown_results(view: View) -> Iterator[Finding]:
     for area, counts in measures.failures(view).query("test == 'either'").groupby("area"):
         share = 100 * counts["unknown"].sum() / counts["total"].sum()
         if share > view[MISSING_PCT]:
-            sentence = f"{share:.1f}% of the test results of {area_name(area)} are unknown, as an input is missing."
+            sentence = (
+                f"{share:.1f}% of the evaluations of {area_name(area)} lack a test's result, as an input is missing."
+            )
             yield Finding("unknown_results", area, _damped(share / view[MISSING_PCT]), sentence, "failures", {})
 
 

@@ -1,5 +1,7 @@
 """How large the requirements were, and whether they covered what happened."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -25,6 +27,8 @@ METHOD = choice(
     "uncertainty_method", "Method", {"mosaic": "mosaic", "histogram": "histogram"}, "The method shown.", selects=True
 )
 
+_VALUES = ("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations")
+_EXCEEDANCES = tuple(printed.exceedance_columns(1))[1:]
 _SYMBOLS = {"histogram": "diamond", "mosaic": "circle", "market": "square"}
 
 BY_METHOD = " UNION ALL ".join(
@@ -54,8 +58,10 @@ def scores(rows: str, groups: str, target_pct: float) -> str:
     """
 
 
-def _query(view: View) -> pd.DataFrame:
-    return shared.query(view, scores(BY_METHOD, "area, method", view[TARGET]))
+def _query(view: View, columns: Sequence[str] = _VALUES) -> pd.DataFrame:
+    """Naming the columns spares DuckDB the other scores."""
+    scored = scores(BY_METHOD, "area, method", view[TARGET])
+    return shared.query(view, f"SELECT area, method, {', '.join(columns)} FROM ({scored})")
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -130,7 +136,7 @@ PERFORMANCE = Exhibit(
     "(at a 95% target), averaged; lower is better. The market's own requirement is scored too, where "
     "the test inputs supply it.",
     key=("area", "method"),
-    values=("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations"),
+    values=_VALUES,
     needs=(FORECASTS,),
     query=_query,
     published=Printed(printed.FILES, printed.as_performance),
@@ -160,9 +166,9 @@ EXCEEDANCE = Exhibit(
     method="For errors within the requirement, the mean distance to each side of it. For the others, their share "
     "and the mean amount by which they exceeded it. Each 5-minute error counts once.",
     key=("area", "method"),
-    values=tuple(printed.exceedance_columns(1))[1:],
+    values=_EXCEEDANCES,
     needs=(FORECASTS,),
-    query=lambda view: (rows := _query(view))[rows["method"] == view[METHOD]],
+    query=lambda view: (rows := _query(view, _EXCEEDANCES))[rows["method"] == view[METHOD]],
     figure=_exceedance_figure,
     settings=(*shared.SETTINGS, METHOD),
     reproduces=("2023-04: Tables 4.2 and 4.3",),
