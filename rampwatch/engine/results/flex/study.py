@@ -173,6 +173,8 @@ def _with_need(view: View, months: pd.DataFrame) -> pd.DataFrame:
         summer = flexibility.is_summer(numbers[rows])
         counted[rows] = np.where(summer, (summer & complete[rows]).sum(), (~summer & complete[rows]).sum())
     return months.assign(
+        # Without a load the reserve is the contingency alone, and there is no peak to print.
+        peak_load_mw=months["peak_load_mw"] if "load" in reported(view.data, view.area) else np.nan,
         reserve_mw=reserve_mw,
         epsilon_mw=given[settings.EPSILON],
         need_mw=flexibility.need_mw(ramp_mw, reserve_mw, given[settings.EPSILON]),
