@@ -16,6 +16,7 @@ from rampwatch.engine.report.outline import SUMMARY_EXHIBITS, Item, Section
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.schema import all_tables
 
+_LARGEST = "CISO"
 _LIBRARIES = ("rampwatch", "duckdb", "numba", "numpy", "pandas", "plotly", "statsmodels")
 
 
@@ -32,6 +33,8 @@ class Chapter:
     number: int
     section: Section
     metrics: list[Metric] = field(default_factory=list)
+    metrics_scope: str = ""
+    """The areas and period of those numbers, which may be fewer than the report's."""
     entries: list[Entry] = field(default_factory=list)
     omissions: list[str] = field(default_factory=list)
     """Why exhibits are left out."""
@@ -98,8 +101,14 @@ def _add(chapter: Chapter, item: Item, view: View) -> None:
         kind = "Table" if is_table(figure) else "Figure"
         count = sum(entry.label.startswith(kind) for entry in chapter.entries)
         chapter.entries.append(Entry(f"{kind} {chapter.number}.{count + 1}", found, figure))
-        if item.headline and not chapter.metrics:
-            chapter.metrics = found.metrics()
+        if item.headline and (not chapter.metrics or tuple(part.areas) == (_LARGEST,)):
+            chapter.metrics, chapter.metrics_scope = found.metrics(), _headline_scope(found)
+
+
+def _headline_scope(found: Answer) -> str:
+    """Where rows come from several reports, the headline takes one and names it."""
+    several_reports = "report" in found.rows and found.rows["report"].nunique() > 1
+    return "" if several_reports else found.scope()
 
 
 def is_table(figure: go.Figure) -> bool:
@@ -113,7 +122,7 @@ def _split(item: Item, view: View) -> Iterator[View]:
     elif item.areas == "each":
         yield from (view.narrow([area]) for area in areas)
     else:
-        yield view.narrow(["CISO" if "CISO" in areas else areas[0]])
+        yield view.narrow([_LARGEST if _LARGEST in areas else areas[0]])
 
 
 def _why(item: Item, view: View, error: NoDataError) -> str:

@@ -22,7 +22,7 @@ class Item:
     areas: str = "together"
     """`together` in one figure, a figure for `each`, or the `largest` market alone (CISO, else the first)."""
     headline: bool = False
-    """Its numbers open the section."""
+    """Its numbers open the section: with a figure for each area, those of the largest market."""
 
 
 @dataclass(frozen=True)

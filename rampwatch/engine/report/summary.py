@@ -1,6 +1,7 @@
 """The report's highlights, in sentences filled from the data."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -21,19 +22,25 @@ _SENTENCES = {
 }
 
 
-def summarise(document: Document) -> list[tuple[str, list[str]]]:
-    """Headings, each with its sentences."""
+class Part(NamedTuple):
+    heading: str
+    sentences: list[str]
+    scope: str = ""
+    """The areas and period, where they may differ from the report's."""
+
+
+def summarise(document: Document) -> list[Part]:
     parts = []
     if any(not chapter.section.optional for chapter in document.chapters):
         parts += list(_western_market(document))
     for chapter in document.chapters:
         if chapter.metrics and (chapter.section.optional or not parts or document.view.data.source == "published"):
             lines = [f"{m.label}: {m.value}{f' ({m.detail})' if m.detail else ''}." for m in chapter.metrics]
-            parts.append((chapter.section.title, lines))
-    return parts or [("Highlights", ["There is no data to summarise for these areas and months."])]
+            parts.append(Part(chapter.section.title, lines, chapter.metrics_scope))
+    return parts or [Part("Highlights", ["There is no data to summarise for these areas and months."])]
 
 
-def _western_market(document: Document) -> Iterator[tuple[str, list[str]]]:
+def _western_market(document: Document) -> Iterator[Part]:
     view = document.view
     view = view.narrow([area for area in view.areas if area in FIGURES.areas(view.data)])
     try:
@@ -49,12 +56,12 @@ def _western_market(document: Document) -> Iterator[tuple[str, list[str]]]:
         if pd.notna(row["value"]):
             against = f", against {' and '.join(dict.fromkeys(earlier))}" if earlier else ""
             sentences.append(f"{_SENTENCES[row['measure']].format(_in_words(styled(row, 'value')))}{against}.")
-    yield "Highlights", sentences + figures.notes
+    yield Part("Highlights", sentences + figures.notes)
 
     findings = list(attention.rows["sentence"])
     if len(findings) > _MOST_FINDINGS:
         findings[_MOST_FINDINGS:] = [f"{len(findings) - _MOST_FINDINGS} lesser findings are not listed."]
-    yield "What needs attention", findings + [note for note in attention.notes if note not in figures.notes]
+    yield Part("What needs attention", findings + [note for note in attention.notes if note not in figures.notes])
 
 
 def _in_words(figure: str) -> str:
