@@ -12,6 +12,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import (
     THOUSANDS,
+    say_own_scales,
     titles_by_area,
 )
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
@@ -41,7 +42,7 @@ def _shapes_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             panels[places.index((area, number))].add(trace.update(mode="lines", hovertemplate="%{y:,.0f} MW"))
     if len(areas) > len(drawn):
         figure.update_layout(title_text=f"Mean load by hour, year over year: the {len(drawn)} largest areas")
-    return figure.update_layout(hovermode="x unified", showlegend=True)
+    return say_own_scales(figure).update_layout(hovermode="x unified", showlegend=True)
 
 
 SHAPES = Exhibit(

@@ -23,6 +23,8 @@ _GRID = "rgba(128,128,128,0.22)"
 _AXIS = {"gridcolor": _GRID, "zerolinecolor": "rgba(128,128,128,0.6)", "automargin": True, "title": {"standoff": 8}}
 _X_AXIS = _AXIS | {"ticklabelstandoff": 4}
 _Y_AXIS = _AXIS | {"ticklabelstandoff": 5, "separatethousands": True}
+_GUTTER = 0.065  # Between columns of panels, as a share of the figure's width.
+_GAP_UNDER_DATES = 78  # Their labels take two lines.
 
 # Text and background colours are left unset, so that the page's theme supplies them.
 _TEMPLATE = {"layout": {"colorway": PALETTE, "xaxis": _X_AXIS, "yaxis": _Y_AXIS, "hoverlabel": {"namelength": -1}}}
@@ -162,11 +164,15 @@ def panels(
     columns = min(columns, count)
     rows = -(-count // columns)
     total = max(height, 360) if rows == 1 else rows * height
+    # Equal widths give panels of one range the same scale and the same ticks.
+    width = (1 - _GUTTER * (columns - 1)) / columns
+    if (xaxis or {}).get("type") == "date":
+        gap = max(gap, _GAP_UNDER_DATES)
     layout: dict[str, Any] = {"annotations": []}
     for index, title in enumerate(titles):
         row, column = divmod(index, columns)
         suffix = str(index + 1) if index else ""
-        across = [column / columns + (0.055 if column else 0), (column + 1) / columns]
+        across = [column * (width + _GUTTER), min(1.0, column * (width + _GUTTER) + width)]
         top = 1 - row * (total + gap) / rows / total
         down = [max(0.0, top - ((total + gap) / rows - gap) / total), top]
         x_title, y_title = x if index >= count - columns else "", y if column == 0 else ""

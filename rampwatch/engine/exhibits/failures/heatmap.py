@@ -96,8 +96,8 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) 
             selected={"marker": {"color": charts.translucent(charts.BLUE, 0.35)}},
             unselected={"marker": {"opacity": 1}},
             customdata=rows[["area", "month"]],
-            hovertext=(f"{unit}: " + rows["label"]).where(failed, meaning),
-            hovertemplate="%{y}, %{customdata[1]}<br>%{hovertext}<extra></extra>",
+            hovertext=rows["month"].map(month_label) + "<br>" + (f"{unit}: " + rows["label"]).where(failed, meaning),
+            hovertemplate="%{y}, %{hovertext}<extra></extra>",
             showlegend=False,
         )
     )

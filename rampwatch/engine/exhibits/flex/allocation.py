@@ -11,6 +11,7 @@ from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.flex import shared
 from rampwatch.engine.exhibits.layouts import (
     THOUSANDS,
+    say_own_scales,
     titles_by_area,
 )
 from rampwatch.engine.methods.allocation import Contributions, allocation_mw
@@ -91,7 +92,7 @@ def _categories_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     count = len(rows.groupby(["area", "name"]))
     who = titles[0] if len(drawn) == 1 else f"the {len(drawn)} largest of {count}" if count > len(drawn) else ""
     title = "Allocated flexible capacity by category" + (f": {charts.safe(who)}" if who else "")
-    return figure.update_layout(title_text=title, barmode="stack", hovermode="x unified")
+    return say_own_scales(figure).update_layout(title_text=title, barmode="stack", hovermode="x unified")
 
 
 ALLOCATION = shared.study_exhibit(

@@ -9,6 +9,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.flex import shared
 from rampwatch.engine.exhibits.layouts import (
     THOUSANDS,
+    say_own_scales,
     titles_by_area,
 )
 from rampwatch.engine.exhibits.terms import COMPONENT_COLOURS
@@ -53,7 +54,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             panel.add(trace.update(mode="lines", line={"color": colour, "shape": "hv"}, hovertemplate="%{y:,.0f} MW"))
     if len(titles) == 1:
         figure.update_layout(title_text=charts.safe(f"{titles[0]} wind and solar capacity by month"))
-    return figure.update_layout(hovermode="x unified", showlegend=True)
+    return say_own_scales(figure).update_layout(hovermode="x unified", showlegend=True)
 
 
 BY_MONTH = Exhibit(

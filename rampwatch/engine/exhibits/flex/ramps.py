@@ -46,7 +46,8 @@ def _distributions(rows: pd.DataFrame, view: View) -> go.Figure:
     for panel, part in panels:
         for name, (column, colour) in _RAMPS.items():
             box = go.Box(x=shared.labels(part["month"]), y=part[column], name=f"{name.capitalize()} ramp")
-            panel.add(box.update(marker_color=colour, offsetgroup=name, text=part["day"], yhoverformat=",.0f"))
+            box.update(text=part["day"], yhoverformat=",.0f", hovertemplate="%{text}: %{y:,.0f} MW")
+            panel.add(box.update(marker_color=colour, offsetgroup=name))
     return figure.update_layout(hovermode="closest")
 
 
@@ -176,7 +177,7 @@ def _contributions_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             ("wind", -1, "Wind falling"),
         ):
             x, colour = shared.labels(part["month"]), COMPONENT_COLOURS[name]
-            text = {"texttemplate": "%{y:.1f}", "textposition": "inside", "textangle": 0}
+            text = {"texttemplate": "%{y:.1f}", "textposition": "inside", "insidetextanchor": "middle", "textangle": 0}
             panel.add(shared.bars(x, sign * part[f"{name}_pct"], label, colour, "%", **text))
     return figure.update_layout(uniformtext={"minsize": 10, "mode": "hide"})
 

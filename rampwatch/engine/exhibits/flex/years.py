@@ -85,7 +85,8 @@ def _shares_over_years(rows: pd.DataFrame, view: View) -> go.Figure:
         years = [f"{row.year}<br>{_CASE_NAMES[row.case]}" for row in part.itertuples()]
         x = [list(part["season"].str.capitalize()), years]
         for name, (label, colour) in shared.CATEGORIES.items():
-            panel.add(shared.bars(x, part[f"{name}_pct"], label, colour, "%", texttemplate="%{y:.1f}"))
+            text = {"texttemplate": "%{y:.1f}", "insidetextanchor": "middle"}
+            panel.add(shared.bars(x, part[f"{name}_pct"], label, colour, "%", **text))
     return figure.update_layout(barmode="stack")
 
 

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.exhibits.price_cap import shared
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.months import month_label
@@ -41,11 +42,11 @@ def _figure(rows: pd.DataFrame, view: View, metric: str, at_cap: float) -> go.Fi
     titles = [month_label(month) for month, _ in months]
     figure, panels = charts.panels(titles, x=HOUR_ENDING, y=shared.METRICS[metric], xaxis=charts.hour_axis(4))
     for panel, (_, part) in zip(panels, months, strict=True):
-        _draw(panel, part, at_cap)
-    return figure.update_layout(title_text=shared.title(_SUBJECTS[metric], view))
+        _draw(panel, part, at_cap, shared.METRICS[metric])
+    return say_own_scales(figure).update_layout(title_text=shared.title(_SUBJECTS[metric], view))
 
 
-def _draw(panel: charts.Panel, rows: pd.DataFrame, at_cap: float) -> None:
+def _draw(panel: charts.Panel, rows: pd.DataFrame, at_cap: float, measure: str) -> None:
     """The axis fits the whiskers: one spike would flatten every box."""
     low, high = min(rows["lower_whisker"].min(), at_cap), max(rows["upper_whisker"].max(), at_cap)
     margin = 0.15 * (high - low) or 1.0
@@ -81,7 +82,7 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, at_cap: float) -> None:
                     mode="markers",
                     marker={"color": charts.RED, "symbol": symbol, "size": 3.5 if symbol == "circle" else 7},
                     customdata=values,
-                    hovertemplate="Hour ending %{x}: %{customdata:,.2f}<extra></extra>",
+                    hovertemplate=f"Hour ending %{{x}}<br>{measure}: %{{customdata:,.2f}}<extra></extra>",
                 )
             )
 
@@ -91,7 +92,7 @@ def _boxes(metric: str, value: str, meaning: str, at_cap: float, figures: str) -
         name=f"price-cap-{metric}",
         title=f"Price cap {metric} by hour and month",
         method=f"{meaning} A box spans the quartiles, and its whiskers reach the last values within 1.5 box lengths. "
-        "Of the outliers the furthest on each side is drawn, as a triangle if off the axis; hover for its value.",
+        "Of the outliers the furthest on each side is drawn, as a triangle if off the axis; the CSV has its value.",
         key=("method", "month", "hour_ending"),
         values=(*_STATISTICS, "outliers", "intervals"),
         needs=(PRICES,),

@@ -10,6 +10,7 @@ from rampwatch.engine.areas import area_name, by_name
 from rampwatch.engine.exhibits import terms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.tables import table_by_area
+from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.exhibits.zonal import leading_area
 from rampwatch.engine.results.reserves.zone_history import COMPONENT_NAMES, HORIZON_NAMES, HORIZONS
 from rampwatch.engine.settings import choice
@@ -40,7 +41,7 @@ def facets(
     titles = [f"{area_name(a)}: {names[v]}" if len(areas) > 1 and a != v else names[v] for a, v in keys]
     figure, panels = charts.panels(titles, **options)
     figure.update_layout(title_text=charts.safe(f"{title}: {titles[0]}" if len(keys) == 1 else title))
-    return figure, [(panel, groups[key]) for panel, key in zip(panels, keys, strict=True)]
+    return say_own_scales(figure), [(panel, groups[key]) for panel, key in zip(panels, keys, strict=True)]
 
 
 def table(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> go.Figure:
