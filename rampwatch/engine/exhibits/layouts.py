@@ -59,6 +59,23 @@ def filled(bar: go.Bar, colour: str, labels: Sequence[str]) -> go.Bar:
     )
 
 
+def add_hour_boxes(panel: charts.Panel, boxes: go.Box, whiskers: tuple[str, str], value: str) -> None:
+    """Boxes from ready-made statistics. `whiskers` names their ends, lower first; `value` is such as "{:,.0f} MW".
+
+    Plotly's own hover would call those ends the minimum and maximum, so a mark on each median speaks instead.
+    """
+    names = (whiskers[1], "Upper quartile", "Median", "Lower quartile", whiskers[0])
+    statistics = zip(boxes.upperfence, boxes.q3, boxes.median, boxes.q1, boxes.lowerfence, strict=True)
+    texts = [
+        "<br>".join(f"{name}: {value.format(v)}" for name, v in zip(names, row, strict=True)) for row in statistics
+    ]
+    panel.add(boxes.update(hoverinfo="skip"))
+    marks = go.Scatter(x=boxes.x, y=boxes.median, name=boxes.name, mode="markers", showlegend=False)
+    hover = "Hour ending %{x}<br>%{hovertext}<extra></extra>"
+    marks.update(marker={"color": boxes.line.color, "opacity": 0}, hovertext=texts, hovertemplate=hover)
+    panel.add(marks)
+
+
 def count_axis(largest: float) -> dict[str, Any]:
     """From zero, with room for a label and no tick between two whole numbers."""
     return {"range": [0, 1.1 * max(largest, 1)], "dtick": 1 if largest < 10 else None}

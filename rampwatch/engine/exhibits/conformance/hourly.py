@@ -7,7 +7,7 @@ from rampwatch.engine.areas import area_colour, area_name, areas_label, by_name
 from rampwatch.engine.exhibits.conformance.shared import MARKET, share_of_load
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_left_out, say_own_scales
+from rampwatch.engine.exhibits.layouts import add_hour_boxes, every_hour, hour_panels, say_left_out, say_own_scales
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, MARKET_COLOURS, MARKET_NAMES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, switch
@@ -97,15 +97,13 @@ def _distribution_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for panel, area in panels:
         hours = area["hour_ending"]
         box = {"lowerfence": "p10_mw", "q1": "p25_mw", "median": "median_mw", "q3": "p75_mw", "upperfence": "p90_mw"}
-        panel.add(
-            go.Box(
-                x=hours,
-                name="Median and quartiles; whiskers at 10% and 90%",
-                line={"color": charts.BLUE, "width": 1.5},
-                yhoverformat=",.0f",
-                **{part: area[column] for part, column in box.items()},
-            )
+        boxes = go.Box(
+            x=hours,
+            name="Median and quartiles; whiskers at 10% and 90%",
+            line={"color": charts.BLUE, "width": 1.5},
+            **{part: area[column] for part, column in box.items()},
         )
+        add_hour_boxes(panel, boxes, ("10th percentile", "90th percentile"), "{:,.0f} MW")
         for column, name, symbol, colour in (
             ("mean_mw", "Mean", "diamond", charts.ORANGE),
             ("min_mw", "Smallest", "triangle-down", charts.GREY),

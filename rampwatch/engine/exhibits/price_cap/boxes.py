@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import say_own_scales
+from rampwatch.engine.exhibits.layouts import add_hour_boxes, say_own_scales
 from rampwatch.engine.exhibits.price_cap import shared
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.months import month_label
@@ -42,27 +42,25 @@ def _figure(rows: pd.DataFrame, view: View, metric: str, at_cap: float) -> go.Fi
     titles = [month_label(month) for month, _ in months]
     figure, panels = charts.panels(titles, x=HOUR_ENDING, y=shared.METRICS[metric], xaxis=charts.hour_axis(4))
     for panel, (_, part) in zip(panels, months, strict=True):
-        _draw(panel, part, at_cap, shared.METRICS[metric])
+        _draw(panel, part, at_cap, " $/MWh" if metric == "difference" else "")
     return say_own_scales(figure).update_layout(title_text=shared.title(_SUBJECTS[metric], view))
 
 
-def _draw(panel: charts.Panel, rows: pd.DataFrame, at_cap: float, measure: str) -> None:
+def _draw(panel: charts.Panel, rows: pd.DataFrame, at_cap: float, unit: str) -> None:
     """The axis fits the whiskers: one spike would flatten every box."""
     low, high = min(rows["lower_whisker"].min(), at_cap), max(rows["upper_whisker"].max(), at_cap)
     margin = 0.15 * (high - low) or 1.0
     low, high = low - margin, high + margin
     panel.figure.layout[f"yaxis{panel.suffix}"].range = [low - margin / 3, high + margin / 3]
-    panel.add(
-        go.Box(
-            x=rows["hour_ending"],
-            lowerfence=rows["lower_whisker"],
-            upperfence=rows["upper_whisker"],
-            **{name: rows[name] for name in ("q1", "median", "q3")},
-            name="Quartiles and whiskers",
-            line={"color": charts.BLUE, "width": 1},
-            yhoverformat=",.2f",
-        )
+    boxes = go.Box(
+        x=rows["hour_ending"],
+        lowerfence=rows["lower_whisker"],
+        upperfence=rows["upper_whisker"],
+        **{name: rows[name] for name in ("q1", "median", "q3")},
+        name="Quartiles and whiskers",
+        line={"color": charts.BLUE, "width": 1},
     )
+    add_hour_boxes(panel, boxes, ("Lower whisker", "Upper whisker"), "{:,.2f}" + unit)
     line = {"color": charts.GREY, "width": 1, "dash": "dash"}
     panel.add(go.Scatter(x=[0, 25], y=[at_cap] * 2, name="Price equals cap", mode="lines", line=line, hoverinfo="skip"))
     by_hour = rows.set_index("hour_ending")
@@ -82,7 +80,7 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, at_cap: float, measure: str) 
                     mode="markers",
                     marker={"color": charts.RED, "symbol": symbol, "size": 3.5 if symbol == "circle" else 7},
                     customdata=values,
-                    hovertemplate=f"Hour ending %{{x}}<br>{measure}: %{{customdata:,.2f}}<extra></extra>",
+                    hovertemplate=f"Hour ending %{{x}}: %{{customdata:,.2f}}{unit}<extra></extra>",
                 )
             )
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
+from rampwatch.engine.exhibits.layouts import add_hour_boxes, every_hour, hour_panels
 from rampwatch.engine.exhibits.terms import (
     COMPONENT_COLOURS,
     METHOD_COLOURS,
@@ -86,9 +86,8 @@ def _errors_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         parts = ("lowerfence", "q1", "median", "q3", "upperfence")
         box = {name: known[f"error_{p}_mw"] for name, p in zip(parts, _PERCENTILES, strict=True)}
         name = "Realised error: quartiles, 2.5th and 97.5th percentile"
-        panel.add(
-            go.Box(x=known.index, name=name, line={"color": charts.RED, "width": 1.2}, yhoverformat=",.0f", **box)
-        )
+        boxes = go.Box(x=known.index, name=name, line={"color": charts.RED, "width": 1.2}, **box)
+        add_hour_boxes(panel, boxes, ("2.5th percentile", "97.5th percentile"), "{:,.0f} MW")
     return figure
 
 
