@@ -57,7 +57,7 @@ TARGET = number(
 TRAINING = choice(
     "training",
     "Trained on",
-    {"fmm_advisory": "advisory 15-minute forecasts", "rse": "the evaluation's own forecasts"},
+    {"fmm_advisory": "advisory forecasts", "rse": "the evaluation's forecasts"},
     "The forecast whose past errors form the samples. The market uses the advisory one.",
 )
 STAND_IN = switch(

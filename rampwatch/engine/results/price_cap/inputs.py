@@ -38,7 +38,7 @@ SOCAL_HUB = Setting("cap_socal_hub", "SoCal gas hub", "", "Empty: the hub that i
 NET_LOAD_FROM = choice(
     "cap_net_load",
     "Net load",
-    {"auto": "15-minute forecasts, else actuals", "fmm": "15-minute forecasts", "actuals": "actuals"},
+    {"auto": "forecasts, else actuals", "fmm": "15-minute forecasts", "actuals": "actuals"},
     "Where CISO's net load comes from.",
 )
 MIN_DAYS = number(
