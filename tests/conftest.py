@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 
 from rampwatch.engine.demo.builder import build, simulated_workspace
+from rampwatch.engine.sources.services import client
 from tests.dashboard import Dashboard, serve
+from tests.services import Clock, local_services
 
 
 @pytest.hookimpl(wrapper=True)
@@ -92,3 +94,19 @@ def server(home, chromium):
 def dashboard(browser, server):
     with Dashboard(browser, server) as opened:
         yield opened
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    monkeypatch.setattr(client, "time", Clock())
+    monkeypatch.setattr(client, "_last_reply", {})
+    return client.time
+
+
+@pytest.fixture
+def services(monkeypatch, clock):
+    """A local OASIS and NYISO, which this process fetches from without waiting."""
+    with local_services() as (running, environment):
+        for name, address in environment.items():
+            monkeypatch.setenv(name, address)
+        yield running

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tests.highs import highs_quadratic
+from tests.support import PACIFIC
 
-PACIFIC = "America/Los_Angeles"
 COMPONENTS = ["load_mw", "solar_mw", "wind_mw"]
 
 

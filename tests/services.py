@@ -1,13 +1,13 @@
 """A loopback server that behaves as OASIS and NYISO are documented to."""
 
-import io
 import threading
-import zipfile
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
+
+from tests.support import PACIFIC, zipped
 
 VERSIONS = {
     "SLD_FCST": "1",
@@ -19,15 +19,6 @@ VERSIONS = {
 }
 THROTTLED = b"<html><body><p>CAISO Acceptable Use Policy Violation. Please retry your request after 5 seconds.</p>"
 NO_ERROR = '<?xml version="1.0"?><m:OASISReport xmlns:m="urn:oasis"><m:RTO>{}</m:RTO></m:OASISReport>'
-PACIFIC = "America/Los_Angeles"
-
-
-def zipped(files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def error_xml(code, description="Something went wrong"):
@@ -134,3 +125,16 @@ def local_services():
             yield services, {"RAMPWATCH_OASIS_URL": f"{base}/oasisapi", "RAMPWATCH_NYISO_URL": f"{base}/public/csv"}
         finally:
             server.shutdown()
+
+
+class Clock:
+    """Stands in for `time`, and records waits without waiting."""
+
+    def __init__(self):
+        self.waits = []
+
+    def sleep(self, seconds):
+        self.waits += [seconds] if seconds else []
+
+    def monotonic(self):
+        return sum(self.waits)

@@ -6,12 +6,13 @@ import pandas as pd
 from rampwatch.engine.store.partitions import pieces_of
 from rampwatch.engine.store.schema import all_tables
 from rampwatch.engine.store.workspace import Workspace
+from tests.support import PACIFIC
 
 AREAS = ("AZPS", "IPCO", "SRP")
 
 
 def rows(minutes, first="2025-04-01", **columns):
-    times = pd.date_range(first, "2025-07-01", freq=f"{minutes}min", tz="America/Los_Angeles", inclusive="left")
+    times = pd.date_range(first, "2025-07-01", freq=f"{minutes}min", tz=PACIFIC, inclusive="left")
     frames = [pd.DataFrame({"area": area, "interval_start": times.tz_convert("UTC"), **columns}) for area in AREAS]
     return pd.concat(frames, ignore_index=True)
 
@@ -47,7 +48,7 @@ def clean_market():
 
 def during(frame, area, first, last):
     """Which rows are this area's, from the first to the last trade day."""
-    day = frame["interval_start"].dt.tz_convert("America/Los_Angeles").dt.tz_localize(None).dt.normalize()
+    day = frame["interval_start"].dt.tz_convert(PACIFIC).dt.tz_localize(None).dt.normalize()
     return (frame["area"] == area) & day.between(first, last)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import rampwatch
+from tests.support import PACIFIC, listed
 
-PACIFIC = "America/Los_Angeles"
 START = pd.Timestamp("2025-04-10T01:00Z")  # Hour ending 19 on 9 April.
 RUNS = ("T-75", "T-55", "T-40")
 KEY = ["area", "interval_start", "run", "test", "direction"]
@@ -54,11 +54,6 @@ def reported(failed, *, area="AZPS", start=START, run="T-40", test="flexibility"
 def results(workspace, test="flexibility", direction="up", **options):
     rows = rampwatch.table("test-results", workspace=workspace, **options)
     return rows[(rows["test"] == test) & (rows["direction"] == direction)]
-
-
-def listed(values):
-    """With None for whatever is missing."""
-    return [None if pd.isna(value) else value for value in values]
 
 
 def random_tables(first, days, seed):

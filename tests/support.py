@@ -1,11 +1,19 @@
 """Small helpers for tests."""
 
+import io
 import sys
+import zipfile
 
+import pandas as pd
 import pytest
 
 import rampwatch
 from rampwatch.cli import main
+from rampwatch.engine.store import duck
+from rampwatch.engine.store.schema import find_table
+from rampwatch.engine.store.workspace import Workspace
+
+PACIFIC = "America/Los_Angeles"
 
 
 def store(workspace, frame, table=None):
@@ -22,3 +30,34 @@ def command(capsys, *arguments):
         patch.setattr(sys, "argv", ["rampwatch", *map(str, arguments)])
         main()
     return (ended.value.code or 0, *capsys.readouterr())
+
+
+def stored_rows(workspace, name, order="interval_start"):
+    """What the workspace holds in one table."""
+    return duck.query(f"FROM t ORDER BY {order}", t=Workspace(workspace).snapshot().files(find_table(name)))
+
+
+def table(exhibit, workspace, start=None, end=None, **settings):
+    return rampwatch.table(exhibit, workspace=workspace, start=start, end=end, settings=settings)
+
+
+def notes(rows):
+    return " ".join(rows.attrs["notes"])
+
+
+def all_missing(values):
+    """Unlike `isna().all()`, false where there is no row or no column to be missing."""
+    return values.size > 0 and values.isna().all(axis=None)
+
+
+def listed(values):
+    """With None for whatever is missing."""
+    return [None if pd.isna(value) else value for value in values]
+
+
+def zipped(files):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()

@@ -10,10 +10,7 @@ import pytest
 
 import rampwatch
 from docs import generate
-from rampwatch.engine.sources.services import client
 from tests.dashboard import serve
-from tests.services import local_services
-from tests.sources.test_fetch import Clock
 from tests.support import command, store
 
 ROOT = Path(__file__).parents[1]
@@ -87,13 +84,8 @@ def test_imports(capsys, workspace, words):
 
 
 @commands("fetch")
-def test_fetches(capsys, monkeypatch, workspace, words):
-    monkeypatch.setattr(client, "time", Clock())
-    monkeypatch.setattr(client, "_last_reply", {})
-    with local_services() as (_, environment):
-        for name, address in environment.items():
-            monkeypatch.setenv(name, address)
-        assert "rows added" in command(capsys, *words, "--workspace", workspace)[1]
+def test_fetches(capsys, services, workspace, words):
+    assert "rows added" in command(capsys, *words, "--workspace", workspace)[1]
 
 
 @commands("undo")

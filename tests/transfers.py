@@ -3,9 +3,8 @@
 import pandas as pd
 
 import rampwatch
-from tests.support import store
+from tests.support import PACIFIC, store
 
-PACIFIC = "America/Los_Angeles"
 QUARTER = pd.Timedelta(minutes=15)
 
 
@@ -43,7 +42,3 @@ def load(workspace, **tables):
         return rampwatch.table(exhibit, areas=areas, start=start, end=end, settings=settings, workspace=workspace)
 
     return table
-
-
-def notes(rows):
-    return " ".join(rows.attrs["notes"])

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import rampwatch
-from tests.forecasts import COMPONENTS, PACIFIC, Reference, days_before, random_forecasts
-from tests.sufficiency import RUNS, START, inputs, listed, quarter_hours
-from tests.support import store
+from tests.forecasts import COMPONENTS, Reference, days_before, random_forecasts
+from tests.sufficiency import RUNS, START, inputs, quarter_hours
+from tests.support import PACIFIC, listed, notes, store
 
 AREAS = ("AZPS", "PNM", "SRP")
 HOURS = (18, 19)
@@ -108,7 +108,7 @@ def test_both_requirements_match_regressions_by_highs(market, direction):
 def test_an_incomplete_footprint_has_an_unknown_impact(market):
     rows = rampwatch.table("pass-group-intervals", workspace=market[0])
     assert set(rows["impact"]) == {"unknown"}
-    assert "lacks tests or forecasts for 20 balancing areas" in " ".join(rows.attrs["notes"])
+    assert "lacks tests or forecasts for 20 balancing areas" in notes(rows)
 
 
 def test_the_floor_removes_the_impact_and_an_empty_group_or_missing_result_hides_it(workspace):

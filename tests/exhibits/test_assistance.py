@@ -5,8 +5,8 @@ import pytest
 
 import rampwatch
 from rampwatch.request import Request
-from tests.support import command
-from tests.transfers import QUARTER, around, at, load, notes, optin, result
+from tests.support import command, notes
+from tests.transfers import QUARTER, around, at, load, optin, result
 
 START = at("2025-04-10 18:30")
 APRIL = [optin("2025-04-01", "2025-04-30")]

@@ -10,8 +10,8 @@ import rampwatch
 from rampwatch.engine.results.challenger import CHALLENGER
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
-from tests.forecasts import PACIFIC, Reference, days_before, random_forecasts
-from tests.support import store
+from tests.forecasts import Reference, days_before, random_forecasts
+from tests.support import PACIFIC, notes, store
 
 HOURS = range(1, 25)
 EXHIBITS = (
@@ -54,9 +54,9 @@ def test_every_forecast_has_a_row_and_missing_history_is_explained(autumn):
     september = rows["interval_start"] < pd.Timestamp("2024-10-01", tz=PACIFIC)
     assert len(rows) == 91 * 96 + 4  # With the repeated hour.
     assert rows["up_mw"].isna().equals(september)
-    notes = " ".join(rows.attrs["notes"])
-    assert "not a market rule" in notes and "2,880 of 8,740 intervals have no challenger" in notes
-    assert "set on its training errors" in notes
+    said = notes(rows)
+    assert "not a market rule" in said and "2,880 of 8,740 intervals have no challenger" in said
+    assert "set on its training errors" in said
 
 
 def test_the_cache_key_covers_the_fifteen_months_that_are_read_and_no_others(workspace):

@@ -8,7 +8,8 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from tests.transfers import PACIFIC, QUARTER, at, load, notes, result
+from tests.support import PACIFIC, notes
+from tests.transfers import QUARTER, at, load, result
 
 START = at("2025-06-20 22:00")
 

@@ -10,12 +10,8 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.store.partitions import pieces_of
-from rampwatch.engine.store.schema import find_table
-from rampwatch.engine.store.workspace import Workspace
-from tests.support import command, store
-
-PACIFIC = "America/Los_Angeles"
+from tests.small_market import save
+from tests.support import PACIFIC, command, store, table
 
 
 def actuals(first="2021-01-01", end="2021-02-01", minutes=5, morning_mw=300):
@@ -28,12 +24,8 @@ def actuals(first="2021-01-01", end="2021-02-01", minutes=5, morning_mw=300):
     return pd.DataFrame({"area": "CISO", "interval_start": starts, "interval_minutes": minutes, **columns})
 
 
-def put(workspace, table, rows):
-    Workspace(workspace).commit(pieces_of(find_table(table), rows.assign(area="CISO")), {})
-
-
-def table(workspace, exhibit="flex-need", start=None, end=None, **settings):
-    return rampwatch.table(exhibit, workspace=workspace, start=start, end=end, settings=settings)
+def put(workspace, name, rows):
+    save({name: rows.assign(area="CISO")}, workspace)
 
 
 def between(rows, first, last=None):
@@ -52,22 +44,22 @@ def shares(workspace, *rows):
 @pytest.mark.parametrize("minutes", [1, 5, 15, 60])
 def test_need_and_categories(workspace, minutes):
     put(workspace, "actuals", actuals(minutes=minutes))
-    (row,) = table(workspace, epsilon_mw=50).to_dict("records")
+    (row,) = table("flex-need", workspace, epsilon_mw=50).to_dict("records")
     expected = {"ramp_mw": 1500, "secondary_ramp_mw": 300, "reserve_mw": 1150, "need_mw": 2700}
     expected |= {"base_mw": 540, "peak_mw": 2025, "super_peak_mw": 135}
     assert {name: row[name] for name in expected} == pytest.approx(expected)
     assert (row["month"], row["incomplete"], row["set_aside"]) == ("2021-01", False, 0)
-    assert table(workspace, mssc_mw=10)["reserve_mw"][0] == pytest.approx(0.035 * 2900, abs=0.1)
+    assert table("flex-need", workspace, mssc_mw=10)["reserve_mw"][0] == pytest.approx(0.035 * 2900, abs=0.1)
 
 
 def test_seasonal_shares_do_not_change_with_the_filter(workspace):
     put(workspace, "actuals", pd.concat([actuals(), actuals("2021-02-01", "2021-03-01", morning_mw=600)]))
     put(workspace, "actuals", actuals("2021-06-01", "2021-07-01", morning_mw=750))
-    rows = table(workspace, "flex-category-shares")
+    rows = table("flex-category-shares", workspace)
     assert rows["monthly_base_pct"].tolist() == pytest.approx([20, 40, 50])
     assert rows["base_pct"].tolist() == pytest.approx([30, 30, 50])
     for year in ("actual", "study"):
-        alone = table(workspace, "flex-category-shares", "2021-02", "2021-02", flex_year=year, load_growth_pct=0)
+        alone = table("flex-category-shares", workspace, "2021-02", "2021-02", flex_year=year, load_growth_pct=0)
         assert alone["base_pct"].tolist() == pytest.approx([30])
 
 
@@ -77,7 +69,7 @@ def test_a_ramp_is_three_elapsed_hours_and_belongs_to_the_day_it_starts(workspac
         elapsed = (rows["interval_start"] - pd.Timestamp(start, tz=PACIFIC)) / pd.Timedelta(hours=1)
         rows["wind_mw"] -= np.interp(elapsed, [0, 3, 30], [0, 3000, 0])
     put(workspace, "actuals", rows)
-    need = table(workspace)
+    need = table("flex-need", workspace)
     assert need["ramp_mw"].tolist() == pytest.approx([3000 - 225, 3000])
     assert list(need["ramp_start"]) == [pd.Timestamp("2021-03-01 07:00Z"), pd.Timestamp("2021-03-14 09:00Z")]
 
@@ -86,8 +78,8 @@ def test_screening_sets_a_spike_aside_and_can_be_turned_off(workspace):
     rows = actuals()
     rows.loc[between(rows, "2021-01-10 16:00"), "load_mw"] -= 1000
     put(workspace, "actuals", rows)
-    assert table(workspace)[["ramp_mw", "set_aside"]].to_numpy().tolist() == [[1500, 1]]
-    assert table(workspace, screening="off")[["ramp_mw", "set_aside"]].to_numpy().tolist() == [[2500, 0]]
+    assert table("flex-need", workspace)[["ramp_mw", "set_aside"]].to_numpy().tolist() == [[1500, 1]]
+    assert table("flex-need", workspace, screening="off")[["ramp_mw", "set_aside"]].to_numpy().tolist() == [[2500, 0]]
 
 
 def test_a_maximum_on_frozen_readings_or_at_a_gap_is_warned_of(workspace):
@@ -95,7 +87,7 @@ def test_a_maximum_on_frozen_readings_or_at_a_gap_is_warned_of(workspace):
     rows.loc[between(rows, "2021-01-10 18:00", "2021-01-10 23:00"), "wind_mw"] = 60
     rows.loc[between(rows, "2021-02-10 19:00"), "load_mw"] += 20
     put(workspace, "actuals", rows[~between(rows, "2021-02-10 19:05", "2021-02-10 21:00")])
-    need = table(workspace)
+    need = table("flex-need", workspace)
     assert "largest ramp starts or ends on a frozen reading" in need["warning"][0]
     assert "largest ramp spans or borders a gap" in need["warning"][1]
     assert any("Jan 2021" in note and "frozen" in note for note in need.attrs["notes"])
@@ -105,7 +97,7 @@ def test_a_fault_too_long_to_set_aside_is_warned_of(workspace):
     rows = actuals(end="2021-03-01")
     rows.loc[between(rows, "2021-01-10 15:00", "2021-01-10 17:00"), "load_mw"] -= 1000
     put(workspace, "actuals", rows)
-    need = table(workspace)
+    need = table("flex-need", workspace)
     assert need["ramp_mw"].tolist() == pytest.approx([2500, 1500])
     assert need["warning"].str.contains("in one step").tolist() == [True, False]
 
@@ -114,10 +106,10 @@ def test_a_month_that_is_largely_missing_is_marked_and_missing_solar_is_not_zero
     rows = actuals(end="2021-04-01")
     rows.loc[between(rows, "2021-02-01", "2021-02-28 23:55"), "solar_mw"] = np.nan
     put(workspace, "actuals", rows[~between(rows, "2021-03-08", "2021-04-01")])
-    need = table(workspace)
+    need = table("flex-need", workspace)
     assert dict(zip(need["month"], need["incomplete"], strict=True)) == {"2021-01": False, "2021-03": True}
     assert any("no net load for Feb 2021" in note for note in need.attrs["notes"])
-    top = table(workspace, "top-load-hours").groupby("month").agg({"hours": "sum", "incomplete": "all"})
+    top = table("top-load-hours", workspace).groupby("month").agg({"hours": "sum", "incomplete": "all"})
     assert top.to_numpy().tolist() == [[37, False], [33, False], [8, True]]
 
 
@@ -132,8 +124,8 @@ def test_ramps_use_the_finest_series_and_top_hours_the_hourly_one(workspace):
     hourly = actuals(minutes=60, morning_mw=0).drop(columns=["solar_mw", "wind_mw"])
     hourly["load_mw"] += 700 * (hourly["interval_start"].dt.hour == 3) + np.arange(len(hourly)) / 1000
     put(workspace, "actuals", pd.concat([actuals(), hourly, actuals(end="2021-01-02", minutes=1)]))
-    assert table(workspace)[["ramp_mw", "interval_minutes"]].to_numpy().tolist() == [[1500, 5]]
-    top = table(workspace, "top-load-hours", screening="off").set_index("hour_ending")["hours"]
+    assert table("flex-need", workspace)[["ramp_mw", "interval_minutes"]].to_numpy().tolist() == [[1500, 5]]
+    top = table("top-load-hours", workspace, screening="off").set_index("hour_ending")["hours"]
     assert (top[4], top.sum()) == (31, 37)
 
 
@@ -144,11 +136,11 @@ def test_projection_by_build_out_and_hourly_forecast(workspace, minutes):
     buildout(workspace, ("2024-01", "hybrid", "solar", 100), ("2025-01", "dynamic", "solar", 400))
     future = actuals("2023-01-01", "2023-02-01", minutes).set_index("interval_start")["load_mw"].resample("h").mean()
     put(workspace, "load_forecast", (1.5 * future).rename("forecast_load_mw").reset_index())
-    rows = table(workspace, "flex-ramps-by-year")
+    rows = table("flex-ramps-by-year", workspace)
     assert rows["month"].tolist() == ["2021-01", "2023-01", "2024-01", "2025-01"]
     assert rows["ramp_mw"].tolist() == pytest.approx([1500, 900 + 1350, 600 + 1440, 600 + 1800])
     assert any("2024 has no hourly load forecast" in note for note in rows.attrs["notes"])
-    (row,) = table(workspace, "flex-contributions", flex_year="study").to_dict("records")
+    (row,) = table("flex-contributions", workspace, flex_year="study").to_dict("records")
     assert (row["load_pct"], row["solar_pct"], row["wind_pct"]) == pytest.approx((40, -60, 0))
 
 
@@ -158,7 +150,7 @@ def test_projection_aligns_weekdays_and_the_clock(workspace):
     put(workspace, "actuals", rows)
     future = actuals("2023-03-01", "2023-04-01").set_index("interval_start")["load_mw"].resample("h").mean()
     put(workspace, "load_forecast", future.rename("forecast_load_mw").reset_index())
-    days = table(workspace, "flex-daily-ramps", flex_year="study")
+    days = table("flex-daily-ramps", workspace, flex_year="study")
     assert days["ramp_mw"].tolist() == pytest.approx(
         np.where(pd.to_datetime(days["day"]).dt.day_of_week == 6, 2400, 1500)
     )
@@ -167,12 +159,12 @@ def test_projection_aligns_weekdays_and_the_clock(workspace):
 
 def test_typed_growth_and_added_capacity(workspace):
     put(workspace, "actuals", actuals("2020-02-01", "2020-03-01"))
-    assert table(workspace, flex_year="study")["month"].tolist() == ["2020-02"]
+    assert table("flex-need", workspace, flex_year="study")["month"].tolist() == ["2020-02"]
     typed = {"load_growth_pct": 10, "solar_added_mw_per_year": 450}
-    assert table(workspace, **typed)[["month", "ramp_mw"]].to_numpy().tolist() == [
+    assert table("flex-need", workspace, **typed)[["month", "ramp_mw"]].to_numpy().tolist() == [
         ["2022-02", pytest.approx(726 + 1800)]
     ]
-    later = table(workspace, **typed, solar_installed_mw=1800, study_year=2024)
+    later = table("flex-need", workspace, **typed, solar_installed_mw=1800, study_year=2024)
     assert later["ramp_mw"][0] == pytest.approx(600 * 1.1**4 + 1800)
 
 
@@ -182,7 +174,7 @@ def test_zero_capacity_names_its_row(workspace):
     with pytest.raises(
         RampwatchError, match="row CISO, 2020-12, standalone, wind leaves zero wind capacity in 2021-01"
     ):
-        table(workspace, flex_year="study")
+        table("flex-need", workspace, flex_year="study")
     with pytest.raises(RampwatchError, match=r"row 2.*capacity_mw"):
         buildout(workspace, ("2020-12", "standalone", "wind", -1))
 
@@ -191,17 +183,17 @@ def test_allocation_from_meters_with_the_floor_at_zero(workspace):
     rows = actuals()
     put(workspace, "actuals", rows)
     shares(workspace, ("Town", "City", 90, 100, 100), ("Pumps", "Water", 8, 0, 0), ("Depot", "Water", 2, 0, 0))
-    by_peak = table(workspace, "flex-allocation", mssc_mw=1000)
+    by_peak = table("flex-allocation", workspace, mssc_mw=1000)
     assert by_peak["allocation_mw"].tolist() == pytest.approx([540 + 900 + 900, 60 + 100])
     assert any("split by peak load share" in note for note in by_peak.attrs["notes"])
 
     pumps_mw = 1200 - rows["load_mw"] / 3  # Falls by 200 MW over the ramp.
     loads = {"Pumps": pumps_mw, "Depot": 50, "Town": rows["load_mw"] - pumps_mw - 50}
     put(workspace, "entity_loads", pd.concat(rows.assign(entity=e, metered_load_mw=mw) for e, mw in loads.items()))
-    entities = table(workspace, "flex-allocation", mssc_mw=1000, allocate_to="entity").set_index("entity")
+    entities = table("flex-allocation", workspace, mssc_mw=1000, allocate_to="entity").set_index("entity")
     assert entities["contribution_mw"].to_dict() == pytest.approx({"Town": 2600, "Pumps": -120, "Depot": 20})
     assert entities["allocation_mw"].to_dict() == pytest.approx({"Town": 2600, "Pumps": 0, "Depot": 20})
-    authorities = table(workspace, "flex-allocation-categories", mssc_mw=1000)
+    authorities = table("flex-allocation-categories", workspace, mssc_mw=1000)
     assert authorities[["base_mw", "peak_mw", "super_peak_mw"]].to_numpy() == pytest.approx(
         np.array([[520, 1950, 130], [0, 0, 0]])
     )
@@ -211,7 +203,7 @@ def test_shares_that_do_not_add_up_name_their_rows(workspace):
     put(workspace, "actuals", actuals())
     shares(workspace, ("Town", "City", 90, 80, 100), ("Pumps", "Water", 10, 15, 0))
     with pytest.raises(RampwatchError, match=r"CISO, 2021-01, solar_share_pct adds up to 95.*Town 80, Pumps 15"):
-        table(workspace, "flex-allocation")
+        table("flex-allocation", workspace)
 
 
 def test_must_offer_hours_and_days(workspace):
@@ -219,14 +211,14 @@ def test_must_offer_hours_and_days(workspace):
     elapsed = (rows["interval_start"] - pd.Timestamp("2021-01-20 05:00", tz=PACIFIC)) / pd.Timedelta(hours=1)
     rows["load_mw"] += np.interp(elapsed, [0, 3, 10], [0, 2000, 0])
     put(workspace, "actuals", rows)
-    assert table(workspace, "flex-start-hours")[["hour_ending", "days"]].to_numpy().tolist() == [[6, 1], [17, 30]]
+    assert table("flex-start-hours", workspace)[["hour_ending", "days"]].to_numpy().tolist() == [[6, 1], [17, 30]]
     columns = ["category", "first_hour_ending", "last_hour_ending", "days", "top_ramps_held", "holds_top_ramps"]
-    assert table(workspace, "flex-must-offer")[columns].to_numpy().tolist() == [
+    assert table("flex-must-offer", workspace)[columns].to_numpy().tolist() == [
         ["base", 6, 22, 31, 5, True],
         ["peak", 17, 21, 31, 4, False],
         ["super_peak", 17, 21, 20, 4, False],
     ]
-    day = table(workspace, "flex-ramp-day")
+    day = table("flex-ramp-day", workspace)
     assert set(day["day"]) == {"2021-01-20"}
     for column, mw in (("in_primary", 2300), ("in_secondary", 1500)):
         shaded = day.loc[day[column], "net_load_mw"]
@@ -239,13 +231,13 @@ def test_comparisons(workspace):
     put(workspace, "curtailments", rows[between(rows, "2021-01-05 12:00", "2021-01-05 16:00")].assign(curtailed_mw=500))
     earlier = {"area": "CISO", "month": ["2021-01", "2023-01"], "study": "Old", "forecast_ramp_mw": [1800, 1700]}
     store(workspace, pd.DataFrame(earlier))
-    curtailment = table(workspace, "flex-curtailment", "2021-01")
+    curtailment = table("flex-curtailment", workspace, "2021-01")
     assert curtailment[["uncurtailed_ramp_mw", "reduction_pct"]].to_numpy().tolist() == [[2000, 25]]
-    accuracy = table(workspace, "flex-forecast-accuracy", "2021-01", load_growth_pct=10)
+    accuracy = table("flex-forecast-accuracy", workspace, "2021-01", load_growth_pct=10)
     assert dict(zip(accuracy["study"], accuracy["error_mw"], strict=True)) == pytest.approx(
         {"Old": 300, "Projected from a year before": 60}
     )
-    studies = table(workspace, "flex-study-comparison", "2021-01", load_growth_pct=10)
+    studies = table("flex-study-comparison", workspace, "2021-01", load_growth_pct=10)
     assert studies["change_since_mw"].tolist() == pytest.approx([1626 - 1700, 726 - 798.6, 0])
 
 
@@ -259,10 +251,10 @@ def test_assessment_windows_and_shapes_for_actuals_and_forecast(workspace):
     put(workspace, "actuals", rows.assign(load_mw=load_mw))
     rows, load_mw = hourly(2023, 19)
     put(workspace, "load_forecast", rows.assign(forecast_load_mw=load_mw))
-    seasons = table(workspace, "assessment-seasons")[["basis", "year", "season", "first_hour_ending", "top_hours"]]
+    seasons = table("assessment-seasons", workspace)[["basis", "year", "season", "first_hour_ending", "top_hours"]]
     assert seasons.to_numpy().tolist() == [["actual", 2021, "spring", 17, 73], ["forecast", 2023, "spring", 18, 73]]
-    assert table(workspace, "assessment-windows-forecast")["last_hour_ending"].tolist() == [22, 22]
-    shapes = table(workspace, "load-shapes").set_index(["month", "hour_ending"])["mean_load_mw"]
+    assert table("assessment-windows-forecast", workspace)["last_hour_ending"].tolist() == [22, 22]
+    shapes = table("load-shapes", workspace).set_index(["month", "hour_ending"])["mean_load_mw"]
     assert (shapes["2021-04", 17], shapes["2023-04", 17]) == (6000 + 25 * 15.5, 5000 + 25 * 15.5)
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import rampwatch
-from rampwatch.engine.store import duck
 from rampwatch.engine.store.partitions import pieces_of
 from rampwatch.engine.store.tables.net_load import ACTUALS
 from rampwatch.engine.store.workspace import Workspace
+from tests.support import PACIFIC, stored_rows
 
 
 @pytest.fixture(scope="module")
@@ -25,10 +25,6 @@ def ems(real_data, tmp_path_factory):
     workspace = tmp_path_factory.mktemp("ems")
     rampwatch.import_files(real_data / "data/ems-load", workspace=workspace)
     return workspace
-
-
-def readings(workspace):
-    return duck.query("FROM a ORDER BY interval_start", a=Workspace(workspace).snapshot().files(ACTUALS))
 
 
 def test_ramps_of_2021(outlook, real_data):
@@ -46,8 +42,8 @@ def test_ramps_of_2021(outlook, real_data):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_faults_planted_on_other_days_move_no_maximum(outlook, workspace, seed):
-    need, rows = rampwatch.table("flex-need", workspace=outlook), readings(outlook)
-    days_of_maxima = need["ramp_start"].dt.tz_convert("America/Los_Angeles").dt.tz_localize(None).dt.normalize()
+    need, rows = rampwatch.table("flex-need", workspace=outlook), stored_rows(outlook, "actuals")
+    days_of_maxima = need["ramp_start"].dt.tz_convert(PACIFIC).dt.tz_localize(None).dt.normalize()
     random = np.random.default_rng(seed)
     for _, day in rows[~rows["trade_day"].isin(days_of_maxima)].groupby("trade_day"):
         first = day.index[random.integers(6 * 12, 21 * 12)]
@@ -63,13 +59,13 @@ def test_top_hours_of_2021(ems):
     cells = ours.merge(rampwatch.table("top-load-hours", published=True), on=["month", "hour_ending"])
     assert ours["hours"].sum() == 436
     assert np.minimum(cells["hours_x"], cells["hours_y"]).sum() >= 434
-    assert len(readings(ems)) == 8760 + 743
+    assert len(stored_rows(ems, "actuals")) == 8760 + 743
 
 
 def test_both_sources_in_either_order(outlook, ems, real_data, tmp_path):
     first, second = shutil.copytree(outlook, tmp_path / "first"), shutil.copytree(ems, tmp_path / "second")
     rampwatch.import_files(real_data / "data/ems-load", workspace=first)
-    Workspace(second).commit(pieces_of(ACTUALS, readings(outlook)), {})
+    Workspace(second).commit(pieces_of(ACTUALS, stored_rows(outlook, "actuals")), {})
     for both in (first, second):
         for exhibit, alone in (("flex-need", outlook), ("top-load-hours", ems)):
             pd.testing.assert_frame_equal(*(rampwatch.table(exhibit, workspace=w) for w in (both, alone)))

@@ -3,7 +3,8 @@
 import pytest
 
 import rampwatch
-from tests.transfers import QUARTER, around, at, load, notes, optin, result, transfer
+from tests.support import notes
+from tests.transfers import QUARTER, around, at, load, optin, result, transfer
 
 START = at("2025-04-10 18:30")
 

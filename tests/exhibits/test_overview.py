@@ -5,10 +5,11 @@ import rampwatch
 from rampwatch.engine.results import memo
 from rampwatch.request import Request
 from tests.small_market import clean_market, during, save
+from tests.support import table
 
 
 def june(name, workspace, **settings):
-    return rampwatch.table(name, start="2025-06", settings=settings, workspace=workspace)
+    return table(name, workspace, "2025-06", **settings)
 
 
 @pytest.fixture(scope="module")

@@ -8,15 +8,14 @@ import rampwatch
 from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.store.tables.prices import LOAD_POINTS, PRICES
 from tests.highs import highs_fit
-from tests.support import command, store
+from tests.support import PACIFIC, command, notes, store
 
-ZONE = "America/Los_Angeles"
 CAP = "cap_usd_per_mwh"
 
 
 def intervals(first, last):
     end = pd.Timestamp(last) + pd.Timedelta(days=1)
-    starts = pd.date_range(first, end, freq="15min", tz=ZONE, inclusive="left")
+    starts = pd.date_range(first, end, freq="15min", tz=PACIFIC, inclusive="left")
     day = starts.tz_localize(None).normalize()
     return pd.DataFrame({"interval_start": starts.tz_convert("UTC"), "day": day, "hour": starts.hour + 1})
 
@@ -36,10 +35,6 @@ def store_net_load(workspace, rows, net_load, **columns):
 
 def table(name, workspace, start=None, end=None, **settings):
     return rampwatch.table(f"price-cap-{name}", workspace=workspace, start=start, end=end, settings=settings)
-
-
-def notes(rows):
-    return " ".join(rows.attrs["notes"])
 
 
 def linear_market(workspace, first="2022-01-01", last="2022-02-28"):

@@ -8,7 +8,7 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.store.workspace import Workspace
-from tests.support import store
+from tests.support import notes, store, table
 
 Z = 1.6448536
 PRIOR = pd.date_range("2023-12-01T05:00Z", periods=48, freq="h")
@@ -41,14 +41,6 @@ def fleet(horizon="day_ahead", scale=1.0):
         actual = [mw + 400, mw] if component == "net_load" else mw
         parts.append(rows(zone, component, mw if horizon == "day_ahead" else 2 * mw, actual, NOW, horizon))
     return pd.concat(parts, ignore_index=True)
-
-
-def table(name, workspace, start=None, **settings):
-    return rampwatch.table(name, workspace=workspace, start=start, settings=settings)
-
-
-def notes(frame):
-    return " ".join(frame.attrs["notes"])
 
 
 def first_hour(frame, horizon="day_ahead"):

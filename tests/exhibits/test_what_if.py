@@ -11,9 +11,9 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.store import cache
 from tests.small_market import clean_market, rows, save
-from tests.support import command
+from tests.support import PACIFIC, command, notes
 
-NOON = pd.Timestamp("2025-06-02 12:00", tz="America/Los_Angeles")
+NOON = pd.Timestamp("2025-06-02 12:00", tz=PACIFIC)
 WHAT_IFS = [name for name in all_exhibits() if name.startswith("what-if-")]
 
 
@@ -164,7 +164,7 @@ def test_conformance(market):
 def test_missing_conformance_is_unknown_in_both_cases(market):
     found = table("failures", market, "SRP", conformance="fmm")
     assert set(found["unknown_intervals"]) == {96} and found["actual_failed_intervals"].isna().all()
-    assert "1 actual failures among them" in " ".join(found.attrs["notes"])
+    assert "1 actual failures among them" in notes(found)
     assert table("cost", market, "SRP", conformance="fmm")["scenario_cost_usd"].isna().all()
 
 
@@ -313,8 +313,8 @@ def test_a_scenario_without_its_data_says_what_it_lacks(workspace, run):
     save({"rse_inputs": tables["rse_inputs"].assign(run=run), "transfers": tables["transfers"]}, workspace)
     for name in ("failures", "intervals", "extra-mw", "limits", "cost"):
         found = table(name, workspace, target_pct=99, conformance="fmm", pump_load="on", opt_in="always")
-        notes = " ".join(found.attrs["notes"])
-        assert "needs the table forecasts" in notes and "needs the table conformance" in notes
+        said = notes(found)
+        assert "needs the table forecasts" in said and "needs the table conformance" in said
         assert found.filter(like="scenario_").isna().all(axis=None)
         if len(found):
             asked = {"areas": "AZPS", "settings": {"whatif_conformance": "fmm"}, "workspace": workspace}

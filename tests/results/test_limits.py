@@ -10,7 +10,8 @@ import rampwatch
 from rampwatch.engine.results.assistance import surcharge_ledger, totals
 from rampwatch.engine.results.limits import limit_ledger
 from rampwatch.engine.store.tables.transfers import TRANSFERS
-from tests.transfers import PACIFIC, QUARTER, around, at, load, optin, result, transfer
+from tests.support import PACIFIC
+from tests.transfers import QUARTER, around, at, load, optin, result, transfer
 
 SPANS = {"autumn": ("2025-10-31 20:00", "2025-11-03 03:00"), "spring": ("2025-03-08 20:00", "2025-03-10 03:00")}
 OPTINS = [

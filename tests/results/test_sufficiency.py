@@ -12,8 +12,8 @@ from rampwatch.engine.results.sufficiency.outcomes import FAILURES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
 from tests.forecasts import COMPONENTS, Reference, days_before, random_forecasts
-from tests.sufficiency import KEY, PACIFIC, START, inputs, listed, random_tables, reported, results, row_by_row
-from tests.support import store
+from tests.sufficiency import KEY, START, inputs, random_tables, reported, results, row_by_row
+from tests.support import PACIFIC, listed, notes, store
 
 COMPUTED_TERMS = ["uncertainty_up_mw", "uncertainty_down_mw", "diversity_up_mw", "diversity_down_mw"]
 
@@ -78,7 +78,7 @@ def test_absent_undersupply_is_zero_with_a_note(workspace):
     store(workspace, inputs(1, without=["undersupply_mw"]))
     rows = results(workspace)
     assert listed(rows["requirement_mw"]) == [170]
-    assert "undersupply is not supplied" in " ".join(rows.attrs["notes"])
+    assert "undersupply is not supplied" in notes(rows)
 
 
 @pytest.mark.parametrize("term, reason", [("diversity", "diversity benefit"), ("credit", "credit")])
@@ -87,9 +87,7 @@ def test_without_a_discount_an_area_can_pass_but_not_fail(workspace, term, reaso
     rows = results(workspace)
     assert listed(rows["failed"]) == [False, None]
     assert listed(rows["requirement_mw"]) == [None, None]
-    assert f"1 of 2 evaluations (interval and run) have no flexibility result for want of the {reason}" in " ".join(
-        rows.attrs["notes"]
-    )
+    assert f"1 of 2 evaluations (interval and run) have no flexibility result for want of the {reason}" in notes(rows)
 
 
 def test_credit_comes_from_the_month_before_and_follows_a_new_import(workspace):
@@ -193,7 +191,7 @@ def test_uncertainty_and_diversity_match_regressions_by_highs(pooled, footprint)
 def test_part_of_the_footprint_gives_no_diversity_benefit(pooled):
     rows = results(pooled[0], areas="AZPS")
     assert listed(rows["failed"]) == [None] * 4
-    assert "the footprint lacks forecasts for 20 balancing areas" in " ".join(rows.attrs["notes"])
+    assert "the footprint lacks forecasts for 20 balancing areas" in notes(rows)
 
 
 def test_new_york_cannot_join_the_footprint(pooled):

@@ -12,8 +12,8 @@ from rampwatch.engine.months import month_range
 from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
-from tests.forecasts import PACIFIC, Reference, days_before, days_from, random_forecasts
-from tests.support import store
+from tests.forecasts import Reference, days_before, days_from, random_forecasts
+from tests.support import PACIFIC, notes, store
 
 BANDS = ["histogram_up_mw", "histogram_down_mw", "mosaic_up_mw", "mosaic_down_mw"]
 
@@ -115,9 +115,9 @@ def test_short_history_gives_no_requirement_and_says_why(workspace):
     rows = rampwatch.table("uncertainty-requirements", workspace=workspace)
     assert set(trade_days(rows.dropna(subset=BANDS, how="all")["interval_start"])) == {date(2025, 1, 31)}
     assert (rows["sample_days"].iloc[-1], rows["full_sample_days"].iloc[-1]) == (30, 180)
-    notes = " ".join(rows.attrs["notes"])
-    assert "360 of 372 intervals lack a requirement" in notes
-    assert "12 of 372 intervals rest on a short sample" in notes
+    said = notes(rows)
+    assert "360 of 372 intervals lack a requirement" in said
+    assert "12 of 372 intervals rest on a short sample" in said
 
 
 def test_a_gap_in_the_current_forecast_is_not_zero(workspace):

@@ -1,7 +1,9 @@
 """Saves text as a file, imports it, and reads back what was stored."""
 
+import io
 import itertools
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -10,6 +12,7 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.schema import find_table
 from rampwatch.engine.store.workspace import Workspace
+from tests.support import notes
 
 _names = itertools.count()
 
@@ -35,8 +38,8 @@ def read(workspace, content, name=None, **options):
     return stored(workspace, table)
 
 
-def notes(workspace, content, **options):
-    return " ".join(rampwatch.import_files(save(workspace, content), workspace=workspace, **options).attrs["notes"])
+def import_notes(workspace, content, **options):
+    return notes(rampwatch.import_files(save(workspace, content), workspace=workspace, **options))
 
 
 def refusal(workspace, content, name="bad.csv", **options):
@@ -52,3 +55,27 @@ def _plain(value):
     if hasattr(value, "tzinfo"):
         return pd.Timestamp(value).tz_convert("UTC").strftime("%Y-%m-%d %H:%M")
     return value.isoformat() if hasattr(value, "isoformat") else value
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name == "Old" else "visible"
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def selected(workspace, table, columns):
+    """Tuples of these SQL expressions, in which `clock` is the time of day in UTC."""
+    files = Workspace(workspace).snapshot().files(find_table(table))
+    columns = columns.replace("clock", "strftime(interval_start, '%H:%M')")
+    with duck.cursor() as connection:
+        return connection.sql(f"SELECT {columns} FROM ({files.select()}) ORDER BY ALL").fetchall()
+
+
+def import_lines(workspace, *lines):
+    return import_notes(workspace, "\n".join(lines) + "\n")

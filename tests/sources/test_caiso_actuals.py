@@ -3,15 +3,13 @@
 import zipfile
 from datetime import datetime
 
-import openpyxl
 import pandas as pd
 import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.store import duck
-from rampwatch.engine.store.tables.net_load import ACTUALS
-from rampwatch.engine.store.workspace import Workspace
+from tests.sources.saved import save, workbook
+from tests.support import PACIFIC, stored_rows
 
 DEMAND = "Time,Day ahead forecast,Hour ahead forecast,Current demand\n"
 
@@ -19,14 +17,13 @@ DEMAND = "Time,Day ahead forecast,Hour ahead forecast,Current demand\n"
 def imported(workspace, files):
     folder = workspace.parent / "files"
     for name, text in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text)
+        save(workspace, text, f"{folder.name}/{name}")
     rampwatch.import_files(folder, workspace=workspace)
     return stored(workspace)
 
 
 def stored(workspace):
-    rows = duck.query("FROM a ORDER BY interval_start", a=Workspace(workspace).snapshot().files(ACTUALS))
+    rows = stored_rows(workspace, "actuals")
     assert set(rows["area"]) == {"CISO"}
     return rows.set_index(rows["interval_start"].dt.strftime("%m-%d %H:%M"))
 
@@ -101,7 +98,7 @@ def test_mistakes_are_named(workspace, name, text, message):
 def test_every_way_of_labelling_a_day_fills_its_hours_in_order(workspace, day, labels):
     text = "Date,HE,PGE,CAISO Total\n" + "".join(f"{day},{label},1,{100 + n}\n" for n, label in enumerate(labels))
     rows = imported(workspace, {"load.csv": text})
-    hours = pd.date_range(day, periods=len(labels), freq="h", tz="America/Los_Angeles")
+    hours = pd.date_range(day, periods=len(labels), freq="h", tz=PACIFIC)
     assert list(rows["interval_start"]) == list(hours)
     assert rows["load_mw"].tolist() == list(range(100, 100 + len(labels)))
     assert set(rows["trade_day"].astype(str)) == {day}
@@ -117,9 +114,8 @@ def test_a_filler_for_the_skipped_hour_is_left_out(workspace):
 
 
 def test_a_workbook_with_a_remark_and_a_footer(workspace):
-    book = openpyxl.Workbook()
-    for row in (["Date", "HR", "SCE", "CAISO", None, "A remark"], [datetime(2025, 3, 1), 24, 5, 20.5], [], ["Public"]):
-        book.active.append(row)
-    book.save(path := workspace.parent / "load.xlsx")
-    rampwatch.import_files(path, workspace=workspace)
+    content = workbook(
+        Load=[["Date", "HR", "SCE", "CAISO", None, "A remark"], [datetime(2025, 3, 1), 24, 5, 20.5], [], ["Public"]]
+    )
+    rampwatch.import_files(save(workspace, content, "load.xlsx"), workspace=workspace)
     assert stored(workspace)["load_mw"].to_dict() == {"03-02 07:00": 20.5}

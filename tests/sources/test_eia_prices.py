@@ -3,9 +3,8 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.store import duck
-from rampwatch.engine.store.tables.prices import PRICES
-from rampwatch.engine.store.workspace import Workspace
+from tests.sources.saved import save
+from tests.support import stored_rows
 
 TITLE = "CAISO 15-Minute Real-Time Locational Marginal Prices ($/megawatt) for Zones\nA subtitle\nSource: EIA\n"
 HEADER = (
@@ -16,10 +15,8 @@ AUTUMN = "2021-11-07 08:15:00,2021-11-07 01:00:00,51.5,-3,9\n2021-11-07 09:15:00
 
 
 def imported(workspace, text):
-    path = workspace.parent / "prices.csv"
-    path.write_text(text)
-    rampwatch.import_files(path, workspace=workspace)
-    return duck.query("FROM p ORDER BY node, interval_start", p=Workspace(workspace).snapshot().files(PRICES))
+    rampwatch.import_files(save(workspace, text, "prices.csv"), workspace=workspace)
+    return stored_rows(workspace, "prices", "node, interval_start")
 
 
 def test_stamps_are_interval_ends_and_an_empty_price_is_no_row(workspace):

@@ -9,34 +9,10 @@ from rampwatch.engine.sources.services import client
 from rampwatch.engine.sources.services.plan import today
 from rampwatch.engine.sources.services.reports import REPORTS
 from rampwatch.engine.store.workspace import Workspace
-from tests.services import NO_ERROR, THROTTLED, error, error_xml, local_services, zipped
-from tests.support import command
+from tests.services import NO_ERROR, THROTTLED, error, error_xml
+from tests.support import command, zipped
 
-
-class Clock:
-    def __init__(self):
-        self.waits = []
-
-    def sleep(self, seconds):
-        self.waits += [seconds] if seconds else []
-
-    def monotonic(self):
-        return sum(self.waits)
-
-
-@pytest.fixture(autouse=True)
-def clock(monkeypatch):
-    monkeypatch.setattr(client, "time", Clock())
-    monkeypatch.setattr(client, "_last_reply", {})
-    return client.time
-
-
-@pytest.fixture
-def services(monkeypatch):
-    with local_services() as (running, environment):
-        for name, address in environment.items():
-            monkeypatch.setenv(name, address)
-        yield running
+pytestmark = pytest.mark.usefixtures("clock")
 
 
 @pytest.fixture

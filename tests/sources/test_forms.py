@@ -1,12 +1,10 @@
 """Files as people save them give the rows of the clean file, or a refusal with row, cause and remedy."""
 
-import io
 from datetime import date, datetime, time, timedelta
 
-import openpyxl
 import pytest
 
-from tests.sources.saved import notes, read, refusal, stored
+from tests.sources.saved import import_notes, read, refusal, stored, workbook
 
 HEADER = "area,interval_start,market,load_mw,solar_mw\n"
 FIRST = "CISO,2025-04-01T07:00:00Z,rtd,21250.5,-12\n"
@@ -124,7 +122,9 @@ def test_other_code_pages_are_named(workspace):
     content = "hub,day,price_usd_per_mmbtu\nŁódź,2025-04-01,3\n".encode("cp1250")
     assert read(workspace, content, encoding="cp1250") == [("Łódź", "2025-04-01", 3)]
     assert "name it with --encoding" in refusal(workspace, content)
-    assert "read as Windows-1252" in notes(workspace, content.decode("cp1250").replace("Łódź", "Évry").encode("cp1252"))
+    assert "read as Windows-1252" in import_notes(
+        workspace, content.decode("cp1250").replace("Łódź", "Évry").encode("cp1252")
+    )
 
 
 def test_a_row_of_data_is_not_taken_for_a_note(workspace):
@@ -133,9 +133,9 @@ def test_a_row_of_data_is_not_taken_for_a_note(workspace):
 
 
 def test_what_is_left_out_is_said(workspace):
-    assert "left out rows that hold no data: 5 ('Total')" in notes(workspace, FORMS["footers"])
-    assert "forecasts does not have: note" in notes(workspace, FORMS["unknown and index columns"])
-    assert "stored as written: CSIO" in notes(workspace, CLEAN.replace("CISO", "csio"))
+    assert "left out rows that hold no data: 5 ('Total')" in import_notes(workspace, FORMS["footers"])
+    assert "forecasts does not have: note" in import_notes(workspace, FORMS["unknown and index columns"])
+    assert "stored as written: CSIO" in import_notes(workspace, CLEAN.replace("CISO", "csio"))
 
 
 @pytest.mark.parametrize(
@@ -178,18 +178,6 @@ def test_months(workspace, month):
     assert rows == [("CISO", "2025-04", "A", 5)]
 
 
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.sheet_state = "hidden" if name == "Old" else "visible"
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
-
-
 def test_workbook_with_several_sheets(workspace):
     header = ["Area", "Interval start", "Market", "Load (MW)", "Solar (MW)"]
     content = workbook(
@@ -200,7 +188,7 @@ def test_workbook_with_several_sheets(workspace):
         Old=[header, ["CISO", datetime(2025, 4, 1), "rtd", 1]],
         Empty=[],
     )
-    said = notes(workspace, content)
+    said = import_notes(workspace, content)
     assert stored(workspace, "forecasts") == ROWS
     assert stored(workspace, "gas_prices") == [("henry", "2025-04-01", 3.125)]
     assert "sheet About, which holds none of our tables" in said

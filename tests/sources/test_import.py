@@ -3,7 +3,6 @@
 import gzip
 import hashlib
 import io
-import zipfile
 from datetime import date
 
 import openpyxl
@@ -16,8 +15,8 @@ from rampwatch.engine.sources.importer import UnknownColumnsError, Upload, impor
 from rampwatch.engine.sources.reader import Options
 from rampwatch.engine.store.schema import all_tables
 from rampwatch.engine.store.workspace import Workspace
-from tests.sources.saved import notes, read, refusal, save, stored
-from tests.support import command
+from tests.sources.saved import import_notes, read, refusal, save, stored
+from tests.support import PACIFIC, command, notes, zipped
 
 KEY = "area,interval_start,market"
 A, B = "CISO,2025-04-01T06:45:00Z,fmm", "CISO,2025-04-01T07:00:00Z,fmm"
@@ -25,13 +24,6 @@ CLEAN = f"{KEY},load_mw,wind_mw\n{A},100,7\n{B},200,8\n"
 ROWS = [("CISO", "2025-04-01 06:45", "fmm", 100, None, 7), ("CISO", "2025-04-01 07:00", "fmm", 200, None, 8)]
 THEIRS = CLEAN.replace(KEY, "Utility,When,market").replace("load_mw", "Demand")
 MAPPING = {"utility": "area", "When": "interval_start", "Demand": "load_mw"}
-
-
-def zipped(members):
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, member in members.items():
-            archive.writestr(name, member)
-    return content.getvalue()
 
 
 def parquet(times):
@@ -43,7 +35,7 @@ CONTAINERS = {
     "a.csv": lambda: CLEAN,
     "a.csv.gz": lambda: gzip.compress(CLEAN.encode()),
     "a.parquet": lambda: parquet(lambda times: times.tz_convert("Europe/Paris")),
-    "wall-clock.parquet": lambda: parquet(lambda times: times.tz_convert("America/Los_Angeles").dt.tz_localize(None)),
+    "wall-clock.parquet": lambda: parquet(lambda times: times.tz_convert(PACIFIC).dt.tz_localize(None)),
     "gzipped-but-named.csv": lambda: gzip.compress(CLEAN.encode()),
     "nested.zip": lambda: zipped({"in/a.zip": zipped({"a.csv.gz": gzip.compress(CLEAN.encode())})}),
     "with-clutter.zip": lambda: zipped({"a.csv": CLEAN, "__MACOSX/._a.csv": b"\0\5", "README.txt": "Hello"}),
@@ -144,7 +136,7 @@ def test_a_mapping_is_remembered_and_can_be_changed(workspace, capsys):
     maps = [word for pair in MAPPING.items() for word in ("--map", "=".join(pair))]
     assert command(capsys, "import", save(workspace, THEIRS), *maps, "--workspace", workspace)[0] == 0
     assert stored(workspace, "forecasts") == ROWS
-    assert "Used the remembered mapping" in notes(workspace, THEIRS.replace("100", "101").upper())
+    assert "Used the remembered mapping" in import_notes(workspace, THEIRS.replace("100", "101").upper())
     assert "Demand=load_mw; --map changes it" in refusal(workspace, THEIRS.replace("100", "high"))
     read(workspace, THEIRS, columns={"Demand": "solar_mw"})
     assert read(workspace, THEIRS.replace("100", "5"))[0][3:] == (101, 5, 7)
@@ -159,14 +151,14 @@ def test_a_mapping_of_a_name_that_we_know_does_not_spread(workspace):
     read(workspace, CLEAN.replace("interval_start", "Time"), columns={"Time": "interval_end"})
     other = read(workspace, "area,Time,market,solar_mw\nSRP,2025-04-01T07:00Z,fmm,1\n")
     assert [row[1] for row in other] == ["2025-04-01 06:30", "2025-04-01 06:45", "2025-04-01 07:00"]
-    assert "this import only" in notes(workspace, CLEAN, columns={"load_mw": "solar_mw"})
+    assert "this import only" in import_notes(workspace, CLEAN, columns={"load_mw": "solar_mw"})
     assert read(workspace, CLEAN)[2] == ("CISO", "2025-04-01 07:00", "fmm", 200, 200, 8)
 
 
 def test_a_mapping_serves_a_file_that_has_gained_a_column(workspace):
     read(workspace, THEIRS, columns=MAPPING)
     assert read(workspace, THEIRS.replace("wind_mw", "solar_mw"))[0][3:] == (100, 7, 7)
-    assert "has the mapped columns Dmand" in notes(workspace, CLEAN, columns={"Dmand": "load_mw"})
+    assert "has the mapped columns Dmand" in import_notes(workspace, CLEAN, columns={"Dmand": "load_mw"})
 
 
 def test_the_mapping_of_a_refused_import_is_forgotten(workspace):
@@ -267,5 +259,5 @@ def test_magnitudes_written_with_a_sign_are_pointed_out(workspace, tmp_path, cap
     rows = [f"PNM,2025-04-01T0{hour}:00:00Z,fmm,-10,{mw}" for hour, mw in enumerate(capacities)]
     path = tmp_path / "transfers.csv"
     path.write_text("\n".join(["area,interval_start,market,net_import_mw,export_capacity_mw", *rows]))
-    notes = " ".join(rampwatch.import_files(path, workspace=workspace).attrs["notes"])
-    assert ("Most values of export_capacity_mw are negative" in notes) == warned
+    said = notes(rampwatch.import_files(path, workspace=workspace))
+    assert ("Most values of export_capacity_mw are negative" in said) == warned

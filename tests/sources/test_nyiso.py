@@ -5,9 +5,8 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.store import duck
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
-from rampwatch.engine.store.workspace import Workspace
+from tests.sources.saved import save
+from tests.support import stored_rows
 
 FORECAST = """"Time Stamp","Hud Vl","N.Y.C.","NYISO"
 "11/03/2024 00:00",800,4400,5200
@@ -25,13 +24,12 @@ ACTUAL = """"Time Stamp","Time Zone","Name","PTID","Integrated Load"
 
 
 def load(workspace, name, text):
-    (workspace.parent / name).write_text(text)
-    rampwatch.import_files(workspace.parent / name, workspace=workspace)
+    rampwatch.import_files(save(workspace, text, name), workspace=workspace)
 
 
 def stored(workspace, zone="N.Y.C."):
-    files = Workspace(workspace).snapshot().files(ZONE_FORECASTS)
-    return duck.query("FROM f WHERE zone = $zone ORDER BY interval_start", f=files, zone=zone)
+    rows = stored_rows(workspace, "zone_forecasts")
+    return rows[rows["zone"] == zone]
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -7,10 +7,8 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.store import duck
-from rampwatch.engine.store.schema import find_table
-from rampwatch.engine.store.workspace import Workspace
 from tests.services import NO_ERROR, error_xml
+from tests.sources.saved import import_lines, selected
 
 LOAD = "INTERVALSTARTTIME_GMT,OPR_HR,TAC_AREA_NAME,MW,EXECUTION_TYPE,GROUP"
 RENEWABLES = "INTERVALSTARTTIME_GMT,TRADING_HUB,RENEWABLE_TYPE,MW,MARKET_RUN_ID,GROUP"
@@ -20,26 +18,10 @@ BALANCE = (
 T0, T1 = "2025-04-01T07:00:00-00:00", "2025-04-01T07:15:00-00:00"
 
 
-@pytest.fixture
-def read(workspace, tmp_path):
-    def import_lines(*lines):
-        path = tmp_path / "download.csv"
-        path.write_text("\n".join(lines) + "\n")
-        return " ".join(rampwatch.import_files(path, workspace=workspace).attrs["notes"])
-
-    return import_lines
-
-
-def stored(workspace, table, columns):
-    files = Workspace(workspace).snapshot().files(find_table(table))
-    columns = columns.replace("clock", "strftime(interval_start, '%H:%M')")
-    with duck.cursor() as connection:
-        return connection.sql(f"SELECT {columns} FROM ({files.select()}) ORDER BY ALL").fetchall()
-
-
-def test_load_keeps_whole_areas_and_real_time_runs(read, workspace):
+def test_load_keeps_whole_areas_and_real_time_runs(workspace):
     parts = ["PGE-TAC", "SCE-TAC", "BANCSMUD", "WALCDSW"]
-    notes = read(
+    said = import_lines(
+        workspace,
         LOAD,
         f"{T0},1,CA ISO-TAC,20000,RTD,1",
         f"{T0},1,PGE,2000,RTPD,2",
@@ -47,15 +29,17 @@ def test_load_keeps_whole_areas_and_real_time_runs(read, workspace):
         f"{T0},1,PGE,2100,DAM,4",
         *(f"{T0},1,{part},7,RTD,5" for part in parts),
     )
-    assert stored(workspace, "forecasts", "area, market, load_mw") == [("CISO", "rtd", 20000), ("PGE", "fmm", 2000)]
-    assert stored(workspace, "actuals", "area, interval_minutes, load_mw") == [("BANC", 60, 1500)]
-    assert all(name in notes for name in [*parts, "DAM"])
+    assert selected(workspace, "forecasts", "area, market, load_mw") == [("CISO", "rtd", 20000), ("PGE", "fmm", 2000)]
+    assert selected(workspace, "actuals", "area, interval_minutes, load_mw") == [("BANC", 60, 1500)]
+    assert all(name in said for name in [*parts, "DAM"])
 
 
-def test_repeated_autumn_hour_follows_the_gmt_column(read, workspace):
+def test_repeated_autumn_hour_follows_the_gmt_column(workspace):
     hours = [("10", 3, 30), ("09", 25, 25), ("08", 2, 20)]
-    read(LOAD, *(f"2024-11-03T{utc}:00:00-00:00,{label},AZPS,{mw},ACTUAL,1" for utc, label, mw in hours))
-    assert stored(workspace, "actuals", "clock, hour_ending, load_mw") == [
+    import_lines(
+        workspace, LOAD, *(f"2024-11-03T{utc}:00:00-00:00,{label},AZPS,{mw},ACTUAL,1" for utc, label, mw in hours)
+    )
+    assert selected(workspace, "actuals", "clock, hour_ending, load_mw") == [
         ("08:00", 2, 20),
         ("09:00", 2, 25),
         ("10:00", 3, 30),
@@ -63,7 +47,7 @@ def test_repeated_autumn_hour_follows_the_gmt_column(read, workspace):
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_load_and_renewables_fill_their_own_columns(read, workspace, order):
+def test_load_and_renewables_fill_their_own_columns(workspace, order):
     hubs = [("NP15", "Solar", -1), ("SP15", "Solar", 20), ("ZP26", "Solar", 300), ("NP15", "Wind", 4)]
     hubs += [("SP15", "Wind", 50), ("PACE", "Wind", 600)]
     files = [
@@ -71,51 +55,56 @@ def test_load_and_renewables_fill_their_own_columns(read, workspace, order):
         [RENEWABLES, *(f"{T0},{hub},{kind},{mw},RTD,1" for hub, kind, mw in hubs)],
     ]
     for lines in files[::order]:
-        read(*lines)
-    assert stored(workspace, "forecasts", "area, load_mw, solar_mw, wind_mw") == [
+        import_lines(workspace, *lines)
+    assert selected(workspace, "forecasts", "area, load_mw, solar_mw, wind_mw") == [
         ("CISO", 20000, 319, 54),
         ("PACE", None, None, 600),
     ]
 
 
-def test_joined_downloads_do_not_count_a_hub_twice(read, workspace):
+def test_joined_downloads_do_not_count_a_hub_twice(workspace):
     def download(group):
         return [RENEWABLES, f"{T0},NP15,Wind,1,RTPD,{group}", f"{T0},SP15,Wind,2,RTPD,{group}", ""]
 
-    read("Wind forecast", *download(1), *download(7), "End of report")
-    assert stored(workspace, "forecasts", "market, wind_mw") == [("fmm", 3)]
+    import_lines(workspace, "Wind forecast", *download(1), *download(7), "End of report")
+    assert selected(workspace, "forecasts", "market, wind_mw") == [("fmm", 3)]
 
 
-def test_an_interval_that_lacks_a_hub_is_missing(read, workspace):
+def test_an_interval_that_lacks_a_hub_is_missing(workspace):
     rows = [f"{time},{hub},Solar,10,RTPD,1" for time in (T0, T1) for hub in ("NP15", "SP15", "ZP26")]
-    assert "left empty" in read(RENEWABLES, *rows[:-1])
-    assert stored(workspace, "forecasts", "clock, solar_mw") == [("07:00", 30), ("07:15", None)]
+    assert "left empty" in import_lines(workspace, RENEWABLES, *rows[:-1])
+    assert selected(workspace, "forecasts", "clock, solar_mw") == [("07:00", 30), ("07:15", None)]
 
 
-def test_advisory_load_is_stamped_at_its_end_and_the_last_run_counts(read, workspace):
-    read(
+def test_advisory_load_is_stamped_at_its_end_and_the_last_run_counts(workspace):
+    import_lines(
+        workspace,
         "INTERVAL_END_GMT,MKT_RUN_START_TIME_GMT,BAA_GRP_ID,MKT_TYPE,VALUE",
         f"{T1},2025-04-01T06:15:00-00:00,AZPS,RTPD,3100",
         f"{T1},2025-04-01T06:00:00-00:00,AZPS,RTPD,3000",
         f"{T1},2025-04-01T06:55:00-00:00,AZPS,RTD,3200",
     )
-    assert stored(workspace, "forecasts", "clock, market, load_mw") == [("07:00", "fmm_advisory", 3100)]
+    assert selected(workspace, "forecasts", "clock, market, load_mw") == [("07:00", "fmm_advisory", 3100)]
 
 
-def test_transfers_change_sign(read, workspace):
-    read("INTERVAL_START_GMT,BAA_GRP_ID,MKT_TYPE,EIM_XFER_MW", f"{T0},NEVP,RTPD,120", f"{T0},NEVP,RTD,-80")
-    assert stored(workspace, "transfers", "market, net_import_mw") == [("fmm", -120), ("rtd", 80)]
+def test_transfers_change_sign(workspace):
+    import_lines(
+        workspace, "INTERVAL_START_GMT,BAA_GRP_ID,MKT_TYPE,EIM_XFER_MW", f"{T0},NEVP,RTPD,120", f"{T0},NEVP,RTD,-80"
+    )
+    assert selected(workspace, "transfers", "market, net_import_mw") == [("fmm", -120), ("rtd", 80)]
 
 
-def test_prices_keep_the_whole_price(read, workspace):
-    read("INTERVALSTARTTIME_GMT,NODE,LMP_TYPE,PRC", f"{T0},A,MCE,30", f"{T0},A,LMP,32.5", f"{T0},A,MCC,2.5")
-    assert stored(workspace, "prices", "node, price_usd_per_mwh") == [("A", 32.5)]
+def test_prices_keep_the_whole_price(workspace):
+    import_lines(
+        workspace, "INTERVALSTARTTIME_GMT,NODE,LMP_TYPE,PRC", f"{T0},A,MCE,30", f"{T0},A,LMP,32.5", f"{T0},A,MCC,2.5"
+    )
+    assert selected(workspace, "prices", "node, price_usd_per_mwh") == [("A", 32.5)]
 
 
-def test_hourly_fuel_prices_become_daily(read, workspace):
+def test_hourly_fuel_prices_become_daily(workspace):
     hours = ["2025-04-01,1,FRA,3.1", "2025-04-01,2,FRA,3.1", "2025-04-02,1,FRA,3", "2025-04-02,2,FRA,4"]
-    assert "mean of its hours" in read("OPR_DT,OPR_HR,FUEL_REGION_ID,PRC", *hours)
-    assert stored(workspace, "gas_prices", "day::VARCHAR, price_usd_per_mmbtu") == [
+    assert "mean of its hours" in import_lines(workspace, "OPR_DT,OPR_HR,FUEL_REGION_ID,PRC", *hours)
+    assert selected(workspace, "gas_prices", "day::VARCHAR, price_usd_per_mmbtu") == [
         ("2025-04-01", 3.1),
         ("2025-04-02", 3.5),
     ]
@@ -134,9 +123,9 @@ def test_hourly_fuel_prices_become_daily(read, workspace):
         ([RENEWABLES, f"{T0},NP15,Wind,1,RTD,1", f"{T0},NP15,Wind,2,RTD,1"], "row 3.*second value"),
     ],
 )
-def test_refusals_name_the_cause(read, lines, message):
+def test_refusals_name_the_cause(workspace, lines, message):
     with pytest.raises(RampwatchError, match=message):
-        read(*lines)
+        import_lines(workspace, *lines)
 
 
 def test_a_download_cut_inside_a_price_is_refused(workspace, tmp_path):
@@ -145,29 +134,30 @@ def test_a_download_cut_inside_a_price_is_refused(workspace, tmp_path):
         rampwatch.import_files(tmp_path / "cut.csv", workspace=workspace)
 
 
-def test_eia_930_balance_file(read, workspace):
-    notes = read(
+def test_eia_930_balance_file(workspace):
+    said = import_lines(
+        workspace,
         BALANCE,
         'LDWP,01/01/2024,01/02/2024 12:00:00 AM,"2,400","2,500","2,500"',
         'LDWP,01/01/2024,01/02/2024 1:00:00 AM,"2,600","99,999","2,650"',
         'NYIS,01/02/2024,01/02/2024 1:00:00 PM,"17,000","17,100","17,100"',
         "AVRN,01/01/2024,01/02/2024 1:00:00 AM,,,",
     )
-    assert stored(workspace, "actuals", "area, interval_start::VARCHAR, load_mw") == [
+    assert selected(workspace, "actuals", "area, interval_start::VARCHAR, load_mw") == [
         ("LADWP", "2024-01-01 23:00:00+00", 2500),
         ("NYIS", "2024-01-02 12:00:00+00", 17100),
     ]
-    assert stored(workspace, "zone_forecasts", "zone, forecast_mw, actual_mw") == [
+    assert selected(workspace, "zone_forecasts", "zone, forecast_mw, actual_mw") == [
         ("LADWP", 2400, 2500),
         ("LADWP", 2600, None),
     ]
-    assert "EIA replaced" in notes
+    assert "EIA replaced" in said
 
 
-def test_eia_930_workbook_layout_points_out_outliers(read, workspace):
+def test_eia_930_workbook_layout_points_out_outliers(workspace):
     rows = [f"SRP,2024-07-01 0{hour}:00:00,5000,{mw}" for hour, mw in enumerate([5100, 5200, 900000], 1)]
-    assert "row 4" in read("BA,UTC time,DF,D", *rows)
-    assert stored(workspace, "actuals", "clock, load_mw") == [("00:00", 5100), ("01:00", 5200), ("02:00", 900000)]
+    assert "row 4" in import_lines(workspace, "BA,UTC time,DF,D", *rows)
+    assert selected(workspace, "actuals", "clock, load_mw") == [("00:00", 5100), ("01:00", 5200), ("02:00", 900000)]
 
 
 def test_real_downloads_match_a_direct_sum(real_data, workspace):
@@ -176,11 +166,11 @@ def test_real_downloads_match_a_direct_sum(real_data, workspace):
     with zipfile.ZipFile(next(folder.glob("*.zip"))) as archive:
         raw = pd.read_csv(archive.open(archive.namelist()[0]))
     solar = raw.query("MARKET_RUN_ID == 'RTD' and RENEWABLE_TYPE == 'Solar'")["MW"].sum()
-    assert stored(workspace, "forecasts", "sum(solar_mw) FILTER (market = 'rtd')") == [(pytest.approx(solar),)]
-    assert stored(workspace, "actuals", "count(*) FILTER (area = 'CISO' AND load_mw + wind_mw > 0)") == [(721,)]
-    assert stored(workspace, "prices", "count(*)") == [(192,)]
+    assert selected(workspace, "forecasts", "sum(solar_mw) FILTER (market = 'rtd')") == [(pytest.approx(solar),)]
+    assert selected(workspace, "actuals", "count(*) FILTER (area = 'CISO' AND load_mw + wind_mw > 0)") == [(721,)]
+    assert selected(workspace, "prices", "count(*)") == [(192,)]
 
 
-def test_full_width_letters_in_a_header_are_read(read, workspace):
-    read(LOAD.replace(",MW,", ",ＭＷ,"), f"{T0},1,PGE,2000,RTPD,2")
-    assert stored(workspace, "forecasts", "area, load_mw") == [("PGE", 2000)]
+def test_full_width_letters_in_a_header_are_read(workspace):
+    import_lines(workspace, LOAD.replace(",MW,", ",ＭＷ,"), f"{T0},1,PGE,2000,RTPD,2")
+    assert selected(workspace, "forecasts", "area, load_mw") == [("PGE", 2000)]

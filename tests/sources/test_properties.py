@@ -7,7 +7,6 @@ import os
 import random
 import zipfile
 
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -15,7 +14,8 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.sources.importer import preview
 from rampwatch.engine.sources.reader import Options
 from rampwatch.engine.store.workspace import Workspace
-from tests.sources.saved import read, save
+from tests.sources.saved import read, save, workbook
+from tests.support import PACIFIC
 
 ROUNDS = int(os.environ.get("RAMPWATCH_TEST_ROUNDS", 25))
 
@@ -96,14 +96,10 @@ def containers():
     text = SAMPLES["forecasts.csv"]
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(zipfile.ZipInfo("a.csv"), text)
-    book = openpyxl.Workbook()
-    for line in text.splitlines():
-        book.active.append(line.split(","))
-    book.save(workbook := io.BytesIO())
     return {
         "a.zip": packed.getvalue(),
         "a.gz": gzip.compress(text.encode(), mtime=0),
-        "a.xlsx": workbook.getvalue(),
+        "a.xlsx": workbook(Sheet=[line.split(",") for line in text.splitlines()]),
         "a.parquet": pd.read_csv(io.StringIO(text)).to_parquet(),
         "a.txt": text.encode("utf-16"),
     }
@@ -146,7 +142,7 @@ def test_any_mix_of_forms_reads_back(workspace, seed):
     chance = random.Random(seed)
     minutes = chance.choice([15, 60])
     first = chance.choice(["2024-11-02", "2025-03-08", "2024-02-28", "2024-12-31"])
-    starts = pd.date_range(first, periods=70 * 60 // minutes, freq=f"{minutes}min", tz="America/Los_Angeles")
+    starts = pd.date_range(first, periods=70 * 60 // minutes, freq=f"{minutes}min", tz=PACIFIC)
     loads = [round(chance.uniform(-2000, 30000), 2) for _ in starts]
     is_end = chance.random() < 0.3
     pattern = chance.choice(["%Y-%m-%dT%H:%M%z", "%m/%d/%Y %I:%M %p", "%d.%m.%y %H:%M", "%d-%b-%Y %H:%M:%S %Z"])

@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from tests.sources.saved import notes, read, refusal
+from tests.sources.saved import import_notes, read, refusal
+from tests.support import PACIFIC
 
 
 def table(header, *times, market="fmm", area="CISO"):
@@ -99,8 +100,8 @@ def test_an_end_goes_back_by_its_own_markets_interval(workspace):
 def test_times_without_a_zone_are_on_each_markets_clock_and_the_import_says_so(workspace):
     content = table("interval_start", "2025-01-15 00:00") + "NYISO,fmm,1,2025-01-15 00:00\n"
     assert starts(workspace, content) == ["2025-01-15 08:00", "2025-01-15 05:00"]
-    assert "market's clock (Pacific)" in notes(workspace, content)
-    assert "market's clock (Eastern)" in notes(workspace, content)
+    assert "market's clock (Pacific)" in import_notes(workspace, content)
+    assert "market's clock (Eastern)" in import_notes(workspace, content)
 
 
 def test_timezone_option(workspace):
@@ -142,7 +143,7 @@ def test_repeated_hour_with_the_latest_row_first(workspace):
 
 
 def test_repeated_hour_of_interleaved_areas_in_a_file_joined_twice(workspace):
-    walls = pd.date_range("2024-11-03 07:00Z", periods=16, freq="15min").tz_convert("America/Los_Angeles")
+    walls = pd.date_range("2024-11-03 07:00Z", periods=16, freq="15min").tz_convert(PACIFIC)
     lines = [f"{area},fmm,{n},{wall:%Y-%m-%d %H:%M}\n" for n, wall in enumerate(walls) for area in ("AVA", "SCL")]
     rows = read(workspace, table("interval_start") + "".join(lines * 2))
     assert [(row[1], row[3]) for row in rows] == [(t, n) for n, t in enumerate(steps("2024-11-03 07:00", 16, 15))] * 2
