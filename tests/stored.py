@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.partitions import pieces_of
 from rampwatch.engine.store.tables.net_load import FORECASTS
@@ -26,3 +27,31 @@ def contents(source):
     query = "SELECT area, strftime(interval_start, '%Y-%m-%d %H:%M') AS time, load_mw, solar_mw FROM f"
     rows = duck.query_arrow(query, f=data.files(FORECASTS)).to_pylist()
     return {(row["area"], row["time"]): (row["load_mw"], row["solar_mw"]) for row in rows}
+
+
+A, B, C = ("AZPS", "2025-04-01 07:00"), ("AZPS", "2025-04-01 07:05"), ("NEVP", "2025-05-01 07:00")
+OLD = {A: (1, None)}
+INCOMING = {A: (None, 2), B: (3, 4), C: (5, 6)}
+NEW = {A: (1, 2), B: (3, 4), C: (5, 6)}
+TOTAL_LOAD = Result(
+    "total-load",
+    "Adding up",
+    1,
+    inputs=lambda view: view.fingerprint(FORECASTS),
+    compute=lambda view: view.sql("SELECT month, sum(load_mw) AS mw FROM f GROUP BY month", f=FORECASTS),
+    covers=(FORECASTS,),
+)
+
+
+def total_load(workspace):
+    view = View(Workspace(workspace).snapshot(), ("AZPS", "NEVP"), ("2025-04", "2025-05"))
+    return view.sql("SELECT sum(mw) AS mw FROM r", r=TOTAL_LOAD)["mw"][0]
+
+
+def overwrite_middle(path):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+
+
+DAMAGE = [overwrite_middle, lambda path: path.write_bytes(b""), Path.unlink]

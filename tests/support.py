@@ -61,3 +61,8 @@ def zipped(files):
         for name, content in files.items():
             archive.writestr(name, content)
     return buffer.getvalue()
+
+
+def scope(exhibit, workspace, **options):
+    """The line under a chart's title that names its areas and period."""
+    return rampwatch.chart(exhibit, workspace=workspace, **options).layout.title.subtitle.text.split("<br>")[0]

@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 
 import rampwatch
-from rampwatch.engine.exhibits.core.export import to_csv
 from tests.forecasts import random_forecasts
 from tests.support import command, store
 
@@ -128,10 +127,3 @@ def test_without_chrome_images_say_how_to_get_it_and_html_works(capsys, monkeypa
     assert code == 1 and "kaleido_get_chrome" in err
     assert command(capsys, "chart", *PUBLISHED, "--output", tmp_path / "chart.html")[0] == 0
     assert "Table 5.1" in (tmp_path / "chart.html").read_text()
-
-
-def test_csv_has_no_live_formulas_and_keeps_negative_numbers():
-    rows = pd.DataFrame(
-        {"area": ["=1+1", "@A", None], "mw": [-1.5, -0.0, None], "failed": pd.array([True, False, None])}
-    )
-    assert to_csv(rows) == "area,mw,failed\n'=1+1,-1.5,true\n'@A,0.0,false\n,,\n"

@@ -3,7 +3,6 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.exhibits.core.catalogue import find_exhibit
 from rampwatch.engine.months import first_day, last_day
 from tests.sufficiency import START, inputs, reported
 from tests.support import command, listed, notes, store, table
@@ -155,9 +154,3 @@ def test_short_forms_of_area_names_are_not_taken_for_new_areas(workspace):
     names = ["Arizona PS", "Avista Utilities", "Portland GE", "PSC New Mexico", "Turlock ID", "WAPA - Desert SW"]
     store(workspace, pd.concat([inputs(1, area=name) for name in names]))
     assert set(table("failure-heatmap", workspace)["area"]) == {"AZPS", "AVA", "PGE", "PNM", "TIDC", "WALC"}
-
-
-def test_remarks_on_published_figures_come_only_with_them():
-    for name in ("failure-heatmap", "failure-change", "aet-cost", "conformance-summary", "pass-group-composition"):
-        assert "DMM" in rampwatch.table(name, published=True).attrs["notes"][0]
-        assert "DMM" not in find_exhibit(name).method

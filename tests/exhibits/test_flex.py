@@ -1,8 +1,4 @@
-"""The flexible capacity study on a made-up area whose answers can be worked by hand.
-
-Each day, load climbs 300 MW from 05:00 to 08:00 and 600 MW from 16:00 to 19:00, from a level of 2,000 MW. Solar falls
-from 900 MW to nothing from 16:00 to 19:00, and wind holds near 100 MW. So the ramps are 1,500 and 300 MW.
-"""
+"""The flexible capacity study, on an area whose ramps are 1,500 and 300 MW each day."""
 
 import numpy as np
 import pandas as pd
@@ -10,22 +6,8 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from tests.small_market import save
+from tests.ramping_area import actuals, put
 from tests.support import PACIFIC, command, store, table
-
-
-def actuals(first="2021-01-01", end="2021-02-01", minutes=5, morning_mw=300):
-    starts = pd.date_range(first, end, freq=f"{minutes}min", tz=PACIFIC, inclusive="left")
-    hours = (starts.hour + starts.minute / 60).to_numpy()
-    wobble = np.arange(len(starts)) % 2 * (minutes < 60)  # Cancels over three hours, and nothing looks frozen.
-    load_mw = 2000 + np.interp(hours, [5, 8, 16, 19, 20, 24], [0, *[morning_mw] * 2, *[morning_mw + 600] * 2, 0])
-    solar_mw = np.interp(hours, [9, 12, 16, 19], [0, 900, 900, 0])
-    columns = {"load_mw": load_mw + wobble, "solar_mw": solar_mw, "wind_mw": 100.0 + wobble}
-    return pd.DataFrame({"area": "CISO", "interval_start": starts, "interval_minutes": minutes, **columns})
-
-
-def put(workspace, name, rows):
-    save({name: rows.assign(area="CISO")}, workspace)
 
 
 def between(rows, first, last=None):
@@ -239,23 +221,6 @@ def test_comparisons(workspace):
     )
     studies = table("flex-study-comparison", workspace, "2021-01", load_growth_pct=10)
     assert studies["change_since_mw"].tolist() == pytest.approx([1626 - 1700, 726 - 798.6, 0])
-
-
-def test_assessment_windows_and_shapes_for_actuals_and_forecast(workspace):
-    def hourly(year, peak_hour):
-        rows = actuals(f"{year}-03-01", f"{year}-05-01", 60)[["interval_start", "interval_minutes"]]
-        clock = rows["interval_start"].dt
-        return rows, 5000 + 1000 * ((clock.hour - peak_hour).abs() <= 2) + 25 * clock.day
-
-    rows, load_mw = hourly(2021, 18)
-    put(workspace, "actuals", rows.assign(load_mw=load_mw))
-    rows, load_mw = hourly(2023, 19)
-    put(workspace, "load_forecast", rows.assign(forecast_load_mw=load_mw))
-    seasons = table("assessment-seasons", workspace)[["basis", "year", "season", "first_hour_ending", "top_hours"]]
-    assert seasons.to_numpy().tolist() == [["actual", 2021, "spring", 17, 73], ["forecast", 2023, "spring", 18, 73]]
-    assert table("assessment-windows-forecast", workspace)["last_hour_ending"].tolist() == [22, 22]
-    shapes = table("load-shapes", workspace).set_index(["month", "hour_ending"])["mean_load_mw"]
-    assert (shapes["2021-04", 17], shapes["2023-04", 17]) == (6000 + 25 * 15.5, 5000 + 25 * 15.5)
 
 
 def test_published_need_has_the_reports_range():

@@ -1,6 +1,7 @@
 """Published figures cannot be recomputed or cut, and say so when a setting or filter asks for that."""
 
 import rampwatch
+from rampwatch.engine.exhibits.core.catalogue import find_exhibit
 from rampwatch.request import Request
 
 
@@ -22,3 +23,9 @@ def test_one_month_of_a_quarter_s_table_is_said_to_be_the_quarter():
     notes = rampwatch.table("aet-summary", start="2025-05", end="2025-05", published=True).attrs["notes"]
     (note,) = set(notes) - set(always)
     assert "cover Apr 2025 to Jun 2025" in note
+
+
+def test_remarks_on_published_figures_come_only_with_them():
+    for name in ("failure-heatmap", "failure-change", "aet-cost", "conformance-summary", "pass-group-composition"):
+        assert "DMM" in rampwatch.table(name, published=True).attrs["notes"][0]
+        assert "DMM" not in find_exhibit(name).method

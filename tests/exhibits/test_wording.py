@@ -1,4 +1,4 @@
-"""Words and colours that a reader meets on several pages."""
+"""Words that a reader meets on several pages."""
 
 import re
 
@@ -10,6 +10,7 @@ from rampwatch.engine.areas import known_areas
 from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.exhibits.quality import series_label
 from rampwatch.engine.store.schema import all_tables
+from tests.support import scope
 
 ABBREVIATION = re.compile(r"\b[A-Z][a-z]?[A-Z][A-Za-z]*?(?=s?\b|\d)")
 PLACEHOLDERS = {"YYYY", "MM", "DD"}
@@ -40,40 +41,11 @@ def test_a_series_is_named_in_words(series, words):
     assert series_label(series) == words
 
 
-def chart(name, area, workspace):
-    return rampwatch.chart(name, areas=area, start="2024-07", end="2025-06", workspace=workspace)
-
-
-def test_solar_has_one_colour(simulated):
-    lines = [
-        rampwatch.chart(name, areas="CISO", start="2025-06", workspace=simulated())
-        for name in ("uncertainty-components", "flex-ramp-day")
-    ]
-    colours = {trace.line.color for figure in lines for trace in figure.select_traces({"name": "Solar"})}
-    bars = chart("reserve-contributions", "NYIS", simulated()).select_traces({"name": "Solar"})
-    assert len(colours | {trace.marker.color for trace in bars}) == 1
-
-
-def test_a_study_has_one_colour_in_both_comparisons(simulated):
-    one, other = (
-        {trace.name: trace.marker.color for trace in chart(name, "CISO", simulated()).data}
-        for name in ("flex-forecast-accuracy", "flex-study-comparison")
-    )
-    shared = one.keys() & other.keys()
-    assert shared and all(one[name] == other[name] for name in shared)
-
-
-def test_twelve_actual_months_across_new_year_share_a_slot(simulated):
-    slots = {trace.name: trace.offsetgroup for trace in chart("flex-need-by-year", "CISO", simulated()).data}
-    assert slots["2024 actual"] == slots["2025 actual"] != slots["2026 study year"]
-
-
 @pytest.mark.parametrize("name", ["flex-allocation", "flex-curtailment", "flex-study-comparison"])
 def test_the_one_area_that_has_the_inputs_is_named(name, simulated):
-    assert chart(name, ["CISO", "NEVP"], simulated()).layout.title.subtitle.text.startswith(
-        "California ISO (of 2 chosen)"
-    )
-    assert "only" not in chart(name, "CISO", simulated()).layout.title.text
+    asked = {"start": "2024-07", "end": "2025-06", "workspace": simulated()}
+    assert scope(name, areas=["CISO", "NEVP"], **asked).startswith("California ISO (of 2 chosen)")
+    assert "only" not in rampwatch.chart(name, areas="CISO", **asked).layout.title.text
 
 
 def test_an_area_that_supplied_its_requirement_only_in_other_months_is_told_so(simulated):

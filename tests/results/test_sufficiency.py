@@ -7,7 +7,6 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.methods.sufficiency import diversity_benefit_mw
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
@@ -115,13 +114,6 @@ def test_the_declared_columns_are_those_of_the_result(workspace):
         for each in (view, view.narrow(["SRP"]))
     ]
     pd.testing.assert_frame_equal(*described)
-
-
-def test_diversity_benefit_is_prorated_and_never_negative():
-    benefit = diversity_benefit_mw(
-        np.array([100.0, 100, 100, 0]), np.array([700.0, 1200, np.nan, 5]), np.r_[[1e3] * 3, 0]
-    )
-    np.testing.assert_allclose(benefit, [30, 0, np.nan, 0])
 
 
 @pytest.mark.parametrize("first, seed", [("2024-11-02", 1), ("2025-03-08", 2), ("2022-05-31", 3)])

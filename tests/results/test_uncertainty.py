@@ -5,9 +5,7 @@ import pandas as pd
 import pytest
 
 import rampwatch
-from rampwatch.engine.clock import is_weekend
 from rampwatch.engine.exhibits.uncertainty.performance import scores
-from rampwatch.engine.methods.uncertainty import apply_thresholds
 from rampwatch.engine.months import month_range
 from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
@@ -87,19 +85,6 @@ def test_the_rules_in_force_change_within_a_month(history):
     later = trade_days(rows.index) >= date(2024, 8, 14)
     for name, part in (("2023-02-01", ~later), ("2024-08-14", later)):
         assert_matches(rows, requirements(history[0], "2024-08", rules=name).loc[part, BANDS])
-
-
-def test_nerc_holidays():
-    days = np.arange("2022-01-01", "2023-01-03", dtype="datetime64[D]")
-    on_weekdays = days[is_weekend(days, holidays=True) & np.is_busday(days)].astype(str).tolist()
-    assert on_weekdays == ["2022-05-30", "2022-07-04", "2022-09-05", "2022-11-24", "2022-12-26", "2023-01-02"]
-
-
-def test_the_lesser_threshold_caps_and_the_floor_lifts():
-    regression = np.array([50, 200, 200, -5, 200, np.nan])
-    value, limit = apply_thresholds(regression, np.full(6, 100.0), np.array([90, 150, 90, 90, np.nan, 90]))
-    np.testing.assert_equal(value, [50, 100, 90, 0.1, 100, np.nan])
-    assert list(limit[:5]) == ["none", "histogram", "seasonal", "floor", "histogram"]
 
 
 @pytest.mark.parametrize("components", [["solar_mw", "wind_mw"], ["load_mw", "wind_mw"], ["load_mw"]])

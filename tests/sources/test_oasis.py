@@ -1,4 +1,4 @@
-"""OASIS and EIA-930 files. Expected values are worked by hand from the rows written here."""
+"""OASIS files. Expected values are worked by hand from the rows written here."""
 
 import zipfile
 
@@ -12,9 +12,6 @@ from tests.sources.saved import import_lines, selected
 
 LOAD = "INTERVALSTARTTIME_GMT,OPR_HR,TAC_AREA_NAME,MW,EXECUTION_TYPE,GROUP"
 RENEWABLES = "INTERVALSTARTTIME_GMT,TRADING_HUB,RENEWABLE_TYPE,MW,MARKET_RUN_ID,GROUP"
-BALANCE = (
-    "Balancing Authority,Data Date,UTC Time at End of Hour,Demand Forecast (MW),Demand (MW),Demand (MW) (Adjusted)"
-)
 T0, T1 = "2025-04-01T07:00:00-00:00", "2025-04-01T07:15:00-00:00"
 
 
@@ -132,32 +129,6 @@ def test_a_download_cut_inside_a_price_is_refused(workspace, tmp_path):
     (tmp_path / "cut.csv").write_text(f"INTERVALSTARTTIME_GMT,NODE,LMP_TYPE,PRC,GROUP\n{T0},A,LMP,32,1\n{T1},A,LMP,3")
     with pytest.raises(RampwatchError, match="row 3: ends in the middle"):
         rampwatch.import_files(tmp_path / "cut.csv", workspace=workspace)
-
-
-def test_eia_930_balance_file(workspace):
-    said = import_lines(
-        workspace,
-        BALANCE,
-        'LDWP,01/01/2024,01/02/2024 12:00:00 AM,"2,400","2,500","2,500"',
-        'LDWP,01/01/2024,01/02/2024 1:00:00 AM,"2,600","99,999","2,650"',
-        'NYIS,01/02/2024,01/02/2024 1:00:00 PM,"17,000","17,100","17,100"',
-        "AVRN,01/01/2024,01/02/2024 1:00:00 AM,,,",
-    )
-    assert selected(workspace, "actuals", "area, interval_start::VARCHAR, load_mw") == [
-        ("LADWP", "2024-01-01 23:00:00+00", 2500),
-        ("NYIS", "2024-01-02 12:00:00+00", 17100),
-    ]
-    assert selected(workspace, "zone_forecasts", "zone, forecast_mw, actual_mw") == [
-        ("LADWP", 2400, 2500),
-        ("LADWP", 2600, None),
-    ]
-    assert "EIA replaced" in said
-
-
-def test_eia_930_workbook_layout_points_out_outliers(workspace):
-    rows = [f"SRP,2024-07-01 0{hour}:00:00,5000,{mw}" for hour, mw in enumerate([5100, 5200, 900000], 1)]
-    assert "row 4" in import_lines(workspace, "BA,UTC time,DF,D", *rows)
-    assert selected(workspace, "actuals", "clock, load_mw") == [("00:00", 5100), ("01:00", 5200), ("02:00", 900000)]
 
 
 def test_real_downloads_match_a_direct_sum(real_data, workspace):

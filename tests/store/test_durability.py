@@ -2,32 +2,21 @@
 
 import errno
 import itertools
-import json
 import os
-import shutil
 import subprocess
 import sys
 import threading
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
-import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.results.view import Result, View
-from rampwatch.engine.store import cache, manifest
+from rampwatch.engine.store import manifest
 from rampwatch.engine.store.partitions import pieces_of
-from rampwatch.engine.store.snapshot import Partition
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.workspace import Workspace
-from tests.stored import commit, contents, forecasts
-from tests.support import command, store
-
-A, B, C = ("AZPS", "2025-04-01 07:00"), ("AZPS", "2025-04-01 07:05"), ("NEVP", "2025-05-01 07:00")
-OLD = {A: (1, None)}
-INCOMING = {A: (None, 2), B: (3, 4), C: (5, 6)}
-NEW = {A: (1, 2), B: (3, 4), C: (5, 6)}
+from tests.stored import DAMAGE, INCOMING, NEW, OLD, A, C, commit, contents, forecasts, total_load
+from tests.support import command
 
 # Forks a child for each step, in which the process is killed just before its nth call that writes.
 KILL_AT_EACH_STEP = """
@@ -155,21 +144,6 @@ for hour in range(8, 23):
     assert len(Workspace(workspace).snapshot().imports) == 30
 
 
-TOTAL_LOAD = Result(
-    "total-load",
-    "Adding up",
-    1,
-    inputs=lambda view: view.fingerprint(FORECASTS),
-    compute=lambda view: view.sql("SELECT month, sum(load_mw) AS mw FROM f GROUP BY month", f=FORECASTS),
-    covers=(FORECASTS,),
-)
-
-
-def total_load(workspace):
-    view = View(Workspace(workspace).snapshot(), ("AZPS", "NEVP"), ("2025-04", "2025-05"))
-    return view.sql("SELECT sum(mw) AS mw FROM r", r=TOTAL_LOAD)["mw"][0]
-
-
 def test_readers_never_see_part_of_an_import(workspace):
     """Every import moves load between two partitions, and keeps the total at 100."""
     commit(workspace, {A: (0, None), C: (100, None)})
@@ -196,59 +170,6 @@ def test_readers_never_see_part_of_an_import(workspace):
     assert set(seen) == {100}
 
 
-def overwrite_middle(path):
-    content = bytearray(path.read_bytes())
-    content[len(content) // 2] ^= 1
-    path.write_bytes(content)
-
-
-def replace_by_file(folder):
-    shutil.rmtree(folder)
-    folder.write_text("in the way")
-
-
-DAMAGE = [overwrite_middle, lambda path: path.write_bytes(b""), Path.unlink]
-
-
-@pytest.mark.parametrize(
-    "damage",
-    [
-        *DAMAGE,
-        lambda path: (path.unlink(), path.mkdir()),
-        lambda path: replace_by_file(path.parent),
-        lambda path: replace_by_file(path.parents[2]),
-    ],
-)
-def test_a_damaged_cache_rebuilds_itself(workspace, damage):
-    commit(workspace, NEW)
-    assert total_load(workspace) == 9
-    damage(next((workspace / "result-cache").rglob("*.parquet")))
-    assert total_load(workspace) == 9
-
-
-def test_results_are_shown_where_the_cache_cannot_be_written(workspace, monkeypatch):
-    commit(workspace, NEW)
-    write = cache.write_atomically
-
-    def refusing(path, content, **options):
-        if workspace in path.parents:
-            raise OSError(errno.EROFS, "Read-only file system")
-        write(path, content, **options)
-
-    monkeypatch.setattr(cache, "write_atomically", refusing)
-    assert total_load(workspace) == 9 and not (workspace / "result-cache").exists()
-
-
-def test_a_replaced_result_is_dropped_once_no_page_can_be_reading_it(workspace):
-    folder, frame = cache.slot(workspace, "result", "slot"), pd.DataFrame({"mw": [1]})
-    first, second = cache.put(folder, "first", frame), cache.put(folder, "second", frame)
-    assert first.exists()
-    os.utime(first, (1000, 1000))
-    os.utime(second, (2000, 2000))
-    third = cache.put(folder, "third", frame)
-    assert set(folder.iterdir()) == {second, third}
-
-
 @pytest.mark.parametrize("damage", DAMAGE)
 @pytest.mark.parametrize("imports", [[NEW], [OLD, INCOMING]])
 def test_a_damaged_data_file_is_named_and_mended_by_importing_again(workspace, capsys, damage, imports):
@@ -260,60 +181,3 @@ def test_a_damaged_data_file_is_named_and_mended_by_importing_again(workspace, c
     assert code == 1 and f"{path} (forecasts, AZPS, 2025-04) is damaged" in error
     commit(workspace, imports[-1])
     assert contents(workspace) == NEW
-
-
-@pytest.mark.parametrize("damage", [lambda path: path.write_text(path.read_text()[:50]), Path.unlink])
-def test_a_lost_manifest_is_not_taken_for_an_empty_workspace(workspace, damage):
-    commit(workspace, NEW)
-    damage(workspace / manifest.MANIFEST)
-    with pytest.raises(RampwatchError, match=f"Copy {manifest.SPARE}"):
-        commit(workspace, OLD)
-    shutil.copy(workspace / manifest.SPARE, workspace / manifest.MANIFEST)
-    assert contents(workspace) == NEW
-
-
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        "import upload.csv",
-        "undo",
-        "history",
-        "demo",
-        "clear-cache",
-        "list",
-        "fetch load --from 2025-04-01 --to 2025-04-01",
-    ],
-)
-def test_a_newer_format_is_refused_untouched(workspace, capsys, monkeypatch, arguments):
-    store(workspace, forecasts(NEW))
-    total_load(workspace)
-    (workspace / ".lock").unlink(missing_ok=True)
-    (workspace / manifest.MANIFEST).write_text(json.dumps({"format": manifest.FORMAT + 1, "tables": "changed"}))
-    before = {path: path.stat().st_mtime_ns for path in [workspace, *workspace.rglob("*")]}
-    monkeypatch.chdir(workspace.parent)
-    code, _, error = command(capsys, *arguments.split(), "--workspace", workspace)
-    assert code == 1 and "Upgrade rampwatch" in error
-    assert {path: path.stat().st_mtime_ns for path in [workspace, *workspace.rglob("*")]} == before
-
-
-def test_a_workspace_of_format_1_still_opens(workspace):
-    """Never regenerate this folder. It holds OLD, then INCOMING, then an import that was undone."""
-    shutil.copytree(Path(__file__).with_name("format-1"), workspace)
-    data = Workspace(workspace).snapshot()
-    assert contents(data) == NEW
-    assert data.filled(FORECASTS, "AZPS") == {"load_mw", "solar_mw"}
-    assert [entry["number"] for entry in data.imports] == [1, 2] and len(data.history) == 3
-    days = rampwatch.table("data-coverage", workspace=workspace)
-    assert days["rows"].tolist() == [2, 1]
-    commit(workspace, {B: (9, None)})
-    Workspace(workspace).undo([2])
-    assert contents(workspace) == {A: (1, None), B: (9, None)}
-
-
-def test_the_manifest_stays_small_at_30000_partitions(workspace):
-    columns = tuple(f"a_long_column_name_{number}" for number in range(18))
-    months = {f"{2000 + n // 12}-{n % 12 + 1:02d}": Partition(f"{n:032x}", 8928, columns) for n in range(100)}
-    tables = {"rse_inputs": {f"AREA{n}": months for n in range(300)} | {"ODD": {"2025-01": Partition("0", 1, ("x",))}}}
-    manifest.write(workspace, "imported", tables, [])
-    assert (workspace / manifest.MANIFEST).stat().st_size < 2_000_000
-    assert Workspace(workspace).snapshot().tables == tables

@@ -14,10 +14,8 @@ from rampwatch.engine.store import sweep
 from rampwatch.engine.store.partitions import pieces_of
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.workspace import Workspace
-from tests.stored import commit, contents, forecasts
+from tests.stored import A, B, commit, contents, forecasts
 from tests.support import command, store
-
-A, B = ("AZPS", "2025-04-01 07:00"), ("AZPS", "2025-04-01 07:05")
 
 
 def age(workspace):

@@ -1,0 +1,31 @@
+"""A thing that appears in several charts looks the same in each."""
+
+import rampwatch
+
+
+def chart(name, area, workspace):
+    return rampwatch.chart(name, areas=area, start="2024-07", end="2025-06", workspace=workspace)
+
+
+def test_solar_has_one_colour(simulated):
+    lines = [
+        rampwatch.chart(name, areas="CISO", start="2025-06", workspace=simulated())
+        for name in ("uncertainty-components", "flex-ramp-day")
+    ]
+    colours = {trace.line.color for figure in lines for trace in figure.select_traces({"name": "Solar"})}
+    bars = chart("reserve-contributions", "NYIS", simulated()).select_traces({"name": "Solar"})
+    assert len(colours | {trace.marker.color for trace in bars}) == 1
+
+
+def test_a_study_has_one_colour_in_both_comparisons(simulated):
+    one, other = (
+        {trace.name: trace.marker.color for trace in chart(name, "CISO", simulated()).data}
+        for name in ("flex-forecast-accuracy", "flex-study-comparison")
+    )
+    shared = one.keys() & other.keys()
+    assert shared and all(one[name] == other[name] for name in shared)
+
+
+def test_twelve_actual_months_across_new_year_share_a_slot(simulated):
+    slots = {trace.name: trace.offsetgroup for trace in chart("flex-need-by-year", "CISO", simulated()).data}
+    assert slots["2024 actual"] == slots["2025 actual"] != slots["2026 study year"]
