@@ -3,6 +3,8 @@
 import re
 import shlex
 import zipfile
+from contextlib import closing
+from http.client import HTTPConnection
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +12,7 @@ import pytest
 
 import rampwatch
 from docs import generate
+from rampwatch.engine.store.workspace import Workspace
 from tests.dashboard import serve
 from tests.support import command, store
 
@@ -92,15 +95,22 @@ def test_fetches(capsys, services, workspace, words):
 def test_undo(capsys, workspace, words):
     for load in range(12):
         store(workspace, ROW.assign(load_mw=load))
-    assert command(capsys, *words, "--workspace", workspace)[0] == 0
+    code, out, _ = command(capsys, *words, "--workspace", workspace)
+    assert code == 0 and "Undid import" in out
+    assert len(Workspace(workspace).snapshot().imports) < 12
 
 
 @commands("serve")
 def test_serve(words):
     """On a free port in place of the one shown."""
     port = words.index("--port")
-    with serve(*words[1:port], *words[port + 2 :], cwd=ROOT) as address:
-        assert address.startswith("http://127.0.0.1:")
+    with (
+        serve(*words[1:port], *words[port + 2 :], cwd=ROOT) as address,
+        closing(HTTPConnection(address.removeprefix("http://"), timeout=60)) as connection,
+    ):
+        connection.request("GET", "/")
+        reply = connection.getresponse()
+        assert reply.status == 200 and b"<html" in reply.read()
 
 
 def test_the_python_example():

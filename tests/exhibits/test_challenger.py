@@ -11,7 +11,7 @@ from rampwatch.engine.results.challenger import CHALLENGER
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
 from tests.forecasts import Reference, days_before, random_forecasts
-from tests.support import PACIFIC, notes, store
+from tests.support import PACIFIC, all_missing, notes, store
 
 HOURS = range(1, 25)
 EXHIBITS = (
@@ -73,6 +73,7 @@ def test_the_comparison_scores_all_three_on_the_same_intervals(autumn, november)
     whole = rampwatch.table("uncertainty-comparison", workspace=autumn)
     assert len(whole) == 3 and whole["observations"].nunique() == 1
     rows = rampwatch.table("uncertainty-comparison", start="2024-11", workspace=autumn).set_index("method")
+    assert set(rows.index) == {"histogram", "mosaic", "challenger"}
     for method, row in rows.iterrows():
         up, down, error = november[f"{method}_up_mw"], november[f"{method}_down_mw"], november["error"]
         outside = np.maximum(error - up, 0) + np.maximum(-down - error, 0)
@@ -122,7 +123,8 @@ def test_too_little_data_gives_a_reason_and_no_number(workspace, exhibit, market
     rows = random_forecasts("2024-11-01", "2024-11-03")
     store(workspace, rows[rows["market"].isin(["rtd", market])])
     found = rampwatch.table(exhibit, workspace=workspace)
-    assert found.filter(regex="_(mw|pct)$").isna().all(axis=None)
+    numbers = found.filter(regex="_(mw|pct)$")
+    assert len(numbers.columns) and (numbers.empty or all_missing(numbers))
     assert any(note.startswith("Arizona Public Service: ") for note in found.attrs["notes"])
 
 

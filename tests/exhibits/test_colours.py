@@ -12,9 +12,11 @@ def test_solar_has_one_colour(simulated):
         rampwatch.chart(name, areas="CISO", start="2025-06", workspace=simulated())
         for name in ("uncertainty-components", "flex-ramp-day")
     ]
-    colours = {trace.line.color for figure in lines for trace in figure.select_traces({"name": "Solar"})}
-    bars = chart("reserve-contributions", "NYIS", simulated()).select_traces({"name": "Solar"})
-    assert len(colours | {trace.marker.color for trace in bars}) == 1
+    bars = chart("reserve-contributions", "NYIS", simulated())
+    solar = {"name": "Solar"}
+    colours = [{trace.line.color for trace in figure.select_traces(solar)} for figure in lines]
+    (colour,) = {trace.marker.color for trace in bars.select_traces(solar)}
+    assert colour and colours == [{colour}, {colour}]
 
 
 def test_a_study_has_one_colour_in_both_comparisons(simulated):
@@ -23,7 +25,7 @@ def test_a_study_has_one_colour_in_both_comparisons(simulated):
         for name in ("flex-forecast-accuracy", "flex-study-comparison")
     )
     shared = one.keys() & other.keys()
-    assert shared and all(one[name] == other[name] for name in shared)
+    assert shared and all(one[name] and one[name] == other[name] for name in shared)
 
 
 def test_twelve_actual_months_across_new_year_share_a_slot(simulated):

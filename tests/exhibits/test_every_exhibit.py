@@ -66,13 +66,17 @@ def partial(request, simulated, tmp_path_factory):
     return workspace.snapshot()
 
 
+# These need neither a history nor an optional column, so a reason in place of a chart would be a fault.
+WORK_ON_SCRAPS = {"failure-heatmap", "overview-figures", "conformance-summary", "flex-need", "error-events"}
+
+
 @each(COMPUTED)
 def test_partial(exhibit, partial):
     try:
         found = answer(exhibit, view_for([exhibit], partial))
         found.figure()
     except NoDataError as reason:
-        assert len(str(reason)) > 20
+        assert exhibit.name not in WORK_ON_SCRAPS and len(str(reason)) > 20
     else:
         assert_stands_alone(found, "imported", "imported data")
 

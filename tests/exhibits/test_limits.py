@@ -3,7 +3,7 @@
 import pytest
 
 import rampwatch
-from tests.support import notes
+from tests.support import all_missing, notes
 from tests.transfers import QUARTER, around, at, load, optin, result, transfer
 
 START = at("2025-04-10 18:30")
@@ -48,7 +48,7 @@ def test_a_missing_previous_interval_is_unknown_until_it_is_imported(workspace, 
     assert "unknown in 1 of 1" in notes(rows)
     for exhibit in ("limit-source", "limit-size", "limit-binding"):
         rows = table(exhibit, **month)
-        assert rows.filter(like="_pct").isna().all(axis=None)
+        assert all_missing(rows.filter(like="_pct"))
         assert (rows["intervals"] == 0).all() and (rows["unknown_intervals"] > 0).all()
         assert "unknown" in rampwatch.chart(exhibit, workspace=workspace).to_json()
 
@@ -58,8 +58,8 @@ def test_a_missing_previous_interval_is_unknown_until_it_is_imported(workspace, 
 
 def test_the_limit_is_unknown_without_a_base_transfer(workspace):
     table = load(workspace, rse_results=[result(START)], transfers=around(START, 320, 320, [320] * 3))
-    assert table("limit-intervals")["limit_mw"].isna().all()
-    assert table("failure-transfer-status")["importer_pct"].isna().all()
+    assert all_missing(table("limit-intervals")["limit_mw"])
+    assert all_missing(table("failure-transfer-status")["importer_pct"])
 
 
 def test_the_base_comes_from_the_five_minute_rows_where_the_fifteen_minute_row_is_missing(workspace):

@@ -8,7 +8,7 @@ import rampwatch
 from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.store.tables.prices import LOAD_POINTS, PRICES
 from tests.highs import highs_fit
-from tests.support import PACIFIC, command, notes, store
+from tests.support import PACIFIC, all_missing, command, notes, store
 
 CAP = "cap_usd_per_mwh"
 
@@ -105,6 +105,7 @@ def test_each_kind_of_cap_lies_on_a_line_that_highs_finds_optimal(rough, method)
 
 def test_methodology_19_takes_the_greatest_cap_of_methodology_11(rough):
     hourly, daily = (table("hourly", rough[0], "2022-03", method=method) for method in (11, 19))
+    assert len(daily) == 31 * 24 - 1
     assert daily[CAP].to_numpy() == pytest.approx(hourly.groupby("trade_day")[CAP].transform("max"))
 
 
@@ -113,6 +114,7 @@ def test_a_month_does_not_depend_on_the_months_asked_for(rough, method):
     # Another setting gives another cache entry, so the month is computed twice.
     together = table("hourly", rough[0], method=method, cap_min_days=14)
     alone = table("hourly", rough[0], "2022-02", "2022-02", method=method)
+    assert len(alone) == 28 * 24
     assert alone[CAP].to_numpy() == pytest.approx(together[together["trade_day"].dt.month == 2][CAP], abs=1e-7)
 
 
@@ -167,7 +169,7 @@ def test_a_custom_methodology_is_computed_and_named_as_such(rough):
     assert own["closeness"][0] == pytest.approx(same["closeness"][0])
     compared = table("comparison", rough[0], "2022-03", cap_compare="26,2,11", **changes)
     assert compared["method"].tolist() == ["2", "11", "11-custom", "26"]
-    assert table("beside-published", rough[0], "2022-03", **changes)["published_coverage_pct"].isna().all()
+    assert all_missing(table("beside-published", rough[0], "2022-03", **changes)["published_coverage_pct"])
     for name in ("frontier", "comparison", "difference", "beside-published", "monthly-table"):
         figure = rampwatch.chart(f"price-cap-{name}", workspace=rough[0], start="2022-03", settings=changes)
         assert "11-custom" in figure.to_json()
@@ -195,6 +197,7 @@ def test_a_cap_uses_no_price_from_its_day_or_later_and_follows_a_correction(work
     store_prices(workspace, rows[rows["day"] >= "2022-02-10"], 2000)
     after = table("hourly", workspace, "2022-02", method=4)
     until = before["trade_day"] <= "2022-02-10"
+    assert until.sum() == 10 * 24
     assert after[CAP][until].to_numpy() == pytest.approx(before[CAP][until])
     assert after[CAP].iloc[-1] == pytest.approx(2000)
     store_prices(workspace, rows[rows["day"] < "2022-02-01"], 7)
@@ -214,7 +217,7 @@ def test_a_coming_day_needs_only_its_gas_price(workspace):
     carried = table("day", workspace, cap_day="2022-03-04")
     assert carried[CAP].to_numpy() == pytest.approx(1.2 * (60 + hours)) and "carried forward" in notes(carried)
     late = table("day", workspace, cap_day="2022-03-05")
-    assert late[CAP].isna().all() and "no gas price" in notes(late)
+    assert all_missing(late[CAP]) and "no gas price" in notes(late)
     store_gas(workspace, intervals("2022-03-05", "2022-03-05"), 2)
     assert table("day", workspace, cap_day="2022-03-05")[CAP].to_numpy() == pytest.approx(1.2 * (20 + hours))
 
@@ -243,7 +246,9 @@ def test_constant_gas_gives_the_plain_quantile(workspace, method):
     store_prices(workspace, rows, -rows.groupby("hour").cumcount() - 1.0)
     store_gas(workspace, rows, 4.1)
     # The 76th of the 84 prices from -84 to -1.
-    assert table("day", workspace, method=method, cap_day="next", cap_gas_price=9)[CAP].to_numpy() == pytest.approx(-9)
+    assert table("day", workspace, method=method, cap_day="next", cap_gas_price=9)[CAP].tolist() == pytest.approx(
+        [-9] * 24
+    )
     found = table("performance", workspace, method=method)
     assert found["coverage_pct"][0] == 100 and np.isnan(found["scale"][0]) and "no scale" in notes(found)
 

@@ -138,24 +138,32 @@ def test_the_price_of_a_shortage(example):
     assert found["current_requirement_mw"]["LI", "30min"] == 270
 
 
-@pytest.mark.parametrize(
-    "settings",
-    [{"curve_hour": "2024-01-10 25"}, {"curve_hour": "2024-02-30 1"}, {"curve_hour": "2020-01-01 1"}]
-    + [{"bin_edges": edges} for edges in ("50,25", "25,100", "nan", "")]
-    + [{"percentile": 100}],
-)
-def test_bad_settings_are_refused(example, settings):
-    with pytest.raises(RampwatchError):
-        table("reserve-demand-curves", example, **settings)
-
-
 @pytest.mark.parametrize("column", ["forecast_mw", "actual_mw"])
 def test_half_of_a_pair_gives_reasons_and_no_figures(workspace, column):
     store(workspace, fleet().drop(columns=column))
-    for name, exhibit in all_exhibits().items():
-        if exhibit.needs == (ZONE_FORECASTS,) and name not in ("reserve-demand-curves", "reserve-shortage-price"):
-            found = table(name, workspace)
-            assert found.empty and "Nothing to show" not in notes(found), name
+    zonal = {name for name, exhibit in all_exhibits().items() if exhibit.needs == (ZONE_FORECASTS,)}
+    assert zonal >= {"reserve-requirements", "error-events"}
+    for name in sorted(zonal - {"reserve-demand-curves", "reserve-shortage-price"}):
+        found = table(name, workspace)
+        assert found.empty and notes(found) and "Nothing to show" not in notes(found), name
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "said"),
+    [
+        ("curve_hour", "2024-01-10 25", "hour ending from 1 to 24"),
+        ("curve_hour", "2024-02-30 1", "curve_hour cannot be '2024-02-30 1'"),
+        ("curve_hour", "2020-01-01 1", "no data for 2020-01-01"),
+        *(
+            ("bin_edges", edges, "bin_edges cannot be .* rising percentiles")
+            for edges in ("50,25", "25,100", "nan", "")
+        ),
+        ("percentile", 100, "percentile cannot be '100'"),
+    ],
+)
+def test_bad_settings_are_refused(example, name, value, said):
+    with pytest.raises(RampwatchError, match=said):
+        table("reserve-demand-curves", example, **{name: value})
 
 
 def test_the_simulated_state_has_eleven_zones_and_is_not_western(simulated):

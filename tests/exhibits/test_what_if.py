@@ -11,7 +11,7 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.store import cache
 from tests.small_market import clean_market, rows, save
-from tests.support import PACIFIC, command, notes
+from tests.support import PACIFIC, all_missing, command, notes
 
 NOON = pd.Timestamp("2025-06-02 12:00", tz=PACIFIC)
 WHAT_IFS = [name for name in all_exhibits() if name.startswith("what-if-")]
@@ -165,7 +165,7 @@ def test_missing_conformance_is_unknown_in_both_cases(market):
     found = table("failures", market, "SRP", conformance="fmm")
     assert set(found["unknown_intervals"]) == {96} and found["actual_failed_intervals"].isna().all()
     assert "1 actual failures among them" in notes(found)
-    assert table("cost", market, "SRP", conformance="fmm")["scenario_cost_usd"].isna().all()
+    assert all_missing(table("cost", market, "SRP", conformance="fmm")["scenario_cost_usd"])
 
 
 def test_extra_ramp_and_bid_range(market):
@@ -288,8 +288,8 @@ def test_with_nothing_changed_the_outcome_is_the_actual_one(untidy, scenario, ne
 
 
 def test_more_capability_never_brings_a_failure(untidy):
-    assert "new" not in set(table("intervals", untidy, (), ramp_mw=7, bid_range_mw=7)["change"])
-    assert "avoided" not in set(table("intervals", untidy, (), ramp_mw=-7, bid_range_mw=-7)["change"])
+    assert set(table("intervals", untidy, (), ramp_mw=7, bid_range_mw=7)["change"]) == {"avoided", "remains"}
+    assert set(table("intervals", untidy, (), ramp_mw=-7, bid_range_mw=-7)["change"]) == {"new", "remains"}
 
 
 @pytest.mark.parametrize("name", WHAT_IFS)
@@ -315,8 +315,9 @@ def test_a_scenario_without_its_data_says_what_it_lacks(workspace, run):
         found = table(name, workspace, target_pct=99, conformance="fmm", pump_load="on", opt_in="always")
         said = notes(found)
         assert "needs the table forecasts" in said and "needs the table conformance" in said
-        assert found.filter(like="scenario_").isna().all(axis=None)
+        assert found.empty == (run == "T-55" or name == "intervals"), name
         if len(found):
+            assert all_missing(found.filter(like="scenario_"))
             asked = {"areas": "AZPS", "settings": {"whatif_conformance": "fmm"}, "workspace": workspace}
             assert "n/a" in rampwatch.chart(f"what-if-{name}", **asked).data[0].text
 

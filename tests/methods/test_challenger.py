@@ -71,6 +71,7 @@ def test_a_month_is_the_same_whichever_others_are_asked_for(intervals):
     together = challenger(intervals, ADVISORY, MONTHS).up_mw
     for month in MONTHS:
         own = DAYS.astype("datetime64[M]") == np.datetime64(month)
+        assert np.isfinite(together[own]).all()
         np.testing.assert_array_equal(challenger(intervals, ADVISORY, [month]).up_mw[own], together[own])
 
 

@@ -27,10 +27,12 @@ def test_simulated(dashboard, simulated, page):
     simulated()
     dashboard.open(f"{page.url}?data=simulated&{FILTERS}")
     sections = dashboard.page.get_by_role("radiogroup", name="Section").get_by_role("radio")
-    charts = len(dashboard.headings)
-    for index in range(1, sections.count()):
-        sections.nth(index).click()
-        assert all("Simulated" in heading for heading in dashboard.settle().headings)
+    charts = 0
+    for index in range(sections.count() or 1):
+        if index:
+            sections.nth(index).click()
+            dashboard.settle()
+        assert all("Simulated" in heading for heading in dashboard.headings)
         assert dashboard.errors == []
         charts += len(dashboard.headings)
     assert charts

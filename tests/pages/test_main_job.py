@@ -1,13 +1,12 @@
 """A monitor's morning in Chromium: import, filter, share the link, export."""
 
-import io
-
 import pandas as pd
 import pytest
 
 import rampwatch
 from tests.dashboard import Dashboard, serve
 from tests.forecasts import random_forecasts
+from tests.pages.downloads import downloaded_rows
 
 
 def test_import_filter_reopen_and_export(browser, workspace):
@@ -31,5 +30,5 @@ def test_import_filter_reopen_and_export(browser, workspace):
         expected = rampwatch.table(
             "uncertainty-bands", areas="SRP", start="2025-01", end="2025-03", workspace=workspace
         )
-        shown = pd.read_csv(io.BytesIO(dashboard.download("CSV")))
+        shown = downloaded_rows(dashboard)
         assert shown["mosaic_up_mw"].tolist() == pytest.approx(expected["mosaic_up_mw"].tolist())

@@ -1,11 +1,8 @@
 """The What-if page in Chromium."""
 
-import io
-
-import pandas as pd
-
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE, TRANSFERS
+from tests.pages.downloads import downloaded_rows
 
 
 def test_a_scenario_lives_in_the_url_the_chart_and_the_csv(simulated, dashboard):
@@ -14,6 +11,6 @@ def test_a_scenario_lives_in_the_url_the_chart_and_the_csv(simulated, dashboard)
     assert (dashboard.query["whatif_ramp_mw"], dashboard.query["whatif_opt_in"]) == (["5000"], ["always"])
     assert "bids and dispatch held fixed" in dashboard.headings[0] and "Extra ramp (MW): 5000" in dashboard.headings[0]
 
-    rows = pd.read_csv(io.BytesIO(dashboard.download("CSV"))).query("test == 'flexibility'")
+    rows = downloaded_rows(dashboard).query("test == 'flexibility'")
     assert rows["actual_failed_intervals"].sum() > rows["scenario_failed_intervals"].sum() == 0
     assert set(rows["scenario"]) == {"whatif_ramp_mw=5000 whatif_opt_in=always (bids and dispatch held fixed)"}

@@ -212,5 +212,5 @@ def test_another_areas_forecasts_change_the_diversity_benefit(workspace):
         store(workspace, random_forecasts("2025-03-01", "2025-04-10", area="SRP", hours=(19,), seed=seed))
         benefits.append(outcomes(workspace, footprint="workspace")["diversity_up_mw"])
     # Two areas with the same errors save nothing by pooling them.
-    np.testing.assert_allclose(benefits[0], 0, atol=1e-6)
-    assert (benefits[1] > 1).all()
+    np.testing.assert_allclose(benefits[0], [0] * 4, atol=1e-6)
+    assert (benefits[1] > 1).tolist() == [True] * 4

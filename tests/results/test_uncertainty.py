@@ -11,7 +11,7 @@ from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
 from tests.forecasts import Reference, days_before, days_from, random_forecasts
-from tests.support import PACIFIC, notes, store
+from tests.support import PACIFIC, all_missing, notes, store
 
 BANDS = ["histogram_up_mw", "histogram_down_mw", "mosaic_up_mw", "mosaic_down_mw"]
 
@@ -25,7 +25,7 @@ def requirements(workspace, start, end=None, **settings):
 
 def assert_matches(rows, expected):
     assert len(expected)
-    np.testing.assert_allclose(rows.loc[expected.index, expected.columns], expected, atol=1e-5)
+    np.testing.assert_allclose(rows.loc[expected.index, expected.columns], expected, atol=1e-5, equal_nan=False)
 
 
 def trade_days(times):
@@ -122,6 +122,7 @@ def test_nothing_from_the_trade_day_or_later_enters_a_sample(workspace, rules):
     store(workspace, future.assign(load_mw=np.random.default_rng(2).uniform(0, 9000, len(future))))
     after = requirements(workspace, "2025-04", rules=rules)[BANDS]
     known = trade_days(before.index) <= date(2025, 4, 15)
+    assert before[known].notna().sum().tolist() == [15 * 12] * 4
     pd.testing.assert_frame_equal(after[known], before[known], check_exact=True)
     assert (after["histogram_up_mw"].iloc[-1] - before["histogram_up_mw"].iloc[-1]) > 100
 
@@ -132,6 +133,7 @@ def test_a_result_does_not_depend_on_the_months_asked_for(tmp_path):
     store(tmp_path / "a", forecasts)
     store(tmp_path / "b", forecasts)
     alone, together = requirements(tmp_path / "a", "2025-04"), requirements(tmp_path / "b", "2025-01", "2025-04")
+    assert alone["mosaic_up_mw"].count() == 30 * 12
     pd.testing.assert_frame_equal(together.loc[alone.index], alone, check_exact=True)
 
 
@@ -159,7 +161,7 @@ def test_new_data_invalidates_only_the_results_that_read_it(workspace):
 def test_the_binding_forecast_stands_in_only_when_asked(workspace):
     forecasts = random_forecasts("2025-01-01", "2025-04-02")
     store(workspace, forecasts.replace({"market": {"fmm_advisory": "fmm"}}))
-    assert requirements(workspace, "2025-04")["mosaic_up_mw"].isna().all()
+    assert all_missing(requirements(workspace, "2025-04")["mosaic_up_mw"])
     expected = Reference(forecasts).requirements(date(2025, 4, 2), 18, days_before(date(2025, 4, 2), 90))
     assert_matches(requirements(workspace, "2025-04", fmm_stand_in="on"), expected)
 

@@ -11,6 +11,7 @@ from rampwatch.engine.sources.own_layout import general as own_layout
 from rampwatch.engine.sources.own_layout import plain
 from rampwatch.engine.store.workspace import Workspace
 from tests.sources.saved import save
+from tests.support import stored_rows
 
 
 @pytest.fixture(autouse=True)
@@ -95,3 +96,4 @@ def test_a_late_decimal_comma_changes_how_earlier_rows_are_read(tmp_path, monkey
     rows.loc[350, "wind_mw"] = "2,5"
     summary, _, _ = both_ways(tmp_path, monkeypatch, rows.to_csv(index=False), streams=False)
     assert summary == [["forecasts", 400, 400, 0]]
+    assert set(stored_rows(tmp_path / "streamed", "forecasts")["load_mw"]) == {1250}

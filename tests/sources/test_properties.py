@@ -133,6 +133,7 @@ def test_damaged_tables(workspace, name):
 def test_damaged_containers(workspace):
     chance = random.Random(1)
     for name, content in containers().items():
+        assert preview(Workspace(workspace), [save(workspace, content, name)], Options()).tables[0].rows == 2
         for _ in range(ROUNDS):
             rows_or_refusal(workspace, damaged_bytes(content, chance), name)
 
