@@ -13,7 +13,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.demo.builder import build, simulated_workspace
 from tests.dashboard import Dashboard, serve
 
-AREAS = ("AZPS", "NEVP")
+AREA = "NEVP"  # It has data on every page of the western areas, and none opens on it.
 DRAWN = """text => document.querySelector('[data-test-script-state="notRunning"]')
     && [...document.querySelectorAll('.stPlotlyChart .g-gtitle')].some(title => title.textContent.includes(text))"""
 
@@ -27,16 +27,16 @@ def change(dashboard: Dashboard, label: str, option: str, expected: str) -> floa
     dashboard.page.wait_for_timeout(300)
     start = time.perf_counter()
     dashboard.page.get_by_role("option", name=option).first.dispatch_event("click")
-    dashboard.page.wait_for_function(DRAWN, arg=expected)
+    dashboard.page.wait_for_function(DRAWN, arg=expected, timeout=30_000)
     elapsed = time.perf_counter() - start
     dashboard.settle()
     return elapsed
 
 
-def choose_area(dashboard: Dashboard, page: str, area: str) -> float:
+def choose_area(dashboard: Dashboard, page: str, first: str) -> float:
     """From all areas to one."""
-    dashboard.open(f"{page}?data=simulated&from=2025-01&to=2025-06&tab=as-charts")
-    return change(dashboard, "Balancing areas", f"({area})", area_name(area))
+    dashboard.open(f"{page}?data=simulated&from={first}&to=2025-06&tab=as-charts")
+    return change(dashboard, "Balancing areas", f"({AREA})", area_name(AREA))
 
 
 def run() -> Iterator[Measurement]:
@@ -54,8 +54,10 @@ def run() -> Iterator[Measurement]:
                 # Each range is new to the server, but its months' results are cached.
                 months = ("Feb 2025", "Mar 2025", "Apr 2025")
                 changes[page.title] = statistics.median(change(dashboard, "From", m, m) for m in months)
-                if set(AREAS) <= {area for exhibit in page.exhibits for area in exhibit.areas(data)}:
-                    of_area[page.title] = statistics.median(choose_area(dashboard, page.url, a) for a in AREAS)
+                if AREA in {area for exhibit in page.exhibits for area in exhibit.areas(data)}:
+                    of_area[page.title] = statistics.median(
+                        choose_area(dashboard, page.url, month) for month in ("2025-01", "2025-02", "2025-03")
+                    )
 
             # No result is cached under a coverage target that has never been used.
             unused = f"target_pct={95 + time.time() % 1000 / 1e6}"

@@ -7,8 +7,9 @@ import pytest
 import rampwatch
 from rampwatch.engine.results import memo
 from rampwatch.engine.store import cache
+from tests.ramping_area import actuals
 from tests.small_market import clean_market, during, save
-from tests.support import command
+from tests.support import command, store
 
 
 @pytest.fixture(scope="module")
@@ -87,3 +88,13 @@ def test_mistakes(capsys, market, arguments, said):
 def test_the_button_builds_the_report(dashboard):
     dashboard.open("report?data=published&section=assistance-energy").click("Build")
     assert b"Published figures" in dashboard.download("HTML")
+
+
+def test_a_section_with_a_figure_for_each_area_opens_on_california_and_says_so(workspace, tmp_path):
+    # The evening ramp is 600 MW of load and 900 of solar; Arizona's is half of that.
+    half = actuals().assign(area="AZPS")
+    half[["load_mw", "solar_mw"]] /= 2
+    store(workspace, pd.concat([actuals(), half]))
+    rampwatch.report(tmp_path / "report.html", sections="flexible-capacity", workspace=workspace)
+    summary = text_of(tmp_path / "report.html").partition('id="summary"')[2].partition("<h2")[0]
+    assert "California ISO" in summary and "Largest three-hour ramp: 1,500 MW" in summary

@@ -8,7 +8,7 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from tests.support import PACIFIC, notes
+from tests.support import PACIFIC, notes, store
 from tests.transfers import QUARTER, at, load, result
 
 START = at("2025-06-20 22:00")
@@ -181,3 +181,12 @@ def test_alerts_with_reported_results_alone(workspace):
 def test_an_alert_must_end_after_it_starts(workspace):
     with pytest.raises(RampwatchError, match="alert_end"):
         load(workspace, emergency_alerts=[{"area": "CISO", "alert_start": START, "alert_end": START}])
+
+
+def test_a_whisker_is_named_as_its_percentile_and_not_as_the_maximum(workspace):
+    times = pd.date_range("2025-04-01T07:00Z", periods=11, freq="D")
+    rows = {"area": "AZPS", "interval_start": times, "market": "fmm", "conformance_mw": range(0, 101, 10)}
+    store(workspace, pd.DataFrame(rows))
+    figure = rampwatch.chart("conformance-distribution", workspace=workspace)
+    (hover,) = (trace.hovertext[0] for trace in figure.data if trace.hovertext)
+    assert hover.startswith("90th percentile: 90 MW") and hover.endswith("10th percentile: 10 MW")

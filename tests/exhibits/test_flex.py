@@ -227,3 +227,9 @@ def test_published_need_has_the_reports_range():
     rows = rampwatch.table("flex-need", published=True).set_index("month")
     assert (rows["need_mw"].idxmin(), rows["need_mw"].min(), rows["need_mw"].max()) == ("2023-07", 19034, 24732)
     assert (100 * rows["peak_mw"] / rows["need_mw"]).round(2).unique().tolist() == [62.74, 49.28]
+
+
+def test_an_area_without_load_has_no_peak_and_the_contingency_as_its_reserve(workspace):
+    store(workspace, actuals().drop(columns="load_mw"))
+    need = table("flex-need", workspace).iloc[0]
+    assert np.isnan(need["peak_load_mw"]) and need["reserve_mw"] == 1150
