@@ -92,9 +92,9 @@ def import_files(
     from rampwatch.engine.sources.importer import import_paths
     from rampwatch.engine.sources.reader import Options
 
-    for odd in (path for path in paths if not isinstance(path, str | PathLike)):
+    if odd := [type(path).__name__ for path in paths if not isinstance(path, str | PathLike)]:
         raise RampwatchError(
-            f"import_files takes paths, not a {type(odd).__name__}. Unpack a list with *, and save a frame as a file."
+            f"import_files takes paths, not a {odd[0]}. Unpack a list with *, and save a frame as a file."
         )
     options = Options(
         table=find_table(table) if table else None,

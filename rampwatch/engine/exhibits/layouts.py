@@ -108,3 +108,8 @@ def guide(x: Sequence[object], y: Sequence[float], name: str) -> go.Scatter:
 def target_line(target_pct: float) -> dict[str, Any]:
     """The look of a coverage target, for a trace or a line across the chart."""
     return {"name": f"{target_pct:g}% target", "line": {"color": charts.RED, "dash": "dash", "width": 1.5}}
+
+
+def target_across(ends: Sequence[object], target_pct: float) -> go.Scatter:
+    """A level coverage target as a trace, for one panel among several."""
+    return go.Scatter(x=ends, y=[target_pct] * 2, mode="lines", hoverinfo="skip", **target_line(target_pct))

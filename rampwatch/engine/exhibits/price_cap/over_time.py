@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.clock import PACIFIC, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import DATE_AXIS
 from rampwatch.engine.exhibits.price_cap import shared
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.prices import PRICES
@@ -45,7 +46,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     times = lines.index + pd.Timedelta(hours=12 if daily else 0)
 
     x = "Trade day" if daily else "Hour start (market clock)"
-    figure, (panel,) = charts.panels([""], x=x, y="$/MWh", height=400, xaxis={"type": "date"})
+    figure, (panel,) = charts.panels([""], x=x, y="$/MWh", height=400, xaxis=DATE_AXIS)
     if daily:
         panel.band(times, lines["low_cap"], lines["cap"], "Range of the day's caps", charts.BLUE)
     for column, name, colour in (

@@ -11,11 +11,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Days
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import (
-    DATE_AXIS,
-    guide,
-    target_line,
-)
+from rampwatch.engine.exhibits.layouts import DATE_AXIS, target_across
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.reserve_backtests import METHODS, Daily, Score, compare, daily_requirements
@@ -127,7 +123,7 @@ def _tradeoff_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             point = go.Scatter(x=[row.mean_requirement_mw], y=[row.coverage_pct], name=row.method, marker=marker)
             panel.add(point.update(mode="markers", hovertemplate="%{y:.1f}% covered with %{x:,.0f} MW"))
         ends = [0.98 * part["mean_requirement_mw"].min(), 1.02 * part["mean_requirement_mw"].max()]
-        panel.add(guide(ends, [view[PERCENTILE]] * 2, "").update(target_line(view[PERCENTILE])))
+        panel.add(target_across(ends, view[PERCENTILE]))
     return figure
 
 

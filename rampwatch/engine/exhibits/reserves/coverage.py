@@ -10,10 +10,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.layouts import (
-    guide,
-    target_line,
-)
+from rampwatch.engine.exhibits.layouts import target_across
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.reserves.backtests import SCORE_COLUMNS, SCORES
 from rampwatch.engine.exhibits.zonal import per_area
@@ -86,7 +83,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 go.Scatter(x=wide.index, y=wide[horizon], mode="lines+markers", hovertemplate="%{y:.1f}%", **style)
             )
         ends = [wide.index[0] - pd.Timedelta(days=16), wide.index[-1] + pd.Timedelta(days=16)]
-        panel.add(guide(ends, [view[composite.PERCENTILE]] * 2, "").update(target_line(view[composite.PERCENTILE])))
+        panel.add(target_across(ends, view[composite.PERCENTILE]))
     return figure.update_layout(hovermode="x unified")
 
 

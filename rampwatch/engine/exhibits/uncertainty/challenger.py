@@ -8,7 +8,7 @@ from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
+from rampwatch.engine.exhibits.layouts import DATE_AXIS, every_hour, hour_panels
 from rampwatch.engine.exhibits.terms import (
     INTERVAL_START,
     METHOD_COLOURS,
@@ -67,7 +67,7 @@ def _requirements(view: View) -> pd.DataFrame:
 def _requirements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     daily = len(rows) > _MOST_INTERVALS
     figure, panels = charts.area_panels(
-        rows, x="Trade day" if daily else INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis={"type": "date"}
+        rows, x="Trade day" if daily else INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis=DATE_AXIS
     )
     for panel, part in panels:
         values = part.set_index("interval_start")[["up_mw", "down_mw"]].asfreq("15min")

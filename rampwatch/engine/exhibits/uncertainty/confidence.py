@@ -5,11 +5,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import (
-    every_hour,
-    hour_panels,
-    target_line,
-)
+from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, target_across, target_line
 from rampwatch.engine.exhibits.terms import (
     METHOD_COLOURS,
     METHOD_NAMES,
@@ -98,9 +94,7 @@ def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 hovertemplate="Hour ending %{x}: " + _HOVER,
             )
             panel.add(line)
-        panel.add(
-            go.Scatter(x=[0.5, 24.5], y=[view[TARGET]] * 2, mode="lines", hoverinfo="skip", **target_line(view[TARGET]))
-        )
+        panel.add(target_across([0.5, 24.5], view[TARGET]))
     return figure
 
 

@@ -7,9 +7,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import (
-    target_line,
-)
+from rampwatch.engine.exhibits.layouts import target_across
 from rampwatch.engine.exhibits.terms import (
     METHOD_COLOURS,
     METHOD_NAMES,
@@ -50,9 +48,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 hovertemplate="Interval %{x}: %{y:.1f}%",
             )
         )
-    coverage.add(
-        go.Scatter(x=[0.5, 4.5], y=[view[TARGET]] * 2, mode="lines", hoverinfo="skip", **target_line(view[TARGET]))
-    )
+    coverage.add(target_across([0.5, 4.5], view[TARGET]))
     intervals = np.arange(1, 5)
     shortest, longest = rse_lead_minutes(intervals)
     low, high = ADVISORY_LEAD_MINUTES

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.clock import market_zone, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import DATE_AXIS
 from rampwatch.engine.exhibits.terms import (
     INTERVAL_START,
 )
@@ -37,7 +38,7 @@ def _query(view: View) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     daily = len(rows) > _MOST_INTERVALS
     figure, panels = charts.area_panels(
-        rows, x="Trade day" if daily else INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis={"type": "date"}
+        rows, x="Trade day" if daily else INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis=DATE_AXIS
     )
     for panel, part in panels:
         _draw(panel, _on_clock(part, daily))
