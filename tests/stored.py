@@ -36,7 +36,6 @@ NEW = {A: (1, 2), B: (3, 4), C: (5, 6)}
 TOTAL_LOAD = Result(
     "total-load",
     "Adding up",
-    1,
     inputs=lambda view: view.fingerprint(FORECASTS),
     compute=lambda view: view.sql("SELECT month, sum(load_mw) AS mw FROM f GROUP BY month", f=FORECASTS),
     covers=(FORECASTS,),

@@ -42,7 +42,6 @@ def _compute(view: View) -> pd.DataFrame:
 CHALLENGER = Result(
     "challenger",
     "Computing the challenger's requirements",
-    1,
     _inputs,
     _compute,
     SETTINGS,

@@ -185,7 +185,6 @@ def _inputs(view: View) -> object:
 IMPACT = Result(
     "pass-group",
     "Regressing each pass-group's summed forecasts",
-    1,
     _inputs,
     _compute,
     (*SETTINGS, THRESHOLDS),

@@ -52,7 +52,7 @@ def stretches(table: Table) -> Result:
         found = in_threads(partial(_of_entity, view, table), view.data.entities(table))
         return pd.DataFrame([row for rows in found for row in rows], columns=Stretch._fields).astype(_TYPES)
 
-    return Result(f"quality-{table.name}", f"Screening {table.name}", 1, inputs, compute, (), (table,), by_area=False)
+    return Result(f"quality-{table.name}", f"Screening {table.name}", inputs, compute, (), (table,), by_area=False)
 
 
 def _is_screened(table: Table) -> bool:

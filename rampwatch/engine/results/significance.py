@@ -71,7 +71,6 @@ def _compute(view: View) -> pd.DataFrame:
 SIGNIFICANCE = Result(
     "mosaic-significance",
     "Testing the mosaic's regressions",
-    1,
     uncertainty.REQUIREMENTS.inputs,
     _compute,
     SETTINGS,

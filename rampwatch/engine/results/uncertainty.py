@@ -174,7 +174,6 @@ def _compute(view: View) -> pd.DataFrame:
 REQUIREMENTS = Result(
     "uncertainty",
     "Computing uncertainty requirements",
-    1,
     _inputs,
     _compute,
     SETTINGS,

@@ -14,7 +14,9 @@ import pandas as pd
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.months import shift
+from rampwatch.engine.notes import Kind, Note
 from rampwatch.engine.progress import Progress, silent
+from rampwatch.engine.results.code_version import code_version
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store import cache, duck
 from rampwatch.engine.store.duck import Files
@@ -36,11 +38,10 @@ _known_slots: WeakKeyDictionary[Snapshot, dict[object, tuple[Path, str]]] = Weak
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A computation that is cached by area and month. Raise `version` when its output changes."""
+    """A computation that is cached by area and month. Its key covers the code, its settings and its inputs."""
 
     name: str
     label: str
-    version: int
     inputs: Callable[[View], object]
     """For a view of one area and month: fingerprints of everything that `compute` reads for it."""
     compute: Callable[[View], pd.DataFrame]
@@ -63,7 +64,7 @@ class View:
     settings: Mapping[str, str] = field(default_factory=dict)
     """As text. Exhibits and results see only the settings that they declare, with defaults filled in."""
     progress: Progress = silent
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     def __getitem__(self, setting: Setting[T]) -> T:
         return setting.read(self.settings[setting.name])
@@ -99,14 +100,18 @@ class View:
         """With exactly these settings, so that nothing can read one that its cache key leaves out."""
         return replace(self, settings={s.name: self.settings.get(s.name, s.default) for s in settings})
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, kind: Kind = Kind.REMARK, **fields: str) -> None:
         """Tell the user about an assumption or a gap. For exhibits: a cached result's notes are lost."""
-        if text not in self.notes:
-            self.notes.append(text)
+        self.add_notes([Note(text, kind, fields)])
 
-    def note_for_area(self, text: str) -> None:
+    def add_notes(self, notes: Iterable[Note]) -> None:
+        for note in notes:
+            if note not in self.notes:
+                self.notes.append(note)
+
+    def note_for_area(self, text: str, kind: Kind = Kind.REMARK) -> None:
         """A note under the name of the view's one area."""
-        self.note(f"{area_name(self.area)}: {text}.")
+        self.note(f"{area_name(self.area)}: {text}.", kind, area=self.area)
 
     def sql(self, query: str, /, **bound: Any) -> pd.DataFrame:
         """Run `query`. Tables, results, files and frames become relations, and other values `$parameters`."""
@@ -141,7 +146,7 @@ def _slots(result: Result, view: View) -> dict[tuple[str, str], tuple[Path, str]
         if (result, settings, area, month) not in known:
             known[result, settings, area, month] = (
                 cache.slot(view.data.root, result.name, digest(area, month, settings)),
-                digest(result.version, result.inputs(view.narrow([area], [month]))),
+                digest(code_version(), result.inputs(view.narrow([area], [month]))),
             )
     return {place: known[result, settings, *place] for place in places}
 

@@ -14,6 +14,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed, periods, tables_label
 from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.months import period_label
+from rampwatch.engine.notes import texts
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.schema import Table
 
@@ -27,7 +28,7 @@ class Answer:
 
     @property
     def notes(self) -> list[str]:
-        return self.view.notes
+        return texts(self.view.notes)
 
     def metrics(self) -> list[Metric]:
         return list(self.exhibit.headline(self.rows, self.view)) if self.exhibit.headline and len(self.rows) else []

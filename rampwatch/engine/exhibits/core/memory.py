@@ -1,12 +1,13 @@
 """Remembers small answers until the workspace changes: in memory, and for slow ones on disk too."""
 
+import json
 from collections.abc import Callable
-from functools import cache
 
 import pandas as pd
 
-from rampwatch.engine import reference
+from rampwatch.engine.notes import Kind, Note
 from rampwatch.engine.results import memo
+from rampwatch.engine.results.code_version import code_version
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store import cache as disk
 from rampwatch.engine.store.files import digest
@@ -19,30 +20,25 @@ def recall(name: str, view: View, query: Callable[[View], pd.DataFrame], *, on_d
         found = _from_disk(memo.question(name, view), view, query) if on_disk else _run(view, query)
         if found[0].size <= memo.MOST_CELLS:
             memo.keep(name, view, found)
-    for note in found[1]:
-        view.note(note)
+    view.add_notes(found[1])
     return found[0].copy(deep=False)
 
 
-def _run(view: View, query: Callable[[View], pd.DataFrame]) -> tuple[pd.DataFrame, list[str]]:
+def _run(view: View, query: Callable[[View], pd.DataFrame]) -> tuple[pd.DataFrame, list[Note]]:
     fresh = View(view.data, view.areas, view.months, view.settings, view.progress)
     return query(fresh), fresh.notes
 
 
-def _from_disk(asked: object, view: View, query: Callable[[View], pd.DataFrame]) -> tuple[pd.DataFrame, list[str]]:
-    inputs = digest(view.data.version, _code_version())
+def _from_disk(asked: object, view: View, query: Callable[[View], pd.DataFrame]) -> tuple[pd.DataFrame, list[Note]]:
+    inputs = digest(view.data.version, code_version())
     slots = [disk.slot(view.data.root, "answers", digest(asked, part)) for part in ("rows", "notes")]
     rows_path, notes_path = (disk.find(slot, inputs) for slot in slots)
     if rows_path and notes_path:
-        return pd.read_parquet(rows_path), list(pd.read_parquet(notes_path)["note"])
+        kept = map(json.loads, pd.read_parquet(notes_path)["note"])
+        return pd.read_parquet(rows_path), [Note(text, Kind(kind), fields) for text, kind, fields in kept]
     rows, notes = _run(view, query)
     disk.put(slots[0], inputs, rows)
-    disk.put(slots[1], inputs, pd.DataFrame({"note": notes}, dtype="str"))
+    disk.put(
+        slots[1], inputs, pd.DataFrame({"note": [json.dumps([n.text, n.kind, n.fields]) for n in notes]}, dtype="str")
+    )
     return rows, notes
-
-
-@cache
-def _code_version() -> str:
-    """An answer draws on many methods, so any change to the package retires it."""
-    files = sorted(p for p in reference.DATA.parent.rglob("*") if p.suffix in (".py", ".csv", ".toml"))
-    return digest([(path.name, (status := path.stat()).st_size, status.st_mtime_ns) for path in files])

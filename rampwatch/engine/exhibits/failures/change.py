@@ -75,8 +75,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         if panel.suffix:
             figure.layout[f"yaxis{panel.suffix}"].showticklabels = False
     for note in view.notes:
-        if note.endswith(_MATCHED):
-            charts.remark(figure, note)
+        if note.text.endswith(_MATCHED):
+            charts.remark(figure, note.text)
     if "report" in rows:
         charts.remark(figure, "The report rounds each figure separately, so a change can differ from its two ends.")
     which = "" if len(tests) > 1 else f" {tests[0]} test"

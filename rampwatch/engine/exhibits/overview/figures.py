@@ -13,6 +13,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.months import period_label
+from rampwatch.engine.notes import texts
 from rampwatch.engine.results.view import View
 
 
@@ -102,14 +103,15 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = table_figure(text, columns, figures=list(headings))
     charts.remark(figure, "Failures are a share of 15-minute intervals. Changes are taken before rounding.")
     for note in dict.fromkeys(map(_unlike, measures.earlier_periods(view))):
-        if note in view.notes:
+        if note in texts(view.notes):
             charts.remark(figure, note)
     return figure
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     before, year_before = (
-        " (not like for like)" if _unlike(period) in view.notes else "" for period in measures.earlier_periods(view)
+        " (not like for like)" if _unlike(period) in texts(view.notes) else ""
+        for period in measures.earlier_periods(view)
     )
     return [
         Metric(

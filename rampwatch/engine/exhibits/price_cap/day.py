@@ -17,6 +17,7 @@ from rampwatch.engine.exhibits.price_cap.over_time import BY_HOUR, HOUR_VALUES
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.methods.price_cap import NET_LOAD, NO_GAS, Market, Methodology
 from rampwatch.engine.months import day_label, month_of
+from rampwatch.engine.notes import texts
 from rampwatch.engine.results.price_cap import caps, inputs
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, optional_number
@@ -118,7 +119,7 @@ def _gas_origin(view: View, methodology: Methodology, day: date) -> str:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     hours = rows.set_index("hour_ending").reindex(range(1, 25))
     if hours[["hourly_cap_usd_per_mwh", "max_price_usd_per_mwh"]].isna().all(axis=None):
-        raise NoDataError(" ".join(view.notes))
+        raise NoDataError(" ".join(texts(view.notes)))
     figure = charts.new(380, xaxis=charts.hour_axis(), hovermode="x unified", showlegend=True)
     styles = {
         "hourly_cap": ("Hourly cap", {"mode": "lines+markers", "line": {"color": charts.BLUE, "shape": "hvh"}}),

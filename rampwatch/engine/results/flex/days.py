@@ -156,5 +156,5 @@ def _compute(view: View) -> pd.DataFrame:
     return pd.concat([daily_ramps(actual_curves(view, month)) for month in view.months], ignore_index=True)
 
 
-ACTUAL_DAYS = Result("daily-ramps", "Finding daily ramps", 2, fingerprint, _compute, (SCREENING,), covers=(ACTUALS,))
+ACTUAL_DAYS = Result("daily-ramps", "Finding daily ramps", fingerprint, _compute, (SCREENING,), covers=(ACTUALS,))
 """The rows of `daily_ramps`. Ask only for `net_load_months`."""

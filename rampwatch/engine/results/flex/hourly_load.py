@@ -52,14 +52,13 @@ def _forecast(view: View) -> pd.DataFrame:
     return pd.concat([_by_hour(view.area, month, mw).assign(set_aside=0) for month, mw in loads.items()])
 
 
-ACTUAL_HOURS = Result("load-hours", "Ranking load hours", 1, fingerprint, _actual, (SCREENING,), covers=(ACTUALS,))
+ACTUAL_HOURS = Result("load-hours", "Ranking load hours", fingerprint, _actual, (SCREENING,), covers=(ACTUALS,))
 """24 rows a month: area, month, hour_ending, hours (in the top 5%), mean_load_mw, and the month's coverage_pct,
 incomplete and set_aside."""
 
 FORECAST_HOURS = Result(
     "forecast-load-hours",
     "Ranking forecast load hours",
-    1,
     lambda view: view.fingerprint(LOAD_FORECAST),
     _forecast,
     covers=(LOAD_FORECAST,),

@@ -83,9 +83,7 @@ def _compute(view: View) -> pd.DataFrame:
     return caps_for(markets(view, methodology), methodology, days_of(view.months), view[inputs.MIN_DAYS])
 
 
-_CAPS = Result(
-    "price-cap", "Computing price caps", 1, _inputs, _compute, (_METHODOLOGY, *inputs.SETTINGS), by_area=False
-)
+_CAPS = Result("price-cap", "Computing price caps", _inputs, _compute, (_METHODOLOGY, *inputs.SETTINGS), by_area=False)
 
 
 def cap_files(view: View, methodologies: Sequence[Methodology]) -> Files:

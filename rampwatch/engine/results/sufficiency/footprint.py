@@ -197,7 +197,6 @@ def _compute(view: View) -> pd.DataFrame:
 POOLING = Result(
     "footprint-uncertainty",
     "Computing the diversity benefit",
-    1,
     _inputs,
     _compute,
     SETTINGS,

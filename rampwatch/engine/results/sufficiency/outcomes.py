@@ -130,7 +130,6 @@ def _inputs(view: View) -> object:
 FAILURES = Result(
     "sufficiency",
     "Running the sufficiency tests",
-    2,
     _inputs,
     _compute,
     SETTINGS,
