@@ -124,7 +124,7 @@ def _forecasts_fingerprint(data: Snapshot, areas: tuple[str, ...], month: str, r
     days = uncertainty.days_read(month, rules)
     reported = [sorted(data.filled(FORECASTS, area)) for area in areas]
     stored = data.fingerprint_days(FORECASTS, areas, days)
-    return digest(areas, stored, reported, uncertainty.rule_sets(), uncertainty.REQUIREMENTS.version)
+    return digest(areas, stored, reported)
 
 
 def _inputs(view: View) -> object:
