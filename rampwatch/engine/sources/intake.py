@@ -1,6 +1,7 @@
 """Sends each file to its reader, and the rows to their table's stage."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import IO
 
@@ -82,7 +83,8 @@ class Intake:
         delimiter = file.dialect.delimiter if file.kind == "text" else ","
         with context.reading(context.Context(self._options, delimiter, columns, is_assumed)):
             if reader := next((reader for reader in self._readers if reader.recognises(file)), None):
-                self._add(file, reader.read(file, self._options))
+                with context.reading(replace(context.current(), is_american=True, is_publishers=True)):
+                    self._add(file, reader.read(file, self._options))
                 return
             try:
                 self._stream(file, advance)

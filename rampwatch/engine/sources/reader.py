@@ -16,6 +16,8 @@ CHOICES: dict[str, tuple[str | int, ...]] = {
     "decimal": ("point", "comma"),
     "interval_minutes": INTERVAL_MINUTES,
     "repeated_hour": ("first", "second"),
+    "dash": ("zero", "missing"),
+    "sentinels": ("missing", "keep"),
 }
 """The values that each option of that name takes."""
 
@@ -38,6 +40,15 @@ class Options:
     interval_minutes: int | None = None
     repeated_hour: str | None = None
     """`first` or `second`: which of the two autumn hours a file means when it has only one."""
+    fill: Mapping[str, str] = field(default_factory=dict)
+    """Our column name to its value in every row."""
+    dash: str | None = None
+    """`zero` or `missing`."""
+    sentinels: str | None = None
+    """`keep` reads -9999 and the like as numbers."""
+    replace: bool = False
+    """The files are the whole truth for the areas and periods that they cover."""
+    skip_unknown: bool = False
 
     def __post_init__(self) -> None:
         if self.timezone and self.timezone not in available_timezones():
@@ -74,4 +85,10 @@ class Reader:
 
     name: str
     recognises: Callable[[SourceFile], bool]
+    """True only on evidence of the publisher: names that no one else gives to columns, or its file name."""
     read: Callable[[SourceFile, Options], Iterable[Batch]]
+    """It need not look at the options for table, area, length, zone or fills: its rows are checked against them."""
+    clock: str = ""
+    """The zone of its times, unless they carry offsets."""
+    is_certain: Callable[[SourceFile], bool] = lambda _: True
+    """False where another's file could look the same. An option that disagrees then makes it the user's own."""

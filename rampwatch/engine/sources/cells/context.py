@@ -7,7 +7,7 @@ user's options, without each reader passing these along.
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,12 @@ class Context:
     columns: Callable[[], Iterable[pd.Series]] = list
     """The file's columns as text. Called only when one column does not settle how it is written."""
     is_code_page_assumed: bool = False
+    is_american: bool = False
+    """The month comes first and a comma separates thousands, unless the file shows otherwise."""
+    is_publishers: bool = False
+    """That is known, and no assumption."""
+    left_out: dict[str, None] = field(default_factory=dict)
+    """The names of the columns that were not read, in order."""
 
 
 _current: ContextVar[Context] = ContextVar("file being read")
@@ -39,6 +45,11 @@ def reading(context: Context) -> Iterator[None]:
         yield
     finally:
         _current.reset(token)
+
+
+def leave_out(names: Iterable[str]) -> None:
+    """Have the import name these columns of the file as not read."""
+    current().left_out.update(dict.fromkeys(filter(None, names)))
 
 
 def refuse(bad: pd.Series | np.ndarray, text: pd.Series, file: str, cause: str) -> None:

@@ -182,6 +182,8 @@ def _order(stamps: list[_Stamp | None], codes: np.ndarray, text: pd.Series, file
     if context.options.date_order:
         return context.options.date_order
     orders = _orders_shown(context.columns())
+    if not orders and context.is_publishers:
+        return "mdy"
     if not orders and consecutive:
         orders = _consecutive_orders([stamp for stamp in stamps if stamp])
         if len(orders) == 1:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells.context import leave_out
 from rampwatch.engine.sources.cells.words import squash
 from rampwatch.engine.sources.files.source_file import SourceFile
 
@@ -25,6 +26,8 @@ def take_columns(file: SourceFile, names: Collection[str], optional: Collection[
     present = [name for name in (*names, *optional) if squash(name) in header]
     if repeated := [name for name in present if header.count(squash(name)) > 1]:
         raise FileError(file.name, f"two columns are named {repeated[0]}; remove one", int(cells.index[start]))
+    taken = set(map(squash, present))
+    leave_out(cell for cell in cells.iloc[start] if squash(cell) not in taken)
     body = cells.iloc[start + 1 :]
     text = body.iloc[:, [header.index(squash(name)) for name in present]].set_axis(present, axis=1)
     is_header = text[present[0]].str.lstrip("\ufeff") == cells.iloc[start, header.index(squash(present[0]))]
