@@ -1,4 +1,4 @@
-"""Balancing areas: codes, names and colours."""
+"""Balancing areas: codes, names, clocks and colours."""
 
 import re
 import zlib
@@ -17,6 +17,13 @@ class Area:
     joined: str
     colour: str
     aliases: tuple[str, ...]
+    timezone: str
+    """The clock of its trade days: its market's, or else the area's own."""
+    interconnection: str
+    eia_code: str
+    """Empty if it does not report to EIA-930."""
+    eia_until: str
+    """The month in which an area that no longer exists was retired."""
 
 
 @cache
@@ -30,6 +37,12 @@ def western_areas(month: str = "2025-06") -> tuple[str, ...]:
     return tuple(a.code for a in known_areas().values() if a.market == "WEIM" and a.joined <= month)
 
 
+def western_eia_codes(since: str = "") -> tuple[str, ...]:
+    """EIA's codes for the Western Interconnection's areas in EIA-930, less those retired before the month `since`."""
+    western = (a for a in known_areas().values() if a.interconnection == "western" and a.eia_code)
+    return tuple(sorted(a.eia_code for a in western if not a.eia_until or a.eia_until >= since))
+
+
 def area_code(text: str) -> str:
     """The OASIS code for a code, name or EIA code. An unknown area keeps its text, in capitals."""
     return _codes().get(_squash(text), " ".join(text.split()).upper())
@@ -40,10 +53,8 @@ def area_name(code: str) -> str:
 
 
 def area_colour(code: str) -> str:
-    areas = known_areas()
-    if code in areas:
-        return areas[code].colour
-    return list(areas.values())[zlib.crc32(code.encode()) % len(areas)].colour
+    colours = {area.code: area.colour for area in known_areas().values() if area.colour}
+    return colours.get(code) or list(colours.values())[zlib.crc32(code.encode()) % len(colours)]
 
 
 def by_name(codes: Iterable[str]) -> list[str]:
