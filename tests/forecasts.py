@@ -42,7 +42,8 @@ def days_before(day, count):
 class Reference:
     """DMM's Equations B.1 to B.5 term by term, histogram terms included, on scipy's solver."""
 
-    def __init__(self, forecasts):
+    def __init__(self, forecasts, pooled=False):
+        self.pooled = pooled
         rows = forecasts.reindex(columns=["interval_start", "market", *COMPONENTS], fill_value=0.0)
         rows["net"] = rows["load_mw"] - rows["solar_mw"] - rows["wind_mw"]
         by_market = {m: part.drop(columns="market").set_index("interval_start") for m, part in rows.groupby("market")}
@@ -57,7 +58,8 @@ class Reference:
         return self.advisory.index[(local.hour + 1 == hour) & np.isin(local.date, days)]
 
     def percentile(self, sample, q, name="net"):
-        return np.quantile(np.r_[self.errors["max"].loc[sample, name], self.errors["min"].loc[sample, name]], q)
+        sides = ["max", "min"] if self.pooled else ["max" if q > 0.5 else "min"]
+        return np.quantile([self.errors[side].loc[sample, name] for side in sides], q)
 
     def mosaic(self, sample, q, forecast):
         """Signed: a downward requirement (q below a half) is negative."""
@@ -74,7 +76,10 @@ class Reference:
     def seasonal(self, day, q, hours, by_mosaic):
         days = days_before(date(day.year, (day.month - 1) // 3 * 3 + 1, 1), 90)
         samples = [self.sample(days, hour) for hour in hours]
-        values = [self.mosaic(s, q, self.advisory.loc[s]) if by_mosaic else [self.percentile(s, q)] for s in samples]
+        if by_mosaic:
+            values = [self.mosaic(s, q, self.advisory.loc[s].median().to_frame().T) for s in samples]
+        else:
+            values = [[self.percentile(s, q)] for s in samples]
         return np.max(np.sign(q - 0.5) * np.concatenate(values))
 
     def requirements(self, day, hour, sample_days, *, hours=(2, 3, 18), seasonal_by_mosaic=False):

@@ -1,3 +1,4 @@
+from copy import copy
 from datetime import date
 
 import numpy as np
@@ -5,9 +6,8 @@ import pandas as pd
 import pytest
 
 import rampwatch
-from rampwatch.engine.exhibits.uncertainty.performance import scores
-from rampwatch.engine.months import month_range
-from rampwatch.engine.results.uncertainty import REQUIREMENTS
+from rampwatch.engine.exhibits.core.catalogue import all_exhibits
+from rampwatch.engine.results.uncertainty import HISTOGRAM_ERRORS, REQUIREMENTS, RULES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
 from tests.forecasts import Reference, days_before, days_from, random_forecasts
@@ -30,6 +30,12 @@ def assert_matches(rows, expected):
 
 def trade_days(times):
     return pd.DatetimeIndex(times).tz_convert(PACIFIC).date
+
+
+def pooling(reference):
+    pooled = copy(reference)
+    pooled.pooled = True
+    return pooled
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +62,23 @@ def test_symmetric_sampling(history, day, hour, year_ago):
     assert_matches(requirements(workspace, f"{day:%Y-%m}", rules="2024-08-14"), expected)
 
 
+def test_pooled_errors_change_the_histogram_and_both_thresholds(history):
+    workspace, reference = history
+    day = date(2024, 9, 17)
+    expected = pooling(reference).requirements(day, 18, days_before(day, 90) + days_from(date(2023, 9, 17), 90))
+    assert_matches(requirements(workspace, "2024-09", histogram_errors="pooled"), expected)
+
+
+def test_every_exhibit_that_takes_the_rules_takes_the_reading_of_errors():
+    takers = [exhibit for exhibit in all_exhibits().values() if RULES in exhibit.settings]
+    assert len(takers) > 40
+    assert [exhibit.name for exhibit in takers if HISTOGRAM_ERRORS not in exhibit.settings] == []
+
+
+def test_the_2023_seasonal_threshold_binds_where_errors_grow_with_the_forecast(history):
+    assert (requirements(history[0], "2024-07")["limit_up"] == "seasonal").any()
+
+
 def test_clock_changes_add_and_remove_an_hour(history):
     for day, count in ((date(2024, 11, 3), 16), (date(2024, 3, 10), 8), (date(2024, 3, 11), 12)):
         rows = requirements(history[0], f"{day:%Y-%m}")
@@ -76,7 +99,7 @@ def test_histogram_rules_take_the_last_40_weekdays_or_20_weekend_days(history, d
     workspace, reference = history
     sample = [d for d in days_before(day, 100) if (d.weekday() >= 5) == (day.weekday() >= 5)][-count:]
     rows = requirements(workspace, "2024-07", rules="histogram")
-    assert_matches(rows, reference.requirements(day, 18, sample)[BANDS[:2]])
+    assert_matches(rows, pooling(reference).requirements(day, 18, sample)[BANDS[:2]])
     pd.testing.assert_frame_equal(rows[BANDS[2:]], requirements(workspace, "2024-07", rules="2023-02-01")[BANDS[2:]])
 
 
@@ -166,21 +189,29 @@ def test_the_binding_forecast_stands_in_only_when_asked(workspace):
     assert_matches(requirements(workspace, "2025-04", fmm_stand_in="on"), expected)
 
 
-def test_real_ciso_forecasts_match_an_independent_calculation(real_data, workspace):
+@pytest.fixture(scope="module")
+def ciso(real_data, tmp_path_factory):
+    workspace = tmp_path_factory.mktemp("ciso") / "workspace"
     rampwatch.import_files(real_data / "data" / "ciso-forecasts-2018-2019.csv.gz", workspace=workspace)
-    expected = pd.read_csv(real_data / "expected" / "uncertainty-ciso-2019-07.csv", index_col=0, parse_dates=True)
-    rows = requirements(workspace, "2019-07", rules="2024-08-14")
+    return workspace
+
+
+@pytest.mark.parametrize("suffix, settings", [("-one-sided", {}), ("", {"histogram_errors": "pooled"})])
+def test_real_ciso_requirements_match_an_independent_calculation(real_data, ciso, suffix, settings):
+    path = real_data / "expected" / f"uncertainty-ciso-2019-07{suffix}.csv"
+    expected = pd.read_csv(path, index_col=0, parse_dates=True)
+    rows = requirements(ciso, "2019-07", rules="2024-08-14", **settings)
     assert list(rows.index) == list(expected.index)
-    np.testing.assert_allclose(rows[BANDS], expected[BANDS], atol=0.0051)
+    np.testing.assert_allclose(rows[BANDS], expected[BANDS], rtol=0, atol=0.0051)
 
-    half_year = {"start": "2019-07", "end": "2019-12", "settings": {"rules": "2024-08-14"}, "workspace": workspace}
-    mosaic = rampwatch.table("uncertainty-performance", **half_year).set_index("method").loc["mosaic"]
-    assert mosaic["mean_up_mw"] + mosaic["mean_down_mw"] == pytest.approx(1337, abs=0.5)
-    assert mosaic["coverage_pct"] == pytest.approx(95.8, abs=0.05)
 
-    # The reference score leaves out intervals that lack one of their three 5-minute values.
-    view = View(Workspace(workspace).snapshot(), ("CISO",), month_range("2019-07", "2019-12"), {"rules": "2024-08-14"})
-    whole = (
-        "SELECT *, mosaic_up_mw AS up, mosaic_down_mw AS down FROM r WHERE error_1_mw + error_2_mw + error_3_mw NOTNULL"
-    )
-    assert view.sql(scores(whole, "area", 95), r=REQUIREMENTS)["interval_score_mw"][0] == pytest.approx(1948, abs=0.5)
+@pytest.mark.parametrize(
+    "method, up, down, coverage, score",
+    [("histogram", 820.4, 692.3, 96.95, 2030.6), ("mosaic", 727.4, 633.2, 96.10, 1949.0)],
+)
+def test_real_ciso_scores_match_an_independent_calculation(ciso, method, up, down, coverage, score):
+    half_year = {"start": "2019-07", "end": "2019-12", "settings": {"rules": "2024-08-14"}, "workspace": ciso}
+    found = rampwatch.table("uncertainty-performance", **half_year).set_index("method").loc[method]
+    assert [found["mean_up_mw"], found["mean_down_mw"]] == pytest.approx([up, down], abs=0.05)
+    assert found["coverage_pct"] == pytest.approx(coverage, abs=0.005)
+    assert found["interval_score_mw"] == pytest.approx(score, abs=0.05)

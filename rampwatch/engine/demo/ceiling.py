@@ -37,9 +37,7 @@ def uncertainty_mw(area: str, forecasts: AreaForecasts) -> tuple[Floats, Floats]
     # The market had history from before the simulation began. These weeks' own errors stand in for it.
     for hour in range(1, 25):
         sample = early & (hours == hour)
-        largest, smallest = intervals.extremes[:, NET, sample]
-        pooled = [np.r_[largest, -smallest], np.r_[smallest, -largest]]
-        supplied[:, sample] = np.quantile(pooled, 0.975, axis=1, keepdims=True)
+        supplied[:, sample] = np.quantile(intervals.extremes[:, NET, sample], 0.975, axis=1, keepdims=True)
     if area == SUPPLIED_AREA:
         drift = np.repeat(generator("market uncertainty", area).lognormal(-0.05, 0.08, (2, len(days) // 4)), 4, axis=1)
         supplied = np.where(early, supplied, histogram * drift)
@@ -55,7 +53,7 @@ def _percentiles(intervals: Intervals) -> Floats:
     for rules, hours in _hours_by_rule_set():
         samples, days = Samples(intervals, rules), intervals.day[4 * hours]
         windows = samples.windows(days, intervals.hour_ending[4 * hours], rules.spans(days))
-        out[..., hours] = rolling_percentiles(samples, windows, _QUANTILES)
+        out[..., hours] = rolling_percentiles(samples, windows, _QUANTILES, rules.pools_errors)
     return np.repeat(out, 4, axis=2).transpose(1, 0, 2)
 
 

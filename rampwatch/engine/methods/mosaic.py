@@ -23,11 +23,14 @@ from rampwatch.engine.methods.simplex import (
 )
 
 
-def rolling_percentiles(samples: Samples, windows: Ints, quantiles: tuple[float, ...]) -> Floats:
-    """Percentiles of the pooled largest and smallest errors, as [direction, quantile, window]."""
+def rolling_percentiles(samples: Samples, windows: Ints, quantiles: tuple[float, ...], pooled: bool = False) -> Floats:
+    """Percentiles of each interval's furthest error that way, as [direction, quantile, window].
+
+    If `pooled`, its furthest error the other way is an observation too.
+    """
     out = np.full((2, len(quantiles), len(windows)), np.nan)
     scratch = new_scratch(windows, 0)
-    _percentiles(samples.extremes, windows, np.array(quantiles), scratch[0], scratch[1], scratch[2:].ravel(), out)
+    _percentiles(samples.extremes, windows, np.array(quantiles), pooled, scratch[:2], scratch[2:].ravel(), out)
     return out
 
 
@@ -54,32 +57,34 @@ def rolling_mosaic(samples: Samples, windows: Ints, restart: Bools, edges: Ints,
 
 @kernel
 def _percentiles(
-    extremes: Floats, windows: Ints, quantiles: Floats, values: Floats, opposite: Floats, kept: Floats, out: Floats
+    extremes: Floats, windows: Ints, quantiles: Floats, pooled: bool, scratch: Floats, kept: Floats, out: Floats
 ) -> None:
+    values, opposite = scratch[0], scratch[1]
     floors = np.full(2, -np.inf)
     for job in range(len(windows)):
         for direction in range(2):
             n = gather(extremes[direction, NET], windows[job], values)
             if n == 0:
                 continue
+            n_opposite = gather(extremes[1 - direction, NET], windows[job], opposite) if pooled else 0
+            last = n + n_opposite - 1
             deepest = 0.0
             for quantile in quantiles:
-                deepest = max(deepest, (2 * n - 1) * (1 - quantile))
-            count = int(deepest) + 2
-            gather(extremes[1 - direction, NET], windows[job], opposite)
+                deepest = max(deepest, last * (1 - quantile))
+            count = min(int(deepest) + 1, last) + 1
             # The last sample's tail says which values can matter. Where too few lie above it, look at all.
             for floor in (floors[direction], -np.inf):
                 for j in range(count):
                     kept[j] = floor
                 keep_largest(values, n, 1, 1.0, kept, count)
-                keep_largest(opposite, n, 1, -1.0, kept, count)
+                keep_largest(opposite, n_opposite, 1, -1.0, kept, count)
                 if kept[count - 1] > floor:
                     break
             floors[direction] = kept[count - 1] - 0.3 * (kept[count // 2] - kept[count - 1]) - 1e-6
             for q in range(len(quantiles)):
-                depth = (2 * n - 1) * (1 - quantiles[q])
+                depth = last * (1 - quantiles[q])
                 j = int(depth)
-                out[direction, q, job] = kept[j] + (depth - j) * (kept[j + 1] - kept[j])
+                out[direction, q, job] = kept[j] + (depth - j) * (kept[min(j + 1, last)] - kept[j])
 
 
 @kernel

@@ -24,6 +24,10 @@ class RuleSet:
     year_ago_days: int
     day_types: Literal["none", "weekends", "weekends_and_holidays"]
     seasonal_threshold: Literal["none", "mosaic", "percentile"]
+    pools_errors: bool = False
+    """Percentiles take an interval's smallest and largest error, and not only the one on their own side."""
+    unfinished_days: int = 0
+    """Days just before the trade day that are not over when the market runs, and so enter no sample."""
 
     def weekend(self, days: Days) -> Bools:
         """Days that draw on the weekend sample."""
@@ -33,9 +37,10 @@ class RuleSet:
 
     def spans(self, days: Days) -> Days:
         """For each trade day `(a, b, c, d)`: its sample is the days from a before b, and c before d."""
-        recent = days - np.where(self.weekend(days), self.recent_days_weekend, self.recent_days)
+        end = days - self.unfinished_days
+        recent = end - np.where(self.weekend(days), self.recent_days_weekend, self.recent_days)
         year_ago = year_earlier(days) if self.year_ago_days else recent
-        return np.column_stack([year_ago, year_ago + self.year_ago_days, recent, days])
+        return np.column_stack([year_ago, year_ago + self.year_ago_days, recent, end])
 
 
 def quarter_start(days: Days) -> Days:

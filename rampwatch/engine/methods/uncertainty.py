@@ -40,9 +40,9 @@ def requirements(
     tau = 0.5 + coverage_pct / 200
     quantiles = (tau, max(tau, THRESHOLD_QUANTILE))
     jobs = _plan(intervals, wanted, mosaic_rules)
-    percentiles = jobs.percentiles(quantiles)
+    percentiles = jobs.percentiles(quantiles, mosaic_rules.pools_errors)
     histogram_jobs = jobs if rules == mosaic_rules else _plan(intervals, wanted, rules)
-    histogram = percentiles if histogram_jobs is jobs else histogram_jobs.percentiles(quantiles)
+    histogram = percentiles if histogram_jobs is jobs else histogram_jobs.percentiles(quantiles, rules.pools_errors)
     fitted = jobs.mosaic(intervals.current[:, wanted], tau)
     every_day = jobs.samples if mosaic_rules.day_types == "none" else Samples(intervals, None)
     seasonal = _seasonal_thresholds(every_day, intervals.day[wanted], mosaic_rules, quantiles[1])
@@ -104,10 +104,10 @@ class _Jobs:
     sample_days: Ints
     full_days: Ints
 
-    def percentiles(self, quantiles: tuple[float, ...]) -> Floats:
+    def percentiles(self, quantiles: tuple[float, ...], pooled: bool) -> Floats:
         from rampwatch.engine.methods.mosaic import rolling_percentiles
 
-        return rolling_percentiles(self.samples, self.windows, quantiles)[..., self.of_interval]
+        return rolling_percentiles(self.samples, self.windows, quantiles, pooled)[..., self.of_interval]
 
     def mosaic(self, current: Floats, tau: float) -> Floats:
         from rampwatch.engine.methods.mosaic import rolling_mosaic
@@ -168,6 +168,8 @@ def _seasonal_thresholds(samples: Samples, days: Days, rules: RuleSet, tau: floa
     """[direction, interval]: the largest of any hour, from the 90 days before the quarter."""
     from rampwatch.engine.methods.mosaic import rolling_mosaic, rolling_percentiles
 
+    if rules.seasonal_threshold == "none":
+        return np.full((2, len(days)), np.nan)
     hours = np.arange(1, 25)
     starts, quarter = np.unique(quarter_start(days), return_inverse=True)
     out = np.full((2, len(starts)), np.nan)
@@ -178,11 +180,11 @@ def _seasonal_thresholds(samples: Samples, days: Days, rules: RuleSet, tau: floa
         if not len(windows):
             continue
         if rules.seasonal_threshold == "percentile":
-            values = rolling_percentiles(samples, windows, (tau,))[:, 0]
+            values = rolling_percentiles(samples, windows, (tau,), rules.pools_errors)[:, 0]
         else:
-            rows = np.concatenate([np.arange(a, b) for a, b in windows[:, :2]])
-            edges = np.r_[0, np.cumsum(windows[:, 1] - windows[:, 0])]
-            cold, own = np.ones(len(windows), dtype=bool), samples.forecast.take(rows, axis=1)
-            values = rolling_mosaic(samples, windows, cold, edges, own, tau)[:, NET]
+            # The report does not say at which forecast. At the sample's extremes the threshold would never bind.
+            medians = np.column_stack([np.median(samples.forecast[:, a:b], axis=1) for a, b in windows[:, :2]])
+            cold = np.ones(len(windows), dtype=bool)
+            values = rolling_mosaic(samples, windows, cold, np.arange(len(windows) + 1), medians, tau)[:, NET]
         out[:, q] = values.max(axis=1)
     return out[:, quarter]

@@ -115,7 +115,7 @@ def _sample_positions(view: View, pool: Pool, asked: Ints) -> Ints:
 def _regress(view: View, pool: Pool, group: Bools, asked: Ints, forecast_groups: Bools) -> pd.DataFrame:
     sample = _sample_positions(view, pool, asked)
     intervals = pool.intervals(group, sample, asked, forecast_groups)
-    return footprint.group_requirements(view, intervals, np.arange(len(intervals.day)) >= len(sample))
+    return uncertainty.requirements(view, intervals, np.arange(len(intervals.day)) >= len(sample))
 
 
 def _requirements(view: View, pool: Pool, asked: Ints, regression_groups: Bools, forecast_groups: Bools) -> Floats:

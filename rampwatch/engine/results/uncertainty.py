@@ -1,7 +1,7 @@
 """Uncertainty requirements and realised errors for each 15-minute interval."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, lru_cache
 
@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rampwatch.engine import reference
-from rampwatch.engine.arrays import Floats
+from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.clock import (
     interval_starts,
     market_zone,
@@ -66,7 +66,14 @@ STAND_IN = switch(
     False,
     "Use the binding 15-minute forecast where the advisory one is missing. This understates uncertainty.",
 )
-SETTINGS = (RULES, TARGET, TRAINING, STAND_IN)
+HISTOGRAM_ERRORS = choice(
+    "histogram_errors",
+    "Histogram errors",
+    {"one-sided": "one-sided", "pooled": "pooled"},
+    "What the 180-day histogram and the percentile thresholds rank: each interval's furthest error on their own "
+    "side, as DMM does, or its smallest and largest error together. The histogram rules always pool them.",
+)
+SETTINGS = (RULES, TARGET, TRAINING, STAND_IN, HISTOGRAM_ERRORS)
 
 
 @dataclass(frozen=True)
@@ -138,6 +145,18 @@ def by_rule_set(days: np.ndarray, rules_name: str) -> list[tuple[RuleSet, RuleSe
     return [(sets[k], uncertainty.mosaic_rules_for(sets, sets[k]), chosen == k) for k in np.unique(chosen)]
 
 
+def requirements(view: View, intervals: Intervals, wanted: Bools) -> pd.DataFrame:
+    """A row for each wanted interval, in order and indexed by its position, under the rules of its day."""
+    frames = []
+    for rules, mosaic_rules, applies in by_rule_set(intervals.day, view[RULES]):
+        if view[HISTOGRAM_ERRORS] == "pooled":
+            rules, mosaic_rules = replace(rules, pools_errors=True), replace(mosaic_rules, pools_errors=True)
+        if (wanted & applies).any() or not (frames or wanted.any()):  # With nothing wanted, the columns alone.
+            frame = uncertainty.requirements(intervals, wanted & applies, rules, mosaic_rules, view[TARGET])
+            frames.append(frame.assign(rules=rules.name, by_mosaic=rules == mosaic_rules))
+    return pd.concat(frames).sort_index()
+
+
 def _inputs(view: View) -> object:
     days = days_read(view.month, view[RULES])
     return (
@@ -151,13 +170,7 @@ def _compute(view: View) -> pd.DataFrame:
     forecasts = read_forecasts(view, months_read(view))
     intervals = forecasts.intervals
     asked = in_months(intervals.day, view.months)
-    frame = pd.concat(
-        uncertainty.requirements(
-            intervals, asked & applies & forecasts.has_current, rules, mosaic_rules, view[TARGET]
-        ).assign(rules=rules.name)
-        for rules, mosaic_rules, applies in by_rule_set(intervals.day, view[RULES])
-        if (asked & applies).any()
-    )
+    frame = requirements(view, intervals, asked & forecasts.has_current).drop(columns="by_mosaic")
     rows = frame.index.to_numpy()
     errors = net_load(intervals.rtd[..., rows]) - net_load(intervals.current[:, rows])
     return frame.reset_index(drop=True).assign(

@@ -75,7 +75,8 @@ REQUIREMENTS = Exhibit(
     name="uncertainty-requirements",
     title="Uncertainty requirements and realised errors over time",
     method="The histogram is the 2.5th and 97.5th percentile of past net load errors (5-minute less advisory "
-    "15-minute forecast) for that area and hour. Mosaic regresses those extremes on the load, solar and wind "
+    "15-minute forecast) for that area and hour: upward of each interval's largest error, downward of its smallest. "
+    "Mosaic regresses those extremes on the load, solar and wind "
     "forecasts, and is capped by two thresholds and floored at 0.1 MW. Realised errors are the three 5-minute "
     "values less the current forecast. Drag across the chart to zoom to single intervals.",
     key=("area", "interval_start"),

@@ -10,8 +10,6 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from rampwatch.engine.areas import area_code, known_areas, western_areas
-from rampwatch.engine.arrays import Bools
-from rampwatch.engine.methods import uncertainty as method
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.samples import Intervals
 from rampwatch.engine.months import in_months
@@ -101,18 +99,6 @@ def summed(parts: Sequence[Intervals]) -> Intervals:
     return replace(parts[0], **totals)
 
 
-def group_requirements(view: View, intervals: Intervals, wanted: Bools) -> pd.DataFrame:
-    """A row for each wanted interval, in order and indexed by its position, under the rules of its day."""
-    frames = [
-        method.requirements(intervals, wanted & applies, rules, mosaic_rules, view[uncertainty.TARGET]).assign(
-            by_mosaic=rules == mosaic_rules
-        )
-        for rules, mosaic_rules, applies in uncertainty.by_rule_set(intervals.day, view[uncertainty.RULES])
-        if (wanted & applies).any()
-    ]
-    return pd.concat(frames).sort_index()
-
-
 def forecasts_fingerprint(view: View, month: str) -> str:
     """Changes with anything that a regression on the members' forecasts reads."""
     return _forecasts_fingerprint(view.data, members(view, month), month, view[uncertainty.RULES])
@@ -149,7 +135,7 @@ def _pooled(view: View, areas: tuple[str, ...]) -> pd.DataFrame:
         total = summed([total, uncertainty.read_forecasts(view.narrow([area]), months).intervals])
     asked = in_months(total.day, view.months)
     names = {f"applied_{direction}_mw": f"footprint_{direction}_mw" for direction in DIRECTIONS}
-    pooled = group_requirements(view, total, asked)[list(names)].rename(columns=names)
+    pooled = uncertainty.requirements(view, total, asked)[list(names)].rename(columns=names)
     return pooled.assign(interval_start=first.starts[pooled.index])
 
 
