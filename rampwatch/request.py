@@ -10,6 +10,7 @@ from rampwatch.engine.exhibits.core.catalogue import PUBLISHED, find_exhibit, vi
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.results.view import View
+from rampwatch.engine.store.files import write_output
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Workspace, named_path
 
@@ -65,7 +66,7 @@ class Request:
         data = self.data()
         chosen = choose_sections(_listed(sections), data)
         exhibits = [*SUMMARY_EXHIBITS, *(exhibit for section in chosen for exhibit in section.exhibits)]
-        output.write_bytes(kind.write(compose(self._view(exhibits, data), chosen)))
+        write_output(output, kind.write(compose(self._view(exhibits, data), chosen)))
 
     def _view(self, exhibits: Sequence[Exhibit], data: Snapshot) -> View:
         if not isinstance(self.settings, Mapping | None):

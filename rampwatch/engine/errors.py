@@ -15,3 +15,5 @@ class FileError(RampwatchError):
     def __init__(self, file: str, cause: str, row: int | None = None) -> None:
         super().__init__(f"{file}{'' if row is None else f', row {row}'}: {cause}")
         self.file = file
+        self.cause = cause
+        self.row = row

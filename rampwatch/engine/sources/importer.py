@@ -22,11 +22,13 @@ from rampwatch.engine.sources.intake import Intake
 from rampwatch.engine.sources.own_layout import mappings
 from rampwatch.engine.sources.own_layout.headers import UnknownColumnsError, check_mapping
 from rampwatch.engine.sources.own_layout.vocabulary import targets
-from rampwatch.engine.sources.reader import Options
+from rampwatch.engine.sources.reader import Options, Reader
 from rampwatch.engine.sources.staging import Stage
 from rampwatch.engine.store.changes import Change
+from rampwatch.engine.store.files import naming
 from rampwatch.engine.store.partitions import Piece, trade_days
 from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.scratch import scratch_folder
 from rampwatch.engine.store.workspace import Workspace
 
 __all__ = ["Imported", "Preview", "TablePreview", "UnknownColumnsError", "Upload", "import_paths", "preview", "targets"]
@@ -68,9 +70,14 @@ class Preview:
 
 
 def import_paths(
-    workspace: Workspace, paths: Sequence[str | Path | Upload], options: Options, progress: Progress = silent
+    workspace: Workspace,
+    paths: Sequence[str | Path | Upload],
+    options: Options,
+    progress: Progress = silent,
+    readers: Sequence[Reader] | None = None,
 ) -> Imported:
-    with _read(workspace, paths, options, progress) as (intake, hashes):
+    """`readers` stand in for the publishers' readers that are declared."""
+    with _read(workspace, paths, options, progress, readers) as (intake, hashes):
         changes = workspace.commit(_pieces(list(intake.stages.values()), progress), {"files": hashes})
     if intake.findings.mappings:
         try:
@@ -91,22 +98,27 @@ def preview(
 
 @contextmanager
 def _read(
-    workspace: Workspace, paths: Sequence[str | Path | Upload], options: Options, progress: Progress
+    workspace: Workspace,
+    paths: Sequence[str | Path | Upload],
+    options: Options,
+    progress: Progress,
+    readers: Sequence[Reader] | None = None,
 ) -> Iterator[tuple[Intake, list[dict[str, str]]]]:
     """The validated rows, and the name and hash of each file as the user has it."""
     check_mapping(options.columns, options.table)
     stored, remembered = workspace.snapshot(), mappings.remembered(workspace.root)
     uploads = [path if isinstance(path, Upload) else Upload(str(path), Path(path)) for path in paths]
     with (
-        tempfile.TemporaryDirectory(prefix="rampwatch-") as scratch,
+        scratch_folder() as scratch,
+        naming(scratch),
         tempfile.TemporaryFile(dir=scratch) as spill,
         ThreadPoolExecutor(1) as background,
     ):
-        files = [file for name, path in uploads for file in unpack(Path(path), name, Path(scratch), options)]
+        files = [file for name, path in uploads for file in unpack(Path(path), name, scratch, options)]
         if not files:
             raise RampwatchError("There are no files to import.")
         hashes = background.submit(_hashes, files)
-        intake = Intake(options, stored, remembered, spill)
+        intake = Intake(options, stored, remembered, spill, readers)
         _read_each(intake, files, progress)
         intake.settle()
         yield intake, hashes.result()

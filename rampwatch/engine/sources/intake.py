@@ -9,6 +9,7 @@ import pandas as pd
 
 from rampwatch.engine.discovery import declared
 from rampwatch.engine.errors import FileError, RampwatchError
+from rampwatch.engine.sources import obedience
 from rampwatch.engine.sources.cells import context
 from rampwatch.engine.sources.cells.words import squash
 from rampwatch.engine.sources.files import delimited, limits
@@ -27,13 +28,20 @@ from rampwatch.engine.store.snapshot import Snapshot
 
 
 class Intake:
-    def __init__(self, options: Options, stored: Snapshot, remembered: Sequence[Remembered], spill: IO[bytes]) -> None:
+    def __init__(
+        self,
+        options: Options,
+        stored: Snapshot,
+        remembered: Sequence[Remembered],
+        spill: IO[bytes],
+        readers: Sequence[Reader] | None = None,
+    ) -> None:
         self.stages: dict[str, Stage] = {}
         self.findings = Findings(options, stored.tables.keys(), remembered)
         self._options = options
         self._stored = stored
         self._spill = Spill(spill)
-        self._readers = declared("rampwatch.engine.sources.readers", Reader)
+        self._readers = declared("rampwatch.engine.sources.readers", Reader) if readers is None else readers
         self._sources: list[str] = []
 
     def read(self, parts: Sequence[SourceFile], advance: Callable[[float], None]) -> None:
@@ -72,7 +80,9 @@ class Intake:
             raise RampwatchError(" ".join(["The files hold no rows to import.", *self._options.notes[:5]]))
 
     def _read(self, file: SourceFile, advance: Callable[[float], None]) -> None:
-        is_assumed = file.kind == "text" and file.dialect.encoding == delimited.WINDOWS and not file.encoding
+        is_assumed = (
+            file.kind == "text" and bool(file.head) and file.dialect.encoding == delimited.WINDOWS and not file.encoding
+        )
         if is_assumed:
             self._options.note("Text that is not UTF-8 is read as Windows-1252; --encoding names another code page.")
 
@@ -80,11 +90,13 @@ class Intake:
         def columns() -> list[pd.Series]:
             return [column for _, column in file.cells().items()]
 
-        delimiter = file.dialect.delimiter if file.kind == "text" else ","
-        with context.reading(context.Context(self._options, delimiter, columns, is_assumed)):
+        delimiter = file.dialect.delimiter if file.kind == "text" and file.head else ","
+        with context.reading(context.Context(self._options, delimiter, columns, is_assumed, stored=self._stored)):
             if reader := next((reader for reader in self._readers if reader.recognises(file)), None):
                 with context.reading(replace(context.current(), is_american=True, is_publishers=True)):
-                    self._add(file, reader.read(file, self._options))
+                    self._add(
+                        file, obedience.publishers(reader, reader.read(file, self._options), file.name, self._options)
+                    )
                 return
             try:
                 self._stream(file, advance)

@@ -4,12 +4,18 @@ import errno
 import hashlib
 import os
 import re
+import shutil
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
+from typing import IO
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+
+from rampwatch.engine.errors import RampwatchError
 
 TEMPORARY_NAME = re.compile(r"\.[0-9a-f]{32}\.tmp")
 
@@ -32,10 +38,49 @@ def parquet_bytes(rows: pa.Table) -> bytes:
 def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> None:
     """Readers see the old file or the new one. A `durable` write, then `sync_folder`, survives a power cut."""
     path.parent.mkdir(parents=True, exist_ok=True)
+    with _replacing(path, durable=durable) as file:
+        file.write(content)
+
+
+def write_output(path: Path, content: bytes) -> None:
+    with output_file(path) as file:
+        file.write(content)
+
+
+@contextmanager
+def output_file(path: Path) -> Iterator[IO[bytes]]:
+    """A file that the user asked for. If the writing fails, the one that was there stays."""
+    if not path.parent.is_dir():
+        raise RampwatchError(f"Cannot write {path}: there is no folder {path.parent}.")
+    if path.exists() and not path.is_file():
+        with path.open("wb") as stream:  # A pipe or a device cannot be replaced.
+            yield stream
+        return
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
+    with _replacing(path.resolve(), durable=True) as file:
+        if path.exists():
+            shutil.copymode(path, file.name)
+        yield file
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """The system names no file when a write fails, and a temporary name would tell the user nothing."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno and (not error.filename or TEMPORARY_NAME.fullmatch(Path(str(error.filename)).name)):
+            error.filename = str(path)
+        raise
+
+
+@contextmanager
+def _replacing(path: Path, *, durable: bool) -> Iterator[IO[bytes]]:
     temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        with temporary.open("wb") as file:
-            file.write(content)
+        with naming(path), temporary.open("wb") as file:
+            yield file
             if durable:
                 file.flush()
                 os.fsync(file.fileno())

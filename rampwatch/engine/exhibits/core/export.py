@@ -13,6 +13,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.answer import Answer
 from rampwatch.engine.exhibits.core.charts import WIDTH
+from rampwatch.engine.store.files import write_output
 
 T = TypeVar("T")
 
@@ -65,7 +66,7 @@ def save_chart(figure: go.Figure, path: Path) -> None:
     """The format follows the file's ending."""
     kind = chart_format(path)
     content = figure.to_html(config={"displaylogo": False}).encode() if kind == "html" else images([figure], kind)[0]
-    path.write_bytes(content)
+    write_output(path, content)
 
 
 def chart_format(path: Path) -> str:

@@ -8,12 +8,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.reader import Options
+from rampwatch.engine.store.snapshot import Snapshot
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,14 @@ class Context:
     """The month comes first and a comma separates thousands, unless the file shows otherwise."""
     is_publishers: bool = False
     """That is known, and no assumption."""
+    stored: Snapshot | None = None
+    """What the workspace holds before the import."""
     left_out: dict[str, None] = field(default_factory=dict)
     """The names of the columns that were not read, in order."""
+
+    @property
+    def workspace(self) -> Path | None:
+        return self.stored.root if self.stored else None
 
 
 _current: ContextVar[Context] = ContextVar("file being read")

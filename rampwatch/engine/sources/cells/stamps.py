@@ -77,6 +77,12 @@ def zone_named(text: str) -> str | None:
     return {"CET": "UTC+01:00", "CEST": "UTC+02:00"}.get(text) or _zone_names().get(text)
 
 
+def is_same_clock(one: str, other: str) -> bool:
+    """Whether two zones show the same time in winter and in summer, as US/Pacific and America/Los_Angeles do."""
+    days = ("2025-01-15", "2025-07-15")
+    return all(pd.Timestamp(day, tz=one) == pd.Timestamp(day, tz=other) for day in days)
+
+
 @cache
 def _zone_names() -> dict[str, str]:
     return {name.upper(): name for name in available_timezones() if "/" in name}

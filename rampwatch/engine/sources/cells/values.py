@@ -12,7 +12,19 @@ from rampwatch.engine.sources.cells.numerals import numbers
 from rampwatch.engine.sources.cells.words import MISSING, name_of
 from rampwatch.engine.store.schema import Column
 
-__all__ = ["dates", "flags", "has_offset", "integers", "is_month", "months", "names", "numbers", "refuse", "times"]
+__all__ = [
+    "dates",
+    "flags",
+    "has_offset",
+    "integers",
+    "is_month",
+    "months",
+    "names",
+    "numbers",
+    "refuse",
+    "times",
+    "typed",
+]
 
 FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "1,0"), True),
@@ -24,6 +36,22 @@ A_TIME = "a time such as 2025-04-01T07:00:00Z"
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][\xa0-\xbf]|[£¥³¹Ÿ¿¾]")
 """What other code pages, and UTF-8, look like when read as Windows-1252."""
+
+
+def typed(column: Column, text: pd.Series, file: str, *, consecutive: bool = False) -> pd.Series:
+    """The values of any column but one of times."""
+    match column.kind:
+        case "number":
+            return numbers(text, file)
+        case "integer":
+            return integers(text, file)
+        case "flag":
+            return flags(text, file, FLAGS | FAILED if column.name == "failed" else FLAGS)
+        case "date":
+            return dates(text, file, consecutive=consecutive)
+        case "month":
+            return months(text, file)
+    return names(text, file, column)
 
 
 def integers(text: pd.Series, file: str) -> pd.Series:

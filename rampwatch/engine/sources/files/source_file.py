@@ -45,9 +45,13 @@ class SourceFile:
     """What the user said it is in."""
 
     @cached_property
-    def kind(self) -> Literal["text", "parquet", "workbook"]:
+    def _start(self) -> bytes:
         with self.path.open("rb") as file:
-            start = file.read(4)
+            return file.read(1024)
+
+    @cached_property
+    def kind(self) -> Literal["text", "parquet", "workbook"]:
+        start = self._start[:4]
         if start == b"PAR1":
             return "parquet"
         return "workbook" if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0") else "text"
@@ -59,7 +63,9 @@ class SourceFile:
 
     @cached_property
     def head(self) -> list[list[str]]:
-        """The first rows as trimmed text, by which a reader recognises its layout."""
+        """The first rows as trimmed text, by which a reader recognises its layout. JSON has none."""
+        if self.kind == "text" and self._start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+            return []
         return [[cell.strip(_PADDING) for cell in row] for row in islice(self._rows(_HEAD_ROWS), _HEAD_ROWS)]
 
     @cached_property
