@@ -14,6 +14,12 @@ class Kind(StrEnum):
     """The data is suspect, or the result does not mean what its title suggests."""
     COMPARISON = "comparison"
     """Two periods differ in what they cover."""
+    INCOMPLETE = "incomplete"
+    """The count of what a total lacks."""
+
+
+IN_IMAGE = (Kind.COMPARISON, Kind.INCOMPLETE)
+"""The kinds that stay in an exported image."""
 
 
 @dataclass(frozen=True)

@@ -21,12 +21,16 @@ class Files:
 
     paths: Sequence[Path]
     types: Mapping[str, str]
+    padded: bool = False
+    """A column of `types` that the files lack is empty: they were stored before their table had it."""
 
     def select(self) -> str:
+        nothing = f"SELECT {', '.join(f'NULL::{t} AS {quoted(c)}' for c, t in self.types.items())} LIMIT 0"
         if not self.paths:
-            return f"SELECT {', '.join(f'NULL::{t} AS {quoted(c)}' for c, t in self.types.items())} LIMIT 0"
+            return nothing
         names = ", ".join(literal(_no_wildcards(str(path))) for path in self.paths)
-        return f"FROM read_parquet([{names}], union_by_name = true, hive_partitioning = false)"
+        rows = f"FROM read_parquet([{names}], union_by_name = true, hive_partitioning = false)"
+        return f"FROM (({nothing}) UNION ALL BY NAME ({rows}))" if self.padded else rows
 
 
 def quoted(identifier: str) -> str:

@@ -75,11 +75,12 @@ class Snapshot:
 
     def files(self, table: Table, entities: Iterable[str] | None = None, months: Iterable[str] | None = None) -> Files:
         parts = self.partitions(table, entities, months)
-        return Files([self._path(table, entity, month, p.checksum) for entity, month, p in parts], table.stored_types)
+        paths = [self._path(table, entity, month, p.checksum) for entity, month, p in parts]
+        return Files(paths, table.stored_types, padded=True)
 
     def file(self, table: Table, entity: str, month: str, checksum: str) -> Files:
         """One data file, whether or not it is a current partition."""
-        return Files([self._path(table, entity, month, checksum)], table.stored_types)
+        return Files([self._path(table, entity, month, checksum)], table.stored_types, padded=True)
 
     def fingerprint(
         self, table: Table, entities: Iterable[str] | None = None, months: Iterable[str] | None = None

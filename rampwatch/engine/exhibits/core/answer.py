@@ -1,7 +1,7 @@
 """Runs an exhibit: its rows, what the user should know about them, and its labelled chart."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import duckdb
 import pandas as pd
@@ -13,10 +13,11 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed, periods, tables_label
 from rampwatch.engine.exhibits.core.memory import recall
-from rampwatch.engine.months import period_label
-from rampwatch.engine.notes import texts
+from rampwatch.engine.months import month_range, period_label
+from rampwatch.engine.notes import IN_IMAGE, Kind, texts
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.schema import Table
+from rampwatch.engine.totals import Tally
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,15 @@ class Answer:
     view: View
     """Narrowed to the areas and months that have data."""
     rows: pd.DataFrame
+    tally: Tally = field(default_factory=Tally)
 
     @property
     def notes(self) -> list[str]:
         return texts(self.view.notes)
 
     def metrics(self) -> list[Metric]:
-        return list(self.exhibit.headline(self.rows, self.view)) if self.exhibit.headline and len(self.rows) else []
+        found = self.exhibit.headline(self.rows, self.view) if self.exhibit.headline and len(self.rows) else []
+        return [metric.marked(self.tally) for metric in found]
 
     def figure(self) -> go.Figure:
         """A chart that stands alone: title, areas, period, changed settings and source."""
@@ -39,7 +42,11 @@ class Answer:
             raise NoDataError(" ".join(self.notes))
         printed = self.exhibit.published if self.view.data.source == "published" else None
         draw = printed.figure if printed and printed.figure else self.exhibit.figure
-        return charts.label(draw(self.rows, self.view), self.exhibit.title, self.scope(), self.source())
+        figure = draw(self.rows, self.view)
+        for note in self.view.notes:
+            if note.kind in IN_IMAGE:
+                charts.remark(figure, note.text)
+        return charts.label(figure, self.exhibit.title, self.scope(), self.source())
 
     def scope(self) -> str:
         view = self.view
@@ -76,8 +83,10 @@ def answer(exhibit: Exhibit, view: View) -> Answer:
     all_areas, all_months = exhibit.areas(view.data), exhibit.months(view.data)
     areas = [area for area in view.areas if area in all_areas]
     months = sorted(set(exhibit.months(view.data, areas)) & set(view.months))
+    if months and exhibit.whole_period and not published:
+        months = list(month_range(min(view.months), max(view.months)))
     if areas and (absent := [area for area in view.areas if area not in areas]):
-        view.note(f"No data for {areas_label(absent)}.")
+        view.note(f"No data for {areas_label(absent)}.", Kind.GAP)
     view = view.narrow(areas, months)
     columns = [*exhibit.key, *exhibit.values, *(["report", "item"] if published else [])]
     if (all_areas and not areas) or (all_months and not months):
@@ -90,11 +99,14 @@ def answer(exhibit: Exhibit, view: View) -> Answer:
     else:
         rows = recall(exhibit.name, view, lambda fresh: _query(exhibit, fresh)[columns], on_disk=exhibit.keep)
     if len(rows) and not exhibit.period and (part := exhibit.part_of_period(view)):
-        view.note(f"{period_label(view.months)} has {part}.")
+        view.note(f"{period_label(view.months)} has {part}.", Kind.GAP)
     if rows.empty and not view.notes:
         view.note("Nothing to show for these areas and months.")
     rows = rows.sort_values(list(exhibit.key), kind="stable", ignore_index=True)
-    return Answer(exhibit, view, rows.assign(source=view.data.source))
+    tally = exhibit.basis(rows, view) if exhibit.basis and len(rows) and not published else Tally()
+    if not tally.is_complete:
+        view.note(f"Incomplete data: {tally.why}.", Kind.INCOMPLETE)
+    return Answer(exhibit, view, rows.assign(source=view.data.source), tally)
 
 
 def _require_data(exhibit: Exhibit, view: View) -> None:

@@ -9,7 +9,7 @@ from rampwatch.engine.areas import area_code, known_areas
 from rampwatch.engine.discovery import declared
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.months import parse_month
+from rampwatch.engine.months import month_range, parse_month, shift
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.snapshot import Snapshot
@@ -50,6 +50,10 @@ def view_for(
     if first > last:
         raise RampwatchError(f"The first month, {first}, is after the last, {last}.")
     months = sorted({m for exhibit in exhibits for m in exhibit.months(data, codes) if first <= m <= last})
+    if months and all(exhibit.whole_period for exhibit in exhibits):
+        # A month that was asked for and has no data is missing from a total. Further than a year out, it is no bound.
+        opens = max(first, shift(months[0], -12)) if start else months[0]
+        months = list(month_range(opens, min(last, shift(months[-1], 12)) if end else months[-1]))
     return View(data, tuple(codes or available), tuple(months), _checked(exhibits, settings or {}), progress)
 
 

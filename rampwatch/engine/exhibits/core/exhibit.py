@@ -1,7 +1,7 @@
 """An exhibit is declared once, and serves the page, the command line, Python and the report."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -13,6 +13,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.snapshot import Snapshot
+from rampwatch.engine.totals import Tally
 
 Query = Callable[[View], pd.DataFrame]
 Draw = Callable[[pd.DataFrame, View], go.Figure]
@@ -25,6 +26,17 @@ class Metric:
     label: str
     value: str
     detail: str = ""
+    is_sum: bool = False
+    """More intervals could only raise it, as they would a count, a cost or a maximum."""
+    tally: Tally | None = None
+    """The intervals behind it, where they are not those of its exhibit's `basis`."""
+
+    def marked(self, basis: Tally) -> "Metric":
+        """As a reader sees it: with its mark if data is missing, and the reason."""
+        tally = self.tally or basis
+        value = tally.mark(self.value, is_sum=self.is_sum)
+        why = ("* " if value.endswith("*") else "") + tally.why
+        return replace(self, value=value, detail="\n".join(filter(None, [self.detail, why])), tally=tally)
 
 
 @dataclass(frozen=True)
@@ -65,8 +77,12 @@ class Exhibit:
     reproduces: tuple[str, ...] = ()
     """Such as "2023-04: Figure 4.4", with a key of reports.toml."""
     headline: Callable[[pd.DataFrame, View], Sequence[Metric]] | None = None
+    basis: Callable[[pd.DataFrame, View], Tally] | None = None
+    """Counts the intervals behind the rows. It marks the headline, and the notes and image say what is missing."""
     period: Callable[[pd.DataFrame], str] | None = None
     """Names the period under the title, where the rows do not span the months asked for: one day, say."""
+    whole_period: bool = False
+    """It totals every month asked for, so one without data counts as missing and is not left out."""
     keep: bool = False
     """Its rows are kept on disk until the workspace changes. For a small answer that reads much."""
 

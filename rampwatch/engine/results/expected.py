@@ -1,0 +1,18 @@
+"""How many intervals a view should have, for counting those that it lacks."""
+
+from collections.abc import Iterable
+
+from rampwatch.engine.months import month_range
+from rampwatch.engine.results.series import month_edges
+from rampwatch.engine.results.view import View
+
+
+def whole_period(view: View) -> View:
+    """With every month from the view's first to its last, whether or not it has data."""
+    return view.narrow(months=month_range(min(view.months), max(view.months))) if view.months else view
+
+
+def intervals(view: View, minutes: int, areas: Iterable[str] | None = None) -> int:
+    """Of this length, in the view's whole period, for each of `areas` (by default the view's) on its own clock."""
+    edges = [month_edges(a, m) for a in (view.areas if areas is None else areas) for m in whole_period(view).months]
+    return sum(end - start for start, end in edges) // minutes

@@ -1,0 +1,106 @@
+"""Totals over incomplete data. The intervals behind a figure are counted once, and the count decides how it reads.
+
+| The figure | Reads |
+|---|---|
+| rests on every interval | 45 |
+| can only rise with what is missing | ≥ 45 |
+| could move either way | 45* |
+| rests on nothing | unknown |
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from rampwatch.engine.words import counted
+
+UNKNOWN = "unknown"
+_COLUMNS = {
+    "known": "tested_intervals",
+    "unknown": "unknown_intervals",
+    "absent": "absent_intervals",
+    "bounded": "bounded_intervals",
+    "assumed": "assumed_intervals",
+}
+COUNTS = tuple(_COLUMNS.values())
+"""The columns in which a table's rows carry their tally."""
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The intervals that a figure should rest on."""
+
+    known: int = 0
+    unknown: int = 0
+    """They have a row, without enough to decide."""
+    absent: int = 0
+    """They have no row."""
+    bounded: int = 0
+    """Of the known: only their least possible value is known."""
+    assumed: int = 0
+    """Of the known: something stands in for a missing input."""
+    unit: str = "interval"
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame | Mapping[str, Any], unit: str = "interval") -> Tally:
+        """Adds up the `COUNTS` of some rows, or reads those of one."""
+        return cls(**{name: int(pd.Series(rows[c]).sum()) for name, c in _COLUMNS.items() if c in rows}, unit=unit)
+
+    @classmethod
+    def out_of(cls, expected: float, known: float, unknown: float = 0, *, unit: str = "interval") -> Tally:
+        """Whatever is neither known nor unknown is absent."""
+        return cls(int(known), int(unknown), max(int(expected - known - unknown), 0), unit=unit)
+
+    def __add__(self, other: Tally) -> Tally:
+        return replace(self, **{name: getattr(self, name) + getattr(other, name) for name in _COLUMNS})
+
+    @property
+    def missing(self) -> int:
+        return self.unknown + self.absent
+
+    @property
+    def expected(self) -> int:
+        return self.known + self.missing
+
+    @property
+    def known_pct(self) -> float:
+        return 100 * self.known / self.expected if self.expected else float("nan")
+
+    @property
+    def is_complete(self) -> bool:
+        return not (self.missing or self.bounded or self.assumed)
+
+    @property
+    def why(self) -> str:
+        """What it lacks, in words. Empty if nothing."""
+        parts = {
+            f"{self.missing:,} of {counted(self.expected, self.unit)} missing": self.missing,
+            f"{counted(self.bounded, self.unit)} known only in part": self.bounded,
+            f"{counted(self.assumed, self.unit)} with a stand-in for missing data": self.assumed,
+        }
+        return "; ".join(text for text, count in parts.items() if count)
+
+    def is_lower_bound(self, *, is_sum: bool = True) -> bool:
+        return bool(self.bounded or (is_sum and self.missing))
+
+    def mark(self, figure: str, *, is_sum: bool = False) -> str:
+        """The figure as a reader sees it. `is_sum` is for one that more intervals could only raise."""
+        if figure == UNKNOWN or (self.missing and not self.known):
+            return UNKNOWN
+        is_partial = self.assumed or (self.missing and not is_sum)
+        return f"{'≥ ' if self.is_lower_bound(is_sum=is_sum) else ''}{figure}{'*' if is_partial else ''}"
+
+
+def written(value: Any, style: str) -> str:
+    """A number in this format, or "unknown"."""
+    return UNKNOWN if pd.isna(value) else style.format(value)
+
+
+def with_known_pct(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows that carry `COUNTS`, with the share of their intervals that is known."""
+    known, unknown, absent = (rows[column] for column in COUNTS[:3])
+    return rows.assign(known_pct=100 * known / (known + unknown + absent))
