@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from rampwatch.engine import reference
+from rampwatch.engine.clock import EASTERN, PACIFIC
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,11 @@ def area_code(text: str) -> str:
 
 def area_name(code: str) -> str:
     return known_areas()[code].name if code in known_areas() else code
+
+
+def listed_zone(code: str) -> str:
+    """The clock that our list gives an area. Ask a view or a snapshot instead: a workspace may declare another."""
+    return EASTERN if code == "NYIS" else PACIFIC
 
 
 def area_colour(code: str) -> str:

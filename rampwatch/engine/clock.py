@@ -12,26 +12,30 @@ from rampwatch.engine.months import day_label, first_day, shift
 
 PACIFIC = "America/Los_Angeles"
 EASTERN = "America/New_York"
+_CLOCK_NAMES = {
+    PACIFIC: "Pacific",
+    "America/Phoenix": "Arizona",
+    "America/Denver": "Mountain",
+    "America/Chicago": "Central",
+    EASTERN: "Eastern",
+    "Etc/GMT+5": "Eastern Standard",
+}
 DAY_SPAN = 1 << 20
 """More days than any date has, so that a group's number and a day fit one sortable key."""
 
 
-def market_zone(area: str) -> str:
-    return EASTERN if area == "NYIS" else PACIFIC
+def clock_name(zone: str) -> str:
+    return _CLOCK_NAMES.get(zone, zone)
 
 
-def clock_name(area: str) -> str:
-    return "Eastern" if market_zone(area) == EASTERN else "Pacific"
-
-
-def clock_label(start: datetime, area: str) -> str:
+def clock_label(start: datetime, zone: str) -> str:
     """Such as "2 Nov 2025 01:15 PST". The zone tells the two autumn hours apart."""
-    local = pd.Timestamp(start).tz_convert(market_zone(area))
+    local = pd.Timestamp(start).tz_convert(zone)
     return f"{day_label(local)} {local:%H:%M %Z}"
 
 
-def hour_label(start: datetime, area: str) -> str:
-    local = pd.Timestamp(start).tz_convert(market_zone(area))
+def hour_label(start: datetime, zone: str) -> str:
+    local = pd.Timestamp(start).tz_convert(zone)
     return f"{day_label(local)}, hour ending {local.hour + 1}"
 
 

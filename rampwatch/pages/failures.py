@@ -53,7 +53,7 @@ def draw(view: View) -> None:
         case "Disagreements":
             show(DISAGREEMENTS, view)
             if len(rows := drill.rows_behind(DISAGREEMENTS, view)):
-                drill.list_intervals(rows, _DISAGREEMENT_HEADINGS, DIRECTION.choices)
+                drill.list_intervals(rows, view, _DISAGREEMENT_HEADINGS, DIRECTION.choices)
 
 
 def _published(view: View) -> None:
@@ -91,9 +91,11 @@ def _in_cell(view: View) -> None:
     failed = failed.sort_values("shortfall_mw", ascending=False, kind="stable")
     starts = list(failed["interval_start"].dt.strftime(UTC_FORMAT))
     key = "-".join(view.settings[setting.name] for setting in (TEST, DIRECTION, CELL))
-    selected = drill.list_intervals(failed, _FAILED_HEADINGS, key=key, on_select="rerun", selection_mode="single-row")
+    selected = drill.list_intervals(
+        failed, view, _FAILED_HEADINGS, key=key, on_select="rerun", selection_mode="single-row"
+    )
     drill.follow("list", INTERVAL, next((starts[row] for row in selected.selection.rows if row < len(starts)), None))
-    labels = dict(zip(starts, (clock_label(start, view.area) for start in failed["interval_start"]), strict=True))
+    labels = dict(zip(starts, (clock_label(start, view.zone()) for start in failed["interval_start"]), strict=True))
     start = drill.choose_among(INTERVAL, labels, "Why it failed at (or select a point or row above)")
     show(WATERFALL, view.narrow(failure_interval=start))
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.flex import allocation, buildout, comparisons, must_offer, need, printed, ramps, years
 from rampwatch.engine.exhibits.quality import ACTUALS_QUALITY, series_label
 from rampwatch.engine.results.flex import settings
@@ -66,7 +65,7 @@ def _list_set_aside(view: View) -> None:
             "**Readings set aside**" if view[settings.SCREENING] else "**Readings that screening would set aside**"
         )
         listed = rows[list(_LISTED)].rename(columns=_LISTED)
-        starts = rows["start"].dt.tz_convert(market_zone(view.area)).dt.strftime("%Y-%m-%d %H:%M %Z")
+        starts = rows["start"].dt.tz_convert(view.zone()).dt.strftime("%Y-%m-%d %H:%M %Z")
         listed.insert(0, "Start", starts)
         listed["Series"] = listed["Series"].map(series_label)
         in_mw = {name: st.column_config.NumberColumn(format="%,.0f") for name in listed if name.endswith("(MW)")}

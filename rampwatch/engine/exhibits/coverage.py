@@ -7,7 +7,6 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
-from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.core.tables import table_figure
@@ -61,13 +60,13 @@ def _of_table(view: View, table: Table) -> pd.DataFrame:
         """,
         stored=table,
     )
-    covered_pct = 100 * rows["hours"] / _day_hours(rows) if is_series else 100.0 if table.dated_by else np.nan
+    covered_pct = 100 * rows["hours"] / _day_hours(rows, view) if is_series else 100.0 if table.dated_by else np.nan
     return rows.assign(table=table.name, covered_pct=covered_pct)[_COLUMNS]
 
 
-def _day_hours(rows: pd.DataFrame) -> pd.Series:
+def _day_hours(rows: pd.DataFrame, view: View) -> pd.Series:
     hours = pd.Series(24.0, rows.index)
-    for zone, days in rows["day"].groupby(rows["area"].map(market_zone)):
+    for zone, days in rows["day"].groupby(rows["area"].map(view.zone)):
         length = (days + pd.Timedelta(days=1)).dt.tz_localize(zone) - days.dt.tz_localize(zone)
         hours[days.index] = length / pd.Timedelta(hours=1)
     return hours

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import date_axis
@@ -80,7 +80,10 @@ def _of_table(view: View, table: Table, entities: list[str]) -> pd.DataFrame:
         months.update([m for m in stored if m < first][-1:], [m for m in stored if m > last][:1])
         months.update(month for month in stored if first <= month <= last)
     periods = pd.DataFrame(
-        [(entity, month_edges(entity, first)[0], month_edges(entity, last)[1]) for entity in entities],
+        [
+            (entity, month_edges(view.zone(entity), first)[0], month_edges(view.zone(entity), last)[1])
+            for entity in entities
+        ],
         columns=["area", "opens", "closes"],
     )
     wider = view.narrow(months=sorted(months))
@@ -92,7 +95,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     names = sorted(set(lanes), key=str.casefold)
     # The whole period, so that a clean stretch shows. A gap may have begun before it.
     opens, closes = map(pd.Timestamp, date_axis(view.months)["range"])
-    xaxis = {"type": "date", "range": [min(opens, _on_market_clock(rows).min()), closes]}
+    xaxis = {"type": "date", "range": [min(opens, _on_market_clock(rows, view).min()), closes]}
     height = 130 + max(24 * len(names), 60)
     figure = charts.new(height, x="Start (market clock)", xaxis=xaxis, yaxis=charts.category_axis(names))
     for kind, (label, colour, symbol) in _KINDS.items():
@@ -102,7 +105,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         drawn = of_kind.nlargest(_MOST_DRAWN, "minutes")
         count = f"{len(of_kind):,}" + (f", the {len(drawn):,} longest drawn" if len(drawn) < len(of_kind) else "")
         figure.add_scatter(
-            x=_on_market_clock(drawn),
+            x=_on_market_clock(drawn, view),
             y=lanes[drawn.index],
             name=f"{label} ({count})",
             mode="markers",
@@ -115,8 +118,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figure
 
 
-def _on_market_clock(rows: pd.DataFrame) -> pd.Series:
-    by_zone = rows["start"].groupby(rows["area"].map(market_zone))
+def _on_market_clock(rows: pd.DataFrame, view: View) -> pd.Series:
+    by_zone = rows["start"].groupby(rows["area"].map(view.zone))
     return pd.concat(pd.Series(wall_clock(starts, zone), starts.index) for zone, starts in by_zone)[rows.index]
 
 

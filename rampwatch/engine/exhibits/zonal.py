@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core.exhibit import Query
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory, history
 from rampwatch.engine.results.view import View
@@ -59,6 +59,6 @@ def leading_area(rows: pd.DataFrame) -> pd.DataFrame:
     return rows if len(areas) == 1 else rows[rows["area"] == (NEW_YORK if NEW_YORK in areas else min(areas))]
 
 
-def on_clock(rows: pd.DataFrame, column: str) -> pd.DatetimeIndex:
+def on_clock(rows: pd.DataFrame, column: str, view: View) -> pd.DatetimeIndex:
     """One area's times as its market's clock shows them."""
-    return wall_clock(rows[column], market_zone(rows["area"].iloc[0]))
+    return wall_clock(rows[column], view.zone(rows["area"].iloc[0]))

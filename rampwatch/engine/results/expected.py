@@ -14,5 +14,6 @@ def whole_period(view: View) -> View:
 
 def intervals(view: View, minutes: int, areas: Iterable[str] | None = None) -> int:
     """Of this length, in the view's whole period, for each of `areas` (by default the view's) on its own clock."""
-    edges = [month_edges(a, m) for a in (view.areas if areas is None else areas) for m in whole_period(view).months]
+    zones = map(view.zone, view.areas if areas is None else areas)
+    edges = [month_edges(zone, m) for zone in zones for m in whole_period(view).months]
     return sum(end - start for start, end in edges) // minutes

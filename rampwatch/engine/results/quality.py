@@ -70,7 +70,7 @@ def _of_entity(view: View, table: Table, entity: str) -> list[Stretch]:
         keys = dict(zip(table.key_names[2:], values, strict=True))
         name = " ".join(f"{value}-minute" if key == "interval_minutes" else str(value) for key, value in keys.items())
         for month in view.months:
-            start, end = month_edges(entity, month)
+            start, end = month_edges(view.zone(entity), month)
             own = series.between(start, end)
             if not len(own.minutes):
                 continue

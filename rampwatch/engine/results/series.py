@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rampwatch.engine.arrays import Days, Floats, Ints
-from rampwatch.engine.clock import market_zone
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.snapshot import Snapshot
@@ -69,9 +68,9 @@ def with_neighbours(months: Iterable[str]) -> list[str]:
     return sorted({shift(month, step) for month in months for step in (-1, 0, 1)})
 
 
-def month_edges(area: str, month: str) -> tuple[int, int]:
-    """The first minute of the month on the area's market clock, and of the next."""
-    return _first_minute(market_zone(area), month), _first_minute(market_zone(area), shift(month, 1))
+def month_edges(zone: str, month: str) -> tuple[int, int]:
+    """The first minute of the month on this clock, and of the next."""
+    return _first_minute(zone, month), _first_minute(zone, shift(month, 1))
 
 
 def as_times(minutes: Ints | Sequence[int] | pd.Series) -> pd.DatetimeIndex:

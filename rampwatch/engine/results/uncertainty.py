@@ -14,7 +14,6 @@ from rampwatch.engine import reference
 from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.clock import (
     interval_starts,
-    market_zone,
     trade_day_and_hour,
 )
 from rampwatch.engine.methods import uncertainty
@@ -89,7 +88,7 @@ class Forecasts:
 
 def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
     """The grid runs from the first to the last of `months`, and only those are read."""
-    zone = market_zone(view.area)
+    zone = view.zone()
     starts = interval_starts(months, zone, 15)
     days, hours = trade_day_and_hour(starts, zone)
     reported = view.data.filled(FORECASTS, view.area)

@@ -79,6 +79,10 @@ class View:
         (month,) = self.months
         return month
 
+    def zone(self, area: str | None = None) -> str:
+        """The clock of an area, by default the view's one, in this workspace."""
+        return self.data.zone(area or self.area)
+
     def narrow(self, areas: Iterable[str] | None = None, months: Iterable[str] | None = None, **settings: str) -> View:
         """The same data with other areas, months or settings."""
         return replace(
@@ -146,7 +150,7 @@ def _slots(result: Result, view: View) -> dict[tuple[str, str], tuple[Path, str]
         if (result, settings, area, month) not in known:
             known[result, settings, area, month] = (
                 cache.slot(view.data.root, result.name, digest(area, month, settings)),
-                digest(code_version(), result.inputs(view.narrow([area], [month]))),
+                digest(code_version(), view.zone(area), result.inputs(view.narrow([area], [month]))),
             )
     return {place: known[result, settings, *place] for place in places}
 

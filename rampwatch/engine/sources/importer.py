@@ -118,7 +118,7 @@ def _read(
         if not files:
             raise RampwatchError("There are no files to import.")
         hashes = background.submit(_hashes, files)
-        intake = Intake(options, stored, remembered, spill, readers)
+        intake = Intake(replace(options, zone_of=stored.zone), stored, remembered, spill, readers)
         _read_each(intake, files, progress)
         intake.settle()
         yield intake, hashes.result()

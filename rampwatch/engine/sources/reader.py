@@ -6,6 +6,7 @@ from zoneinfo import available_timezones
 
 import pandas as pd
 
+from rampwatch.engine.areas import listed_zone
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.store.schema import Table
@@ -49,6 +50,8 @@ class Options:
     replace: bool = False
     """The files are the whole truth for the areas and periods that they cover."""
     skip_unknown: bool = False
+    zone_of: Callable[[str], str] = listed_zone
+    """An area's clock, on which its times without a zone are read."""
 
     def __post_init__(self) -> None:
         if self.timezone and self.timezone not in available_timezones():

@@ -1,7 +1,7 @@
 """Holds an import's rows by partition until all of them have been checked."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 
 from rampwatch.engine.areas import known_areas
 from rampwatch.engine.arrays import Ints
-from rampwatch.engine.clock import market_zone
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.duplicates import collapse
 from rampwatch.engine.sources.spill import Block, Spill
@@ -31,6 +30,7 @@ class Stage:
     def __init__(self, table: Table, stored: Snapshot, spill: Spill) -> None:
         self.table = table
         self._spill = spill
+        self._zone = stored.zone
         self._schema = arrow_schema(table).append(pa.field("_source", pa.int32())).append(pa.field("_row", pa.int64()))
         self._checks = _checks(table)
         self._spellings = _stored_spellings(table, stored)
@@ -72,7 +72,7 @@ class Stage:
 
     def pieces(self) -> Iterator[Piece]:
         for place in sorted(self._blocks):
-            yield Piece(self.table, *place, self._load(place).select(self.table.names))
+            yield Piece(self.table, *place, self._load(place).select(self.table.names), self._zone(place[0]))
 
     @property
     def partitions(self) -> int:
@@ -99,7 +99,7 @@ class Stage:
             rows = rows.filter(pa.array(~np.isin(rows["_source"].to_numpy(), list(self._faults))))
         stays = self._spill.has_room(rows.nbytes)
         for batch in rows.to_batches():
-            for place, part in _by_partition(self.table, batch):
+            for place, part in _by_partition(self.table, batch, self._zone):
                 self._blocks[place].append(part if stays else self._spill.save(part))
 
     def _find_faults(self, rows: pa.Table) -> bool:
@@ -157,12 +157,14 @@ def _stored_spellings(table: Table, stored: Snapshot) -> dict[str, dict[str, str
     return spellings
 
 
-def _by_partition(table: Table, rows: pa.RecordBatch) -> Iterator[tuple[tuple[str, str], pa.RecordBatch]]:
+def _by_partition(
+    table: Table, rows: pa.RecordBatch, zone_of: Callable[[str], str]
+) -> Iterator[tuple[tuple[str, str], pa.RecordBatch]]:
     if not len(rows):
         return
     coded = rows.column(0).dictionary_encode()
     entities, codes = coded.dictionary.to_pylist(), coded.indices.to_numpy().astype(np.int64)
-    months = _month_numbers(table, rows, entities, codes)
+    months = _month_numbers(table, rows, list(map(zone_of, entities)), codes)
     first, count = int(months.min()), int(np.ptp(months)) + 1
     # Small integers sort several times faster.
     places = (codes * count + (months - first)).astype(np.min_scalar_type(len(entities) * count))
@@ -178,14 +180,14 @@ def _by_partition(table: Table, rows: pa.RecordBatch) -> Iterator[tuple[tuple[st
         )
 
 
-def _month_numbers(table: Table, rows: pa.RecordBatch, entities: list[str], codes: Ints) -> Ints:
+def _month_numbers(table: Table, rows: pa.RecordBatch, clocks: list[str], codes: Ints) -> Ints:
     numbers = np.zeros(len(rows), np.int64)
     if not table.dated_by:
         return numbers
     when = rows.column(1).to_numpy(zero_copy_only=False)
     if table.dated_by.kind == "date":
         return when.astype("datetime64[M]").astype(np.int64)
-    zones = np.array([market_zone(entity) for entity in entities])
+    zones = np.array(clocks)
     for zone in (distinct := set(zones.tolist())):
         here = (zones == zone)[codes] if len(distinct) > 1 else slice(None)
         numbers[here] = np.searchsorted(_month_starts(zone), when.view(np.int64)[here], side="right") - 1

@@ -11,8 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rampwatch.engine.areas import listed_zone
 from rampwatch.engine.arrays import Days, Ints
-from rampwatch.engine.clock import market_zone, trade_day_and_hour
+from rampwatch.engine.clock import trade_day_and_hour
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.duck import Files, quoted
 from rampwatch.engine.store.schema import SQL_TYPES, UNDATED, Table
@@ -36,6 +37,12 @@ class Piece:
     entity: str
     month: str
     rows: pa.Table
+    zone: str = ""
+    """The clock on which `month` was cut; by default the listed one."""
+
+    @property
+    def clock(self) -> str:
+        return self.zone or listed_zone(self.entity)
 
 
 def arrow_schema(table: Table) -> pa.Schema:
@@ -113,7 +120,7 @@ def with_calendar(piece: Piece, rows: pa.Table) -> pa.Table:
 
 def trade_days(piece: Piece) -> Days:
     """The trade day of each row of a dated table."""
-    return _calendar(piece.table, piece.entity, piece.rows)[0]
+    return _calendar(piece.table, piece.clock, piece.rows)[0]
 
 
 def _row_hashes(rows: pa.Table) -> np.ndarray:
@@ -131,16 +138,16 @@ def _row_hashes(rows: pa.Table) -> np.ndarray:
     return hashes
 
 
-def _calendar(table: Table, entity: str, rows: pa.Table) -> tuple[Days, Ints | None]:
+def _calendar(table: Table, zone: str, rows: pa.Table) -> tuple[Days, Ints | None]:
     if table.key[1].kind == "date":
         return rows[1].to_numpy(), None
-    return trade_day_and_hour(pd.DatetimeIndex(rows[1].to_numpy(), tz="UTC"), market_zone(entity))
+    return trade_day_and_hour(pd.DatetimeIndex(rows[1].to_numpy(), tz="UTC"), zone)
 
 
 def _calendar_in_month(piece: Piece, rows: pa.Table) -> tuple[Days, Ints | None]:
     if piece.table.key[1].kind == "date":
         return rows[1].to_numpy(), None
-    first, days, hours = _hours_around(piece.month, market_zone(piece.entity))
+    first, days, hours = _hours_around(piece.month, piece.clock)
     places = rows[1].to_numpy().view(np.int64) // 3_600_000_000 - first
     return days[places], hours[places]
 
@@ -160,7 +167,7 @@ def _runs(table: Table, chunk: pa.Table) -> Iterator[tuple[str, str, pa.Table]]:
         if not table.dated_by:
             yield entity, UNDATED, rows
             continue
-        days = _calendar(table, entity, rows)[0]
+        days = _calendar(table, listed_zone(entity), rows)[0]
         months = np.arange(days[0].astype("datetime64[M]"), days[-1].astype("datetime64[M]") + 2)
         edges = np.searchsorted(days, months.astype(days.dtype))
         for month, first, end in zip(months, edges, edges[1:], strict=False):

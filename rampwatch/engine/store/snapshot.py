@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import pyarrow.parquet as pq
 
+from rampwatch.engine.areas import listed_zone
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.months import last_day, month_of
 from rampwatch.engine.store.duck import Files
@@ -48,6 +49,10 @@ class Snapshot:
     def imports(self) -> list[Mapping[str, Any]]:
         """Those that have not been undone."""
         return [entry for entry in self.history if "undone" not in entry]
+
+    def zone(self, area: str) -> str:
+        """The clock of the area's trade days, months and hours ending."""
+        return listed_zone(area)
 
     def entities(self, table: Table) -> list[str]:
         """The areas, nodes or hubs that have rows."""

@@ -7,7 +7,6 @@ import pandas as pd
 import streamlit as st
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.clock import market_zone
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.results.view import View
@@ -76,11 +75,11 @@ def show_intervals(
         return
     view = one_area(view.narrow(sorted(set(rows["area"]))), first=rows["area"].mode()[0])
     show(exhibit, view)
-    list_intervals(rows[rows["area"] == view.area], headings, words)
+    list_intervals(rows[rows["area"] == view.area], view, headings, words)
 
 
 def list_intervals(
-    rows: pd.DataFrame, headings: Mapping[str, str], words: Mapping[str, str] | None = None, **options: Any
+    rows: pd.DataFrame, view: View, headings: Mapping[str, str], words: Mapping[str, str] | None = None, **options: Any
 ) -> Any:
     """Rows under `headings`, where `words` spells out codes. `options` and the result are those of `st.dataframe`."""
     if len(rows) > _MOST_LISTED:
@@ -88,7 +87,7 @@ def list_intervals(
     rows = rows.head(_MOST_LISTED)
     listed = rows[list(headings)].replace(words or {}).rename(columns=headings)
     starts = [
-        part.dt.tz_convert(market_zone(area)).dt.strftime("%Y-%m-%d %H:%M %Z")
+        part.dt.tz_convert(view.zone(area)).dt.strftime("%Y-%m-%d %H:%M %Z")
         for area, part in rows.groupby("area")["interval_start"]
     ]
     listed.insert(0, "Interval start", pd.concat(starts))

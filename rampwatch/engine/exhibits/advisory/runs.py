@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures import shared
@@ -136,7 +136,7 @@ def _hours_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.by_area(rows["area"], x=INTERVAL_START, title_text=title, xaxis=date_axis(view.months))
     t55, t40 = rows["failed_t55"].astype(bool), rows["failed_t40"].astype(bool)
     starts = pd.concat(
-        pd.Series(wall_clock(hours["interval_start"], market_zone(area)), hours.index)
+        pd.Series(wall_clock(hours["interval_start"], view.zone(area)), hours.index)
         for area, hours in rows.groupby("area")
     ).reindex(rows.index)
     kinds = zip(_KINDS.values(), (t55 & t40, t55 & ~t40, ~t55 & t40), ("circle", "circle-open", "x"), strict=True)

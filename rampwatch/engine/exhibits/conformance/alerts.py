@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.clock import clock_label, market_zone
+from rampwatch.engine.clock import clock_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import count_axis, filled
@@ -32,7 +32,7 @@ def _alert_intervals(view: View) -> pd.DataFrame:
             (
                 area,
                 month,
-                *(pd.Timestamp(first_day(m), tz=market_zone(area)).value // 1000 for m in (month, shift(month, 1))),
+                *(pd.Timestamp(first_day(m), tz=view.zone(area)).value // 1000 for m in (month, shift(month, 1))),
             )
             for area in view.areas
             for month in view.months
@@ -86,8 +86,8 @@ def _query(view: View) -> pd.DataFrame:
     return rows.assign(outcome=np.select(list(outcomes.values()), list(outcomes), "passed"))
 
 
-def _label(area: str, start: pd.Timestamp, level: object) -> str:
-    name = f"{area_name(area)}, {clock_label(start, area)}"
+def _label(area: str, start: pd.Timestamp, level: object, zone: str) -> str:
+    name = f"{area_name(area)}, {clock_label(start, zone)}"
     return charts.safe(name if pd.isna(level) else f"{name}, {str(level)[:24]}")
 
 
@@ -95,7 +95,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     flags = rows.assign(**{outcome: rows["outcome"] == outcome for outcome in OUTCOMES})
     alerts = flags.groupby(["alert_start", "area", "level"], dropna=False)[list(OUTCOMES)].sum()
     shown = alerts.tail(_MOST_ALERTS)
-    names = [_label(area, start, level) for start, area, level in shown.index]
+    names = [_label(area, start, level, view.zone(area)) for start, area, level in shown.index]
     figure = charts.new(
         110 + max(24 * len(names), 60),
         x="15-minute intervals during the alert",

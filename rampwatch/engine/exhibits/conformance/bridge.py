@@ -6,7 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import areas_label
-from rampwatch.engine.clock import hour_label, market_zone
+from rampwatch.engine.clock import hour_label
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.conformance.shared import signed
 from rampwatch.engine.exhibits.core import charts
@@ -82,7 +82,7 @@ _ONE = "1 AS intervals, trade_day AS first_day, trade_day AS last_day"
 def _chosen_starts(view: View, time: datetime) -> pd.DataFrame:
     stamp = pd.Timestamp(time)
     starts = [
-        stamp if stamp.tzinfo else stamp.tz_localize(market_zone(area), ambiguous="NaT", nonexistent="NaT")
+        stamp if stamp.tzinfo else stamp.tz_localize(view.zone(area), ambiguous="NaT", nonexistent="NaT")
         for area in view.areas
     ]
     if any(map(pd.isna, starts)):
@@ -118,7 +118,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = charts.area_panels(rows, x="", y="MW above the evaluation's load", columns=2, height=260)
     for panel, area in panels:
         row = area.iloc[0]
-        when = "mean" if pd.isna(row["interval_start"]) else _when(row)
+        when = "mean" if pd.isna(row["interval_start"]) else _when(row, view)
         steps = [row[step] for step in _STEPS]
         digits = 0 if row[list(_STEPS)].abs().max() >= 50 else 1
         labels = ["not reported" if pd.isna(value) else signed(value, digits) for value in (*steps, row["gap_mw"])]
@@ -154,9 +154,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
 
 
-def _when(row: pd.Series) -> str:
+def _when(row: pd.Series, view: View) -> str:
     start = row["interval_start"]
-    return f"{hour_label(start, row['area'])}, interval {start.minute // 15 + 1}"
+    return f"{hour_label(start, view.zone(row['area']))}, interval {start.minute // 15 + 1}"
 
 
 BRIDGE = Exhibit(

@@ -53,7 +53,8 @@ class Answer:
         period = period_label(view.months) if view.months else ""
         parts = [self._areas_shown(), period, self.exhibit.part_of_period(view)]
         if self.exhibit.period and len(self.rows):
-            parts[1:] = [self.exhibit.period(self.rows)]
+            zones = self.rows["area"].map(view.zone) if "area" in self.rows else None
+            parts[1:] = [self.exhibit.period(self.rows.assign(timezone=zones))]
         changed = [s for s in self.exhibit.settings if view[s] != s.read(s.default)]
         parts += [s.describe(view.settings[s.name]) for s in changed if not s.selects]
         return " · ".join(part for part in parts if part)

@@ -80,7 +80,8 @@ class Exhibit:
     basis: Callable[[pd.DataFrame, View], Tally] | None = None
     """Counts the intervals behind the rows. It marks the headline, and the notes and image say what is missing."""
     period: Callable[[pd.DataFrame], str] | None = None
-    """Names the period under the title, where the rows do not span the months asked for: one day, say."""
+    """Names the period under the title, where the rows do not span the months asked for: one day, say.
+    The rows come with their area's `timezone`."""
     whole_period: bool = False
     """It totals every month asked for, so one without data counts as missing and is not left out."""
     keep: bool = False

@@ -11,7 +11,6 @@ from plotly.colors import sample_colorscale
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Bools
-from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_by_area
@@ -59,7 +58,7 @@ _GROUPS = (
 
 def _recorded(view: View, area: str, events: pd.DataFrame, months: pd.Series, what: str) -> tuple[pd.DataFrame, Bools]:
     """The events within the months that a record spans, and which are the top ones. Outside them, none is not zero."""
-    first, end = (pd.Timestamp(first_day(m), tz=market_zone(area)) for m in (months.min(), shift(months.max(), 1)))
+    first, end = (pd.Timestamp(first_day(m), tz=view.zone(area)) for m in (months.min(), shift(months.max(), 1)))
     kept = events[events["start"].between(first, end, inclusive="left")]
     if len(kept) < len(events):
         view.note(

@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.clock import market_zone
+from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_by_area
@@ -62,7 +62,7 @@ def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
         for direction, events in part.sort_values("direction", ascending=False).groupby("direction", sort=False):
             name, colour = shared.DIRECTIONS[direction]
             bars = go.Bar(
-                x=on_clock(events, "start"),
+                x=on_clock(events, "start", view),
                 y=events["energy_mwh"] * (1 if direction == "up" else -1),
                 width=events["hours"] * 3_600_000.0,
                 offset=0,
@@ -70,7 +70,7 @@ def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
                 # The outline keeps an event that is narrower than a pixel in sight.
                 marker={"color": colour, "line": {"color": colour, "width": 0.6}},
                 customdata=np.c_[events["hours"], events["peak_mw"]],
-                hovertext=on_clock(events, "start").strftime("%d %b %Y %H:%M"),
+                hovertext=on_clock(events, "start", view).strftime("%d %b %Y %H:%M"),
                 hovertemplate="From %{hovertext}, %{customdata[0]:,} h<br>%{y:,.0f} MWh, peak %{customdata[1]:,.0f} MW",
             )
             panel.add(bars)
@@ -83,7 +83,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     upward = (rows["direction"] == "up").sum()
 
     def began(event: pd.Series) -> str:
-        return f"{event['direction']}ward, from {day_label(event['start'].tz_convert(market_zone(event['area'])))}"
+        return f"{event['direction']}ward, from {day_label(event['start'].tz_convert(view.zone(event['area'])))}"
 
     return [
         Metric(f"Error events, {area_name(longest['area'])}", f"{len(rows):,}", f"{upward:,} upward"),
@@ -98,7 +98,7 @@ def _largest(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _largest_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    began = [f"{row.start.tz_convert(market_zone(row.area)):%d %b %Y %H:%M}" for row in rows.itertuples()]
+    began = [f"{row.start.tz_convert(view.zone(row.area)):%d %b %Y %H:%M}" for row in rows.itertuples()]
     columns = {"rank": ("Rank", "{}"), "began": ("Start (market clock)", "{}"), "direction": ("Direction", "{}ward")}
     sizes = {"hours": "Hours", "energy_mwh": "Energy (MWh)", "mean_mw": "Mean (MW)", "peak_mw": "Peak (MW)"}
     return table_by_area(rows.assign(began=began), columns | {name: (text, "{:,.0f}") for name, text in sizes.items()})
@@ -128,7 +128,7 @@ def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for area, above, below in zip(areas, panels[::2], panels[1::2], strict=True):
         part = rows[rows["area"] == area].set_index("interval_start").asfreq("h").reset_index().assign(area=area)
-        times, hover = on_clock(part, "interval_start"), "%{y:,.0f} MW"
+        times, hover = on_clock(part, "interval_start", view), "%{y:,.0f} MW"
         for column, name, colour in (
             ("forecast_mw", "Day-ahead forecast", charts.GREY),
             ("actual_mw", "Actual", charts.GREEN),
@@ -146,8 +146,8 @@ def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _days_shown(rows: pd.DataFrame) -> str:
-    times = [time for _, part in rows.groupby("area") for time in on_clock(part, "interval_start")[[0, -1]]]
-    return days_label(times)
+    by_zone = rows.groupby("timezone")["interval_start"]
+    return days_label([time for zone, starts in by_zone for time in wall_clock(starts, zone)])
 
 
 EVENTS = Exhibit(

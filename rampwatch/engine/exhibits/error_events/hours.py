@@ -59,7 +59,7 @@ def _beyond_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     period = [first_day(view.months[0]), first_day(shift(view.months[-1], 1))]
     for panel, part in panels:
         hours = go.Scatter(
-            x=on_clock(part, "interval_start"), y=part["error_mw"], name="An hour's error", mode="markers"
+            x=on_clock(part, "interval_start", view), y=part["error_mw"], name="An hour's error", mode="markers"
         )
         hover = "%{x|%d %b %Y}, hour ending %{customdata}: %{y:,.0f} MW<extra></extra>"
         panel.add(

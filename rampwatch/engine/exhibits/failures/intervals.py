@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_code, area_colour, area_name, by_name
-from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
@@ -87,7 +87,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         failed = rows[rows["area"] == area]
         sized = failed["shortfall_mw"].notna()
         figure.add_scatter(
-            x=wall_clock(failed["interval_start"], market_zone(area)),
+            x=wall_clock(failed["interval_start"], view.zone(area)),
             y=failed["shortfall_mw"].fillna(0),
             mode="markers",
             marker={"color": area_colour(area), "size": 9, "opacity": 0.8, "symbol": np.where(sized, "circle", "x")},

@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
-from rampwatch.engine.clock import market_zone, trade_day_and_hour
+from rampwatch.engine.clock import trade_day_and_hour
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures import shared
@@ -50,7 +50,7 @@ def _results_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         xaxis={"type": "date", "range": [pd.Timestamp(day) - pd.Timedelta(hours=12) for day in period]},
     )
     for panel, results in panels:
-        days, _ = trade_day_and_hour(results["interval_start"], market_zone(results["area"].iloc[0]))
+        days, _ = trade_day_and_hour(results["interval_start"], view.zone(results["area"].iloc[0]))
         daily = results.assign(day=days).groupby(["test", "direction", "day"], observed=True)["failed"].sum()
         for (test, direction), counts in daily.groupby(["test", "direction"], observed=True):
             counts = counts[counts > 0].astype(int)

@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.clock import clock_label, market_zone
+from rampwatch.engine.clock import clock_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures import shared
@@ -55,7 +55,7 @@ INTERVAL = Setting(
 
 def _months_of(start: datetime, view: View) -> list[str]:
     """Those of the view that hold this interval on some area's clock, so that no other is computed."""
-    local = {f"{start.astimezone(ZoneInfo(market_zone(area))):%Y-%m}" for area in view.areas}
+    local = {f"{start.astimezone(ZoneInfo(view.zone(area))):%Y-%m}" for area in view.areas}
     return [month for month in view.months if month in local]
 
 
@@ -162,7 +162,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         if panel.suffix:
             figure.layout[f"yaxis{panel.suffix}"].showticklabels = False
     area, start = rows["area"].iloc[0], rows["interval_start"].iloc[0]
-    title = f"{shared.chosen_test(view).capitalize()}: {area_name(area)}, {clock_label(start, area)}"
+    title = f"{shared.chosen_test(view).capitalize()}: {area_name(area)}, {clock_label(start, view.zone(area))}"
     title += f" ({titles[0]})" if len(runs) == 1 else ""
     return figure.update_layout(title_text=title, barmode="overlay", height=130 + 32 * len(names))
 
@@ -225,6 +225,6 @@ WATERFALL = Exhibit(
     needs=(TEST_TABLES,),
     query=_query,
     figure=_figure,
-    period=lambda rows: clock_label(rows["interval_start"].iloc[0], rows["area"].iloc[0]),
+    period=lambda rows: clock_label(rows["interval_start"].iloc[0], rows["timezone"].iloc[0]),
     settings=(TEST, DIRECTION, CELL, INTERVAL, *SETTINGS),
 )

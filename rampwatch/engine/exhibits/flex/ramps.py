@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
@@ -101,7 +101,7 @@ def _day_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = charts.area_panels(rows, x="Time (market clock)", y="MW", columns=1, height=350, gap=96, **axes)
     figure.update_annotations(yshift=36)  # The panels' titles, above the ramps' labels.
     for panel, part in panels:
-        part = part.assign(clock=wall_clock(part["interval_start"], market_zone(part["area"].iloc[0])))
+        part = part.assign(clock=wall_clock(part["interval_start"], view.zone(part["area"].iloc[0])))
         for name, (_, colour) in _RAMPS.items():
             if len(ramp := part[part[f"in_{name}"]].dropna(subset="net_load_mw")):
                 _shade(panel, ramp, f"{name.capitalize()} ramp", colour)

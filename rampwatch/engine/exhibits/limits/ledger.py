@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import say_left_out, say_own_scales
@@ -28,19 +27,19 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     axes = {"xaxis": {"zeroline": False}, "yaxis": {"rangemode": "tozero"}}
     figure, panels = charts.area_panels(rows, x=x, y=f"Net {view[SIDE]} (MW)", columns=2, **axes)
     for panel, area in panels:
-        _draw_intervals(panel, area, most_ticks=12 if rows["area"].nunique() == 1 else 6)
+        _draw_intervals(panel, area, view, most_ticks=12 if rows["area"].nunique() == 1 else 6)
     title = f"Net {view[SIDE]}s during {shared.failures(view)}: 15-minute (rings) and 5-minute (dots) markets"
     say_own_scales(figure).update_layout(title_text=title)
     return say_left_out(figure, rows, view, "with no known failure")
 
 
-def _draw_intervals(panel: charts.Panel, rows: pd.DataFrame, most_ticks: int) -> None:
+def _draw_intervals(panel: charts.Panel, rows: pd.DataFrame, view: View, most_ticks: int) -> None:
     """Failures are minutes long and weeks apart, so the axis counts them and leaves one place between spells."""
     is_fmm = rows["market"] == "fmm"
     starts = rows["interval_start"][is_fmm]
     begins_spell = starts.diff() != pd.Timedelta(minutes=15)
     places = (1 + begins_spell).cumsum()
-    local = rows["interval_start"].dt.tz_convert(market_zone(rows["area"].iloc[0]))
+    local = rows["interval_start"].dt.tz_convert(view.zone(rows["area"].iloc[0]))
     within = np.where(is_fmm, 0, (local.dt.minute % 15 - 5) / 15)
     rows = rows.assign(x=places.reindex(rows.index).ffill() + within, time=local.dt.strftime("%d %b %Y %H:%M %Z"))
 

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.areas import area_name, areas_label
-from rampwatch.engine.clock import market_zone
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.exhibits.overview.checks import Finding
 from rampwatch.engine.exhibits.overview.thresholds import MISSING_PCT, STALE_DAYS
@@ -45,7 +44,7 @@ def missing_data(view: View) -> Iterator[Finding]:
 
     gaps = findings(replace(view, notes=[]), tables).query("kind == 'gap'")
     for (table, area), rows in gaps.groupby(["table", "area"]):
-        zone = market_zone(area)
+        zone = view.zone(area)
         opens = pd.Timestamp(first_day(view.months[0]), tz=zone)
         closes = pd.Timestamp(min(newest.date(), last_day(view.months[-1])) + timedelta(days=1), tz=zone)
         hours = _hours_covered(rows["start"].clip(opens, closes), rows["end"].clip(opens, closes))

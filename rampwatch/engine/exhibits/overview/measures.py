@@ -42,7 +42,7 @@ def failures(view: View) -> pd.DataFrame:
     counts = memo.rows_by_month("overview failures", view.only(TEST_SETTINGS), _failures)
     listed = counts["area"].isin(listing_failures_only(view)) if len(counts) else []
     for row in counts[listed].itertuples():
-        start, end = month_edges(row.area, row.month)
+        start, end = month_edges(view.zone(row.area), row.month)
         counts.loc[row.Index, ["tested", "undecided"]] = (end - start) // 15, (end - start) // 15 - row.failed
     return counts
 

@@ -94,7 +94,9 @@ def _examples(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 def _when(rows: pd.DataFrame, view: View) -> str:
     start = rows["interval_start"].iloc[0]
-    return "" if pd.isna(start) else f" ({MARKET.choices[view[MARKET]].lower()}, {hour_label(start, NEW_YORK)})"
+    return (
+        "" if pd.isna(start) else f" ({MARKET.choices[view[MARKET]].lower()}, {hour_label(start, view.zone(NEW_YORK))})"
+    )
 
 
 def _curve_figure(rows: pd.DataFrame, view: View) -> go.Figure:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import (
@@ -62,7 +62,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for panel, part in panels:
         wide = part.pivot(index="interval_start", columns="horizon", values="requirement_mw").asfreq("h")
-        wide.index = wall_clock(wide.index, market_zone(part["area"].iloc[0]))
+        wide.index = wall_clock(wide.index, view.zone(part["area"].iloc[0]))
         wide = wide.resample("D").mean() if daily else wide
         for horizon in (name for name in HORIZONS if name in wide):
             line = {"color": shared.HORIZON_COLOURS[horizon], "width": 1.3}

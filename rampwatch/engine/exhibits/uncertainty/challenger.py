@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
@@ -71,7 +71,7 @@ def _requirements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for panel, part in panels:
         values = part.set_index("interval_start")[["up_mw", "down_mw"]].asfreq("15min")
-        values.index = wall_clock(values.index, market_zone(part["area"].iloc[0]))
+        values.index = wall_clock(values.index, view.zone(part["area"].iloc[0]))
         values = values.resample("D").mean() if daily else values
         for direction, sign in shared.SIGNS:
             line = go.Scatter(

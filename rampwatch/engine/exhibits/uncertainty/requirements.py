@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import DATE_AXIS
@@ -41,16 +41,16 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         rows, x="Trade day" if daily else INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis=DATE_AXIS
     )
     for panel, part in panels:
-        _draw(panel, _on_clock(part, daily))
+        _draw(panel, _on_clock(part, daily, view))
     if daily:
         figure.update_layout(title_text="Uncertainty requirements (daily means) and each day's furthest errors")
     return figure.update_layout(hovermode="x unified")
 
 
-def _on_clock(rows: pd.DataFrame, daily: bool) -> pd.DataFrame:
+def _on_clock(rows: pd.DataFrame, daily: bool, view: View) -> pd.DataFrame:
     """Indexed by wall-clock milliseconds, with an empty row wherever data is missing."""
     values = rows.set_index("interval_start").filter(regex="_mw$").asfreq("15min")
-    values.index = wall_clock(values.index, market_zone(rows["area"].iloc[0]))
+    values.index = wall_clock(values.index, view.zone(rows["area"].iloc[0]))
     if daily:
         how = dict.fromkeys(values.columns, "mean") | {"error_min_mw": "min", "error_max_mw": "max"}
         values = values.resample("D").agg(how)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Days, Floats, Ints
-from rampwatch.engine.clock import market_zone, wall_clock
+from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.methods import projection, ramps
 from rampwatch.engine.methods.net_load import COMPONENTS, net_load
 from rampwatch.engine.months import days_of, shift
@@ -44,6 +44,7 @@ class Curves:
     """Each day runs on into its own base day's morrow, so no ramp spans a join between unrelated days."""
 
     area: str
+    zone: str
     days: Days
     midnights: Ints
     """One more than `days`, in minutes since 1970 UTC."""
@@ -56,15 +57,15 @@ class Curves:
 
 def actual_curves(view: View, month: str) -> Curves:
     readings = finest(view.data, view.area, month, view[SCREENING])
-    days, midnights = _calendar(view.area, month)
+    days, midnights = _calendar(view.zone(), month)
     places = _places(readings, midnights[:-1])
-    return Curves(view.area, days, midnights, readings, places, readings.mw[:, places])
+    return Curves(view.area, view.zone(), days, midnights, readings, places, readings.mw[:, places])
 
 
 def projected_curves(view: View, scaling: Scaling) -> Curves:
     readings = finest(view.data, view.area, scaling.base_month, view[SCREENING])
-    base_days, base_midnights = _calendar(view.area, scaling.base_month)
-    days, midnights = _calendar(view.area, scaling.month)
+    base_days, base_midnights = _calendar(view.zone(), scaling.base_month)
+    days, midnights = _calendar(view.zone(), scaling.month)
     if scaling.load is None:
         offsets = (_utc_offsets(days, midnights), _utc_offsets(base_days, base_midnights))
         paired = projection.aligned_days(days, base_days, *offsets)
@@ -79,7 +80,7 @@ def projected_curves(view: View, scaling: Scaling) -> Curves:
         actual_mw = projection.means(readings.mw[0], per_hour)[places // per_hour]
         hours = (midnights[:-1, None] - midnights[0]) // 60 + np.arange(places.shape[1]) // per_hour
         mw[0] = projection.scaled_load_mw(mw[0], actual_mw, _forecast_mw(view, scaling.month)[hours])
-    return Curves(view.area, days, midnights, readings, places, mw)
+    return Curves(view.area, view.zone(), days, midnights, readings, places, mw)
 
 
 def uncurtailed_curves(view: View, month: str) -> Curves:
@@ -105,7 +106,7 @@ def daily_ramps(curves: Curves) -> pd.DataFrame:
     frozen, set_aside = (np.logical_or.reduce(flags)[curves.places] for flags in (readings.frozen, readings.set_aside))
     missing = np.isnan(curves.mw).any(axis=0) & ~set_aside
     starts = curves.midnights[:-1] + primary.step * step
-    clock = wall_clock(as_times(starts), market_zone(curves.area))
+    clock = wall_clock(as_times(starts), curves.zone)
     columns = {
         "area": curves.area,
         "month": str(curves.days[0])[:7],
@@ -129,9 +130,9 @@ def daily_ramps(curves: Curves) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _calendar(area: str, month: str) -> tuple[Days, Ints]:
+def _calendar(zone: str, month: str) -> tuple[Days, Ints]:
     days = days_of([month])
-    return days, as_minutes(pd.DatetimeIndex(np.append(days, days[-1] + 1)).tz_localize(market_zone(area)))
+    return days, as_minutes(pd.DatetimeIndex(np.append(days, days[-1] + 1)).tz_localize(zone))
 
 
 def _utc_offsets(days: Days, midnights: Ints) -> Ints:
@@ -146,7 +147,7 @@ def _places(readings: Readings, starts: Ints) -> Ints:
 
 def _forecast_mw(view: View, month: str) -> Floats:
     """By hour, from the month's start to a day after its end."""
-    start, end = month_edges(view.area, month)
+    start, end = month_edges(view.zone(), month)
     months = [month, shift(month, 1)]
     (stored,) = read_series(view.data, LOAD_FORECAST, view.area, months, ["forecast_load_mw"]).values()
     return stored.on_grid("forecast_load_mw", start, end + MARGIN_MINUTES, 60)

@@ -71,7 +71,7 @@ def hourly_load(data: Snapshot, area: str, month: str, screened: bool) -> tuple[
 @lru_cache(maxsize=48)
 def _by_step(data: Snapshot, area: str, month: str, screened: bool) -> list[Readings]:
     """Each series that the month has, the finest first."""
-    start, end = month_edges(area, month)
+    start, end = month_edges(data.zone(area), month)
     origin, names = start - MARGIN_MINUTES, reported(data, area)
     stored = read_series(data, ACTUALS, area, with_neighbours([month]), [f"{name}_mw" for name in names])
     found: list[Readings] = []

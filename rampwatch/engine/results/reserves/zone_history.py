@@ -11,7 +11,7 @@ import pandas as pd
 from rampwatch.engine import zones
 from rampwatch.engine.areas import area_code, area_name
 from rampwatch.engine.arrays import Bools, Days, Floats, Ints
-from rampwatch.engine.clock import market_zone, trade_day_and_hour
+from rampwatch.engine.clock import trade_day_and_hour
 from rampwatch.engine.methods.reserves import error_mw
 from rampwatch.engine.months import first_day, in_months, month_label, shift
 from rampwatch.engine.results.view import View
@@ -35,6 +35,7 @@ class ZoneHistory:
     """Arrays are [region, horizon, component, hour]. A component that a region lacks is zero; a gap is NaN."""
 
     area: str
+    timezone: str
     regions: tuple[str, ...]
     times: pd.DatetimeIndex
     days: Days
@@ -64,7 +65,7 @@ class ZoneHistory:
     def absent_hours(self, months: Sequence[str]) -> int:
         """Hours of these months, between the history's first and last, for which there is no row at all."""
         edges = [first_day(shift(month, step)) for month in months for step in (0, 1)]
-        seconds = pd.DatetimeIndex(edges).tz_localize(market_zone(self.area)).as_unit("s").asi8
+        seconds = pd.DatetimeIndex(edges).tz_localize(self.timezone).as_unit("s").asi8
         seconds = seconds.clip(self.times[0].timestamp(), self.times[-1].timestamp() + 3600)
         return int((seconds[1::2] - seconds[::2]).sum() // 3600 - self.during(months).sum())
 
@@ -86,15 +87,19 @@ def history(view: View, area: str) -> ZoneHistory:
     stored = view.data.months(ZONE_FORECASTS, [area])
     first, last = int(view.months[0][:4]) - 1, int(view.months[-1][:4]) + 1
     months = [month for month in stored if first <= int(month[:4]) <= last or month in (stored[0], stored[-1])]
-    return _history(area, *(tuple(view.data.files(ZONE_FORECASTS, [area], some).paths) for some in (months, stored)))
+    return _history(
+        area,
+        view.zone(area),
+        *(tuple(view.data.files(ZONE_FORECASTS, [area], some).paths) for some in (months, stored)),
+    )
 
 
 @lru_cache(maxsize=4)
-def _history(area: str, paths: tuple[Path, ...], all_paths: tuple[Path, ...]) -> ZoneHistory:
+def _history(area: str, timezone: str, paths: tuple[Path, ...], all_paths: tuple[Path, ...]) -> ZoneHistory:
     """A stored file is named by its checksum, so the paths stand for the data."""
     pairs = _pairs(area, Files(all_paths, ZONE_FORECASTS.stored_types))
     times, values = _by_zone(area, Files(paths, ZONE_FORECASTS.stored_types), pairs)
-    days, hour_ending = trade_day_and_hour(times, market_zone(area))
+    days, hour_ending = trade_day_and_hour(times, timezone)
     months = days.astype("datetime64[M]")
     _zero_before_entry(values, pairs, months)
     regions = _regions(area, set(pairs["zone"]))
@@ -103,6 +108,7 @@ def _history(area: str, paths: tuple[Path, ...], all_paths: tuple[Path, ...]) ->
     is_load = (np.arange(len(COMPONENTS)) == NET_LOAD)[:, None]
     return ZoneHistory(
         area,
+        timezone,
         tuple(regions),
         times,
         days,

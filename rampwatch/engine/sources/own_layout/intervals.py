@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Ints
-from rampwatch.engine.clock import PACIFIC, clock_name, market_zone
+from rampwatch.engine.clock import PACIFIC, clock_name
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import stamps, values
 from rampwatch.engine.sources.cells.context import refuse
@@ -183,11 +183,13 @@ class Times:
         if said:
             return zones.where(zones != "", self._fixed_zone(name, walls[is_open], said))
         areas = self.rows["area"].fillna("") if self.layout.table.by_area else pd.Series("", zones.index)
-        for clock in sorted({clock_name(area) for area in areas[is_open].unique()}):
+        for clock in sorted({clock_name(self.options.zone_of(area)) for area in areas[is_open].unique()}):
             self.options.note(
                 f"Times without a zone are read on the market's clock ({clock}); --timezone changes that."
             )
-        return zones.where(zones != "", areas.map({area: market_zone(area) for area in areas.unique()}).fillna(PACIFIC))
+        return zones.where(
+            zones != "", areas.map({area: self.options.zone_of(area) for area in areas.unique()}).fillna(PACIFIC)
+        )
 
     def _fixed_zone(self, name: str, walls: pd.Series, said: str) -> str:
         """People write PST for both Pacific Standard Time and the Pacific clock, which differ in summer."""
