@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from rampwatch.engine.settings import Setting, choice, number, optional_number, switch
+from rampwatch.engine.results.screened import SCREENING
+from rampwatch.engine.settings import Setting, choice, number, optional_number
 
 LARGEST_CONTINGENCY_MW = {"CISO": 1150.0}
 """One Diablo Canyon unit, as in Attachment B of CAISO's assessment."""
@@ -14,9 +15,6 @@ def _year(text: str) -> int | None:
     return int(text) if text else None
 
 
-SCREENING = switch(
-    "screening", "Set spikes and dropouts aside", True, "Off uses every reading. Stored data is never changed."
-)
 MSSC = optional_number(
     "mssc_mw",
     "Largest contingency (MW)",
