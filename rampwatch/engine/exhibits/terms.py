@@ -20,12 +20,14 @@ METHOD_NAMES = {
     "mosaic": "Mosaic",
     "market": "Market's own",
     "challenger": "Challenger (ours)",
+    "nyiso": "NYISO's formula",
 }
 METHOD_COLOURS = {
     "histogram": charts.GREEN,
     "mosaic": charts.BLUE,
     "market": charts.PURPLE,
     "challenger": charts.ORANGE,
+    "nyiso": charts.SKY,
 }
 
 HOUR_ENDING = "Hour ending (market clock)"

@@ -1,20 +1,14 @@
 """The challenger method, and how it compares with the market's two."""
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import wall_clock
-from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.layouts import DATE_AXIS, every_hour, hour_panels
 from rampwatch.engine.exhibits.terms import (
-    INTERVAL_START,
-    METHOD_COLOURS,
     METHOD_NAMES,
 )
-from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.exhibits.uncertainty import figures, shared
 from rampwatch.engine.exhibits.uncertainty.performance import scores
 from rampwatch.engine.methods.challenger import CALIBRATION_DAYS, MIN_CALIBRATION_DAYS, MIN_TRAINING_DAYS
 from rampwatch.engine.results import challenger
@@ -29,7 +23,6 @@ _METHOD = (
     f"rescaled so that it would have met the target over the last {CALIBRATION_DAYS} days."
 )
 _METHODS = ("histogram", "mosaic", "challenger")
-_MOST_INTERVALS = 40_000  # Beyond it a browser crawls, and the chart shows days.
 
 # Every method is scored on the intervals in which all three have a requirement.
 _SAME_INTERVALS = " UNION ALL ".join(
@@ -65,25 +58,7 @@ def _requirements(view: View) -> pd.DataFrame:
 
 
 def _requirements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    daily = len(rows) > _MOST_INTERVALS
-    figure, panels = charts.area_panels(
-        rows, x="Trade day" if daily else INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis=DATE_AXIS
-    )
-    for panel, part in panels:
-        values = part.set_index("interval_start")[["up_mw", "down_mw"]].asfreq("15min")
-        values.index = wall_clock(values.index, view.zone(part["area"].iloc[0]))
-        values = values.resample("D").mean() if daily else values
-        for direction, sign in shared.SIGNS:
-            line = go.Scatter(
-                x=values.index.as_unit("ms").asi8.astype(float),
-                y=sign * values[f"{direction}_mw"].astype(np.float32),
-                name=METHOD_NAMES["challenger"] + (", daily mean" if daily else ""),
-                mode="lines",
-                line={"color": METHOD_COLOURS["challenger"], "width": 1, "shape": "hv"},
-                hovertemplate=f"{direction.capitalize()}ward: %{{y:,.0f}} MW<extra></extra>",
-            )
-            panel.add(line)
-    return figure.update_layout(hovermode="x unified", showlegend=True)
+    return figures.over_time(rows, view, {"": figures.band_style("challenger")}, 15)
 
 
 def _scored(view: View, groups: str) -> pd.DataFrame:
@@ -136,25 +111,6 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     ]
 
 
-def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = hour_panels(rows, shared.MIRRORED_AXIS)
-    for panel, part in panels:
-        for method in _METHODS:
-            hours = every_hour(part[part["method"] == method])
-            for direction, sign in shared.SIGNS:
-                line = go.Scatter(
-                    x=hours.index,
-                    y=sign * hours[f"mean_{direction}_mw"],
-                    name=METHOD_NAMES[method],
-                    mode="lines",
-                    line_color=METHOD_COLOURS[method],
-                    customdata=hours["coverage_pct"],
-                    hovertemplate="Hour ending %{x}: %{y:,.0f} MW<br>Coverage %{customdata:.1f}%",
-                )
-                panel.add(line)
-    return figure
-
-
 REQUIREMENTS = Exhibit(
     name="uncertainty-challenger",
     title="Challenger uncertainty requirements (rampwatch's own method, not a market rule)",
@@ -189,6 +145,6 @@ BY_HOUR = Exhibit(
     values=("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations"),
     needs=(FORECASTS,),
     query=lambda view: _scored(view, "area, method, hour_ending"),
-    figure=_hourly_figure,
+    figure=figures.methods_by_hour,
     settings=shared.SETTINGS,
 )

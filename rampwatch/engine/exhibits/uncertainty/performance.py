@@ -6,18 +6,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.layouts import (
-    target_line,
-)
 from rampwatch.engine.exhibits.terms import (
-    METHOD_COLOURS,
-    METHOD_NAMES,
     report_name,
 )
-from rampwatch.engine.exhibits.uncertainty import printed, shared
+from rampwatch.engine.exhibits.uncertainty import figures, printed, shared
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
@@ -29,7 +23,6 @@ METHOD = choice(
 
 _VALUES = ("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations")
 _EXCEEDANCES = tuple(printed.exceedance_columns(1))[1:]
-_SYMBOLS = {"histogram": "diamond", "mosaic": "circle", "market": "square"}
 
 BY_METHOD = " UNION ALL ".join(
     f"""SELECT area, interval_start, '{method}' AS method, {method}_up_mw AS up, {method}_down_mw AS down,
@@ -38,8 +31,8 @@ BY_METHOD = " UNION ALL ".join(
 )
 
 
-def scores(rows: str, groups: str, target_pct: float) -> str:
-    """SQL that scores `rows` (up, down and the three errors), each 5-minute error on its own."""
+def scores(rows: str, groups: str, target_pct: float, errors: str = "error_1_mw, error_2_mw, error_3_mw") -> str:
+    """SQL that scores `rows` (up, down and the columns of `errors`), each error on its own."""
     # A miss costs 2 / (1 - target) per MW: 40 at 95%.
     penalty = 200 / (100 - target_pct)
     return f"""
@@ -53,7 +46,7 @@ def scores(rows: str, groups: str, target_pct: float) -> str:
             avg(error - up) FILTER (error > up) AS exceedance_up_mw,
             100 * avg((error < -down)::INT) AS exceeded_down_pct,
             avg(-down - error) FILTER (error < -down) AS exceedance_down_mw
-        FROM (SELECT *, unnest([error_1_mw, error_2_mw, error_3_mw]) AS error FROM ({rows}))
+        FROM (SELECT *, unnest([{errors}]) AS error FROM ({rows}))
         GROUP BY ALL
     """
 
@@ -66,24 +59,7 @@ def _query(view: View, columns: Sequence[str] = _VALUES) -> pd.DataFrame:
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     target = 95 if view.data.source == "published" else view[TARGET]
-    figure = charts.by_area(rows["area"], x="Realised 5-minute errors within the requirement (%)")
-    reports = rows.get("report", pd.Series("", index=rows.index))
-    for (report, method), part in rows.groupby([reports, "method"]):
-        # An earlier report's markers are open and larger, so that an equal later figure does not hide them.
-        symbol, size = (_SYMBOLS[method], 10) if report == reports.max() else (f"{_SYMBOLS[method]}-open", 15)
-        figure.add_scatter(
-            x=part["coverage_pct"],
-            y=charts.area_labels(part["area"]),
-            name=METHOD_NAMES[method] + (f", {report_name(report)}" if report else ""),
-            mode="markers",
-            marker={"color": METHOD_COLOURS[method], "size": size, "symbol": symbol},
-            customdata=part[["mean_up_mw", "mean_down_mw"]],
-            hovertemplate="%{y}: %{x:.1f}%<br>Mean %{customdata[0]:,.0f} MW up, %{customdata[1]:,.0f} MW down",
-        )
-    shown = [*rows["coverage_pct"].dropna(), target]
-    margin = max(0.03 * (max(shown) - min(shown)), 0.2)
-    figure.update_xaxes(range=[min(shown) - margin, max(shown) + margin])
-    return figure.add_vline(target, showlegend=True, **target_line(target))
+    return figures.coverage_by_area(rows, target, "Realised 5-minute errors")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:

@@ -1,21 +1,13 @@
 """Requirements interval by interval."""
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import wall_clock
-from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import DATE_AXIS
-from rampwatch.engine.exhibits.terms import (
-    INTERVAL_START,
-)
-from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.exhibits.uncertainty import figures, shared
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
-_MOST_INTERVALS = 40_000  # A year of one area. Beyond it a browser crawls, and the chart shows days.
 _VALUES = (
     *(f"{name}_{direction}_mw" for name in (*shared.BAND_STYLES, "regression") for direction in ("up", "down")),
     *("limit_up", "limit_down", "error_min_mw", "error_max_mw"),
@@ -36,39 +28,8 @@ def _query(view: View) -> pd.DataFrame:
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    daily = len(rows) > _MOST_INTERVALS
-    figure, panels = charts.area_panels(
-        rows, x="Trade day" if daily else INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis=DATE_AXIS
-    )
-    for panel, part in panels:
-        _draw(panel, _on_clock(part, daily, view))
-    if daily:
-        figure.update_layout(title_text="Uncertainty requirements (daily means) and each day's furthest errors")
-    return figure.update_layout(hovermode="x unified")
-
-
-def _on_clock(rows: pd.DataFrame, daily: bool, view: View) -> pd.DataFrame:
-    """Indexed by wall-clock milliseconds, with an empty row wherever data is missing."""
-    values = rows.set_index("interval_start").filter(regex="_mw$").asfreq("15min")
-    values.index = wall_clock(values.index, view.zone(rows["area"].iloc[0]))
-    if daily:
-        how = dict.fromkeys(values.columns, "mean") | {"error_min_mw": "min", "error_max_mw": "max"}
-        values = values.resample("D").agg(how)
-    return values.set_axis(values.index.as_unit("ms").asi8.astype(float)).astype(np.float32)
-
-
-def _draw(panel: charts.Panel, rows: pd.DataFrame) -> None:
-    def line(y: pd.Series, name: str, hover: str, **style: object) -> None:
-        hover = f"{hover}: %{{y:,.0f}} MW<extra></extra>"
-        panel.add(go.Scatter(x=rows.index, y=y, name=name, mode="lines", hovertemplate=hover, **style))
-
-    errors = {"line": {"color": charts.translucent(charts.GREY, 0.55), "width": 0.7, "shape": "hv"}}
-    line(rows["error_min_mw"], "Realised 5-minute errors", "Smallest error", **errors)
-    line(rows["error_max_mw"], "Realised 5-minute errors", "Largest error", **errors)
-    for band, (name, style) in shared.BAND_STYLES.items():
-        for direction, sign in shared.SIGNS:
-            y = sign * rows[f"{band}_{direction}_mw"]
-            line(y, name, f"{name}, {direction}ward", line=style | {"width": 1, "shape": "hv"})
+    bands = {f"{name}_": style for name, style in shared.BAND_STYLES.items()}
+    return figures.over_time(rows, view, bands, 15, "Realised 5-minute errors")
 
 
 REQUIREMENTS = Exhibit(
