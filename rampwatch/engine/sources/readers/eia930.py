@@ -1,116 +1,133 @@
-"""EIA-930 hourly demand and day-ahead demand forecast. Its UTC stamps are the hour's end."""
+"""EIA-930's six-month files, workbooks and chart downloads. Every stamp is the hour's end."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
 
 import pandas as pd
 
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells.context import leave_out
+from rampwatch.engine.sources.cells.words import squash
 from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
-from rampwatch.engine.sources.readers.named_columns import has_columns, take_columns, utc_times
-from rampwatch.engine.store.schema import AREA
-from rampwatch.engine.store.tables.net_load import ACTUALS
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+from rampwatch.engine.sources.readers import eia930_rows as eia
+from rampwatch.engine.sources.readers.named_columns import has_columns
+from rampwatch.engine.sources.readers.quick_columns import columns_of, header_of
 
-_GROSS_RATIO = 3
-"""Demand this many times above or below an area's median is pointed out."""
+_CHART_STAMP = "Timestamp (Hour Ending)"
 
 
 @dataclass(frozen=True)
 class _Layout:
     area: str
     end: str
-    demand: str
-    forecast: str
-    adjusted: str
-
-    @property
-    def required(self) -> tuple[str, ...]:
-        return self.area, self.end, self.demand
+    measures: Mapping[str, str]
+    """By measure of `eia930_rows`, a pattern for its columns' squashed names."""
+    adjusted: Mapping[str, str] = field(default_factory=dict)
+    """The same for the values that EIA has cleaned."""
 
 
-# The six-month balance files, then the newer and older workbooks of one balancing authority.
+def _balance(suffix: str) -> dict[str, str]:
+    # The fuels were split by storage in 2024, and EIA spells one of the new headers "witho".
+    fuel = "netgenerationmwfrom{}" + suffix
+    return {
+        "demand": f"demandmw{suffix}",
+        **{name: fuel.format(f"{name}(withoutintegratedbatterystorage)?") for name in eia.FUELS},
+        **{f"{name}_battery": fuel.format(f"{name}witho?integratedbatterystorage") for name in eia.FUELS},
+    }
+
+
+_CHART = {
+    "demand": "(total[a-z0-9]{2,4})?demandmwh",
+    "forecast": "demandforecastmwh",
+    **{name: f"{name}generationmwh" for name in eia.FUELS},
+    **{f"{name}_battery": f"{name}(with)?(integrated)?battery(storage)?generationmwh" for name in eia.FUELS},
+}
 _LAYOUTS = (
     _Layout(
         "Balancing Authority",
         "UTC Time at End of Hour",
-        "Demand (MW)",
-        "Demand Forecast (MW)",
-        "Demand (MW) (Adjusted)",
+        {**_balance(""), "forecast": "demandforecastmw"},
+        _balance("adjusted"),
     ),
-    _Layout("BA", "UTC time", "Demand", "Demand forecast", "Adjusted demand"),
-    _Layout("BA", "UTC time", "D", "DF", "Adjusted D"),
+    _Layout(
+        "BA",
+        "UTC time",
+        {"demand": "d|demand", "forecast": "df|demandforecast"}
+        | {name: f"ng{code.lower()}" for code, name in eia.FUEL_CODES.items()},
+        {"demand": "adjusted(d|demand)"}
+        | {name: f"adjusted{code.lower()}gen" for code, name in eia.FUEL_CODES.items()},
+    ),
+    _Layout("BA Code", _CHART_STAMP, _CHART),
+    _Layout("Region Code", _CHART_STAMP, _CHART),
 )
+_OTHER_FUELS = "netgenerationmwfrom.*|ng[a-z]{2,3}"
+_ROUTINE = f"datadate|hour(number)?|local.*|timezone|region|generationonly|.*imputed.*|.*adjusted.*|{_OTHER_FUELS}"
 
 
 def _layout(file: SourceFile) -> _Layout | None:
-    return next((layout for layout in _LAYOUTS if has_columns(file, layout.required)), None)
+    for layout in _LAYOUTS:
+        keys = layout.area, layout.end
+        # "BA" and "UTC time" could be anybody's headers.
+        if has_columns(file, keys) and (layout.area != "BA" or _matching(header_of(file, keys), layout.measures)):
+            return layout
+    return None
 
 
-def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
+def _matching(header: Collection[str], patterns: Mapping[str, str]) -> dict[str, str]:
+    return {name: cell for name, pattern in patterns.items() for cell in header if re.fullmatch(pattern, squash(cell))}
+
+
+def _read(file: SourceFile, options: Options, areas: Collection[str] = ()) -> Iterator[Batch]:
     layout = _layout(file)
-    assert layout
-    text = take_columns(file, layout.required, (layout.forecast, layout.adjusted, "Sub-Region"))
-    if "Sub-Region" in text:
-        raise FileError(file.name, "is EIA-930's subregion file. Import its balance file, which has whole areas")
-    names = text[layout.area]
-    values.refuse(names == "", names, file.name, "is empty")
-    keys = pd.DataFrame(
-        {
-            "area": values.names(names, file.name, AREA),
-            "interval_start": _hour_ends(text[layout.end], file.name) - pd.Timedelta(hours=1),
-        }
-    )
-    demand = _megawatts(text[layout.demand], file.name)
-    if layout.adjusted in text:
-        adjusted = _megawatts(text[layout.adjusted], file.name)
-        replaced = (demand - adjusted).abs() >= 1
-        if replaced.any():
-            options.note(f"{file.name}: left empty {replaced.sum():,} hours whose reported demand EIA replaced.")
-        demand = demand.mask(replaced)
-    _point_out_outliers(demand, keys["area"], file.name, options)
-    if demand.notna().any():
-        yield Batch(ACTUALS, keys.assign(interval_minutes=60, load_mw=demand)[demand.notna()])
-    if layout.forecast in text:
-        yield from _forecasts(keys, _megawatts(text[layout.forecast], file.name), demand, options)
+    if not layout:
+        raise FileError(file.name, f"is not an EIA-930 file. Its header is: {','.join([*file.head, []][0])[:600]}")
+    header = header_of(file, (layout.area, layout.end))
+    reported, adjusted = _matching(header, layout.measures), _matching(header, layout.adjusted)
+    eia.refuse_other_files(header, file.name)
+    if not reported:
+        raise FileError(file.name, f"has no demand, forecast, wind or solar. Its header is: {','.join(header)[:600]}")
+    text = columns_of(file, (layout.area, layout.end), [*reported.values(), *adjusted.values()], _ROUTINE)
+    if any(re.fullmatch(_OTHER_FUELS, squash(cell)) and cell not in text for cell in header):
+        leave_out(["generation from other fuels"])
+    codes = eia.area_codes(text[layout.area], file.name)
+    if areas:
+        text, codes = text[codes.isin(areas)], codes[codes.isin(areas)]
+        if text.empty:
+            raise FileError(file.name, f"has none of the areas {', '.join(sorted(areas))}")
+    ends = _hour_ends(text[layout.end], file.name, options.timezone if layout.end == _CHART_STAMP else "UTC")
+    measures = {}
+    for name, column in reported.items():
+        measures[name] = mw = eia.megawatts(text[column], file.name)
+        if name in adjusted and (replaced := (mw - eia.megawatts(text[adjusted[name]], file.name)).abs() >= 1).any():
+            what = name.removesuffix("_battery")
+            options.note(f"{file.name}: left empty {replaced.sum():,} hours whose reported {what} EIA replaced.")
+            measures[name] = mw.mask(replaced)
+    yield from eia.batches(codes, ends, pd.DataFrame(measures), file.name, options)
 
 
-def _forecasts(keys: pd.DataFrame, forecast: pd.Series, demand: pd.Series, options: Options) -> Iterator[Batch]:
-    new_york = keys["area"] == "NYIS"
-    if new_york.any():
-        options.note("EIA-930's forecast for New York is left out: it would be added to NYISO's own zones.")
-    rows = keys.assign(
-        zone=keys["area"], horizon="day_ahead", component="net_load", forecast_mw=forecast, actual_mw=demand
-    )[forecast.notna() & ~new_york]
-    if len(rows):
-        options.note("EIA-930's day-ahead demand forecast is stored as net_load, with each area as one zone.")
-        yield Batch(ZONE_FORECASTS, rows)
+def _hour_ends(text: pd.Series, file: str, zone: str | None) -> pd.Series:
+    """Each distinct stamp is parsed once."""
+    values.refuse(text == "", text, file, "is empty")
+    distinct = text.drop_duplicates()
+    if not zone:
+        is_bare = ~distinct.str.contains(r"(?:[A-Z]T|UTC|Z|[+-]\d\d:\d\d)$")
+        values.refuse(is_bare, distinct, file, "names no time zone; name the chart's with --timezone")
+    parsed = values.times(distinct, file, pd.Series(zone or "UTC", index=distinct.index))
+    return pd.Series(parsed.array.take(pd.Index(distinct).get_indexer(text)), index=text.index)
 
 
-def _hour_ends(text: pd.Series, file: str) -> pd.Series:
-    """EIA writes the month first, so its dates are never ambiguous."""
-    iso = text.str.replace(r"^(\d\d?)/(\d\d?)/(\d{4})\b", r"\3-\1-\2", regex=True)
-    twelve_hour = pd.to_datetime(iso.drop_duplicates(), format="%Y-%m-%d %I:%M:%S %p", errors="coerce").dropna()
-    rewritten = dict(zip(iso[twelve_hour.index], twelve_hour.dt.strftime("%Y-%m-%dT%H:%M:%S"), strict=True))
-    return utc_times(iso.mask(iso.isin(rewritten), iso.map(rewritten).astype("str")), file)
+def _is_chart(file: SourceFile) -> bool:
+    return has_columns(file, [_CHART_STAMP])
 
 
-def _megawatts(text: pd.Series, file: str) -> pd.Series:
-    """EIA writes whole megawatts, so a comma before three digits separates thousands."""
-    grouped = text.str.fullmatch(r"-?\d{1,3}(,\d{3})+")
-    return values.numbers(text.mask(grouped, text.str.replace(",", "")), file)
+EIA_930 = Reader("EIA-930", lambda file: bool(_layout(file)) and not _is_chart(file), _read, clock="UTC")
+EIA_930_CHART = Reader("EIA-930 chart download", lambda file: _is_chart(file) and bool(_layout(file)), _read)
 
 
-def _point_out_outliers(demand: pd.Series, areas: pd.Series, file: str, options: Options) -> None:
-    typical = demand.groupby(areas).transform("median")
-    gross = (demand > _GROSS_RATIO * typical) | (demand < typical / _GROSS_RATIO)
-    if gross.any():
-        options.note(
-            f"{file}: {gross.sum():,} hours have a demand over {_GROSS_RATIO} times above or below their area's "
-            f"median, the first in row {gross.idxmax()}. They are stored as reported; see the data-quality exhibit."
-        )
-
-
-EIA_930 = Reader("EIA-930", lambda file: _layout(file) is not None, _read)
+def download_reader(areas: Collection[str]) -> Reader:
+    """For a six-month file that was just downloaded. Keeps these areas, or with none all."""
+    return Reader(EIA_930.name, lambda file: True, partial(_read, areas=areas), clock="UTC")

@@ -30,7 +30,7 @@ ACTUALS = Table(
         Column("interval_minutes", "integer", "1, 5, 15 or 60; inferred when absent", optional=True),
     ),
     values=_COMPONENTS,
-    how_to_get="Import CAISO's Today's Outlook or EMS hourly load files, or your own readings.",
+    how_to_get="`rampwatch sync` brings EIA's hourly data. Or import Today's Outlook, EMS files or your own readings.",
     checks=(
         Check("interval_minutes IN (1, 5, 15, 60)", "interval_minutes must be 1, 5, 15 or 60"),
         on_grid("interval_minutes", "interval_minutes"),

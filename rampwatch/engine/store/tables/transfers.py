@@ -13,8 +13,9 @@ TRANSFERS = Table(
         magnitude("export_capacity", "Unconstrained total export capacity", optional=True),
         mw("aet_credit", "Credit against the assistance energy surcharge", optional=True),
         Column("bid_cap_usd_per_mwh", "number", "Real-time bid cap; 1,000 when absent", optional=True),
+        mw("dynamic_import", "Net import without base transfers, as OASIS publishes it", optional=True),
     ),
-    how_to_get="OASIS has net transfers; base transfers come from a monitor's or participant's own records.",
+    how_to_get="OASIS has dynamic transfers; base transfers come from a monitor's or participant's own records.",
     checks=(MARKET_GRID,),
 )
 
@@ -37,7 +38,7 @@ CONFORMANCE = Table(
         mw("pump_load", "Non-participating pump load", optional=True),
         mw("loss_adjustment", "Losses in the market less those in the forecast", optional=True),
     ),
-    how_to_get="No public source has it: import it from a monitor's or participant's own records.",
+    how_to_get="OASIS has the hour-ahead adjustments. Import the rest from a monitor's or participant's own records.",
     checks=(MARKET_GRID,),
 )
 
