@@ -2,12 +2,14 @@
 
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from rampwatch.engine import reference
-from rampwatch.engine.clock import EASTERN, PACIFIC
+from rampwatch.engine.clock import PACIFIC
+
+_declared_names: Mapping[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -50,12 +52,20 @@ def area_code(text: str) -> str:
 
 
 def area_name(code: str) -> str:
-    return known_areas()[code].name if code in known_areas() else code
+    return known_areas()[code].name if code in known_areas() else _declared_names.get(code) or code
 
 
+def use_names(names: Mapping[str, str]) -> None:
+    """Call unlisted areas by these names, those of the workspace that is open. Only labels depend on them."""
+    global _declared_names
+    _declared_names = names
+
+
+@lru_cache(maxsize=4096)
 def listed_zone(code: str) -> str:
     """The clock that our list gives an area. Ask a view or a snapshot instead: a workspace may declare another."""
-    return EASTERN if code == "NYIS" else PACIFIC
+    area = known_areas().get(area_code(code))
+    return area.timezone if area else PACIFIC
 
 
 def area_colour(code: str) -> str:

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from rampwatch.engine.arrays import Bools, Days, Ints
 from rampwatch.engine.months import day_label, first_day, shift
@@ -44,9 +45,15 @@ def wall_clock(times: pd.Series | pd.DatetimeIndex, zone: str) -> pd.DatetimeInd
     return pd.DatetimeIndex(times).tz_convert(zone).tz_localize(None)
 
 
+def midnights(days: ArrayLike, zone: str) -> pd.DatetimeIndex:
+    """When each day begins. Some countries change their clocks at midnight, and so skip or repeat it."""
+    walls = pd.DatetimeIndex(days).as_unit("us")
+    return walls.tz_localize(zone, ambiguous=np.ones(len(walls), dtype=bool), nonexistent="shift_forward")
+
+
 def interval_starts(months: Sequence[str], zone: str, minutes: int) -> pd.DatetimeIndex:
     """In UTC, every interval from the first of `months` to the last on this clock."""
-    edges = [pd.Timestamp(first_day(month), tz=zone) for month in (min(months), shift(max(months), 1))]
+    edges = midnights([first_day(min(months)), first_day(shift(max(months), 1))], zone)
     return pd.date_range(*edges, freq=f"{minutes}min", inclusive="left", unit="us").tz_convert("UTC")
 
 

@@ -26,6 +26,8 @@ def test_every_table_is_recognised_from_its_columns(workspace, table):
         {"time": f"2025-04-01T{n:02d}:00:00Z", "date": f"2025-04-{n:02d}", **examples}.get(c.kind) or c.choices[0]
         for n, c in enumerate(columns)
     ]
+    if table == "areas":
+        cells = ["X", "A", "UTC"]
     content = ",".join(c.name for c in columns) + "\n" + ",".join(cells) + "\n"
     summary = rampwatch.import_files(save(workspace, content), workspace=workspace)
     assert summary.to_numpy().tolist() == [[table, 1, 1, 0]]

@@ -19,6 +19,8 @@ def test_a_filled_template_imports_as_its_table(table, workspace, tmp_path, caps
     times = [place for place, column in enumerate(table.columns) if column.kind == "time"]
     for place in times[1:]:
         cells[place] = "2025-04-01T08:00:00Z"
+    if table.name == "areas":
+        cells = ["BE", "Belgium", "Europe/Brussels"]
     (tmp_path / "filled.csv").write_text(header + ",".join(cells))
     imported = rampwatch.import_files(tmp_path / "filled.csv", workspace=workspace)
     assert imported[["table", "added"]].to_numpy().tolist() == [[table.name, 1]]

@@ -9,7 +9,7 @@ import pytest
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.store import manifest
-from rampwatch.engine.store.snapshot import Partition
+from rampwatch.engine.store.snapshot import Partition, Snapshot
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.workspace import Workspace
 from tests.stored import NEW, OLD, A, B, commit, contents, forecasts, total_load
@@ -68,6 +68,6 @@ def test_the_manifest_stays_small_at_30000_partitions(workspace):
     columns = tuple(f"a_long_column_name_{number}" for number in range(18))
     months = {f"{2000 + n // 12}-{n % 12 + 1:02d}": Partition(f"{n:032x}", 8928, columns) for n in range(100)}
     tables = {"rse_inputs": {f"AREA{n}": months for n in range(300)} | {"ODD": {"2025-01": Partition("0", 1, ("x",))}}}
-    manifest.write(workspace, "imported", tables, [])
+    manifest.write(Snapshot(workspace, "imported", tables=tables))
     assert (workspace / manifest.MANIFEST).stat().st_size < 2_000_000
     assert Workspace(workspace).snapshot().tables == tables

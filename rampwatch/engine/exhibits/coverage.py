@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
+from rampwatch.engine.clock import midnights
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.core.tables import table_figure
@@ -67,7 +68,7 @@ def _of_table(view: View, table: Table) -> pd.DataFrame:
 def _day_hours(rows: pd.DataFrame, view: View) -> pd.Series:
     hours = pd.Series(24.0, rows.index)
     for zone, days in rows["day"].groupby(rows["area"].map(view.zone)):
-        length = (days + pd.Timedelta(days=1)).dt.tz_localize(zone) - days.dt.tz_localize(zone)
+        length = midnights(days + pd.Timedelta(days=1), zone) - midnights(days, zone)
         hours[days.index] = length / pd.Timedelta(hours=1)
     return hours
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rampwatch.engine.arrays import Days, Floats, Ints
+from rampwatch.engine.clock import midnights
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.snapshot import Snapshot
@@ -93,4 +94,4 @@ def month_column(days: Days) -> pd.Index:
 
 @lru_cache(maxsize=4096)
 def _first_minute(zone: str, month: str) -> int:
-    return int(pd.Timestamp(first_day(month), tz=zone).timestamp()) // 60
+    return int(midnights([first_day(month)], zone)[0].timestamp()) // 60

@@ -16,6 +16,7 @@ import pyarrow as pa
 
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.progress import Progress, silent
+from rampwatch.engine.sources.declaring import with_declarations
 from rampwatch.engine.sources.files.archives import unpack
 from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.intake import Intake
@@ -118,7 +119,14 @@ def _read(
         if not files:
             raise RampwatchError("There are no files to import.")
         hashes = background.submit(_hashes, files)
-        intake = Intake(replace(options, zone_of=stored.zone), stored, remembered, spill, readers)
+        stored = with_declarations(stored, files, options)
+        intake = Intake(
+            replace(options, zone_of=lambda area: stored.proper_zone(stored.area_code(area))),
+            stored,
+            remembered,
+            spill,
+            readers,
+        )
         _read_each(intake, files, progress)
         intake.settle()
         yield intake, hashes.result()

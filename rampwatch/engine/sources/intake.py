@@ -67,7 +67,10 @@ class Intake:
         for stage in self.stages.values():
             stage.settle(self._sources)
             if unknown := stage.unknown_areas():
-                self._options.note(f"Areas that are not in our list are stored as written: {listed(unknown)}.")
+                self._options.note(
+                    f"Areas that are not in our list are stored as written: {listed(unknown)}. "
+                    "Their trade days are Pacific unless the table areas gives their time zone."
+                )
             if signed := stage.mostly_negative():
                 self._options.note(
                     f"Most values of {listed(signed)} are negative, and are stored so. These columns hold "

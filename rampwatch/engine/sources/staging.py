@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rampwatch.engine.areas import known_areas
+from rampwatch.engine.areas import area_code, known_areas
 from rampwatch.engine.arrays import Ints
+from rampwatch.engine.clock import midnights
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.duplicates import collapse
 from rampwatch.engine.sources.spill import Block, Spill
@@ -19,6 +19,7 @@ from rampwatch.engine.store.duck import quoted
 from rampwatch.engine.store.partitions import Piece, arrow_schema
 from rampwatch.engine.store.schema import UNDATED, Check, Table
 from rampwatch.engine.store.snapshot import Snapshot
+from rampwatch.engine.store.tables.areas import AREAS
 
 _ROWS_PER_CHECK = 200_000
 _MONTHS = np.arange("1970-01", "2200-01", dtype="datetime64[M]")
@@ -30,7 +31,7 @@ class Stage:
     def __init__(self, table: Table, stored: Snapshot, spill: Spill) -> None:
         self.table = table
         self._spill = spill
-        self._zone = stored.zone
+        self._stored = stored
         self._schema = arrow_schema(table).append(pa.field("_source", pa.int32())).append(pa.field("_row", pa.int64()))
         self._checks = _checks(table)
         self._spellings = _stored_spellings(table, stored)
@@ -72,7 +73,7 @@ class Stage:
 
     def pieces(self) -> Iterator[Piece]:
         for place in sorted(self._blocks):
-            yield Piece(self.table, *place, self._load(place).select(self.table.names), self._zone(place[0]))
+            yield Piece(self.table, *place, self._load(place).select(self.table.names), self._stored.zone(place[0]))
 
     @property
     def partitions(self) -> int:
@@ -82,7 +83,9 @@ class Stage:
         return sorted({entity for entity, _ in self._blocks})
 
     def unknown_areas(self) -> list[str]:
-        return [area for area in self.entities() if area not in known_areas()] if self.table.by_area else []
+        """Those whose clock neither our list nor the workspace gives."""
+        areas = self.entities() if self.table.by_area and self.table is not AREAS else []
+        return [area for area in areas if area_code(area) not in known_areas() and area not in self._stored.declared]
 
     def mostly_negative(self) -> list[str]:
         """The columns of magnitudes that seem to have been written with a sign."""
@@ -99,7 +102,7 @@ class Stage:
             rows = rows.filter(pa.array(~np.isin(rows["_source"].to_numpy(), list(self._faults))))
         stays = self._spill.has_room(rows.nbytes)
         for batch in rows.to_batches():
-            for place, part in _by_partition(self.table, batch, self._zone):
+            for place, part in _by_partition(self.table, batch, self._stored.zone):
                 self._blocks[place].append(part if stays else self._spill.save(part))
 
     def _find_faults(self, rows: pa.Table) -> bool:
@@ -146,6 +149,8 @@ def _checks(table: Table) -> list[Check]:
 
 def _stored_spellings(table: Table, stored: Snapshot) -> dict[str, dict[str, str]]:
     spellings = {}
+    if table.by_area and stored.spellings:
+        spellings["area"] = {code.casefold(): spelled for code, spelled in stored.spellings.items()}
     for column in table.key:
         if column.kind != "text":
             continue
@@ -196,4 +201,4 @@ def _month_numbers(table: Table, rows: pa.RecordBatch, clocks: list[str], codes:
 
 @cache
 def _month_starts(zone: str) -> Ints:
-    return pd.DatetimeIndex(_MONTHS).tz_localize(zone).as_unit("us").asi8
+    return midnights(_MONTHS, zone).asi8

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
+from rampwatch.engine.clock import EASTERN, PACIFIC
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.store.files import checksum, sync_folder, write_atomically
-from rampwatch.engine.store.snapshot import Partition, Snapshot, Source
+from rampwatch.engine.store.snapshot import Declared, Partition, Snapshot
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "workspace.json"
 SPARE = "workspace.spare.json"
 
@@ -32,8 +32,9 @@ def read(root: Path) -> Snapshot:
         return Snapshot(root, "imported")
 
 
-def write(root: Path, source: Source, tables: Tables, history: Sequence[Mapping[str, Any]]) -> None:
+def write(data: Snapshot) -> None:
     """The one step at which a change takes effect."""
+    root, source, tables = data.root, data.source, data.tables
     usual = {name: _usual_columns(entities) for name, entities in tables.items()}
     compact = {
         name: {
@@ -42,8 +43,12 @@ def write(root: Path, source: Source, tables: Tables, history: Sequence[Mapping[
         }
         for name, entities in tables.items()
     }
-    imports = [{key: value for key, value in entry.items() if key != "number"} for entry in history]
-    manifest = {"format": FORMAT, "source": source, "filled": usual, "tables": compact, "imports": imports}
+    imports = [{key: value for key, value in entry.items() if key != "number"} for entry in data.history]
+    manifest = {"format": 1, "source": source, "filled": usual, "tables": compact, "imports": imports}
+    clocks = {entity: zone for entity, zone in data.clocks.items() if zone != _format_1_zone(entity)}
+    if clocks or data.declared:
+        # Only then, so that an older rampwatch keeps reading every workspace that it would read rightly.
+        manifest |= {"format": 2, "clocks": clocks, "declared": data.declared}
     content = json.dumps(manifest, separators=(",", ":")).encode()
     write_atomically(root / MANIFEST, content)
     sync_folder(root)
@@ -53,6 +58,10 @@ def write(root: Path, source: Source, tables: Tables, history: Sequence[Mapping[
 
 def editable(data: Snapshot) -> Tables:
     return {name: {e: dict(months) for e, months in entities.items()} for name, entities in data.tables.items()}
+
+
+def _format_1_zone(entity: str) -> str:
+    return EASTERN if entity == "NYIS" else PACIFIC
 
 
 def _usual_columns(entities: Mapping[str, Mapping[str, Partition]]) -> Sequence[str]:
@@ -78,7 +87,10 @@ def _parse(root: Path, content: bytes) -> Snapshot:
             for name, entities in manifest["tables"].items()
         }
         history = [{**entry, "number": number} for number, entry in enumerate(manifest["imports"], 1)]
-        return Snapshot(root, manifest["source"], checksum(content), tables, history)
+        declared = {area: Declared(*row) for area, row in manifest.get("declared", {}).items()}
+        clocks = {entity: _format_1_zone(entity) for entities in tables.values() for entity in entities}
+        clocks |= manifest.get("clocks", {})
+        return Snapshot(root, manifest["source"], checksum(content), tables, history, declared, clocks)
     except (ValueError, LookupError, TypeError, AttributeError):
         raise _damaged(root, "damaged") from None
 

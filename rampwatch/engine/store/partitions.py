@@ -64,19 +64,19 @@ def pieces_of(table: Table, frame: pd.DataFrame) -> Iterator[Piece]:
     return cut(table, [conform(table, frame).sort_by([(name, "ascending") for name in table.key_names])])
 
 
-def cut(table: Table, chunks: Iterable[pa.Table]) -> Iterator[Piece]:
-    """Pieces from a stream of rows that is sorted by key."""
+def cut(table: Table, chunks: Iterable[pa.Table], zone: str = "") -> Iterator[Piece]:
+    """Pieces from a stream of rows that is sorted by key, on `zone` or else each area's listed clock."""
     held: list[pa.Table] = []
     place = ("", "")
     for chunk in chunks:
-        for entity, month, rows in _runs(table, chunk):
+        for entity, month, rows in _runs(table, chunk, zone):
             if held and (entity, month) != place:
-                yield Piece(table, *place, pa.concat_tables(held))
+                yield Piece(table, *place, pa.concat_tables(held), zone)
                 held = []
             place = (entity, month)
             held.append(rows)
     if held:
-        yield Piece(table, *place, pa.concat_tables(held))
+        yield Piece(table, *place, pa.concat_tables(held), zone)
 
 
 def merge(piece: Piece, stored: Files | pa.Table) -> tuple[pa.Table, int, int]:
@@ -116,6 +116,10 @@ def with_calendar(piece: Piece, rows: pa.Table) -> pa.Table:
     if hours is not None:
         rows = rows.append_column("hour_ending", pa.array(hours))
     return rows.replace_schema_metadata({DAY_DIGESTS: json.dumps(digests)})
+
+
+def filled_columns(table: Table, rows: pa.Table) -> tuple[str, ...]:
+    return tuple(column.name for column in table.values if rows[column.name].null_count < rows.num_rows)
 
 
 def trade_days(piece: Piece) -> Days:
@@ -159,7 +163,7 @@ def _hours_around(month: str, zone: str) -> tuple[int, Days, Ints]:
     return int(hours[0].astype(np.int64)), *trade_day_and_hour(pd.DatetimeIndex(hours, tz="UTC"), zone)
 
 
-def _runs(table: Table, chunk: pa.Table) -> Iterator[tuple[str, str, pa.Table]]:
+def _runs(table: Table, chunk: pa.Table, zone: str) -> Iterator[tuple[str, str, pa.Table]]:
     start = 0
     for run in pc.value_counts(chunk[0]).to_pylist():
         entity, rows = run["values"], chunk.slice(start, run["counts"])
@@ -167,7 +171,7 @@ def _runs(table: Table, chunk: pa.Table) -> Iterator[tuple[str, str, pa.Table]]:
         if not table.dated_by:
             yield entity, UNDATED, rows
             continue
-        days = _calendar(table, listed_zone(entity), rows)[0]
+        days = _calendar(table, zone or listed_zone(entity), rows)[0]
         months = np.arange(days[0].astype("datetime64[M]"), days[-1].astype("datetime64[M]") + 2)
         edges = np.searchsorted(days, months.astype(days.dtype))
         for month, first, end in zip(months, edges, edges[1:], strict=False):

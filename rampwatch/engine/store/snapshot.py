@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import pyarrow.parquet as pq
 
-from rampwatch.engine.areas import listed_zone
+from rampwatch.engine.areas import area_code, known_areas, listed_zone
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.months import last_day, month_of
 from rampwatch.engine.store.duck import Files
@@ -34,6 +34,13 @@ class Partition(NamedTuple):
     """The value columns that hold anything."""
 
 
+class Declared(NamedTuple):
+    """A row of the `areas` table."""
+
+    timezone: str
+    name: str
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     root: Path
@@ -44,6 +51,11 @@ class Snapshot:
     """By table, entity and month."""
     history: Sequence[Mapping[str, Any]] = ()
     """Every import, oldest first, each with its `number`."""
+    declared: Mapping[str, Declared] = field(default_factory=dict)
+    clocks: Mapping[str, str] = field(default_factory=dict)
+    """For each entity, the clock on which its rows are stored."""
+    aside: Mapping[str, Path] = field(default_factory=dict)
+    """By checksum, the data files that lie outside the workspace."""
 
     @property
     def imports(self) -> list[Mapping[str, Any]]:
@@ -52,7 +64,27 @@ class Snapshot:
 
     def zone(self, area: str) -> str:
         """The clock of the area's trade days, months and hours ending."""
-        return listed_zone(area)
+        return self.clocks.get(area) or self.proper_zone(area)
+
+    def proper_zone(self, area: str) -> str:
+        return self.declared[area].timezone if area in self.declared else listed_zone(area)
+
+    @cached_property
+    def misplaced(self) -> list[str]:
+        """The entities whose rows have yet to be moved to their proper clock."""
+        return [entity for entity, zone in self.clocks.items() if zone != self.proper_zone(entity)]
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        """The areas that go by another code here: by a declared name, or as stored before our list had them."""
+        spelled = {area_code(entity): entity for entity in self.clocks}
+        named = {area_code(row.name): area for area, row in self.declared.items() if row.name}
+        spelled |= {code: area for code, area in named.items() if code not in known_areas()}
+        return {code: area for code, area in spelled.items() if code not in self.clocks}
+
+    def area_code(self, text: str) -> str:
+        """The code under which this workspace keeps an area."""
+        return text if text in self.clocks else self.spellings.get(area_code(text), area_code(text))
 
     def entities(self, table: Table) -> list[str]:
         """The areas, nodes or hubs that have rows."""
@@ -112,7 +144,7 @@ class Snapshot:
         return len(days)
 
     def _path(self, table: Table, entity: str, month: str, checksum: str) -> Path:
-        path = data_path(self.root, table, checksum)
+        path = self.aside.get(checksum) or data_path(self.root, table, checksum)
         if not is_intact(path, checksum):
             remedy = (
                 "Restore it from a backup, or import the same files again."

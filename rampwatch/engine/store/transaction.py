@@ -9,11 +9,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from rampwatch.engine.store import layers, manifest
+from rampwatch.engine.store import layers, manifest, reclock
 from rampwatch.engine.store.changes import Change
 from rampwatch.engine.store.files import checksum, is_intact, parquet_bytes, sync_folder, write_atomically
 from rampwatch.engine.store.layers import Layer, Place
-from rampwatch.engine.store.partitions import Piece, merge, with_calendar
+from rampwatch.engine.store.partitions import Piece, filled_columns, merge, with_calendar
 from rampwatch.engine.store.schema import find_table
 from rampwatch.engine.store.snapshot import DamagedFileError, Partition, Snapshot, Source, data_path
 from rampwatch.engine.store.sweep import retire
@@ -42,7 +42,7 @@ class Transaction:
 
     def add(self, pieces: Iterable[Piece]) -> list[Stored]:
         repeats: list[Piece] = []
-        done = list(in_threads(self._store, _first_for_each_place(pieces, repeats)))
+        done = list(in_threads(self._store, _first_for_each_place(reclock.on_clocks(pieces, self._before), repeats)))
         return done + [self._store(piece) for piece in repeats]
 
     def keep_layers(self, found: Iterable[Layer]) -> str:
@@ -60,7 +60,7 @@ class Transaction:
                 return None
             table, entity, month = find_table(place[0]), *place[1:]
             rows = layers.replay(self._before, table, entity, month, remaining[place])
-            return self._write_rows(Piece(table, entity, month, rows), rows)
+            return self._write_rows(Piece(table, entity, month, rows, self._before.zone(entity)), rows)
 
         self._changed.update(zip(remaining, in_threads(rebuilt, remaining), strict=True))
 
@@ -69,16 +69,18 @@ class Transaction:
         tables = manifest.editable(self._before)
         for (name, entity, month), partition in self._changed.items():
             months = tables.setdefault(name, {}).setdefault(entity, {})
-            if (old := months.pop(month, None)) and old != partition:
-                retire([data_path(root, find_table(name), old.checksum)])
+            months.pop(month, None)
             if partition:
                 months[month] = partition
         tables = {name: {e: months for e, months in entities.items() if months} for name, entities in tables.items()}
+        after = Snapshot(root, self._source, "", {name: kept for name, kept in tables.items() if kept}, history)
+        after = reclock.settled(self._before, after, self._write_rows, self.keep_layers)
+        retire(_dropped(self._before, after))
         if self._source == "imported":
             # The files must be findable after a power cut before the manifest names them.
             for folder in self._folders | {folder.parent for folder in self._folders}:
                 sync_folder(folder)
-        manifest.write(root, self._source, {name: kept for name, kept in tables.items() if kept}, history)
+        manifest.write(after)
 
     def abandon(self) -> None:
         for path in self._created:
@@ -116,8 +118,7 @@ class Transaction:
 
     def _write_rows(self, piece: Piece, rows: pa.Table) -> Partition:
         content = parquet_bytes(with_calendar(piece, rows))
-        filled = tuple(c.name for c in piece.table.values if rows[c.name].null_count < rows.num_rows)
-        partition = Partition(checksum(content), rows.num_rows, filled)
+        partition = Partition(checksum(content), rows.num_rows, filled_columns(piece.table, rows))
         self._write(data_path(self._before.root, piece.table, partition.checksum), content)
         return partition
 
@@ -129,6 +130,15 @@ class Transaction:
         elif is_intact(path, path.stem):
             return
         write_atomically(path, content, durable=self._source == "imported")
+
+
+def _dropped(before: Snapshot, after: Snapshot) -> Iterator[Path]:
+    for name, entities in before.tables.items():
+        for entity, months in entities.items():
+            kept = after.tables.get(name, {}).get(entity, {})
+            yield from (
+                data_path(before.root, find_table(name), p.checksum) for m, p in months.items() if kept.get(m) != p
+            )
 
 
 def _place(piece: Piece) -> Place:

@@ -3,7 +3,7 @@
 import errno
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,11 +13,12 @@ from filelock import FileLock
 from platformdirs import user_data_path
 
 from rampwatch.engine.access import require_writable
+from rampwatch.engine.areas import use_names
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.store import layers, manifest
+from rampwatch.engine.store import layers, manifest, reclock
 from rampwatch.engine.store.changes import Change, by_table
 from rampwatch.engine.store.partitions import Piece
-from rampwatch.engine.store.snapshot import Snapshot, Source
+from rampwatch.engine.store.snapshot import DamagedFileError, Snapshot, Source
 from rampwatch.engine.store.sweep import sweep
 from rampwatch.engine.store.transaction import Transaction
 
@@ -41,7 +42,12 @@ class Workspace:
 
     def snapshot(self) -> Snapshot:
         """The current contents; empty if nothing was ever imported."""
-        return manifest.read(self.root)
+        data = manifest.read(self.root)
+        if data.misplaced:
+            data = self._on_proper_clocks(data)
+        if data.source == "imported":
+            use_names({area: row.name for area, row in data.declared.items()})
+        return data
 
     def commit(self, pieces: Iterable[Piece], record: Mapping[str, Any], source: Source = "imported") -> list[Change]:
         """Store all the pieces, or none if anything raises. `record` goes into the import history."""
@@ -56,7 +62,7 @@ class Workspace:
 
     def undo(self, numbers: Collection[int]) -> None:
         """Leave the data as if these imports had never happened, and all the others had."""
-        _check_undoable(self.snapshot(), numbers)
+        _check_undoable(manifest.read(self.root), numbers)
         with self._changing("imported") as (before, transaction):
             _check_undoable(before, numbers)
             touched = layers.by_place(self.root, [e for e in before.imports if e["number"] in numbers])
@@ -68,13 +74,25 @@ class Workspace:
         """The current contents, unless data from `source` may not join them."""
         if source == "imported":
             require_writable()
-        data = self.snapshot()
+        data = manifest.read(self.root)
         if data.imports and data.source != source:
             raise RampwatchError(
                 f"The workspace {self.root} holds {data.source} data, and {source} data must not mix "
                 "with it. Name another folder with --workspace."
             )
         return data
+
+    def _on_proper_clocks(self, data: Snapshot) -> Snapshot:
+        """Move the areas that an earlier rampwatch stored on Pacific time for want of their own clock."""
+        # The workspace may be read-only, or its disk full.
+        with suppress(OSError, RampwatchError), self._changing(data.source) as (before, transaction):
+            if before.misplaced:
+                transaction.finish(before.history)
+        data = manifest.read(self.root)
+        try:
+            return reclock.moved_aside(data) if data.misplaced else data
+        except DamagedFileError:
+            return data  # Whatever reads the file will name it.
 
     @contextmanager
     def _changing(self, source: Source) -> Iterator[tuple[Snapshot, Transaction]]:
@@ -86,7 +104,7 @@ class Workspace:
             try:
                 yield before, transaction
             except BaseException as error:
-                if self.snapshot().version != before.version:
+                if manifest.read(self.root).version != before.version:
                     raise  # The new manifest is in place, and needs its files.
                 transaction.abandon()
                 if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
@@ -95,7 +113,7 @@ class Workspace:
                         "Free some space (`rampwatch clear-cache` may help) and try again."
                     ) from None
                 raise
-            sweep(self.snapshot())
+            sweep(manifest.read(self.root))
 
 
 def _check_undoable(data: Snapshot, numbers: Collection[int]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from rampwatch.engine.areas import area_code, area_name, areas_label, by_name
+from rampwatch.engine.areas import area_name, areas_label, by_name
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.months import month_label, parse_month, period_label, shift
@@ -15,16 +15,16 @@ from rampwatch.pages.widgets.controls import notice
 
 
 def filters(exhibits: Sequence[Exhibit], data: Snapshot, default_months: int) -> View:
-    areas = _areas(by_name(area for exhibit in exhibits for area in exhibit.areas(data)))
+    areas = _areas(data, by_name(area for exhibit in exhibits for area in exhibit.areas(data)))
     months = sorted({month for exhibit in exhibits for month in exhibit.months(data, areas)})
     count = None if data.source == "published" else default_months
     return View(data, tuple(sorted(areas)), tuple(_months(months, count)))
 
 
-def _areas(available: list[str]) -> list[str]:
+def _areas(data: Snapshot, available: list[str]) -> list[str]:
     if not available:
         return []
-    asked = list(dict.fromkeys(area_code(area) for area in url.chosen("area")))
+    asked = list(dict.fromkeys(data.area_code(area) for area in url.chosen("area")))
     areas = [area for area in asked if area in available]
     if absent := [area for area in asked if area not in available]:
         notice(f"No data here for {areas_label(absent)}.{'' if areas else ' Showing all areas.'}")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from rampwatch.engine import reference
-from rampwatch.engine.areas import area_code, known_areas
+from rampwatch.engine.areas import known_areas
 from rampwatch.engine.discovery import declared
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
@@ -42,7 +42,7 @@ def view_for(
 ) -> View:
     """Without filters, a view of all the data that these exhibits have."""
     available = sorted({area for exhibit in exhibits for area in exhibit.areas(data)})
-    codes = sorted({code for text in areas for code in _codes(text, available)})
+    codes = sorted({code for text in areas for code in _codes(text, data, available)})
     if unknown := [code for code in codes if code not in available and code not in known_areas()]:
         hint = f" The data has {', '.join(available)}." if available else ""
         raise RampwatchError(f"There is no area {unknown[0]!r}.{hint}")
@@ -57,11 +57,11 @@ def view_for(
     return View(data, tuple(codes or available), tuple(months), _checked(exhibits, settings or {}), progress)
 
 
-def _codes(text: str, available: Sequence[str]) -> list[str]:
+def _codes(text: str, data: Snapshot, available: Sequence[str]) -> list[str]:
     """One area, or several with commas between."""
-    if area_code(text) in (*available, *known_areas()):
-        return [area_code(text)]
-    return [area_code(part) for part in text.split(",")]
+    if data.area_code(text) in (*available, *known_areas()):
+        return [data.area_code(text)]
+    return [data.area_code(part) for part in text.split(",")]
 
 
 def _checked(exhibits: Sequence[Exhibit], settings: Mapping[str, object]) -> dict[str, str]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from rampwatch.engine import clock
 from rampwatch.engine.arrays import Days, Floats, Ints
-from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.methods import projection, ramps
 from rampwatch.engine.methods.net_load import COMPONENTS, net_load
 from rampwatch.engine.months import days_of, shift
@@ -106,7 +106,7 @@ def daily_ramps(curves: Curves) -> pd.DataFrame:
     frozen, set_aside = (np.logical_or.reduce(flags)[curves.places] for flags in (readings.frozen, readings.set_aside))
     missing = np.isnan(curves.mw).any(axis=0) & ~set_aside
     starts = curves.midnights[:-1] + primary.step * step
-    clock = wall_clock(as_times(starts), curves.zone)
+    walls = clock.wall_clock(as_times(starts), curves.zone)
     columns = {
         "area": curves.area,
         "month": str(curves.days[0])[:7],
@@ -116,7 +116,7 @@ def daily_ramps(curves: Curves) -> pd.DataFrame:
         "set_aside": (set_aside & in_day).sum(axis=1),
         "ramp_mw": primary.mw,
         "start": starts,
-        "start_clock_minutes": (60 * clock.hour + clock.minute).to_numpy(np.int64),
+        "start_clock_minutes": (60 * walls.hour + walls.minute).to_numpy(np.int64),
         "secondary_ramp_mw": secondary.mw,
         "secondary_start": curves.midnights[:-1] + secondary.step * step,
     }
@@ -132,7 +132,7 @@ def daily_ramps(curves: Curves) -> pd.DataFrame:
 
 def _calendar(zone: str, month: str) -> tuple[Days, Ints]:
     days = days_of([month])
-    return days, as_minutes(pd.DatetimeIndex(np.append(days, days[-1] + 1)).tz_localize(zone))
+    return days, as_minutes(clock.midnights(np.append(days, days[-1] + 1), zone))
 
 
 def _utc_offsets(days: Days, midnights: Ints) -> Ints:
