@@ -49,6 +49,8 @@ class Result:
     settings: tuple[Setting[Any], ...] = ()
     covers: tuple[Table, ...] = ()
     """Computed only for the areas and months that one of these tables has; with none, for all that are asked."""
+    also: Callable[[View], Iterable[tuple[str, str]]] | None = None
+    """Further areas and months to compute, although none of `covers` has them."""
     by_area: bool = True
     prepare: Callable[[View], object] | None = None
     """Computes the results that this one reads, for all missing areas at once and with progress."""
@@ -142,6 +144,7 @@ def _slots(result: Result, view: View) -> dict[tuple[str, str], tuple[Path, str]
     if result.covers:
         areas = view.areas if result.by_area else None
         stored = {p[:2] for table in result.covers for p in view.data.partitions(table, areas, view.months)}
+        stored.update(result.also(view) if result.also else ())
         covered = {(area if result.by_area else EVERYWHERE, month) for area, month in stored}
         places = [place for place in places if place in covered]
     settings = repr([view[setting] for setting in result.settings])
