@@ -11,7 +11,7 @@ from rampwatch.engine.results.uncertainty import HISTOGRAM_ERRORS, REQUIREMENTS,
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
 from tests.forecasts import Reference, days_before, days_from, random_forecasts
-from tests.support import PACIFIC, all_missing, notes, store
+from tests.support import PACIFIC, all_missing, notes, store, table
 
 BANDS = ["histogram_up_mw", "histogram_down_mw", "mosaic_up_mw", "mosaic_down_mw"]
 
@@ -116,6 +116,31 @@ def test_a_component_that_is_never_reported_is_absent(workspace, components):
     store(workspace, forecasts)
     expected = Reference(forecasts).requirements(date(2025, 4, 2), 18, days_before(date(2025, 4, 2), 90))
     assert_matches(requirements(workspace, "2025-04"), expected)
+
+
+def test_the_current_forecast_is_chosen_for_each_interval(workspace):
+    forecasts = random_forecasts("2025-02-01", "2025-04-30")
+    store(workspace, forecasts[forecasts["market"] != "rse"])
+    before = requirements(workspace, "2025-04")
+    store(workspace, forecasts[forecasts["market"] == "rse"].tail(1))
+    after = requirements(workspace, "2025-04")
+    assert after["current_forecast"].tolist() == ["fmm_advisory"] * 359 + ["rse"]
+    pd.testing.assert_frame_equal(after.iloc[:-1], before.iloc[:-1])
+    assert "359 of 360 intervals use the advisory" in notes(after)
+    assert table("uncertainty-performance", workspace, "2025-04")["observations"].tolist() == [1080, 1080]
+
+
+def test_a_component_counts_from_the_day_it_starts(workspace):
+    forecasts = random_forecasts("2025-02-01", "2025-06-30")
+    store(workspace, forecasts.drop(columns="solar_mw"))
+    before = requirements(workspace, "2025-04", "2025-06")
+    later = forecasts[trade_days(forecasts["interval_start"]) >= date(2025, 6, 15)]
+    store(workspace, later.drop(later[later["market"] == "rse"].index[-1]))
+    after = requirements(workspace, "2025-04", "2025-06")
+    earlier = trade_days(after.index) < date(2025, 6, 15)
+    pd.testing.assert_frame_equal(after[earlier], before[earlier])
+    assert after["mosaic_up_mw"].isna().tolist() == [False] * (91 * 12 - 1) + [True]
+    assert "solar counts from 15 Jun 2025" in notes(after)
 
 
 def test_short_history_gives_no_requirement_and_says_why(workspace):

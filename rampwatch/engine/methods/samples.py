@@ -84,6 +84,9 @@ class Samples:
         self._keys = keys[rows]
         self._days_before = np.r_[0, np.cumsum(np.diff(self._keys, prepend=-1) != 0)]
         within_hour = np.arange(len(rows)) - np.searchsorted(self._keys, self._keys)
+        # An hour has four intervals, and the repeated autumn hour eight.
+        ends_short = (np.diff(self._keys, append=-1) != 0) & (within_hour % 4 != 3)
+        self._short_before = np.r_[0, np.cumsum(ends_short)]
         self.noise = tie_breakers(8 * self._keys + within_hour)
         self.forecast = intervals.advisory.take(rows, axis=1)
         self.extremes = intervals.extremes.take(rows, axis=2)
@@ -99,5 +102,13 @@ class Samples:
         return np.searchsorted(self._keys, group[:, None] + spans.astype(np.int64))
 
     def count_days(self, windows: Ints) -> Ints:
-        counts = self._days_before[windows]
-        return counts[:, 1] - counts[:, 0] + counts[:, 3] - counts[:, 2]
+        return _within(self._days_before, windows)
+
+    def count_gaps(self, windows: Ints) -> Ints:
+        """The days that have some of the hour's 15-minute intervals and lack others."""
+        return _within(self._short_before, windows)
+
+
+def _within(before: Ints, windows: Ints) -> Ints:
+    counts = before[windows]
+    return counts[:, 1] - counts[:, 0] + counts[:, 3] - counts[:, 2]

@@ -4,7 +4,7 @@ DMM, April 2023 metrics report, section 4; Q2 2025 metrics report, section 5 and
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -45,11 +45,12 @@ def requirements(
     histogram = percentiles if histogram_jobs is jobs else histogram_jobs.percentiles(quantiles, rules.pools_errors)
     fitted = jobs.mosaic(intervals.current[:, wanted], tau)
     every_day = jobs.samples if mosaic_rules.day_types == "none" else Samples(intervals, None)
-    seasonal = _seasonal_thresholds(every_day, intervals.day[wanted], mosaic_rules, quantiles[1])
+    seasonal, whole_season = _seasonal_thresholds(every_day, intervals.day[wanted], mosaic_rules, quantiles[1])
 
     columns: dict[str, Any] = {
         "sample_days": histogram_jobs.sample_days[histogram_jobs.of_interval],
         "full_sample_days": histogram_jobs.full_days[histogram_jobs.of_interval],
+        "whole_sample": jobs.is_whole & histogram_jobs.is_whole & whole_season,
     }
     for d, direction in enumerate(DIRECTIONS):
         mosaic, limit = apply_thresholds(fitted[d, NET], percentiles[d, 1], seasonal[d])
@@ -103,6 +104,11 @@ class _Jobs:
     of_interval: Ints
     sample_days: Ints
     full_days: Ints
+
+    @property
+    def is_whole(self) -> Bools:
+        """For each interval, whether its sample lacks nothing."""
+        return (self.samples.count_gaps(self.windows) + self.full_days == self.sample_days)[self.of_interval]
 
     def percentiles(self, quantiles: tuple[float, ...], pooled: bool) -> Floats:
         from rampwatch.engine.methods.mosaic import rolling_percentiles
@@ -164,18 +170,20 @@ def _full_days(spans: Days, hours: Ints, weekend: Bools, rules: RuleSet) -> Ints
     return counts[:, 1] - counts[:, 0] + counts[:, 3] - counts[:, 2]
 
 
-def _seasonal_thresholds(samples: Samples, days: Days, rules: RuleSet, tau: float) -> Floats:
-    """[direction, interval]: the largest of any hour, from the 90 days before the quarter."""
+def _seasonal_thresholds(samples: Samples, days: Days, rules: RuleSet, tau: float) -> tuple[Floats, Bools]:
+    """[direction, interval]: the largest of any hour, from the 90 days before the quarter. And if those are whole."""
     from rampwatch.engine.methods.mosaic import rolling_mosaic, rolling_percentiles
 
     if rules.seasonal_threshold == "none":
-        return np.full((2, len(days)), np.nan)
+        return np.full((2, len(days)), np.nan), np.ones(len(days), dtype=bool)
     hours = np.arange(1, 25)
     starts, quarter = np.unique(quarter_start(days), return_inverse=True)
-    out = np.full((2, len(starts)), np.nan)
+    out, whole = np.full((2, len(starts)), np.nan), np.zeros(len(starts), dtype=bool)
     for q, start in enumerate(starts):
         spans = np.tile(np.array([start - SEASON_DAYS, start, start, start]), (24, 1))
         windows = samples.windows(spans[:, 1], hours, spans)
+        full_days = _full_days(spans, hours, np.zeros(24, dtype=bool), replace(rules, day_types="none"))
+        whole[q] = (samples.count_gaps(windows) + full_days == samples.count_days(windows)).all()
         windows = windows[samples.count_days(windows) >= MIN_DAYS]
         if not len(windows):
             continue
@@ -187,4 +195,4 @@ def _seasonal_thresholds(samples: Samples, days: Days, rules: RuleSet, tau: floa
             cold = np.ones(len(windows), dtype=bool)
             values = rolling_mosaic(samples, windows, cold, np.arange(len(windows) + 1), medians, tau)[:, NET]
         out[:, q] = values.max(axis=1)
-    return out[:, quarter]
+    return out[:, quarter], whole[quarter]

@@ -5,6 +5,7 @@ import pandas as pd
 
 from rampwatch.engine.methods.challenger import CALIBRATION_MONTHS, TRAINING_MONTHS, challenger
 from rampwatch.engine.months import in_months, month_range, shift
+from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.series import month_column
 from rampwatch.engine.results.uncertainty import STAND_IN, TARGET, TRAINING, read_forecasts
 from rampwatch.engine.results.view import Result, View
@@ -20,8 +21,8 @@ def _months_read(view: View) -> list[str]:
 
 
 def _inputs(view: View) -> object:
-    stored = view.data.fingerprint(FORECASTS, view.areas, _months_read(view))
-    return stored, sorted(view.data.filled(FORECASTS, view.area))
+    months = _months_read(view)
+    return view.data.fingerprint(FORECASTS, view.areas, months), first_days(view.data, FORECASTS, view.area, months)
 
 
 def _compute(view: View) -> pd.DataFrame:

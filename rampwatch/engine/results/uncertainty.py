@@ -20,9 +20,11 @@ from rampwatch.engine.methods import uncertainty
 from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS, net_load
 from rampwatch.engine.methods.samples import Intervals, RuleSet
 from rampwatch.engine.months import days_of, in_months, month_of
+from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.series import day_column, month_column
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import choice, number, switch
+from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
 COLUMNS = tuple(f"{component}_mw" for component in COMPONENTS)
@@ -30,6 +32,7 @@ _STEP_US = 300_000_000
 _TYPES = (
     {"interval_start": "TIMESTAMPTZ"}
     | {f"{name}_{way}_mw": "DOUBLE" for name in ("applied", "histogram", "mosaic") for way in DIRECTIONS}
+    | {"assumed": "BOOLEAN"}
     | {f"error_{step}_mw": "DOUBLE" for step in (1, 2, 3)}
 )
 
@@ -83,7 +86,7 @@ class Forecasts:
     intervals: Intervals
     has_current: np.ndarray
     from_rse: np.ndarray
-    """Where the current forecast is the evaluation's. In a month without any, it is the advisory one."""
+    """Where the current forecast is the evaluation's. In an interval without one, it is the advisory one."""
 
 
 def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
@@ -91,7 +94,9 @@ def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
     zone = view.zone()
     starts = interval_starts(months, zone, 15)
     days, hours = trade_day_and_hour(starts, zone)
-    reported = view.data.filled(FORECASTS, view.area)
+    begun = first_days(view.data, FORECASTS, view.area, months)
+    absent = np.array([days < begun.get(column, date.max) for column in COLUMNS])
+    absent &= ~absent.all(axis=0)  # Rows without any component are gaps.
     paths = view.data.files(FORECASTS, view.areas, months).paths
     files = [pq.ParquetFile(path, read_dictionary=["market"]) for path in paths]
     tables = [file.read(["interval_start", "market", *COLUMNS], use_threads=False) for file in files]
@@ -108,18 +113,17 @@ def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
             steps = (batch["interval_start"].view(pa.int64()).to_numpy()[rows] - starts.asi8[0]) // _STEP_US
             present[steps // 3] = True
             for c, column in enumerate(COLUMNS):
-                values[c, steps] = batch[column].to_numpy(zero_copy_only=False)[rows] if column in reported else 0
+                values[c, steps] = batch[column].to_numpy(zero_copy_only=False)[rows]
+                values[c, steps[absent[c, steps // 3]]] = 0
         return values.reshape(3, -1, 3).transpose(0, 2, 1), present
 
-    (advisory, has_advisory), (rse, has_rse) = market("fmm_advisory"), market("rse")
+    (advisory, has_advisory), (rse, from_rse) = market("fmm_advisory"), market("rse")
     if view[STAND_IN]:
         binding, has_binding = market("fmm")
         advisory, has_advisory = np.where(np.isnan(advisory), binding, advisory), has_advisory | has_binding
-    month = days.astype("datetime64[M]")
-    from_rse = np.isin(month, np.unique(month[has_rse]))
     training = rse if view[TRAINING] == "rse" else advisory
     intervals = Intervals(days, hours, training[:, 0], market("rtd")[0], np.where(from_rse, rse[:, 0], advisory[:, 0]))
-    return Forecasts(starts, intervals, np.where(from_rse, has_rse, has_advisory), from_rse)
+    return Forecasts(starts, intervals, from_rse | has_advisory, from_rse)
 
 
 @lru_cache(maxsize=2048)
@@ -134,6 +138,13 @@ def days_read(month: str, rules_name: str) -> tuple[date, ...]:
 
 def months_read(view: View) -> list[str]:
     return sorted({month_of(day) for month in view.months for day in days_read(month, view[RULES])})
+
+
+def fingerprint(data: Snapshot, areas: Sequence[str], month: str, rules_name: str) -> object:
+    """Changes with anything that a month's requirements read of these areas' forecasts."""
+    days = days_read(month, rules_name)
+    months = [month_of(days[0]), month]
+    return data.fingerprint_days(FORECASTS, areas, days), [first_days(data, FORECASTS, a, months) for a in areas]
 
 
 def by_rule_set(days: np.ndarray, rules_name: str) -> list[tuple[RuleSet, RuleSet, np.ndarray]]:
@@ -157,12 +168,21 @@ def requirements(view: View, intervals: Intervals, wanted: Bools) -> pd.DataFram
 
 
 def _inputs(view: View) -> object:
-    days = days_read(view.month, view[RULES])
-    return (
-        view.data.fingerprint_days(FORECASTS, view.areas, days),
-        sorted(view.data.filled(FORECASTS, view.area)),
-        rule_sets(),
-    )
+    return fingerprint(view.data, view.areas, view.month, view[RULES])
+
+
+def _assumed(view: View, forecasts: Forecasts) -> Bools:
+    """Where an advisory forecast stands in among the evaluation's, or a sample predates one of the components."""
+    days, found = forecasts.intervals.day, np.zeros(len(forecasts.starts), dtype=bool)
+    begun = first_days(view.data, FORECASTS, view.area, months_read(view))
+    for month in view.months:
+        own = in_months(days, [month])
+        if forecasts.from_rse[own].any():
+            found |= own & ~forecasts.from_rse
+        for start in begun.values():
+            if start > days_read(month, view[RULES])[0]:
+                found |= own & (days >= start)
+    return found
 
 
 def _compute(view: View) -> pd.DataFrame:
@@ -179,6 +199,7 @@ def _compute(view: View) -> pd.DataFrame:
         trade_day=day_column(intervals.day[rows]),
         hour_ending=intervals.hour_ending[rows],
         from_rse=forecasts.from_rse[rows],
+        assumed=_assumed(view, forecasts)[rows] | ~frame["whole_sample"].to_numpy(),
         **{f"error_{step + 1}_mw": errors[step] for step in range(3)},
     )
 
@@ -197,4 +218,6 @@ REQUIREMENTS = Result(
 Columns: area, interval_start, month, trade_day, hour_ending, rules, from_rse, sample_days, full_sample_days,
 error_1_mw to error_3_mw, limit_up, limit_down, and NAME_up_mw and NAME_down_mw for histogram, mosaic, applied
 (the one in force), regression, histogram_threshold, seasonal_threshold, load, solar and wind.
+`whole_sample` is false where a sample lacks an interval. `assumed` is true there, and wherever else something stands
+in for missing data.
 """

@@ -1,5 +1,6 @@
 """What the uncertainty exhibits share: the day filter, caveats and line styles."""
 
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
@@ -9,9 +10,11 @@ from rampwatch.engine.clock import is_weekend
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.terms import METHOD_COLOURS
 from rampwatch.engine.methods.net_load import COMPONENTS
-from rampwatch.engine.methods.uncertainty import MIN_DAYS, MIN_WEEKEND_DAYS
-from rampwatch.engine.months import days_of, period_label
+from rampwatch.engine.methods.uncertainty import MIN_DAYS, MIN_WEEKEND_DAYS, mosaic_rules_for
+from rampwatch.engine.months import day_label, days_of, period_label
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import uncertainty
+from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
@@ -71,28 +74,40 @@ _CAVEATS = """
 
 
 def _note_caveats(view: View, counts: pd.DataFrame) -> None:
+    first_mosaic = mosaic_rules_for(uncertainty.rule_sets(), uncertainty.rule_sets()[0]).name
     caveats = {
         "no_sample": f"lack a requirement: their sample has under {MIN_DAYS} days ({MIN_WEEKEND_DAYS} for weekends) "
         "with an advisory forecast and all three 5-minute values of every reported component",
         "incomplete": "have no mosaic requirement: their current forecast lacks a component",
         "short": f"rest on a short sample (as little as {counts['shortest'].min():.0%} of its days)",
         "no_season": f"have no seasonal threshold: the 90 days before their quarter hold under {MIN_DAYS} days of data",
-        "advisory": "use the advisory 15-minute forecast as the current one, as their month has no evaluation forecast",
-        "before_mosaic": "fall under the histogram rules; mosaic is shown under the 2023-02-01 rules for comparison",
+        "advisory": "use the advisory 15-minute forecast as the current one, for lack of an evaluation forecast",
+        "before_mosaic": f"fall under the histogram rules; for comparison, mosaic follows those of {first_mosaic}",
     }
-    note_counts(view, counts, caveats)
+    note_counts(view, counts, caveats, remarks=("advisory", "before_mosaic"))
+    for area in counts["area"]:
+        begun = first_days(view.data, FORECASTS, area, uncertainty.months_read(view))
+        for column, day in begun.items():
+            if day > min(begun.values()):
+                text = f"{column.removesuffix('_mw')} counts from {day_label(day)}, and earlier errors are without it"
+                view.narrow([area]).note_for_area(text, Kind.WARNING)
     if view[uncertainty.STAND_IN]:
-        view.note("The binding 15-minute forecast stands in for a missing advisory one. This understates uncertainty.")
+        text = "The binding 15-minute forecast stands in for a missing advisory one. This understates uncertainty."
+        view.note(text, Kind.WARNING)
 
 
-def note_counts(view: View, counts: pd.DataFrame, caveats: dict[str, str]) -> None:
+def note_counts(view: View, counts: pd.DataFrame, caveats: dict[str, str], remarks: Collection[str] = ()) -> None:
     """`counts` has a row for each area with intervals: their `total`, and how many each caveat applies to."""
     for column, text in caveats.items():
         if len(affected := counts[counts[column] > 0]):
             share = f"{affected[column].sum():,} of {affected['total'].sum():,} intervals"
-            view.note(f"{areas_label(affected['area'])}: {share} {text}.")
+            view.note(
+                f"{areas_label(affected['area'])}: {share} {text}.", Kind.REMARK if column in remarks else Kind.GAP
+            )
     if silent := set(view.areas) - set(counts["area"]):
-        view.note(f"{areas_label(silent)}: no evaluation or advisory forecast in these months, so no requirement.")
+        view.note(
+            f"{areas_label(silent)}: no evaluation or advisory forecast in these months, so no requirement.", Kind.GAP
+        )
         if counts.empty:
             _note_other_months(view)
 
@@ -111,4 +126,5 @@ def mw(value: float) -> str:
 
 
 def reported_components(view: View, area: str) -> list[str]:
-    return [c for c in COMPONENTS if f"{c}_mw" in view.data.filled(FORECASTS, area)]
+    begun = first_days(view.data, FORECASTS, area, view.months)
+    return [c for c in COMPONENTS if f"{c}_mw" in begun]

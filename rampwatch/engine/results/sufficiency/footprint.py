@@ -107,10 +107,7 @@ def forecasts_fingerprint(view: View, month: str) -> str:
 @lru_cache(maxsize=256)
 def _forecasts_fingerprint(data: Snapshot, areas: tuple[str, ...], month: str, rules: str) -> str:
     """Remembered, because every area's tests ask for the same one."""
-    days = uncertainty.days_read(month, rules)
-    reported = [sorted(data.filled(FORECASTS, area)) for area in areas]
-    stored = data.fingerprint_days(FORECASTS, areas, days)
-    return digest(areas, stored, reported)
+    return digest(areas, uncertainty.fingerprint(data, areas, month, rules))
 
 
 def _inputs(view: View) -> object:

@@ -1,0 +1,38 @@
+"""When an area began to report a column. Before that day it has none, and from then on an empty cell is a gap."""
+
+from collections.abc import Iterable
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from rampwatch.engine.months import first_day
+from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.snapshot import Snapshot
+
+
+def first_days(data: Snapshot, table: Table, entity: str, months: Iterable[str]) -> dict[str, date]:
+    """For each value column that has begun by the end of `months`, the trade day within them from which it counts.
+
+    Later rows never change the answer, so it belongs in the cache key of whatever uses it.
+    """
+    first, *_, last = sorted(2 * list(months))
+    found: dict[str, date] = {}
+    for _, month, partition in data.partitions(table, [entity]):
+        if month > last:
+            break
+        for column in set(partition.filled) - set(found):
+            if month < first:
+                found[column] = first_day(first)
+            else:
+                found[column] = _first_day(data.files(table, [entity], [month]).paths[0], column)
+    return dict(sorted(found.items()))
+
+
+@lru_cache(maxsize=4096)
+def _first_day(path: Path, column: str) -> date:
+    """Data files are named by their contents, so the answer never goes stale."""
+    rows = pq.ParquetFile(path).read(["trade_day", column], use_threads=False)
+    return pc.min(rows["trade_day"].filter(rows[column].is_valid())).as_py()
