@@ -72,8 +72,32 @@ def test_years_far_from_the_view_still_decide_what_is_a_gap(workspace):
     store(workspace, pd.concat([*load, rows("WEST", "land_wind", 500, 400, in_2018)]))
     found = rampwatch.table("error-events", workspace=workspace, start="2024-01", end="2024-01")
     assert found.empty
-    assert ": 744 hours lack" in notes(found) and "no data before Jan 2018" in notes(found)
+    assert ": 744 hours lack" in notes(found) and "no data before 10 Jan 2018" in notes(found)
+    assert "land wind in WEST has no data after 10 Jan 2018" in notes(found)
 
 
 def test_a_chart_names_the_days_of_its_event_and_not_the_months_asked_for(stormy):
     assert scope("error-event-hours", stormy, start="2024-01").endswith("31 Dec 2023 to 1 Jan 2024")
+
+
+@pytest.mark.parametrize(
+    ("exhibit", "time", "own", "other"),
+    [
+        ("error-event-actions", "start", {"action": "supplemental_commitment"}, {"action": "reserve_pickup"}),
+        (
+            "error-event-shortages",
+            "interval_start",
+            {"region": "NYCA", "product": "30min", "price_usd_per_mwh": 40},
+            {"region": "SENY", "product": "30min", "price_usd_per_mwh": 40},
+        ),
+    ],
+)
+def test_each_record_has_its_own_span(workspace, exhibit, time, own, other):
+    """Every hour is an event, so a record of January alone counts 744."""
+    times = pd.date_range("2023-01-01T05:00Z", "2024-01-01T04:00Z", freq="h")
+    store(workspace, rows("WEST", "net_load", 2000, 2000 + np.resize([30, -20], len(times)), times))
+    store(workspace, pd.DataFrame({"area": "NYIS", time: times[5:700:20]} | own))
+    before = table(exhibit, workspace)
+    store(workspace, pd.DataFrame({"area": "NYIS", time: times[[-50]]} | other))
+    assert before["events"][:2].sum() == 744
+    pd.testing.assert_frame_equal(table(exhibit, workspace).tail(len(before)).reset_index(drop=True), before)

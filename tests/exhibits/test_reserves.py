@@ -202,7 +202,7 @@ def test_wind_that_starts_late_is_said_to_count_as_unbuilt_and_its_short_year_is
     december = year[year >= "2023-12-01T05:00Z"]
     wind = rows("WEST", "land_wind", 500, 400, december)
     store(workspace, pd.concat([rows("WEST", "net_load", 9000, 9100, year), wind]))
-    assert "land wind in WEST has no data before Dec 2023" in notes(table("error-events", workspace))
+    assert "land wind in WEST has no data before 1 Dec 2023" in notes(table("error-events", workspace))
     said = notes(table("reserve-requirements", workspace, "2024-01"))
     assert "statistics of 2023 for day-ahead land wind rest on 744 of its 8,760 hours" in said
     assert "day-ahead net load rest" not in said
@@ -216,7 +216,7 @@ def test_a_chart_names_the_period_of_its_figures_and_not_the_months_asked_for(ex
 def test_an_area_from_other_months_is_said_to_have_no_data(workspace):
     store(workspace, pd.concat([fleet(), rows("X", "net_load", 900, 910, PRIOR, area="ERCO")]))
     said = notes(table("reserve-backtest", workspace, "2024-01"))
-    assert "ERCO has no data in these months" in said and "ERCO: too few" not in said
+    assert "Texas has no data in these months" in said and "Texas: too few" not in said
 
 
 def test_contributions_are_each_hours_mean_parts(example):
@@ -226,3 +226,46 @@ def test_contributions_are_each_hours_mean_parts(example):
     assert list(found["hour_ending"]) == [1, 2]
     parts = found[["requirement_mw", "from_net_load_mw", "from_offshore_wind_mw", "from_solar_mw"]]
     np.testing.assert_allclose(parts, [[(load + wind) / 2, load / 2, wind / 2, 0]] * 2, atol=0.01)
+
+
+TWO_YEARS = pd.date_range("2023-01-01T05:00Z", "2024-03-01T04:00Z", freq="h")
+
+
+def steady(zone, component="net_load", times=TWO_YEARS, area="NYIS"):
+    return rows(zone, component, 1000, 1000 + np.resize([20, -20], len(times)), times, area=area)
+
+
+@pytest.mark.parametrize("area", ["NYIS", "ERCO"])
+@pytest.mark.parametrize(
+    ("zone", "component", "hours"),
+    [("WSET", "net_load", slice(0, 1)), ("N.Y.C.", "net_load", slice(4000, 4048)), ("WEST", "solar", slice(-1, None))],
+)
+def test_a_stray_zone_is_left_out_and_named(workspace, area, zone, component, hours):
+    store(workspace, steady("WEST", area=area))
+    before = table("reserve-requirements", workspace)
+    store(workspace, steady(zone, component, TWO_YEARS[hours], area))
+    after = table("reserve-requirements", workspace)
+    assert len(before) > 59 * 24
+    pd.testing.assert_frame_equal(after, before)
+    assert f"in {zone} has stray values" in notes(after)
+
+
+def test_a_zone_that_the_operator_does_not_list_counts_only_while_it_reports(workspace):
+    store(workspace, pd.concat([steady("WEST"), steady("HQ", times=TWO_YEARS[:744])]))
+    assert len(table("reserve-requirements", workspace)) == 60 * 24
+
+
+@pytest.mark.parametrize("component", ["net_load", "land_wind"])
+def test_a_zone_that_starts_later_changes_no_earlier_month(workspace, component):
+    store(workspace, steady("WEST"))
+    before = table("reserve-requirements", workspace, "2024-01", "2024-01")
+    store(workspace, steady("N.Y.C.", component, TWO_YEARS[-400:]))
+    after = table("reserve-requirements", workspace, "2024-01", "2024-01")
+    assert len(before) == 744
+    pd.testing.assert_frame_equal(after, before)
+
+
+def test_load_that_is_blank_throughout_leaves_wind_alone(workspace):
+    store(workspace, pd.concat([steady("WEST", "land_wind"), rows("WEST", "net_load", None, None, TWO_YEARS)]))
+    assert len(table("reserve-requirements", workspace)) == 60 * 24
+    assert "that of wind alone" in notes(table("error-events", workspace))

@@ -8,13 +8,12 @@ import pandas as pd
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core.exhibit import Query
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory, history
 from rampwatch.engine.results.view import View
 from rampwatch.engine.zones import NEW_YORK
 
 _ONE_SIDED_PCT = 80
-
-
 _FEWEST_HOURS_TO_JUDGE = 24 * 28
 
 
@@ -26,13 +25,14 @@ def per_area(rows: Callable[[View, ZoneHistory], Iterable[pd.DataFrame]], *colum
         for area in view.areas:
             past = history(view, area)
             if not past.during(view.months).any():
-                view.note(f"{area_name(area)} has no data in these months.")
+                view.note(f"{area_name(area)} has no data in these months.", Kind.GAP, area=area)
                 continue
             own = [part.assign(area=area) for part in rows(view, past) if len(part)]
             parts += own
             # After the exhibit's own notes, so that the reason for an empty chart comes first.
-            for note in (*past.notes, *(one_sided(view, past) if own else ())):
-                view.note(note)
+            view.add_notes(past.notes)
+            for text in one_sided(view, past) if own else ():
+                view.note(text, Kind.WARNING, area=area)
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(columns))
 
     return query

@@ -22,6 +22,7 @@ from rampwatch.engine.exhibits.zonal import leading_area, per_area
 from rampwatch.engine.methods.demand_curves import step_reached
 from rampwatch.engine.methods.error_events import counts_during, is_top, rates
 from rampwatch.engine.months import first_day, period_label, shift
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.demand_curves import PRODUCT_NAMES, products
 from rampwatch.engine.results.reserves.zone_history import WHOLE_AREA, ZoneHistory
 from rampwatch.engine.results.view import View
@@ -51,7 +52,7 @@ _ACTION_KEY = ("area", "action", "group")
 _SHORTAGE_KEY = ("area", "region", "product", "step_usd_per_mwh", "group")
 _GROUPS = (
     "Events of both signs are ranked by the size of their energy, and the top share is rounded down. Only events "
-    "that start from the first to the last month of the record count. Large events are long, so the rate per hour "
+    "that start from the first to the last month of that record count. Large events are long, so the rate per hour "
     "is given too. A higher rate shows association, not cause."
 )
 
@@ -63,7 +64,8 @@ def _recorded(view: View, area: str, events: pd.DataFrame, months: pd.Series, wh
     if len(kept) < len(events):
         view.note(
             f"{area_name(area)}: the record of {what} spans {period_label(months.tolist())}, so {len(kept):,} of "
-            f"{len(events):,} events count."
+            f"{len(events):,} events count.",
+            Kind.GAP,
         )
     top = is_top(kept["energy_mwh"].to_numpy(), view[TOP])
     if len(kept) and not top.any():
@@ -84,7 +86,7 @@ def _actions(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         if moments.empty:
             view.note(f"{area_name(past.area)} has no record of {name.lower()}.")
             continue
-        kept, top = _recorded(view, past.area, events, log["month"], "operator actions")
+        kept, top = _recorded(view, past.area, events, log["month"][moments.index], name.lower())
         in_months = moments[log["month"].isin(view.months)]
         if outside := len(in_months) - int(counts_during(kept, in_months).sum()):
             view.note(f"{area_name(past.area)}: {outside:,} of these months' {name.lower()} fall in no counted event.")
@@ -155,7 +157,7 @@ def _shortages(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         view.note(
             f"{area_name(past.area)}: {unpriced:,} intervals with no price, or one under the lowest step, are left out."
         )
-    events, top = _recorded(view, past.area, shared.events(view, past), record["month"], "shortage prices")
+    events, top = _recorded(view, past.area, shared.events(view, past), prices["month"], "these shortage prices")
     for step in steps:
         moments = prices["interval_start"][reached == step]
         yield _rates(view, events, top, moments).assign(region=region, product=product, step_usd_per_mwh=step)

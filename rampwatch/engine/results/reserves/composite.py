@@ -91,7 +91,7 @@ def note_partial_year(view: View, past: ZoneHistory, year: int, series: Iterable
     """Flags each horizon and component on its own: a full year of load says nothing for two months of wind."""
     names_by_hours = defaultdict(list)
     for horizon, component in series:
-        reported = (past.years == year) & (past.months >= past.components[component])
+        reported = (past.years == year) & (past.days >= past.components[component])
         hours = int(np.isfinite(past.series(horizon, component)[1][reported]).sum())
         names_by_hours[hours].append(series_name(horizon, component))
     full = 24 * (365 + calendar.isleap(year))
