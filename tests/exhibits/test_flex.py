@@ -215,6 +215,7 @@ def test_comparisons(workspace):
     store(workspace, pd.DataFrame(earlier))
     curtailment = table("flex-curtailment", workspace, "2021-01")
     assert curtailment[["uncurtailed_ramp_mw", "reduction_pct"]].to_numpy().tolist() == [[2000, 25]]
+    assert curtailment[["study", "forecast_ramp_mw"]].to_numpy().tolist() == [["Old", 1800]]
     accuracy = table("flex-forecast-accuracy", workspace, "2021-01", load_growth_pct=10)
     assert dict(zip(accuracy["study"], accuracy["error_mw"], strict=True)) == pytest.approx(
         {"Old": 300, "Projected from a year before": 60}

@@ -60,6 +60,8 @@ def test_top_hours_of_2021(ems):
     assert ours["hours"].sum() == 436
     assert np.minimum(cells["hours_x"], cells["hours_y"]).sum() >= 434
     assert len(stored_rows(ems, "actuals")) == 8760 + 743
+    seasons = rampwatch.table("assessment-seasons", workspace=ems, end="2021-12").set_index("season")
+    assert seasons["first_hour_ending"].to_dict() == {"spring": 18, "summer": 17, "winter": 17}  # Table 9.
 
 
 def test_both_sources_in_either_order(outlook, ems, real_data, tmp_path):

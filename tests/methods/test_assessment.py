@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from rampwatch.engine.methods import assessment
+from rampwatch.engine.seasons import ASSESSMENT_SEASONS, by_month
 from tests.ramping_area import printed
 
 
@@ -14,7 +15,10 @@ def test_table_8_has_ties_that_the_season_settles():
     winter, spring = counts[[0, 1, 10, 11]].sum(axis=0), counts[[2, 3]].sum(axis=0)
     assert assessment.best_windows(counts[1], winter) == [17, 16, 18]  # Of winter's hours: 140, 136 and 136.
     assert assessment.best_windows(counts[2], spring) == [18, 19]
-    assert [assessment.season_of(number) for number in range(1, 13)] == printed("table-10")["season"].tolist()
+    summer = counts[4:10].sum(axis=0)
+    summer[20] -= 1  # As in the published hourly loads, where both windows hold 188.
+    assert assessment.best_windows(summer) == assessment.best_windows(counts[9], summer) == [17, 16]  # As Table 9.
+    assert [by_month(ASSESSMENT_SEASONS)[number] for number in range(1, 13)] == printed("table-10")["season"].tolist()
 
 
 @pytest.mark.parametrize(("hours", "count"), [(672, 33), (720, 36), (721, 36), (743, 37), (744, 37)])

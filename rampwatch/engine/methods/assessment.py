@@ -7,12 +7,6 @@ from rampwatch.engine.clock import last_hour_ending
 
 TOP_PCT = 5
 WINDOW_HOURS = 5
-SEASONS = {"winter": (11, 12, 1, 2), "spring": (3, 4), "summer": (5, 6, 7, 8, 9, 10)}
-"""As in the report's Table 10."""
-
-
-def season_of(month_number: int) -> str:
-    return next(name for name, months in SEASONS.items() if month_number in months)
 
 
 def top_hours(load_mw: Floats, month_hours: int) -> Ints:
@@ -28,11 +22,14 @@ def window_counts(counts: Ints) -> Ints:
 def best_windows(counts: Ints, season_counts: Ints | None = None) -> list[int]:
     """The first hour ending of each window that holds the most, the chosen one first.
 
-    A tie goes to the window that holds most of the season's pooled hours, then to the earliest.
+    A season takes the latest of its best windows, which gives summer 2021 the report's hours. A month's tie goes to
+    its season's window, then to the one that holds most of the season's hours, then to the earliest.
     """
     held = window_counts(counts)
     pooled = held if season_counts is None else window_counts(season_counts)
-    return sorted((np.flatnonzero(held == held.max()) + 1).tolist(), key=lambda first: (-pooled[first - 1], first))
+    of_season = np.flatnonzero(pooled == pooled.max())[-1]
+    tied = sorted(np.flatnonzero(held == held.max()).tolist(), key=lambda k: (k != of_season, -pooled[k], k))
+    return [k + 1 for k in tied]
 
 
 def last_hour(first_hour_ending: int) -> int:

@@ -11,6 +11,7 @@ from rampwatch.engine.results.flex.hourly_load import ACTUAL_HOURS, FORECAST_HOU
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT
 from rampwatch.engine.results.flex.study import listed
 from rampwatch.engine.results.view import View
+from rampwatch.engine.seasons import ASSESSMENT_SEASONS, by_month
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
 from rampwatch.engine.store.tables.net_load import ACTUALS
 
@@ -39,7 +40,7 @@ def hourly_rows(view: View, *bases: str) -> pd.DataFrame:
         if own["set_aside"].any():
             months = listed(own.loc[own["set_aside"] > 0, "month"])
             view.note(f"{area_name(area)}: screening set aside load readings as spikes or dropouts in {months}.")
-    seasons = rows["month"].str[5:].astype(int).map(assessment.season_of)
+    seasons = rows["month"].str[5:].astype(int).map(by_month(ASSESSMENT_SEASONS))
     return rows.assign(year=rows["month"].str[:4].astype(int), season=seasons)
 
 

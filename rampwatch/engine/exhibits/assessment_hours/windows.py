@@ -10,14 +10,14 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.assessment_hours.shared import BASES, WINDOW, best_window, hourly_rows
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.flex import shared as flex
-from rampwatch.engine.methods import assessment
 from rampwatch.engine.results.flex.settings import SCREENING
 from rampwatch.engine.results.flex.study import quietly
 from rampwatch.engine.results.view import View
+from rampwatch.engine.seasons import ASSESSMENT_SEASONS, in_words
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
 from rampwatch.engine.store.tables.net_load import ACTUALS
 
-_SEASONS = "Winter is November to February, spring March and April, and summer May to October, within a calendar year."
+_SEASONS = f"Within a calendar year, {in_words(ASSESSMENT_SEASONS)}."
 
 
 def _counts(rows: pd.DataFrame) -> np.ndarray:
@@ -77,7 +77,7 @@ def _months_table(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _seasons_table(rows: pd.DataFrame, view: View) -> go.Figure:
-    full = rows["season"].map({name: str(len(months)) for name, months in assessment.SEASONS.items()})
+    full = rows["season"].map({name: str(len(months)) for name, months in ASSESSMENT_SEASONS.items()})
     rows = rows.assign(pooled=rows["months"].astype(str) + " of " + full, year=rows["year"].astype(str))
     return _windows_table(rows, {"year": ("Year", "{}"), "season": ("Season", "{}"), "pooled": ("Months", "{}")})
 
@@ -85,8 +85,8 @@ def _seasons_table(rows: pd.DataFrame, view: View) -> go.Figure:
 WINDOWS = Exhibit(
     name="assessment-windows",
     title="Five-hour assessment window by month",
-    method="The five consecutive hours that hold most of the month's top 5% of load hours. A tie goes to the window "
-    f"that holds most of its season's top hours, then to the earliest. {_SEASONS}",
+    method="The five consecutive hours that hold most of the month's top 5% of load hours. A tie goes to the "
+    f"season's window, then to the one that holds most of the season's top hours, then to the earliest. {_SEASONS}",
     key=("area", "month"),
     values=("basis", "season", *WINDOW, "incomplete"),
     needs=(ACTUALS,),
@@ -107,7 +107,8 @@ FORECAST_WINDOWS = replace(
 SEASONS = Exhibit(
     name="assessment-seasons",
     title="Five-hour assessment window by season",
-    method=f"The five consecutive hours that hold most of the top hours of the season's months together. {_SEASONS}",
+    method="The five consecutive hours that hold most of the top hours of the season's months together, and the "
+    f"latest if several tie. {_SEASONS}",
     key=("area", "basis", "year", "season"),
     values=("months", *WINDOW),
     needs=((ACTUALS, LOAD_FORECAST),),

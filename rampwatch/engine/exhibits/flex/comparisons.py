@@ -9,6 +9,7 @@ from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.flex import shared
 from rampwatch.engine.months import shift
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.flex.days import daily_ramps, uncurtailed_curves
 from rampwatch.engine.results.flex.plan import Plan, can_project
@@ -51,14 +52,19 @@ def _from_earlier_actuals(view: View, base_months: dict[str, str], name: str) ->
     return pd.DataFrame(rows, columns=_FORECAST_COLUMNS).astype({"forecast_ramp_mw": float}).dropna()
 
 
-def _accuracy(view: View) -> pd.DataFrame:
-    actual = study.studies(view, ["actual"])
+def _forecasts(view: View, actual: list[study.Study]) -> pd.DataFrame:
+    """The imported studies' ramps, and our own projections of these actual months."""
     forecasts = [_imported(view)]
     for found in actual:
         for years, name in _YEARS_BEFORE.items():
             bases = {month: shift(month, -12 * years) for month in found.months["month"]}
             forecasts.append(_from_earlier_actuals(found.view, bases, name))
-    rows = pd.concat(forecasts).merge(shared.monthly(actual), on=["area", "month"])
+    return pd.concat(forecasts, ignore_index=True)
+
+
+def _accuracy(view: View) -> pd.DataFrame:
+    actual = study.studies(view, ["actual"])
+    rows = _forecasts(view, actual).merge(shared.monthly(actual), on=["area", "month"])
     if rows.empty:
         raise NoDataError(f"No forecast covers these actual months. {_HOW_TO_GET}")
     error_mw = rows["forecast_ramp_mw"] - rows["ramp_mw"]
@@ -133,18 +139,24 @@ def _curtailment(view: View) -> pd.DataFrame:
     areas = [area for area in view.areas if view.data.partitions(CURTAILMENTS, [area], view.months)]
     if not areas:
         raise NoDataError(f"The table {CURTAILMENTS.name} has no rows for these areas and months.")
-    parts = []
-    for found in study.studies(view.narrow(areas), ["actual"]):
+    parts, actual = [], study.studies(view.narrow(areas), ["actual"])
+    for found in actual:
         supplied = found.months["month"].isin(view.data.months(CURTAILMENTS, found.view.areas))
         if not supplied.all():
-            view.note(f"No curtailment is supplied for {study.listed(found.months.loc[~supplied, 'month'])}.")
+            view.note(f"No curtailment is supplied for {study.listed(found.months.loc[~supplied, 'month'])}.", Kind.GAP)
         ramps_mw = {
             month: daily_ramps(uncurtailed_curves(found.view, month))["ramp_mw"].max()
             for month in found.months.loc[supplied, "month"]
         }
         parts.append(found.months.assign(uncurtailed_ramp_mw=found.months["month"].map(ramps_mw).astype(float)))
     view.note("In a month with curtailment rows, an interval without one counts as not curtailed.")
-    rows = pd.concat(parts, ignore_index=True)
+    forecasts = _forecasts(view, actual)
+    # The imported study named last, else our own from two years before, as CAISO makes its forecast.
+    ranked = forecasts.assign(imported=~forecasts["study"].isin(_OWN_COLOURS)).sort_values(["imported", "study"])
+    chosen = ranked.dropna().drop_duplicates(["area", "month"], keep="last")[_FORECAST_COLUMNS]
+    rows = pd.concat(parts, ignore_index=True).merge(chosen, on=["area", "month"], how="left")
+    if rows["forecast_ramp_mw"].isna().all():
+        view.note(f"No forecast covers these months. {_HOW_TO_GET}")
     reduction_mw = rows["uncurtailed_ramp_mw"] - rows["ramp_mw"]
     return rows.assign(reduction_mw=reduction_mw, reduction_pct=100 * reduction_mw / rows["uncurtailed_ramp_mw"])
 
@@ -153,6 +165,8 @@ def _curtailment_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = shared.month_panels(rows, "Three-hour ramp (MW)", barmode="group")
     for panel, part in panels:
         x = shared.labels(part["month"])
+        if studies := ", ".join(part["study"].dropna().unique()):
+            panel.add(shared.bars(x, part["forecast_ramp_mw"], f"Forecast ({studies})", charts.BLUE))
         panel.add(shared.bars(x, part["ramp_mw"], "Actual, with curtailment", charts.GREY))
         panel.add(shared.bars(x, part["uncurtailed_ramp_mw"], "Had nothing been curtailed", charts.ORANGE))
     return figure
@@ -160,14 +174,23 @@ def _curtailment_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 CURTAILMENT = shared.study_exhibit(
     name="flex-curtailment",
-    title="Largest actual three-hour ramp, with and without curtailment",
+    title="Largest three-hour ramp: forecast, and actual with and without curtailment",
     method="Curtailed wind and solar are added back to output, and the month's largest ramp is found again. "
-    "It may then fall on another day.",
+    "It may then fall on another day. The forecast is that of the imported study whose name sorts last, or else this "
+    "method's own projection from the same month two years before, or one.",
     key=("area", "month"),
-    values=("ramp_mw", "uncurtailed_ramp_mw", "reduction_mw", "reduction_pct", "incomplete"),
+    values=(
+        "ramp_mw",
+        "uncurtailed_ramp_mw",
+        "reduction_mw",
+        "reduction_pct",
+        "incomplete",
+        "forecast_ramp_mw",
+        "study",
+    ),
     needs=(ACTUALS, CURTAILMENTS),
     query=_curtailment,
     figure=_curtailment_figure,
-    settings=(settings.SCREENING,),
+    settings=settings.PROJECTION,
     reproduces=("flex-2023: Figure 3",),
 )

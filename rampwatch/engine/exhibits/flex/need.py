@@ -7,15 +7,15 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Metric, Printed
 from rampwatch.engine.exhibits.flex import shared
-from rampwatch.engine.methods.flexibility import SUMMER_MONTHS
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT
 from rampwatch.engine.results.series import as_times
 from rampwatch.engine.results.view import View
+from rampwatch.engine.seasons import CATEGORY_SEASONS, in_words
 
 PERCENTAGES = tuple(f"{name}_pct" for name in shared.CATEGORIES)
 _MONTHLY = tuple(f"monthly_{name}" for name in PERCENTAGES)
-_SEASON_MONTHS = {"summer": len(SUMMER_MONTHS), "non-summer": 12 - len(SUMMER_MONTHS)}
+_SEASON_MONTHS = {season: len(months) for season, months in CATEGORY_SEASONS.items()}
 _MONTHS_NOTE = "With a projection, the month filter picks the actual months that are projected."
 
 
@@ -83,7 +83,7 @@ series of actuals, with spikes and dropouts set aside.
 **Need** = the month's largest ramp + the greater of the largest contingency and 3.5% of peak load + ε.
 
 The **base** share is the month's largest secondary ramp over its largest primary ramp, averaged over the complete
-months of its season in that year (summer is May to September). **Super-peak** is 5% and **peak** is the rest.
+months of its season in that year ({in_words(CATEGORY_SEASONS)}). **Super-peak** is 5% and **peak** is the rest.
 A month with under {COMPLETE_PCT}% of its ramps known is incomplete. {_MONTHS_NOTE}""",
     key=("area", "month"),
     values=(
@@ -139,7 +139,7 @@ SHARES = shared.study_exhibit(
     name="flex-category-shares",
     title="Shares of the categories, monthly and seasonally adjusted",
     method="Base is the month's largest secondary ramp over its largest primary ramp, super-peak is 5% and peak is the "
-    "rest. A seasonal share is the simple mean over the year's complete months from May to September, or the others.",
+    f"rest. A seasonal share is the simple mean over the season's complete months: {in_words(CATEGORY_SEASONS)}.",
     key=("area", "month"),
     values=(*_MONTHLY, *PERCENTAGES, "base_month"),
     query=lambda view: with_shares(shared.monthly(study.chosen(view)), view),

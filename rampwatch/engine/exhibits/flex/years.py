@@ -8,6 +8,7 @@ from rampwatch.engine.exhibits.flex import shared
 from rampwatch.engine.exhibits.flex.need import PERCENTAGES, with_shares
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.view import View
+from rampwatch.engine.seasons import CATEGORY_SEASONS, in_words
 
 _CASE_NAMES = {"actual": "actual", "study": "study year", "advisory_1": "advisory", "advisory_2": "advisory"}
 
@@ -94,7 +95,7 @@ SHARES_BY_YEAR = shared.study_exhibit(
     name="flex-shares-by-year",
     title="Seasonal shares of the categories over the years",
     method="Base is the mean, over a season's complete months, of the largest secondary ramp over the largest primary "
-    "ramp. Super-peak is 5% and peak is the rest. Summer is May to September.",
+    f"ramp. Super-peak is 5% and peak is the rest. In each year, {in_words(CATEGORY_SEASONS)}.",
     key=("area", "year", "case", "season"),
     values=(*PERCENTAGES, "season_months"),
     query=_shares_by_year,
