@@ -10,6 +10,8 @@ from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.results.uncertainty import HISTOGRAM_ERRORS, REQUIREMENTS, RULES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
+from rampwatch.engine.totals import Tally
+from rampwatch.request import Request
 from tests.forecasts import Reference, days_before, days_from, random_forecasts
 from tests.support import PACIFIC, all_missing, notes, store, table
 
@@ -141,6 +143,22 @@ def test_a_component_counts_from_the_day_it_starts(workspace):
     pd.testing.assert_frame_equal(after[earlier], before[earlier])
     assert after["mosaic_up_mw"].isna().tolist() == [False] * (91 * 12 - 1) + [True]
     assert "solar counts from 15 Jun 2025" in notes(after)
+
+
+def test_without_a_single_error_the_empty_column_is_named(workspace):
+    forecasts = random_forecasts("2025-01-01", "2025-02-05")
+    store(workspace, forecasts.assign(load_mw=forecasts["load_mw"].where(forecasts["market"] != "rtd")))
+    assert "the rtd forecasts of these months have no load" in notes(table("uncertainty-performance", workspace))
+
+
+def test_a_gap_in_a_sample_marks_the_intervals_that_rest_on_it(workspace):
+    forecasts = random_forecasts("2023-12-01", "2025-03-31", hours=range(1, 25), components=["load_mw"])
+    # In March 2025, only the samples of the first two days reach back to 2 March 2024.
+    gap = (forecasts["interval_start"] == "2024-03-02T20:05Z") & (forecasts["market"] == "rtd")
+    store(workspace, forecasts[~gap])
+    found = Request((), "2025-03", "2025-03", {}, workspace, False, False).answer("uncertainty-performance")
+    assert found.tally == Tally(known=31 * 96 - 4, assumed=2 * 4)
+    assert all(metric.value.endswith("*") for metric in found.metrics())
 
 
 def test_short_history_gives_no_requirement_and_says_why(workspace):

@@ -1,6 +1,8 @@
 """What the two topics on zonal forecasts share: reserves and error events."""
 
+import calendar
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,9 +10,12 @@ import pandas as pd
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core.exhibit import Query
+from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results.reserves.zone_history import ZoneHistory, history
+from rampwatch.engine.results import expected
+from rampwatch.engine.results.reserves.zone_history import HORIZONS, WHOLE_AREA, ZoneHistory, history
 from rampwatch.engine.results.view import View
+from rampwatch.engine.totals import Tally
 from rampwatch.engine.zones import NEW_YORK
 
 _ONE_SIDED_PCT = 80
@@ -29,6 +34,7 @@ def per_area(rows: Callable[[View, ZoneHistory], Iterable[pd.DataFrame]], *colum
                 continue
             own = [part.assign(area=area) for part in rows(view, past) if len(part)]
             parts += own
+            _known(view, area)  # While its history is at hand.
             # After the exhibit's own notes, so that the reason for an empty chart comes first.
             view.add_notes(past.notes)
             for text in one_sided(view, past) if own else ():
@@ -36,6 +42,39 @@ def per_area(rows: Callable[[View, ZoneHistory], Iterable[pd.DataFrame]], *colum
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(columns))
 
     return query
+
+
+def _known(view: View, area: str) -> pd.DataFrame:
+    """For each year of the view: its `hours` with an error, and at each horizon whether the year before is whole."""
+
+    def count(own: View) -> pd.DataFrame:
+        past, found = history(own, area), []
+        has_error = np.isfinite(past.error_mw[WHOLE_AREA]).all(axis=1)
+        for year in sorted({int(month[:4]) for month in own.months}):
+            hours = past.during(own.months) & (past.years == year)
+            whole = has_error[:, past.years == year - 1].sum(axis=1) == 24 * (365 + calendar.isleap(year - 1))
+            found.append([np.isfinite(past.net_error_mw[hours]).sum(), *whole])
+        return pd.DataFrame(found, columns=["hours", *HORIZONS])
+
+    return recall("known zonal hours", view.narrow([area]), count)
+
+
+def error_hours(rows: pd.DataFrame, view: View) -> Tally:
+    """The hours with a day-ahead error, in the areas of `rows`."""
+    areas = rows["area"].unique()
+    known = sum(_known(view, area)["hours"].sum() for area in areas)
+    return Tally.out_of(expected.intervals(view, 60, areas), known, unit="hour")
+
+
+def requirement_hours(view: View, known: pd.Series) -> Tally:
+    """From the `known` hours by area and horizon. A requirement is assumed where its statistics lack hours."""
+    total = Tally(unit="hour")
+    for (area, horizon), hours in known.items():
+        years = _known(view, area)
+        whole = years["hours"][years[horizon]].sum()
+        assumed = 0 if years[horizon].all() else max(int(hours - whole), 0)
+        total += replace(Tally.out_of(expected.intervals(view, 60, [area]), hours), assumed=assumed)
+    return total
 
 
 def one_sided(view: View, past: ZoneHistory) -> list[str]:

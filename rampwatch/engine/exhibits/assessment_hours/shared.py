@@ -1,19 +1,25 @@
 """Load by hour with its caveats, and the window that holds most of the top hours."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.exhibits.flex import shared as flex
 from rampwatch.engine.methods import assessment
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.results import expected
 from rampwatch.engine.results.flex.hourly_load import ACTUAL_HOURS, FORECAST_HOURS
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT
-from rampwatch.engine.results.flex.study import listed
+from rampwatch.engine.results.flex.study import listed, quietly
 from rampwatch.engine.results.view import View
 from rampwatch.engine.seasons import ASSESSMENT_SEASONS, by_month
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
 from rampwatch.engine.store.tables.net_load import ACTUALS
+from rampwatch.engine.totals import Tally
 
 BASES = {"actual": (ACTUALS, ACTUAL_HOURS), "forecast": (LOAD_FORECAST, FORECAST_HOURS)}
 
@@ -36,12 +42,32 @@ def hourly_rows(view: View, *bases: str) -> pd.DataFrame:
     for area, own in rows.groupby("area"):
         if own["incomplete"].any():
             months = listed(own.loc[own["incomplete"], "month"])
-            view.note(f"{area_name(area)}: incomplete in {months}, with under {COMPLETE_PCT}% of the hours known.")
+            view.note(
+                f"{area_name(area)}: incomplete in {months}, with under {COMPLETE_PCT}% of the hours known.", Kind.GAP
+            )
         if own["set_aside"].any():
             months = listed(own.loc[own["set_aside"] > 0, "month"])
-            view.note(f"{area_name(area)}: screening set aside load readings as spikes or dropouts in {months}.")
+            view.note(
+                f"{area_name(area)}: screening set aside load readings as spikes or dropouts in {months}.", Kind.WARNING
+            )
     seasons = rows["month"].str[5:].astype(int).map(by_month(ASSESSMENT_SEASONS))
     return rows.assign(year=rows["month"].str[:4].astype(int), season=seasons)
+
+
+def hours_known(basis: str) -> Callable[[pd.DataFrame, View], Tally]:
+    """The `basis` of an exhibit of actual or forecast load."""
+
+    def months(view: View) -> pd.DataFrame:
+        return hourly_rows(quietly(view), basis).drop_duplicates(["area", "month"])[["area", "month", "coverage_pct"]]
+
+    def tally(rows: pd.DataFrame, view: View) -> Tally:
+        found = recall(f"{basis} load hours", view, months).itertuples()
+        known = sum(
+            round(r.coverage_pct / 100 * expected.intervals(view.narrow([r.area], [r.month]), 60)) for r in found
+        )
+        return Tally.out_of(expected.intervals(view, 60), known, unit="hour")
+
+    return tally
 
 
 def best_window(counts: np.ndarray, season_counts: np.ndarray | None = None) -> dict:

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from rampwatch.engine.exhibits.assessment_hours.shared import best_window, hourly_rows
+from rampwatch.engine.exhibits.assessment_hours.shared import best_window, hourly_rows, hours_known
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.flex import shared as flex
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.flex.settings import SCREENING
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
@@ -16,7 +17,7 @@ from rampwatch.engine.store.tables.net_load import ACTUALS
 def _top_hours(view: View, basis: str) -> pd.DataFrame:
     rows = hourly_rows(view, basis)
     if not rows["hours"].any():
-        view.note("No month has the 20 hours of load that it takes for its top 5% to hold an hour.")
+        view.note("No month has the 20 hours of load that it takes for its top 5% to hold an hour.", Kind.GAP)
     return rows[rows["hours"] > 0]
 
 
@@ -51,6 +52,7 @@ TOP_HOURS = Exhibit(
     settings=(SCREENING,),
     reproduces=("flex-2023: Table 8",),
     headline=lambda rows, view: _top_headline(rows, "actual", view),
+    basis=hours_known("actual"),
 )
 
 
@@ -65,4 +67,5 @@ FORECAST_TOP_HOURS = replace(
     published=None,
     settings=(),
     reproduces=("flex-2023: Assessment hours slides, top 5% of load hours",),
+    basis=hours_known("forecast"),
 )

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.errors import NoDataError
-from rampwatch.engine.exhibits.assessment_hours.shared import BASES, WINDOW, best_window, hourly_rows
+from rampwatch.engine.exhibits.assessment_hours.shared import BASES, WINDOW, best_window, hourly_rows, hours_known
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.flex import shared as flex
 from rampwatch.engine.results.flex.settings import SCREENING
@@ -93,6 +93,7 @@ WINDOWS = Exhibit(
     query=lambda view: _monthly_windows(view, "actual"),
     figure=_months_table,
     settings=(SCREENING,),
+    basis=hours_known("actual"),
 )
 
 FORECAST_WINDOWS = replace(
@@ -102,6 +103,7 @@ FORECAST_WINDOWS = replace(
     needs=(LOAD_FORECAST,),
     query=lambda view: _monthly_windows(view, "forecast"),
     settings=(),
+    basis=hours_known("forecast"),
 )
 
 SEASONS = Exhibit(

@@ -18,7 +18,7 @@ from rampwatch.engine.exhibits.error_events import shared
 from rampwatch.engine.exhibits.layouts import (
     titles_by_area,
 )
-from rampwatch.engine.exhibits.zonal import leading_area, per_area
+from rampwatch.engine.exhibits.zonal import error_hours, leading_area, per_area
 from rampwatch.engine.methods.demand_curves import step_reached
 from rampwatch.engine.methods.error_events import counts_during, is_top, rates
 from rampwatch.engine.months import first_day, period_label, shift
@@ -84,12 +84,15 @@ def _actions(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     for action, name in _ACTIONS.items():
         moments = log["start"][log["action"] == action]
         if moments.empty:
-            view.note(f"{area_name(past.area)} has no record of {name.lower()}.")
+            view.note(f"{area_name(past.area)} has no record of {name.lower()}.", Kind.GAP)
             continue
         kept, top = _recorded(view, past.area, events, log["month"][moments.index], name.lower())
         in_months = moments[log["month"].isin(view.months)]
         if outside := len(in_months) - int(counts_during(kept, in_months).sum()):
-            view.note(f"{area_name(past.area)}: {outside:,} of these months' {name.lower()} fall in no counted event.")
+            view.note(
+                f"{area_name(past.area)}: {outside:,} of these months' {name.lower()} fall in no counted event.",
+                Kind.GAP,
+            )
         yield _rates(view, kept, top, moments).assign(action=action)
 
 
@@ -119,13 +122,14 @@ def _printed_actions(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 def _action_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     rows = leading_area(rows)
-    metrics = []
+    metrics, tally = [], None if view.data.source == "published" else error_hours(rows, view)
     for row in rows[rows["group"] == "top"].itertuples():
         label = f"{_ACTIONS[row.action]} in the top {row.top_pct:g}% of events"
         if np.isfinite(row.share_pct):
-            metrics.append(Metric(label, f"{row.share_pct:.0f}%", f"{row.count:,.0f} in {row.events:,.0f} events"))
+            detail = f"{row.count:,.0f} in {row.events:,.0f} events"
+            metrics.append(Metric(label, f"{row.share_pct:.0f}%", detail, tally=tally))
         elif np.isfinite(row.ratio_per_event):
-            metrics.append(Metric(label, f"{row.ratio_per_event:.3g}×", "as likely as in the rest"))
+            metrics.append(Metric(label, f"{row.ratio_per_event:.3g}×", "as likely as in the rest", tally=tally))
     return metrics
 
 
@@ -134,7 +138,8 @@ def _step_prices(view: View, area: str, region: str) -> list[float]:
     product = listed.get((region.casefold(), view[PRODUCT])) if area == NEW_YORK else None
     if product is None:
         view.note(
-            f"{area_name(area)}: {region} has no listed curve for this product, so NYCA's 30-minute steps are used."
+            f"{area_name(area)}: {region} has no listed curve for this product, so NYCA's 30-minute steps are used.",
+            Kind.WARNING,
         )
         product = products()["NYCA", "30min"]
     return [step.price_usd_per_mwh for step in product.current]
@@ -147,7 +152,8 @@ def _shortages(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     if prices.empty:
         held = ", ".join(sorted(set(record["region"] + " " + record["product"].replace(PRODUCT_NAMES)))) or "none"
         view.note(
-            f"{area_name(past.area)} has no shortage prices for {region} {PRODUCT_NAMES[product]}. It has: {held}."
+            f"{area_name(past.area)} has no shortage prices for {region} {PRODUCT_NAMES[product]}. It has: {held}.",
+            Kind.GAP,
         )
         return
     region, values = prices["region"].iloc[0], prices["price_usd_per_mwh"].to_numpy(float, na_value=np.nan)
@@ -155,7 +161,8 @@ def _shortages(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     reached = np.where(np.isnan(values), np.nan, step_reached(steps, values))
     if unpriced := int((np.isnan(reached) & (values != 0)).sum()):
         view.note(
-            f"{area_name(past.area)}: {unpriced:,} intervals with no price, or one under the lowest step, are left out."
+            f"{area_name(past.area)}: {unpriced:,} intervals with no price, or under the lowest step, are left out.",
+            Kind.GAP,
         )
     events, top = _recorded(view, past.area, shared.events(view, past), prices["month"], "these shortage prices")
     for step in steps:
@@ -196,6 +203,7 @@ ACTIONS = Exhibit(
         "nyiso-2024: Reserve Pickups during High MHFE",
     ),
     headline=_action_headline,
+    basis=error_hours,
 )
 
 SHORTAGES = Exhibit(
@@ -210,4 +218,5 @@ SHORTAGES = Exhibit(
     figure=_shortage_figure,
     settings=(TOP, PRODUCT, REGION),
     reproduces=("nyiso-2024: Reserve Shortage Prices during High MHFE Events",),
+    basis=error_hours,
 )

@@ -13,7 +13,7 @@ from rampwatch.engine.exhibits.error_events import shared
 from rampwatch.engine.exhibits.layouts import (
     COUNT_SCALE,
 )
-from rampwatch.engine.exhibits.zonal import per_area
+from rampwatch.engine.exhibits.zonal import error_hours, per_area
 from rampwatch.engine.methods.error_events import ENERGY_EDGES_MWH
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory
 from rampwatch.engine.results.view import View
@@ -137,6 +137,7 @@ DURATIONS = Exhibit(
     query=per_area(_durations, *_DURATIONS),
     figure=_duration_figure,
     reproduces=("nyiso-2024: Net Load DAM Multi-Hour Forecast Error Duration Histogram with Cumulative %",),
+    basis=error_hours,
 )
 
 BY_ENERGY = Exhibit(
@@ -152,4 +153,5 @@ BY_ENERGY = Exhibit(
     published=Printed(("nyiso-2024-duration-energy.csv",), _printed_cells),
     settings=(DIRECTION,),
     reproduces=("nyiso-2024: Net Load DAM Multi-Hour Forecasting Error Frequency Analysis",),
+    basis=error_hours,
 )

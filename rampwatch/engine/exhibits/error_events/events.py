@@ -19,7 +19,7 @@ from rampwatch.engine.exhibits.layouts import (
     THOUSANDS,
     titles_by_area,
 )
-from rampwatch.engine.exhibits.zonal import leading_area, on_clock, per_area
+from rampwatch.engine.exhibits.zonal import error_hours, leading_area, on_clock, per_area
 from rampwatch.engine.months import day_label, days_label
 from rampwatch.engine.results.reserves.zone_history import DAY_AHEAD, LOAD_AND_WIND, NET_LOAD, WHOLE_AREA, ZoneHistory
 from rampwatch.engine.results.view import View
@@ -80,15 +80,15 @@ def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     rows = leading_area(rows)
     longest, largest = rows.loc[rows["hours"].idxmax()], rows.loc[rows["energy_mwh"].idxmax()]
-    upward = (rows["direction"] == "up").sum()
+    upward, tally = (rows["direction"] == "up").sum(), error_hours(rows, view)
 
     def began(event: pd.Series) -> str:
         return f"{event['direction']}ward, from {day_label(event['start'].tz_convert(view.zone(event['area'])))}"
 
     return [
-        Metric(f"Error events, {area_name(longest['area'])}", f"{len(rows):,}", f"{upward:,} upward"),
-        Metric("Longest", f"{longest['hours']:,} h", began(longest)),
-        Metric("Largest", f"{largest['energy_mwh']:,.0f} MWh", began(largest)),
+        Metric(f"Error events, {area_name(longest['area'])}", f"{len(rows):,}", f"{upward:,} upward", tally=tally),
+        Metric("Longest", f"{longest['hours']:,} h", began(longest), is_sum=True, tally=tally),
+        Metric("Largest", f"{largest['energy_mwh']:,.0f} MWh", began(largest), is_sum=True, tally=tally),
     ]
 
 
@@ -162,6 +162,7 @@ EVENTS = Exhibit(
     figure=_timeline,
     reproduces=("nyiso-2024: DAM Net Load Forecast Errors are Sustained for Several Consecutive Hours",),
     headline=_headline,
+    basis=error_hours,
 )
 
 LARGEST = Exhibit(
@@ -174,6 +175,7 @@ LARGEST = Exhibit(
     query=per_area(_largest, "area", "start", "rank", *_VALUES),
     figure=_largest_figure,
     settings=(COUNT,),
+    basis=error_hours,
 )
 
 HOURLY = Exhibit(

@@ -10,8 +10,9 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.error_events import shared
 from rampwatch.engine.exhibits.layouts import DATE_AXIS, THOUSANDS, guide
-from rampwatch.engine.exhibits.zonal import leading_area, on_clock, per_area
+from rampwatch.engine.exhibits.zonal import error_hours, leading_area, on_clock, per_area
 from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import number
@@ -29,7 +30,8 @@ def _errors(view: View, past: ZoneHistory) -> pd.DataFrame:
     if past.area != NEW_YORK and view[CONTINGENCY] == CONTINGENCY.read(CONTINGENCY.default):
         view.note(
             f"{area_name(past.area)} is held against New York's largest contingency; "
-            f"give its own in the settings ({CONTINGENCY.name})."
+            f"give its own in the settings ({CONTINGENCY.name}).",
+            Kind.WARNING,
         )
     rows = shared.errors(view, past)
     return rows.assign(excess_mw=rows["error_mw"] - view[CONTINGENCY])
@@ -99,7 +101,8 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     rows = leading_area(rows)
     beyond, hours = rows["hours_over_contingency"].sum(), rows["hours"].sum()
-    return [Metric(f"Hours over {view[CONTINGENCY]:,g} MW", f"{beyond:,}", f"{beyond / hours:.1%} of {hours:,} hours")]
+    label, share = f"Hours over {view[CONTINGENCY]:,g} MW", f"{beyond / hours:.1%} of {hours:,} hours"
+    return [Metric(label, f"{beyond:,}", share, is_sum=True, tally=error_hours(rows, view))]
 
 
 BEYOND_CONTINGENCY = Exhibit(
@@ -113,6 +116,7 @@ BEYOND_CONTINGENCY = Exhibit(
     figure=_beyond_figure,
     settings=(CONTINGENCY,),
     reproduces=("nyiso-2024: DAM Net Load Forecast Errors exceed the Size of the Largest Contingency",),
+    basis=error_hours,
 )
 
 BALANCE = Exhibit(
@@ -127,4 +131,5 @@ BALANCE = Exhibit(
     figure=_monthly_figure,
     settings=(CONTINGENCY,),
     headline=_headline,
+    basis=error_hours,
 )

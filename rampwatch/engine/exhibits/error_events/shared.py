@@ -6,6 +6,7 @@ import pandas as pd
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.methods.error_events import find_events, ranks
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.zone_history import LOAD_AND_WIND, NET_LOAD, ZoneHistory
 from rampwatch.engine.results.view import View
 
@@ -25,13 +26,14 @@ def errors(view: View, past: ZoneHistory) -> pd.DataFrame:
     rows = pd.DataFrame({"interval_start": past.times, "trade_day": past.days, "hour_ending": past.hour_ending})
     rows = rows.assign(error_mw=past.net_error_mw)[past.during(view.months)]
     if min(past.components) >= LOAD_AND_WIND.stop:
-        view.note(f"{area_name(past.area)} has neither net load nor wind, so it has no such error.")
+        view.note(f"{area_name(past.area)} has neither net load nor wind, so it has no such error.", Kind.GAP)
         return rows.iloc[:0]
     if NET_LOAD not in past.components:
-        view.note(f"{area_name(past.area)} has no net load, so its error is that of wind alone.")
+        view.note(f"{area_name(past.area)} has no net load, so its error is that of wind alone.", Kind.GAP)
     if gaps := int(rows["error_mw"].isna().sum()) + past.absent_hours(view.months):
         view.note(
-            f"{area_name(past.area)}: {gaps:,} hours lack a zone's day-ahead forecast or actual, and are left out."
+            f"{area_name(past.area)}: {gaps:,} hours lack a zone's day-ahead forecast or actual, and are left out.",
+            Kind.GAP,
         )
     return rows.dropna()
 

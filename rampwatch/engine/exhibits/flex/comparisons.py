@@ -46,7 +46,7 @@ def _from_earlier_actuals(view: View, base_months: dict[str, str], name: str) ->
             try:
                 days = study.projected_days(plan.view, plan.scaling(base, int(month[:4])))
             except RampwatchError as error:  # A build-out need not reach back to these years.
-                view.note(f"“{name}” is cut short. {error}")
+                view.note(f"“{name}” is cut short. {error}", Kind.GAP)
                 break
             rows.append((view.area, month, name, days["ramp_mw"].max()))
     return pd.DataFrame(rows, columns=_FORECAST_COLUMNS).astype({"forecast_ramp_mw": float}).dropna()

@@ -12,6 +12,7 @@ from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.flex import shared
 from rampwatch.engine.methods import flexibility
 from rampwatch.engine.months import days_of
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.view import View
 
@@ -27,7 +28,7 @@ def _days(view: View) -> pd.DataFrame:
     if not days["counted"].any():
         raise NoDataError(f"No day has {_KNOWN_PCT}% of its ramps, so none has a known start hour.")
     if left_out := (~days["counted"]).sum():
-        view.note(f"Days with under {_KNOWN_PCT}% of their ramps known have no start hour: {left_out} here.")
+        view.note(f"Days with under {_KNOWN_PCT}% of their ramps known have no start hour: {left_out} here.", Kind.GAP)
     return days.assign(hour_ending=days["start_clock_minutes"] // 60 + 1)
 
 

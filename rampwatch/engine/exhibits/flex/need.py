@@ -1,5 +1,6 @@
 """The monthly flexible capacity need and its categories."""
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -7,11 +8,14 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Metric, Printed
 from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.results import expected
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT
 from rampwatch.engine.results.series import as_times
 from rampwatch.engine.results.view import View
 from rampwatch.engine.seasons import CATEGORY_SEASONS, in_words
+from rampwatch.engine.totals import Tally
 
 PERCENTAGES = tuple(f"{name}_pct" for name in shared.CATEGORIES)
 _MONTHLY = tuple(f"monthly_{name}" for name in PERCENTAGES)
@@ -26,7 +30,9 @@ def _note_short_seasons(months: pd.DataFrame, view: View) -> None:
             f"{row.season} {row.month[:4]} ({row.season_months} of {_SEASON_MONTHS[row.season]})"
             for row in part.itertuples()
         )
-        view.note(f"{area_name(area)}: too few complete months for a full seasonal share in {', '.join(seasons)}.")
+        view.note(
+            f"{area_name(area)}: too few complete months for a full seasonal share in {', '.join(seasons)}.", Kind.GAP
+        )
 
 
 def _need(view: View) -> pd.DataFrame:
@@ -54,15 +60,23 @@ def _stacked(rows: pd.DataFrame, view: View) -> go.Figure:
     )
 
 
+def _basis(rows: pd.DataFrame, view: View) -> Tally:
+    """The hours in which every ramp that starts is known."""
+    hours = [expected.intervals(view.narrow([row.area], [row.month]), 60) for row in rows.itertuples()]
+    known = np.floor(np.round(rows["coverage_pct"] / 100 * hours, 6)).sum()
+    is_actual = (rows["month"] == rows["base_month"]).all()
+    return Tally.out_of(expected.intervals(view, 60) if is_actual else sum(hours), known, unit="hour")
+
+
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     highest, steepest = rows.loc[rows["need_mw"].idxmax()], rows.loc[rows["ramp_mw"].idxmax()]
     own = rows[rows["area"] == highest["area"]]
     complete = own[~own["incomplete"].eq(True)]
     lowest = rows.loc[(complete if len(complete) else own)["need_mw"].idxmin()]
     found = [
-        Metric("Highest need", f"{highest['need_mw']:,.0f} MW", shared.where(highest, rows)),
+        Metric("Highest need", f"{highest['need_mw']:,.0f} MW", shared.where(highest, rows), is_sum=True),
         Metric("Lowest need", f"{lowest['need_mw']:,.0f} MW", shared.where(lowest, rows)),
-        Metric("Largest three-hour ramp", f"{steepest['ramp_mw']:,.0f} MW", shared.where(steepest, rows)),
+        Metric("Largest three-hour ramp", f"{steepest['ramp_mw']:,.0f} MW", shared.where(steepest, rows), is_sum=True),
     ]
     if view.data.source != "published":
         doubtful = rows["incomplete"] | (rows["warning"] != "")
@@ -97,6 +111,7 @@ A month with under {COMPLETE_PCT}% of its ramps known is incomplete. {_MONTHS_NO
     settings=settings.ONE_YEAR,
     reproduces=("flex-2023: Figure 10", "flex-2023: Attachment B"),
     headline=_headline,
+    basis=_basis,
 )
 
 

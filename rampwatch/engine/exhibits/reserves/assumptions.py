@@ -16,6 +16,7 @@ from rampwatch.engine.exhibits.layouts import (
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.reserves import in_sample, standardised, z_score
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.composite import BIN_EDGES, FEWEST_HOURS, PERCENTILE, bins_for
 from rampwatch.engine.results.reserves.zone_history import (
     COMPONENT_NAMES,
@@ -51,7 +52,7 @@ def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         scores = scores[shown & np.isfinite(scores)]
         name = COMPONENT_NAMES[COMPONENTS[component]].lower()
         if len(scores) < view[FEWEST_HOURS]:
-            view.note(f"{area_name(past.area)}: too few {_horizon_name(view)} {name} errors to plot.")
+            view.note(f"{area_name(past.area)}: too few {_horizon_name(view)} {name} errors to plot.", Kind.GAP)
             continue
         findings.append(f"{np.mean(scores <= z_score(target)):.1%} of {name}")
         yield pd.DataFrame(
@@ -66,7 +67,8 @@ def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     if findings:
         view.note(
             f"{area_name(past.area)}: the limit that would hold {target:g}% of normal errors holds "
-            f"{', '.join(findings)} errors."
+            f"{', '.join(findings)} errors.",
+            Kind.WARNING,
         )
 
 
@@ -112,12 +114,14 @@ def _correlations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         else:
             view.note(
                 f"{area_name(past.area)}: some pairs have too few {_horizon_name(view)} errors in common, "
-                "or constant ones."
+                "or constant ones.",
+                Kind.GAP,
             )
     if strong := [f"{COMPONENT_NAMES[a]} with {COMPONENT_NAMES[b]}".lower() for a, b, r, _ in rows if r > _WEAK]:
         view.note(
             f"{area_name(past.area)}: {', '.join(strong)} correlate above {_WEAK}, "
-            "so the formula understates their spread."
+            "so the formula understates their spread.",
+            Kind.WARNING,
         )
     yield pd.DataFrame(rows, columns=_PAIR_COLUMNS[1:])
 

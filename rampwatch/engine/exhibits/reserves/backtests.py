@@ -15,6 +15,7 @@ from rampwatch.engine.exhibits.layouts import DATE_AXIS, target_across
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.reserve_backtests import METHODS, Daily, Score, compare, daily_requirements
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.composite import FEWEST_HOURS
 from rampwatch.engine.results.reserves.zone_history import (
     COMPONENT_NAMES,
@@ -73,7 +74,10 @@ def _requirements(view: View, past: ZoneHistory) -> Iterator[tuple[int, Days, di
         )
         if absent := [method for method, daily in found.items() if np.isnan(daily.requirement_pct).all()]:
             which = "any method" if len(absent) == len(METHODS) else ", ".join(absent)
-            view.note(f"{area_name(past.area)}: too few earlier {series_name(horizon, component)} errors for {which}.")
+            view.note(
+                f"{area_name(past.area)}: too few earlier {series_name(horizon, component)} errors for {which}.",
+                Kind.GAP,
+            )
         yield component, days, found
 
 

@@ -13,12 +13,14 @@ from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.layouts import target_across
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.reserves.backtests import SCORE_COLUMNS, SCORES
-from rampwatch.engine.exhibits.zonal import per_area
+from rampwatch.engine.exhibits.zonal import per_area, requirement_hours
 from rampwatch.engine.methods.reserve_backtests import score
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves import composite
 from rampwatch.engine.results.reserves.zone_history import DAY_AHEAD, HORIZON_NAMES, HORIZONS, NET_LOAD, ZoneHistory
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+from rampwatch.engine.totals import Tally
 
 _KEY = ("area", "region", "horizon")
 _METHOD = (
@@ -44,7 +46,7 @@ def _scores(view: View, past: ZoneHistory, *, monthly: bool) -> pd.DataFrame:
                 place = {"region": past.regions[region], "horizon": HORIZONS[horizon], "month": month}
                 rows.append(place | asdict(result))
     if not rows and np.isfinite(total_mw).any():
-        view.note(f"{area_name(past.area)}: the hours with a requirement have no actuals to test it on.")
+        view.note(f"{area_name(past.area)}: the hours with a requirement have no actuals to test it on.", Kind.GAP)
     return pd.DataFrame(rows)
 
 
@@ -90,9 +92,13 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     row = shared.in_order(shared.whole_area(rows), horizon=HORIZONS).iloc[0]
     label = f"{HORIZON_NAMES[row['horizon']]} hours covered, {row['region']}"
-    return [
-        Metric(label, f"{row['coverage_pct']:.1f}%", f"of {row['hours']:,}; target {view[composite.PERCENTILE]:g}%")
-    ]
+    detail = f"of {row['hours']:,}; target {view[composite.PERCENTILE]:g}%"
+    return [Metric(label, f"{row['coverage_pct']:.1f}%", detail, tally=_basis(row.to_frame().T, view))]
+
+
+def _basis(rows: pd.DataFrame, view: View) -> Tally:
+    """Of the region that has the fewest hours."""
+    return requirement_hours(view, rows.groupby(list(_KEY))["hours"].sum().groupby(["area", "horizon"]).min())
 
 
 COVERAGE = Exhibit(
@@ -106,6 +112,7 @@ COVERAGE = Exhibit(
     figure=_figure,
     settings=composite.SETTINGS,
     headline=_headline,
+    basis=_basis,
 )
 
 MONTHLY = Exhibit(
@@ -118,4 +125,5 @@ MONTHLY = Exhibit(
     query=per_area(_monthly, *_KEY, "month", *SCORES),
     figure=_monthly_figure,
     settings=composite.SETTINGS,
+    basis=_basis,
 )

@@ -17,6 +17,7 @@ from rampwatch.engine.exhibits.layouts import (
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.demand_curves import Curve, Step, requirement_mw, shortage_price
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves import demand_curves
 from rampwatch.engine.results.reserves.demand_curves import MARKET, PRODUCT_NAMES, STEP_MW, Product, products
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory
@@ -53,7 +54,8 @@ def _products(view: View, past: ZoneHistory) -> Iterator[tuple[Product, float, d
         if np.isnan(uncertainty_mw):
             view.note(
                 f"Where the hour has no requirement there is no proposed curve; "
-                f"an uncertainty step ({STEP_MW.name}) can give one."
+                f"an uncertainty step ({STEP_MW.name}) can give one.",
+                Kind.GAP,
             )
         elif uncertainty_mw > 0 and product.proposed(uncertainty_mw)[0].kind != "uncertainty":
             view.note("In NYC and LI a $40 step is dearer than the $25 contingency step, so it goes short last.")

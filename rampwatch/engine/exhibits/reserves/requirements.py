@@ -14,11 +14,12 @@ from rampwatch.engine.exhibits.layouts import (
 )
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
-from rampwatch.engine.exhibits.zonal import per_area
+from rampwatch.engine.exhibits.zonal import per_area, requirement_hours
 from rampwatch.engine.results.reserves import composite
 from rampwatch.engine.results.reserves.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZONS, ZoneHistory
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+from rampwatch.engine.totals import Tally
 
 _PARTS = tuple(f"from_{component}_mw" for component in COMPONENTS)
 _KEY = ("area", "region", "interval_start", "horizon")
@@ -79,10 +80,18 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             f"{product}, {rows['region'].iloc[0]}",
             f"{by_horizon['mean'][horizon]:,.0f} MW",
             f"mean; highest hour {by_horizon['max'][horizon]:,.0f} MW",
+            tally=_basis(rows[rows["horizon"] == horizon], view),
         )
         for horizon, product in shared.PRODUCTS.items()
         if horizon in by_horizon.index
     ]
+
+
+def _basis(rows: pd.DataFrame, view: View) -> Tally:
+    """Of the region that has the fewest hours."""
+    return requirement_hours(
+        view, rows.groupby(["area", "region", "horizon"]).size().groupby(["area", "horizon"]).min()
+    )
 
 
 def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
@@ -121,6 +130,7 @@ REQUIREMENTS = Exhibit(
     settings=composite.SETTINGS,
     reproduces=("nyiso-2024: Composite DAM, RT 30-min and RT 10-min Uncertainty Reserve Requirement Calculation",),
     headline=_headline,
+    basis=_basis,
 )
 
 CONTRIBUTIONS = Exhibit(

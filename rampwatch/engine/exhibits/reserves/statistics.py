@@ -10,6 +10,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.zonal import per_area
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves import composite
 from rampwatch.engine.results.reserves.composite import BIN_EDGES, FEWEST_HOURS
 from rampwatch.engine.results.reserves.zone_history import (
@@ -31,14 +32,17 @@ def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     for year in np.unique(past.years[past.during(view.months)]).tolist():
         found = composite.statistics(past, year, view[BIN_EDGES])
         if not found:
-            view.note(f"{area_name(past.area)}: no hour of {year} has both a forecast and an actual for every zone.")
+            view.note(
+                f"{area_name(past.area)}: no hour of {year} has both a forecast and an actual for every zone.", Kind.GAP
+            )
         composite.note_partial_year(view, past, year, found)
         for (horizon, component), stats in found.items():
             thin = stats.hours < view[FEWEST_HOURS]
             if thin.any():
                 view.note(
                     f"{area_name(past.area)}: {year} has thin bins (under {view[FEWEST_HOURS]:g} hours), "
-                    "which set nothing."
+                    "which set nothing.",
+                    Kind.GAP,
                 )
             yield pd.DataFrame(
                 {

@@ -1,5 +1,7 @@
 """The challenger method, and how it compares with the market's two."""
 
+from dataclasses import replace
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -15,6 +17,7 @@ from rampwatch.engine.results import challenger
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
+from rampwatch.engine.totals import Tally
 
 _OURS = "The challenger is rampwatch's own method, not a market rule."
 _METHOD = (
@@ -65,6 +68,13 @@ def _scored(view: View, groups: str) -> pd.DataFrame:
     _note_caveats(view)
     rows = shared.query(view, scores(_SAME_INTERVALS, groups, view[TARGET]), challenger=challenger.CHALLENGER)
     return rows.assign(mean_width_mw=rows["mean_up_mw"] + rows["mean_down_mw"])
+
+
+def _basis(rows: pd.DataFrame, view: View) -> Tally:
+    """Intervals that have the market's methods may still lack ours."""
+    tally = shared.basis(rows, view)
+    known = min(tally.known, int(rows["observations"][rows["method"] == "challenger"].sum()) // 3)
+    return replace(tally, known=known, unknown=tally.unknown + tally.known - known, assumed=min(tally.assumed, known))
 
 
 def _comparison(view: View) -> pd.DataFrame:
@@ -135,6 +145,7 @@ COMPARISON = Exhibit(
     figure=_comparison_figure,
     settings=shared.SETTINGS,
     headline=_headline,
+    basis=_basis,
 )
 
 BY_HOUR = Exhibit(
@@ -147,4 +158,5 @@ BY_HOUR = Exhibit(
     query=lambda view: _scored(view, "area, method, hour_ending"),
     figure=figures.methods_by_hour,
     settings=shared.SETTINGS,
+    basis=_basis,
 )

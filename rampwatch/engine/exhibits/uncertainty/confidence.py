@@ -108,6 +108,7 @@ BY_AREA = Exhibit(
     query=lambda view: coverage_intervals(view, ("area", "method")),
     figure=_by_area_figure,
     settings=shared.SETTINGS,
+    basis=shared.basis,
 )
 
 BY_HOUR = Exhibit(
@@ -120,4 +121,5 @@ BY_HOUR = Exhibit(
     query=lambda view: coverage_intervals(view, ("area", "method", "hour_ending")),
     figure=_by_hour_figure,
     settings=shared.SETTINGS,
+    basis=shared.basis,
 )

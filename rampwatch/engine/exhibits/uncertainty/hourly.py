@@ -122,6 +122,7 @@ BANDS = Exhibit(
     figure=_bands_figure,
     settings=shared.SETTINGS,
     reproduces=("2023-04: even Figures 4.4 to 4.20 and 4.24 to 4.48", "2025-Q2: Figures 5.5 to 5.27"),
+    basis=shared.basis,
 )
 
 ERRORS = Exhibit(
@@ -137,6 +138,7 @@ ERRORS = Exhibit(
     figure=_errors_figure,
     settings=shared.SETTINGS,
     reproduces=("2023-04: odd Figures 4.5 to 4.49",),
+    basis=shared.basis,
 )
 
 BY_COMPONENT = Exhibit(
@@ -152,4 +154,5 @@ BY_COMPONENT = Exhibit(
     figure=_components_figure,
     settings=shared.SETTINGS,
     reproduces=("2023-04: Figure 4.22",),
+    basis=shared.basis,
 )

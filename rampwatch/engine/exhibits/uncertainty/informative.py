@@ -18,6 +18,7 @@ from rampwatch.engine.exhibits.uncertainty import shared
 from rampwatch.engine.methods import inference
 from rampwatch.engine.methods.uncertainty import MIN_DAYS
 from rampwatch.engine.months import days_label
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import significance
 from rampwatch.engine.results.significance import REGRESSION
 from rampwatch.engine.results.uncertainty import TARGET
@@ -76,7 +77,9 @@ def _significance(view: View) -> pd.DataFrame:
         )
     rows = pd.concat(frames).assign(regression=view[REGRESSION])
     if untested := set(view.areas) - set(rows["area"]):
-        view.note(f"{areas_label(untested)}: no sample of {MIN_DAYS} days to test in the last of these months.")
+        view.note(
+            f"{areas_label(untested)}: no sample of {MIN_DAYS} days to test in the last of these months.", Kind.GAP
+        )
     if len(rows) and rows["pseudo_r2"].isna().any():
         view.note("An hour is blank where the forecast or its error never varies, as with solar at night.")
     if view[REGRESSION] == "final":
@@ -202,4 +205,5 @@ SKILL = Exhibit(
     figure=_skill_figure,
     settings=shared.SETTINGS,
     headline=_skill_headline,
+    basis=shared.basis,
 )

@@ -87,4 +87,5 @@ BY_INTERVAL = Exhibit(
     figure=_figure,
     settings=shared.SETTINGS,
     reproduces=("2023-04: Figure 4.3", "2025-Q2: Figures 5.3 and 5.4"),
+    basis=shared.basis,
 )

@@ -120,6 +120,7 @@ PERFORMANCE = Exhibit(
     settings=shared.SETTINGS,
     reproduces=("2023-04: Tables 4.1 to 4.3", "2025-Q2: Table 5.1"),
     headline=_headline,
+    basis=shared.basis,
 )
 
 MEANS = Exhibit(
@@ -134,6 +135,7 @@ MEANS = Exhibit(
     figure=lambda rows, view: table_figure(rows, printed.mean_columns(1, coverage=True)),
     settings=shared.SETTINGS,
     reproduces=("2023-04: Table 4.1", "2025-Q2: Table 5.1"),
+    basis=shared.basis,
 )
 
 EXCEEDANCE = Exhibit(
@@ -148,4 +150,5 @@ EXCEEDANCE = Exhibit(
     figure=_exceedance_figure,
     settings=(*shared.SETTINGS, METHOD),
     reproduces=("2023-04: Tables 4.2 and 4.3",),
+    basis=shared.basis,
 )

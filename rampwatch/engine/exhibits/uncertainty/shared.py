@@ -1,25 +1,32 @@
 """What the uncertainty exhibits share: the day filter, caveats and line styles."""
 
+from collections import Counter
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from rampwatch.engine.areas import areas_label
-from rampwatch.engine.clock import is_weekend
+from rampwatch.engine.arrays import Bools, Days
+from rampwatch.engine.clock import interval_starts, is_weekend, trade_day_and_hour
 from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.exhibits.terms import METHOD_COLOURS
 from rampwatch.engine.methods.net_load import COMPONENTS
 from rampwatch.engine.methods.uncertainty import MIN_DAYS, MIN_WEEKEND_DAYS, mosaic_rules_for
 from rampwatch.engine.months import day_label, days_of, period_label
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import uncertainty
+from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
+from rampwatch.engine.totals import Tally
 
 DAYS = choice(
     "days",
@@ -40,13 +47,37 @@ MIRRORED_AXIS = "MW (downward below 0)"
 
 def query(view: View, sql: str, **bound: Any) -> pd.DataFrame:
     """Run `sql` with `intervals` as the requirements on the chosen days, and note what limits them."""
+    _note_caveats(view, _counts(view))
+    return view.sql(f"{_INTERVALS} FROM ({sql})", **_relations(view), **bound)
+
+
+def basis(rows: pd.DataFrame, view: View) -> Tally:
+    """An interval is known with both requirements and all three errors."""
+    counts, months, expected = _counts(view), whole_period(view).months, 0
+    for zone, areas in Counter(map(view.zone, view.areas)).items():
+        days, _ = trade_day_and_hour(interval_starts(months, zone, 15), zone)
+        expected += areas * int(_is_chosen(view, days).sum())
+    known, total, assumed = (int(counts[name].sum()) for name in ("known", "total", "assumed"))
+    return replace(Tally.out_of(expected, known, total - known), assumed=assumed)
+
+
+def _is_chosen(view: View, days: Days) -> Bools:
+    kind = view.only([DAYS])[DAYS]
+    return np.ones(len(days), dtype=bool) if kind == "all" else is_weekend(days, holidays=True) == (kind == "weekends")
+
+
+def _relations(view: View) -> dict[str, Any]:
     days = days_of(view.months)
-    if (kind := view.only([DAYS])[DAYS]) != "all":
-        days = days[is_weekend(days, holidays=True) == (kind == "weekends")]
-    relations = {"computed": view.files(uncertainty.REQUIREMENTS), "days": pd.DataFrame({"day": days})}
-    relations["supplied"] = view.narrow(supplying_areas(view)).files(RSE_INPUTS)
-    _note_caveats(view, view.sql(f"{_INTERVALS} {_CAVEATS}", **relations))
-    return view.sql(f"{_INTERVALS} FROM ({sql})", **relations, **bound)
+    return {
+        "computed": view.files(uncertainty.REQUIREMENTS),
+        "days": pd.DataFrame({"day": days[_is_chosen(view, days)]}),
+        "supplied": view.narrow(supplying_areas(view)).files(RSE_INPUTS),
+    }
+
+
+def _counts(view: View) -> pd.DataFrame:
+    """Remembered, as every chart of the page asks for them."""
+    return recall("uncertainty caveats", view.only(SETTINGS), lambda v: v.sql(_INTERVALS + _CAVEATS, **_relations(v)))
 
 
 _INTERVALS = """
@@ -62,6 +93,9 @@ _INTERVALS = """
 
 _CAVEATS = """
     SELECT area, count(*) AS total,
+        count(histogram_up_mw + mosaic_up_mw + error_1_mw + error_2_mw + error_3_mw) AS known,
+        count(histogram_up_mw + mosaic_up_mw + error_1_mw + error_2_mw + error_3_mw) FILTER (assumed) AS assumed,
+        count(mosaic_up_mw) FILTER (error_1_mw + error_2_mw + error_3_mw IS NULL) AS no_error,
         count(*) FILTER (histogram_up_mw IS NULL OR histogram_threshold_up_mw IS NULL) AS no_sample,
         count(*) FILTER (histogram_threshold_up_mw IS NOT NULL AND mosaic_up_mw IS NULL) AS incomplete,
         count(histogram_up_mw) FILTER (sample_days < full_sample_days) AS short,
@@ -79,12 +113,15 @@ def _note_caveats(view: View, counts: pd.DataFrame) -> None:
         "no_sample": f"lack a requirement: their sample has under {MIN_DAYS} days ({MIN_WEEKEND_DAYS} for weekends) "
         "with an advisory forecast and all three 5-minute values of every reported component",
         "incomplete": "have no mosaic requirement: their current forecast lacks a component",
+        "no_error": "lack a 5-minute value of a reported component, and only their other errors are scored",
         "short": f"rest on a short sample (as little as {counts['shortest'].min():.0%} of its days)",
         "no_season": f"have no seasonal threshold: the 90 days before their quarter hold under {MIN_DAYS} days of data",
         "advisory": "use the advisory 15-minute forecast as the current one, for lack of an evaluation forecast",
         "before_mosaic": f"fall under the histogram rules; for comparison, mosaic follows those of {first_mosaic}",
     }
     note_counts(view, counts, caveats, remarks=("advisory", "before_mosaic"))
+    for area in counts["area"][counts["known"] == 0]:
+        _note_empty_columns(view.narrow([area]))
     for area in counts["area"]:
         begun = first_days(view.data, FORECASTS, area, uncertainty.months_read(view))
         for column, day in begun.items():
@@ -94,6 +131,17 @@ def _note_caveats(view: View, counts: pd.DataFrame) -> None:
     if view[uncertainty.STAND_IN]:
         text = "The binding 15-minute forecast stands in for a missing advisory one. This understates uncertainty."
         view.note(text, Kind.WARNING)
+
+
+def _note_empty_columns(view: View) -> None:
+    """Names what keeps an area from having a single error to score."""
+    filled = view.sql("SELECT market, count(COLUMNS('_mw$')) FROM f GROUP BY market", f=FORECASTS).set_index("market")
+    for market in dict.fromkeys(("fmm_advisory", "rtd", *filled.index.intersection(["rse"]))):
+        if market not in filled.index:
+            view.note_for_area(f"these months have no {market} forecasts", Kind.GAP)
+        elif empty := [c for c in reported_components(view, view.area) if not filled[f"{c}_mw"][market]]:
+            text = f"the {market} forecasts of these months have no {' or '.join(empty)}, which the area does report"
+            view.note_for_area(text, Kind.GAP)
 
 
 def note_counts(view: View, counts: pd.DataFrame, caveats: dict[str, str], remarks: Collection[str] = ()) -> None:

@@ -63,4 +63,5 @@ THRESHOLDS = Exhibit(
     figure=_figure,
     settings=shared.SETTINGS,
     reproduces=("2023-04: Figures 4.1 and 4.2", "2025-Q2: Figures 5.1 and 5.2"),
+    basis=shared.basis,
 )

@@ -13,6 +13,7 @@ import numpy as np
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.methods.reserves import Bins, BinStatistics, bin_statistics, contributions_mw
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.zone_history import (
     DAY_AHEAD,
     HORIZON_NAMES,
@@ -99,7 +100,8 @@ def note_partial_year(view: View, past: ZoneHistory, year: int, series: Iterable
         if hours < _NEARLY_ALL * full:
             which = f" for {', '.join(names)}" if len(names_by_hours) > 1 else ""
             view.note(
-                f"{area_name(past.area)}: the statistics of {year}{which} rest on {hours:,} of its {full:,} hours."
+                f"{area_name(past.area)}: the statistics of {year}{which} rest on {hours:,} of its {full:,} hours.",
+                Kind.GAP,
             )
 
 
@@ -116,7 +118,8 @@ def requirements(view: View, past: ZoneHistory) -> Requirements:
     if gaps := int(np.isnan(forecast_mw).any(axis=(0, 1)).sum()) + past.absent_hours(view.months):
         view.note(
             f"{area_name(past.area)}: {gaps:,} hours lack a zone's day-ahead forecast, "
-            "so its regions have no requirement."
+            "so its regions have no requirement.",
+            Kind.GAP,
         )
     return Requirements(hours, parts_mw)
 
@@ -129,14 +132,16 @@ def _for_year(view: View, past: ZoneHistory, year: int, forecast_mw: Floats) -> 
         amount = "too few" if prior else "no"
         view.note(
             f"{area_name(past.area)}: no requirement for {year}, because the prior year, {year - 1}, "
-            f"has {amount} forecasts paired with actuals in all of the area's zones at once."
+            f"has {amount} forecasts paired with actuals in all of the area's zones at once.",
+            Kind.GAP,
         )
         return parts_mw
     note_partial_year(view, past, year - 1, prior)
     if absent := [HORIZON_NAMES[name].lower() for horizon, name in enumerate(HORIZONS) if horizon not in usable]:
         view.note(
             f"{area_name(past.area)}: no requirement for {year} from {' or '.join(absent)} errors; "
-            f"{year - 1} lacks them."
+            f"{year - 1} lacks them.",
+            Kind.GAP,
         )
     for horizon in sorted(usable):
         moments = np.stack(
@@ -163,6 +168,7 @@ def _look_up(view: View, area: str, year: int, key: tuple[int, int], prior: Stat
             cause = f"{name} bin {thin} of {year - 1} is too thin (under {view[FEWEST_HOURS]:g} hours)"
         view.note(
             f"{area_name(area)}: {cause}, so the regions that need it have no requirement "
-            f"in {lacking.sum():,} hours of {year}."
+            f"in {lacking.sum():,} hours of {year}.",
+            Kind.GAP,
         )
     return moments
