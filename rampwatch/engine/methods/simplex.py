@@ -8,12 +8,19 @@ The kernels release the GIL, and callers run them in threads: numba's own thread
 enter from the dashboard's concurrent viewers.
 """
 
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable
+from typing import TypeVar, cast
+
 import numpy as np
 from numba import njit
 
 from rampwatch.engine.arrays import Floats, Ints
 
-kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+_Function = TypeVar("_Function", bound=Callable[..., object])
+_SOURCE = hashlib.sha256(inspect.getsource(sys.modules[__name__]).encode()).hexdigest()[:12]
 
 PINNED = -1
 """A basis slot that holds no row: its coefficient stays put, which drops a redundant regressor."""
@@ -21,6 +28,16 @@ PINNED = -1
 _JITTER = 1e-9  # Of the typical response. Separates tied rows; the answer uses the true values.
 _TILT = 1e-8  # Among tied optima this picks the lowest curve, wherever the search began.
 _LOOKAHEAD = 8  # Rows that one step may cross.
+
+
+def kernel(function: _Function) -> _Function:
+    """Compiled once and kept on disk, under a name that changes with this file.
+
+    numba checks only a kernel's own file, so one elsewhere would keep the old code of those that it calls here.
+    """
+    function.__qualname__ += f"_{_SOURCE}"
+    compile_ = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+    return cast(_Function, compile_(function))
 
 
 @kernel

@@ -1,14 +1,19 @@
 """Tells one build of the package from another, so that nothing computed by other code is reused."""
 
 from functools import cache
+from importlib.metadata import version
 
 from rampwatch.engine import reference
 from rampwatch.engine.store.files import checksum, digest
 
+_LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "scipy", "statsmodels", "tzdata")
+"""Those that compute. Their versions are read without importing them."""
+
 
 @cache
 def code_version() -> str:
-    """Changes with any of the engine's source or packaged data."""
+    """Changes with any of the engine's source, its packaged data, or the libraries that it computes with."""
     package = reference.DATA.parent
     files = sorted([*(package / "engine").rglob("*.py"), *reference.DATA.rglob("*.*")])
-    return digest([(path.relative_to(package).as_posix(), checksum(path.read_bytes())) for path in files])
+    contents = [(path.relative_to(package).as_posix(), checksum(path.read_bytes())) for path in files]
+    return digest(contents, [version(name) for name in _LIBRARIES])

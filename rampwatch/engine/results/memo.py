@@ -22,8 +22,11 @@ def question(name: str, view: View) -> object:
 
 
 def find(name: str, view: View) -> Any | None:
+    key = view.data.root, view.data.version, question(name, view)
     with _lock:
-        return _recent.get((view.data.root, view.data.version, question(name, view)))
+        if key in _recent:
+            _recent.move_to_end(key)
+        return _recent.get(key)
 
 
 def keep(name: str, view: View, value: object) -> None:

@@ -28,7 +28,8 @@ def first_days(data: Snapshot, table: Table, entity: str, months: Iterable[str])
                 found[column] = first_day(first)
             else:
                 found[column] = _first_day(data.files(table, [entity], [month]).paths[0], column)
-    return dict(sorted(found.items()))
+    # Nothing is absent before the record itself begins, so where that is does not matter.
+    return {name: first_day(first) if day == min(found.values()) else day for name, day in sorted(found.items())}
 
 
 @lru_cache(maxsize=4096)

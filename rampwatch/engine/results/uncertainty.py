@@ -95,7 +95,7 @@ def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
     starts = interval_starts(months, zone, 15)
     days, hours = trade_day_and_hour(starts, zone)
     begun = first_days(view.data, FORECASTS, view.area, months)
-    absent = np.array([days < begun.get(column, date.max) for column in COLUMNS])
+    absent = np.array([days < np.datetime64(begun.get(column, date.max)) for column in COLUMNS])
     absent &= ~absent.all(axis=0)  # Rows without any component are gaps.
     paths = view.data.files(FORECASTS, view.areas, months).paths
     files = [pq.ParquetFile(path, read_dictionary=["market"]) for path in paths]
@@ -157,7 +157,7 @@ def by_rule_set(days: np.ndarray, rules_name: str) -> list[tuple[RuleSet, RuleSe
 
 def requirements(view: View, intervals: Intervals, wanted: Bools) -> pd.DataFrame:
     """A row for each wanted interval, in order and indexed by its position, under the rules of its day."""
-    frames = []
+    frames: list[pd.DataFrame] = []
     for rules, mosaic_rules, applies in by_rule_set(intervals.day, view[RULES]):
         if view[HISTOGRAM_ERRORS] == "pooled":
             rules, mosaic_rules = replace(rules, pools_errors=True), replace(mosaic_rules, pools_errors=True)
@@ -181,7 +181,7 @@ def _assumed(view: View, forecasts: Forecasts) -> Bools:
             found |= own & ~forecasts.from_rse
         for start in begun.values():
             if start > days_read(month, view[RULES])[0]:
-                found |= own & (days >= start)
+                found |= own & (days >= np.datetime64(start))
     return found
 
 
