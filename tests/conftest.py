@@ -39,7 +39,7 @@ def no_live_services():
     """Points downloads at a loopback port that we hold and that refuses them. A test may name its own server."""
     with socket.socket() as held, pytest.MonkeyPatch.context() as patch:
         held.bind(("127.0.0.1", 0))
-        for name in ("RAMPWATCH_OASIS_URL", "RAMPWATCH_NYISO_URL"):
+        for name in ("RAMPWATCH_OASIS_URL", "RAMPWATCH_NYISO_URL", "RAMPWATCH_EIA_URL"):
             patch.setenv(name, f"http://127.0.0.1:{held.getsockname()[1]}")
         patch.setenv("no_proxy", "127.0.0.1")
         yield

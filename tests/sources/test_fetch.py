@@ -9,7 +9,7 @@ from rampwatch.engine.sources.services import client
 from rampwatch.engine.sources.services.plan import today
 from rampwatch.engine.sources.services.reports import REPORTS
 from rampwatch.engine.store.workspace import Workspace
-from tests.services import NO_ERROR, THROTTLED, error, error_xml
+from tests.services import FAULTS, NO_ERROR, THROTTLED, TRICKLE, error, error_xml
 from tests.support import command, zipped
 
 pytestmark = pytest.mark.usefixtures("clock")
@@ -36,6 +36,13 @@ def windows(services):
         ("ENE_EIM_TRANSFER", 2, ["transfers: 768 rows added"]),
         ("PRC_RTPD_LMP", 1, ["prices: 576 rows added"]),
         ("PRC_FUEL", 1, ["gas_prices: 2 rows added"]),
+        ("evaluation-load", 1, ["forecasts: 192 rows added"]),
+        ("flex-requirements", 1, ["market_requirements: 1,152 rows added"]),
+        ("ramping-product", 2, ["ramping_product: 1,536 rows added"]),
+        ("transfer-limits", 2, ["transfer_limits: 768 rows added"]),
+        ("load-adjustments", 2, ["load_adjustments: 192 rows added", "conformance: 192 rows added"]),
+        ("day-ahead-results", 2, ["day_ahead_results: 48 rows added"]),
+        ("imbalance-reserve", 2, ["imbalance_reserves: 96 rows added"]),
         ("isolf", 1, ["zone_forecasts: 2 rows added"]),
         ("palIntegrated", 1, ["zone_forecasts: 2 rows added"]),
     ],
@@ -67,19 +74,7 @@ def test_the_short_spring_day_is_asked_for_whole(services, fetch):
     assert windows(services) == [("20250309T08:00", "20250310T07:00")]
 
 
-@pytest.mark.parametrize(
-    "reply",
-    [
-        (429, THROTTLED),
-        (200, THROTTLED),
-        (503, b""),
-        (200, b"<html>Down for maintenance</html>"),
-        (200, zipped({"a.csv": "a,b\n1,2"})[:-30]),
-        (200, b"PK", {"Content-Length": 500}),
-        *(error(code) for code in (1003, 1009, 1010, 1012, 1013, 1015)),
-    ],
-    ids=range(12),
-)
+@pytest.mark.parametrize("reply", FAULTS, ids=range(len(FAULTS)))
 def test_passing_failures_are_retried(services, fetch, clock, reply):
     services.script = [reply]
     code, out, err = fetch()
@@ -94,8 +89,26 @@ def test_retries_are_bounded(services, fetch, workspace):
     assert "limiting the rate of requests, after 5 tries" in err and not workspace.exists()
 
 
+def test_a_trickling_reply_is_given_up(services, fetch):
+    services.script = [TRICKLE, TRICKLE]
+    code, _, err = fetch("PRC_FUEL", "2025-04-01", "2025-04-01", "--timeout", "0.3", "--retries", "1")
+    assert (code, len(services.requests)) == (1, 2)
+    assert "not whole after 0.3 seconds, after 2 tries" in err
+
+
+@pytest.mark.parametrize(("report", "rows"), [("PRC_FUEL", 22), ("imbalance-reserve", 22 * 48)])
+def test_days_that_are_gone_do_not_stop_the_rest(services, fetch, report, rows):
+    services.kept_from = "2025-04-11"
+    code, out, err = fetch(report, "2025-03-30", "2025-05-02")
+    assert code == 0 and f"{rows:,} rows added" in out and "for 2025-03-30 to 2025-04-10." in err
+    services.requests.clear()
+    assert fetch(report, "2025-03-30", "2025-05-02")[0] == 0 and not services.requests
+
+
 def test_no_test_reaches_a_live_service(fetch):
-    assert all(os.environ[f"RAMPWATCH_{name}_URL"].startswith("http://127.0.0.1:") for name in ("OASIS", "NYISO"))
+    assert all(
+        os.environ[f"RAMPWATCH_{name}_URL"].startswith("http://127.0.0.1:") for name in ("OASIS", "NYISO", "EIA")
+    )
     code, _, err = fetch()
     assert code == 1 and "OASIS could not be reached" in err
 

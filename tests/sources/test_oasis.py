@@ -88,7 +88,10 @@ def test_transfers_change_sign(workspace):
     import_lines(
         workspace, "INTERVAL_START_GMT,BAA_GRP_ID,MKT_TYPE,EIM_XFER_MW", f"{T0},NEVP,RTPD,120", f"{T0},NEVP,RTD,-80"
     )
-    assert selected(workspace, "transfers", "market, net_import_mw") == [("fmm", -120), ("rtd", 80)]
+    assert selected(workspace, "transfers", "market, net_import_mw, dynamic_import_mw") == [
+        ("fmm", None, -120),
+        ("rtd", None, 80),
+    ]
 
 
 def test_prices_keep_the_whole_price(workspace):

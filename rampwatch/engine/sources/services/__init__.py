@@ -1,1 +1,1 @@
-"""Downloads from OASIS and NYISO, which are then imported like any other file."""
+"""Downloads from EIA, OASIS and NYISO, which are then imported like any other file."""

@@ -1,11 +1,8 @@
-"""A fetch: each reply is imported as it comes, so one that stops loses nothing and can resume."""
+"""A fetch: each reply is kept and imported as it comes, so one that stops loses nothing and can resume."""
 
-import tempfile
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
-from pathlib import Path
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -14,39 +11,150 @@ from rampwatch.engine.months import month_of, shift
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.sources.importer import Imported, Upload, import_paths
 from rampwatch.engine.sources.reader import Options
-from rampwatch.engine.sources.services import oasis
-from rampwatch.engine.sources.services.plan import Request, days_between, plan, record, spans, today
-from rampwatch.engine.sources.services.reports import Report
-from rampwatch.engine.store.changes import Change, by_table
-from rampwatch.engine.store.partitions import Piece, trade_days
-from rampwatch.engine.store.snapshot import Source
+from rampwatch.engine.sources.readers.oasis import download_reader
+from rampwatch.engine.sources.services import kept, oasis
+from rampwatch.engine.sources.services.arrivals import Arrival, Recording, at_share
+from rampwatch.engine.sources.services.client import GoneError, Patience, ServiceError
+from rampwatch.engine.sources.services.eia_fetcher import fetch_eia
+from rampwatch.engine.sources.services.plan import Request, fetches, from_spans, is_current, plan, record, today
+from rampwatch.engine.sources.services.reports import EIA_930, Report
+from rampwatch.engine.store.changes import by_table
+from rampwatch.engine.store.scratch import scratch_folder
+from rampwatch.engine.store.tables.net_load import ACTUALS
 from rampwatch.engine.store.workspace import Workspace
 
 
-class _Recording(Workspace):
-    """Notes in the history which request an import answers, and which days it really brought."""
+class UnreadableError(RampwatchError):
+    """A reply came, and could not be imported."""
 
-    def __init__(self, root: Path, request: Request) -> None:
-        super().__init__(root)
-        self._request = request
-        self.days: dict[str, set[date]] = defaultdict(set)
-        """By area, node or hub."""
 
-    def commit(self, pieces: Iterable[Piece], entry: Mapping[str, Any], source: Source = "imported") -> list[Change]:
-        pieces = list(pieces)
-        for piece in pieces:
-            self.days[piece.entity].update(np.unique(trade_days(piece)).tolist())
-        lacking = {day for days in self.lacking().values() for day in days}
-        complete = set(days_between(self._request.first, self._request.last)) - lacking
-        return super().commit(pieces, {**entry, "fetch": record(self._request, complete)}, source)
+@dataclass
+class Fetcher:
+    workspace: Workspace
+    notes: list[str] = field(default_factory=list)
+    arrivals: dict[str, Arrival] = field(default_factory=dict)
+    other_actuals: Collection[str] = ()
+    """Areas whose hourly actuals come from elsewhere, and are not to be replaced."""
 
-    def lacking(self) -> dict[str, set[date]]:
-        """The days asked for that have no data, by what was asked for."""
-        request = self._request
-        asked = set(days_between(request.first, request.last))
-        if request.nodes:
-            return {f"{request.subject} {node}": asked - self.days.get(node, set()) for node in request.nodes}
-        return {request.subject: asked.difference(*self.days.values())}
+    def arrival(self, request: Request) -> Arrival:
+        return self.arrivals.setdefault(request.subject, Arrival(request.subject))
+
+    def download(self, request: Request, patience: Patience) -> None:
+        """Where the first days are gone, the rest are found by halving."""
+        try:
+            files = request.report.download(request.query, request.first, request.last, patience)
+        except GoneError:
+            if request.first == request.last:
+                return self.give_up(request)
+            middle = request.first + timedelta(days=(len(request.days) + 1) // 2)
+            self.download(replace(request, first=middle), patience)
+            earlier = replace(request, last=middle - timedelta(days=1))
+            is_gone = middle in self.arrival(request).gone
+            return self.give_up(earlier) if is_gone else self.download(earlier, patience)
+        if not files:
+            return self._count(request, {})
+        if not request.report.declaration:
+            return self._import(request, files, None)
+        return self._import(request, files, kept.keep(self.workspace.root, request, files))
+
+    def give_up(self, request: Request) -> None:
+        self.arrival(request).gone |= request.days
+        kept.remember_gone(self.workspace.root, request, request.days)
+
+    def unread(self, asked: Request) -> list[kept.Kept]:
+        """The series' kept replies that today's declaration has not read, and in the days asked those undone."""
+        data, series = self.workspace.snapshot(), (asked.report, asked.series)
+        ever, still = (
+            {fetched.get("reply") for fetched in fetches(entries, *series).values() if is_current(fetched, *series)}
+            for entries in (data.history, data.imports)
+        )
+        replies = kept.replies(self.workspace.root, *series)
+        return [r for r in replies if r.path.name not in (still if r.request.days & asked.days else ever)]
+
+    def read_again(self, reply: kept.Kept) -> None:
+        try:
+            files = reply.files()
+        except (ServiceError, OSError):
+            raise UnreadableError(f"The kept reply {reply.path} is damaged.") from None
+        self._import(reply.request, files, reply)
+
+    def undo_outdated(self, request: Request) -> None:
+        """Undo imports that an earlier declaration read, once all their days have been read anew."""
+        series = request.report, request.series
+        earlier = fetches(self.workspace.snapshot().imports, *series)
+        current = [fetched for fetched in earlier.values() if is_current(fetched, *series)]
+        outdated = [
+            number
+            for number, old in earlier.items()
+            if not is_current(old, *series)
+            and _days(old) <= {d for new in current if set(old["nodes"]) <= set(new["nodes"]) for d in _days(new)}
+        ]
+        if outdated:
+            self.workspace.undo(outdated)
+            self.notes.append(f"{request.subject} was read anew, and the imports that read it otherwise are undone.")
+
+    def _import(self, request: Request, files: Mapping[str, bytes], reply: kept.Kept | None) -> None:
+        def describe(days: Mapping[str, set[date]]) -> dict[str, object]:
+            brought = request.days & set().union(*days.values())
+            said = record(request, brought, _whole(request, days), reply.downloaded_on if reply else today())
+            return said | ({"reply": reply.path.name} if reply else {})
+
+        target = Recording(
+            self.workspace.root,
+            describe,
+            lambda piece, days: np.full(
+                len(days), piece.table is not ACTUALS or piece.entity not in self.other_actuals
+            ),
+        )
+        declaration, options = request.report.declaration, Options()
+        with scratch_folder() as scratch:
+            uploads = [Upload(name, scratch / str(number)) for number, name in enumerate(files)]
+            for upload in uploads:
+                upload.path.write_bytes(files[upload.name])
+            try:
+                readers = [download_reader(declaration)] if declaration else None
+                self.arrival(request).changes += import_paths(target, uploads, options, readers=readers).changes
+            except RampwatchError as error:
+                where = f" The reply is kept as {reply.path}, and is read again by the next fetch." if reply else ""
+                raise UnreadableError(f"{str(error).rstrip('.')}.{where}") from None
+        self.notes += [note for note in options.notes if note not in self.notes]
+        self._count(request, target.days)
+        if reply:
+            kept.drop_replaced(self.workspace.root, reply, _whole(request, target.days))
+
+    def _count(self, request: Request, days: Mapping[str, set[date]]) -> None:
+        arrival = self.arrival(request)
+        arrival.days |= request.days & set().union(*days.values())
+        for subject, lacking in _lacking(request, days).items():
+            arrival.lacking[subject] = arrival.lacking[subject] - request.days | lacking
+
+
+def _days(fetched: Mapping[str, Sequence[Sequence[str]]]) -> set[date]:
+    return from_spans(fetched.get("days", fetched["complete"])) or from_spans(
+        [[str(fetched["first_day"]), str(fetched["last_day"])]]
+    )
+
+
+def _lacking(request: Request, days: Mapping[str, set[date]]) -> dict[str, set[date]]:
+    """The days asked for that have no data, by what was asked for."""
+    if request.nodes:
+        return {f"{request.subject} {node}": request.days - days.get(node, set()) for node in request.nodes}
+    return {request.subject: request.days.difference(*days.values())}
+
+
+def _whole(request: Request, days: Mapping[str, set[date]]) -> set[date]:
+    return request.days.difference(*_lacking(request, days).values())
+
+
+def each_series(requests: Sequence[Request]) -> list[Request]:
+    """For each series, one request that spans all of its own."""
+    spanning: dict[str, Request] = {}
+    for request in requests:
+        known = spanning.setdefault(request.subject, request)
+        spanning[request.subject] = replace(
+            known, first=min(known.first, request.first), last=max(known.last, request.last)
+        )
+    return list(spanning.values())
 
 
 def fetch(
@@ -58,59 +166,49 @@ def fetch(
     nodes: Sequence[str] = (),
     again: bool = False,
     progress: Progress = silent,
+    patience: Patience | None = None,
+    areas: Sequence[str] = (),
 ) -> Imported:
     """Download and import these trade days. Those that an earlier fetch brought are skipped, unless `again`."""
-    everything = plan(report, first, last, markets, nodes)
-    data = workspace.check_accepts("imported")
-    requests = everything if again else plan(report, first, last, markets, nodes, data)
-    options = Options()
-    if requests != everything:
-        options.note("Days that were fetched before are skipped; --again downloads them anew.")
-    if last > (latest := max(request.last for request in everything)):
-        options.note(f"Days after {latest} lie in the future, and were not asked for.")
-    changes: list[Change] = []
-    lacking: dict[str, set[date]] = defaultdict(set)
-    for number, request in enumerate(requests):
-        target = _Recording(workspace.root, request)
+    everything, patience = plan(report, first, last, markets, nodes), patience or Patience()
+    workspace.check_accepts("imported")
+    if report is EIA_930:
+        return fetch_eia(workspace, first, last, areas, again, progress, patience)
+    if areas:
+        raise RampwatchError(f"{report.name} comes for all areas at once; only EIA-930 takes --area.")
+    fetcher = Fetcher(workspace)
+    for reply in [] if again else [reply for series in each_series(everything) for reply in fetcher.unread(series)]:
+        progress(f"Reading the kept reply for {reply.request}", 0)
         try:
-            changes += _fetch_one(target, request, options, progress, number / len(requests))
+            fetcher.read_again(reply)
+        except UnreadableError as error:
+            fetcher.notes.append(str(error))
+    known = (workspace.snapshot(), kept.gone_days(workspace.root))
+    requests = everything if again else plan(report, first, last, markets, nodes, *known)
+    if requests != everything:
+        fetcher.notes.append("Days that were fetched before are skipped; --again downloads them anew.")
+    if last > (latest := max(request.last for request in everything)):
+        fetcher.notes.append(f"Days after {latest} lie in the future, and were not asked for.")
+    for number, request in enumerate(requests):
+        tell = at_share(progress, number / len(requests))
+        tell(f"Fetching {request}")
+        try:
+            fetcher.download(request, replace(patience, tell=tell))
         except RampwatchError as error:
-            kept = ["What came before it is stored: fetch the same again to resume."] if changes else []
-            stopped = f"The fetch stopped at {_label(request)}."
-            raise RampwatchError(" ".join([f"{str(error).rstrip('.')}.", stopped, *kept, *_listed(lacking)])) from None
-        for subject, days in target.lacking().items():
-            lacking[subject] |= days
-    notes = [*options.notes, *_listed(lacking)]
+            said = [f"{str(error).rstrip('.')}.", f"The fetch stopped at {request}."]
+            if any(arrival.changes for arrival in fetcher.arrivals.values()):
+                said.append("What came before it is stored: fetch the same again to resume.")
+            raise RampwatchError(" ".join([*said, *_shortcomings(fetcher, report)])) from None
+    for series in each_series(everything):
+        fetcher.undo_outdated(series)
+    changes = [change for arrival in fetcher.arrivals.values() for change in arrival.changes]
+    return Imported(by_table(changes), [*fetcher.notes, *_shortcomings(fetcher, report)])
+
+
+def _shortcomings(fetcher: Fetcher, report: Report) -> list[str]:
+    notes = [text for arrival in fetcher.arrivals.values() for text in arrival.shortcomings]
+    lacking = [day for arrival in fetcher.arrivals.values() for days in arrival.lacking.values() for day in days]
     oldest_kept = shift(month_of(today()), -oasis.KEPT_MONTHS)
-    if report.service is oasis.OASIS and any(month_of(d) <= oldest_kept for days in lacking.values() for d in days):
+    if report.service is oasis.OASIS and any(month_of(day) <= oldest_kept for day in lacking):
         notes.append(f"OASIS keeps about {oasis.KEPT_MONTHS} months of data.")
-    return Imported(by_table(changes), notes)
-
-
-def _fetch_one(target: Workspace, request: Request, options: Options, progress: Progress, share: float) -> list[Change]:
-    progress(f"Fetching {_label(request)}", share)
-    query = {**request.series.query, **({"node": ",".join(request.nodes)} if request.nodes else {})}
-    files = request.report.download(query, request.first, request.last, lambda text: progress(text, share))
-    if not files:
-        return []
-    with tempfile.TemporaryDirectory(prefix="rampwatch-") as scratch:
-        uploads = [Upload(name, Path(scratch, str(number))) for number, name in enumerate(files)]
-        for upload in uploads:
-            upload.path.write_bytes(files[upload.name])
-        return import_paths(target, uploads, options).changes
-
-
-def _label(request: Request) -> str:
-    return f"{request.subject}, {_span(request.first, request.last)}"
-
-
-def _span(first: date, last: date) -> str:
-    return str(first) if first == last else f"{first} to {last}"
-
-
-def _listed(lacking: Mapping[str, set[date]]) -> list[str]:
-    return [
-        f"No data for {subject} on {', '.join(_span(*span) for span in spans(days))}."
-        for subject, days in lacking.items()
-        if days
-    ]
+    return notes

@@ -1,20 +1,17 @@
 """NYISO's monthly zips of daily files."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date
 
-from rampwatch.engine.sources.services.client import Reply, Service, unzip
+from rampwatch.engine.sources.services.client import Ask, Patience, Reply, Service, unzip
 
-NYISO = Service("NYISO", pause_seconds=1)
-
-_ADDRESS = "http://mis.nyiso.com/public/csv"
+NYISO = Service("NYISO", "http://mis.nyiso.com/public/csv", pause_seconds=1)
 
 
-def download(query: Mapping[str, str], first: date, last: date, tell: Callable[[str], None]) -> dict[str, bytes]:
+def download(query: Mapping[str, str], first: date, last: date, patience: Patience) -> dict[str, bytes]:
     """The daily files for these days of one month; none if there is no data."""
-    address, name = (os.environ.get("RAMPWATCH_NYISO_URL") or _ADDRESS).rstrip("/"), query["name"]
-    files = NYISO.ask(f"{address}/{name}/{first:%Y%m}01{name}_csv.zip", {}, _daily_files, tell)
+    name = query["name"]
+    files = NYISO.ask(Ask(f"{name}/{first:%Y%m}01{name}_csv.zip"), _daily_files, patience)
     return {
         file: content
         for file, content in files.items()

@@ -1,28 +1,38 @@
 """Requests to CAISO's OASIS, as its interface specification 5.1.8 describes them."""
 
 import html
-import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from rampwatch.engine.clock import PACIFIC
-from rampwatch.engine.sources.services.client import PassingError, Reply, Service, ServiceError, unzip
+from rampwatch.engine.sources.services.client import (
+    Ask,
+    GoneError,
+    PassingError,
+    Patience,
+    Reply,
+    Service,
+    ServiceError,
+    unzip,
+)
 
-OASIS = Service("OASIS", pause_seconds=5)
+OASIS = Service("OASIS", "https://oasis.caiso.com/oasisapi", pause_seconds=5)
 KEPT_MONTHS = 39
 
-_ADDRESS = "https://oasis.caiso.com/oasisapi"
 _NO_DATA = "1000"
-_WORTH_RETRYING = {"1003", "1009", "1010", "1012", "1013", "1015"}
+_ERRORS: dict[str, type[ServiceError]] = {
+    "1014": GoneError,
+    **dict.fromkeys(("1003", "1009", "1010", "1012", "1013", "1015"), PassingError),
+}
 
 
-def download(query: Mapping[str, str], first: date, last: date, tell: Callable[[str], None]) -> dict[str, bytes]:
+def download(query: Mapping[str, str], first: date, last: date, patience: Patience) -> dict[str, bytes]:
     """The CSV files for these Pacific trade days; none if there is no data."""
-    address = (os.environ.get("RAMPWATCH_OASIS_URL") or _ADDRESS).rstrip("/").removesuffix("/SingleZip")
     window = {"startdatetime": _midnight(first), "enddatetime": _midnight(last + timedelta(days=1))}
-    return OASIS.ask(f"{address}/SingleZip", {**query, **window, "resultformat": "6"}, _csv_files, tell)
+    ask = Ask("GroupZip" if "groupid" in query else "SingleZip", {**query, **window, "resultformat": "6"})
+    return OASIS.ask(ask, _csv_files, patience)
 
 
 def _midnight(day: date) -> str:
@@ -45,8 +55,7 @@ def _raise_error(xml: str) -> None:
     """Errors come with status 200. XML with neither data nor an error counts as no data."""
     code, description = stated_error(xml)
     if code and code != _NO_DATA:
-        kind = PassingError if code in _WORTH_RETRYING else ServiceError
-        raise kind(f"answered with error {code}: {description}")
+        raise _ERRORS.get(code, ServiceError)(f"answered with error {code}: {description}")
     if "REPORT_DATA" in xml:
         raise ServiceError("sent its data as XML, though it was asked for CSV")
     if "<html" in xml.lower():

@@ -1,14 +1,16 @@
 """Checks what a user asked to fetch, and cuts it into the requests that are still needed."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from rampwatch.engine.clock import PACIFIC
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.sources.services.reports import Report, Series
+from rampwatch.engine.store.files import digest
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.prices import TRADING_HUBS
 
@@ -32,6 +34,17 @@ class Request:
     def subject(self) -> str:
         """Such as "SLD_FCST rtd"."""
         return " ".join([self.report.name, *([self.series.market] if len(self.report.series) > 1 else [])])
+
+    @property
+    def days(self) -> set[date]:
+        return set(days_between(self.first, self.last))
+
+    @property
+    def query(self) -> dict[str, str]:
+        return {**self.series.query, **({"node": ",".join(self.nodes)} if self.nodes else {})}
+
+    def __str__(self) -> str:
+        return f"{self.subject}, {spans_label(self.days)}"
 
 
 def today() -> date:
@@ -60,6 +73,19 @@ def spans(days: Iterable[date]) -> list[tuple[date, date]]:
     return runs
 
 
+def spans_label(days: Iterable[date]) -> str:
+    return ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in spans(days))
+
+
+def as_spans(days: Iterable[date]) -> list[list[str]]:
+    """As JSON holds them."""
+    return [[str(first), str(last)] for first, last in spans(days)]
+
+
+def from_spans(written: Iterable[Sequence[str]]) -> set[date]:
+    return {day for span in written for day in days_between(*map(date.fromisoformat, span))}
+
+
 def plan(
     report: Report,
     first: date,
@@ -67,33 +93,59 @@ def plan(
     markets: Sequence[str] = (),
     nodes: Sequence[str] = (),
     fetched: Snapshot | None = None,
+    gone: Mapping[str, Collection[date]] | None = None,
 ) -> list[Request]:
-    """The requests in order of time, leaving out the days that `fetched` has and those after tomorrow."""
-    _check_span(first, last)
+    """The requests in order of time, leaving out the days that `fetched` has and those after tomorrow.
+
+    `gone` has, by `series_key`, the days that the service no longer keeps.
+    """
+    check_span(first, last)
     days = days_between(first, min(last, today() + timedelta(days=1)))
     requests = []
     for series in _chosen_series(report, markets):
         for group in _node_groups(report, nodes):
             done = _fetched_days(fetched, report, series, group) if fetched else set()
+            done.update((gone or {}).get(series_key(report, series), ()))
             windows = _windows([day for day in days if day not in done], series.daily)
             requests += [Request(report, series, group, *window) for window in windows]
     return sorted(requests, key=lambda request: request.first)
 
 
-def record(request: Request, days_with_data: Collection[date]) -> dict[str, object]:
-    """For the import history, from which a later fetch resumes. Today and yesterday may still be incomplete."""
-    settled = [day for day in days_with_data if (today() - day).days > 1]
+def series_key(report: Report, series: Series) -> str:
+    """Differs once a declaration asks for something else."""
+    return f"{report.name}.{re.sub(r'[^a-z0-9_]', '', series.market)}.{digest(sorted(series.query.items()))[:8]}"
+
+
+def record(request: Request, days: Collection[date], complete: Collection[date], on: date) -> dict[str, object]:
+    """For the import history, from which a later fetch resumes. The download's day and its eve may still change."""
     return {
         "report": request.report.name,
         "market": request.series.market,
         "nodes": list(request.nodes),
         "first_day": str(request.first),
         "last_day": str(request.last),
-        "complete": [[str(first), str(last)] for first, last in spans(settled)],
+        "days": as_spans(days),
+        "complete": as_spans(day for day in complete if (on - day).days > 1),
+        "series": series_key(request.report, request.series),
+        "reading": request.report.reading,
     }
 
 
-def _check_span(first: date, last: date) -> None:
+def fetches(imports: Iterable[Mapping[str, Any]], report: Report, series: Series) -> dict[int, Mapping[str, Any]]:
+    """What `record` wrote for this series, by the import's number."""
+    records = {entry["number"]: entry["fetch"] for entry in imports if "fetch" in entry}
+    return {n: r for n, r in records.items() if (r["report"], r["market"]) == (report.name, series.market)}
+
+
+def is_current(fetched: Mapping[str, Any], report: Report, series: Series) -> bool:
+    """Whether it was asked for and read as it would be now."""
+    if "reading" not in fetched:
+        # Before declarations, OASIS's transfers were stored as if they included base transfers.
+        return report.name != "ENE_EIM_TRANSFER"
+    return (fetched["series"], fetched["reading"]) == (series_key(report, series), report.reading)
+
+
+def check_span(first: date, last: date) -> None:
     if first > last:
         raise RampwatchError(f"The first day, {first}, is after the last, {last}.")
     if (count := (last - first).days + 1) > LONGEST_SPAN_DAYS:
@@ -104,7 +156,7 @@ def _check_span(first: date, last: date) -> None:
 
 def _chosen_series(report: Report, markets: Sequence[str]) -> list[Series]:
     offered = [series.market for series in report.series]
-    wanted = [_MARKET_NAMES.get(market.casefold(), market.casefold()) for market in markets] or offered
+    wanted = [m if m in offered else _MARKET_NAMES.get(m.casefold(), m.casefold()) for m in markets] or offered
     if unknown := [market for market in wanted if market not in offered]:
         raise RampwatchError(f"{report.name} has no market {unknown[0]!r}. Choose from {', '.join(offered)}.")
     return [series for series in report.series if series.market in wanted]
@@ -125,15 +177,12 @@ def _node_groups(report: Report, nodes: Sequence[str]) -> list[tuple[str, ...]]:
 
 
 def _fetched_days(data: Snapshot, report: Report, series: Series, nodes: Sequence[str]) -> set[date]:
-    records = [entry["fetch"] for entry in data.imports if "fetch" in entry]
-    return {
-        day
-        for earlier in records
-        if (earlier["report"], earlier["market"]) == (report.name, series.market)
-        and set(nodes) <= set(earlier["nodes"])
+    return from_spans(
+        span
+        for earlier in fetches(data.imports, report, series).values()
+        if is_current(earlier, report, series) and set(nodes) <= set(earlier["nodes"])
         for span in earlier["complete"]
-        for day in days_between(*map(date.fromisoformat, span))
-    }
+    )
 
 
 def _windows(days: Sequence[date], daily: bool) -> Iterator[tuple[date, date]]:

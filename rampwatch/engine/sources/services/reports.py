@@ -1,14 +1,16 @@
 """What can be fetched, and the query behind each market of each report."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.sources.services import nyiso, oasis
-from rampwatch.engine.sources.services.client import Service
+from rampwatch.engine.sources.oasis_reports import Declaration, declarations
+from rampwatch.engine.sources.services import eia, nyiso, oasis
+from rampwatch.engine.sources.services.client import Patience, Service
 
-Download = Callable[[Mapping[str, str], date, date, Callable[[str], None]], dict[str, bytes]]
+Download = Callable[[Mapping[str, str], date, date, Patience], dict[str, bytes]]
 
 
 @dataclass(frozen=True)
@@ -29,61 +31,62 @@ class Report:
     service: Service = oasis.OASIS
     download: Download = oasis.download
     takes_nodes: bool = False
+    declaration: Declaration | None = None
+    real_file: bool = True
+    """Its reader has met a file from the publisher."""
+
+    @property
+    def reading(self) -> str:
+        return self.declaration.reading if self.declaration else ""
 
 
-def _oasis(name: str, version: int, alias: str, description: str, *series: Series, takes_nodes: bool = False) -> Report:
-    named = tuple(Series(s.market, {"queryname": name, "version": str(version), **s.query}, s.daily) for s in series)
-    return Report(name, alias, description, named, takes_nodes=takes_nodes)
+def _oasis(said: Declaration) -> Report:
+    series = tuple(Series(m, said.filters(m), said.is_group or m in said.daily) for m in said.markets)
+    return Report(
+        said.name,
+        said.alias or said.name.casefold(),
+        said.description or said.name,
+        series,
+        takes_nodes=said.takes_nodes,
+        declaration=said,
+        real_file=said.real_file,
+    )
 
 
 def _nyiso(name: str, alias: str, description: str, market: str) -> Report:
     return Report(name, alias, description, (Series(market, {"name": name}),), nyiso.NYISO, nyiso.download)
 
 
-REPORTS = (
-    _oasis(
-        "SLD_FCST",
-        1,
-        "load",
-        "Load forecasts and hourly actual load",
-        Series("rtd", {"market_run_id": "RTM", "execution_type": "RTD"}),
-        Series("fmm", {"market_run_id": "RTM", "execution_type": "RTPD"}),
-        Series("actual", {"market_run_id": "ACTUAL"}),
-    ),
-    _oasis(
-        "SLD_REN_FCST",
-        1,
-        "renewables",
-        "Wind and solar forecasts and hourly actuals",
-        Series("rtd", {"market_run_id": "RTD"}, daily=True),
-        Series("fmm", {"market_run_id": "RTPD"}, daily=True),
-        Series("actual", {"market_run_id": "ACTUAL"}),
-    ),
-    _oasis(
-        "SLD_ADV_FCST",
-        4,
-        "advisory-load",
-        "Advisory 15-minute load forecasts",
-        Series("fmm_advisory", {"market_run_id": "RTPD"}),
-    ),
-    _oasis(
-        "ENE_EIM_TRANSFER",
-        2,
-        "transfers",
-        "Net market transfers",
-        Series("rtd", {"market_run_id": "RTD", "baa_grp_id": "ALL"}),
-        Series("fmm", {"market_run_id": "RTPD", "baa_grp_id": "ALL"}),
-    ),
-    _oasis("PRC_RTPD_LMP", 3, "prices", "15-minute prices", Series("fmm", {"market_run_id": "RTPD"}), takes_nodes=True),
-    _oasis("PRC_FUEL", 1, "gas-prices", "Daily gas prices", Series("daily", {"fuel_region_id": "ALL"})),
-    _nyiso("isolf", "nyiso-forecast", "New York's day-ahead load forecast by zone", "day_ahead"),
-    _nyiso("palIntegrated", "nyiso-load", "New York's hourly actual load by zone", "actual"),
-)
+EIA_930 = Report("EIA-930", "eia", "Hourly demand, its forecast, wind and solar", (Series("hourly", {}),), eia.EIA)
+"""It comes in six-month files, and so is fetched by `eia_fetcher`."""
 
 
-def find_report(name: str) -> Report:
-    for report in REPORTS:
-        if name.strip().casefold() in (report.name.casefold(), report.alias):
+def reports(workspace: Path | None = None) -> tuple[Report, ...]:
+    """With the workspace's own declarations."""
+    return (
+        EIA_930,
+        *map(_oasis, declarations(workspace).values()),
+        _nyiso("isolf", "nyiso-forecast", "New York's day-ahead load forecast by zone", "day_ahead"),
+        _nyiso("palIntegrated", "nyiso-load", "New York's hourly actual load by zone", "actual"),
+    )
+
+
+REPORTS = reports()
+
+
+def find_report(name: str, workspace: Path | None = None) -> Report:
+    known = reports(workspace)
+    for report in known:
+        if name.strip().casefold() in (report.name.casefold(), report.alias.casefold()):
             return report
-    listed = ", ".join(f"{report.name} ({report.alias})" for report in REPORTS)
+    listed = ", ".join(f"{report.name} ({report.alias})" for report in (*known[1:], EIA_930))
     raise RampwatchError(f"There is no report {name!r}. Choose from {listed}.")
+
+
+def named_reports(names: Sequence[str], workspace: Path | None) -> list[Report]:
+    """A service's name stands for all its reports, and no name for every report."""
+    known, wanted = reports(workspace), set()
+    for name in (name.strip() for text in names for name in text.split(",")):
+        of_service = {report.name for report in known if report.service.name == name.upper()}
+        wanted |= of_service or {find_report(name, workspace).name}
+    return [report for report in known if not names or report.name in wanted]
