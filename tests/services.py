@@ -58,7 +58,7 @@ def balance_file(first, last, areas=("CISO", "LDWP", "PJM"), demand=2000):
     columns = {
         "UTC Time at End of Hour": ends.tz_convert("UTC").strftime("%m/%d/%Y %I:%M:%S %p"),
         "Demand Forecast (MW)": demand + 40 * ends.hour,
-        "Demand (MW)": demand + 40 * ends.hour + ends.dayofyear % 7 * 10,
+        "Demand (MW)": demand + 40 * ends.hour + ends.day_of_year % 7 * 10,
     }
     rows = pd.concat(pd.DataFrame({"Balancing Authority": area, **columns}) for area in areas)
     return rows.to_csv(index=False).encode()

@@ -110,9 +110,8 @@ def _declaration(name: str, said: Any) -> Declaration:
         if key.name not in said and key.default is MISSING and key.default_factory is MISSING:
             raise RampwatchError(f"a new report needs the key {key.name}")
         if key.name in said and not _is_a(said[key.name], key.type):
-            raise RampwatchError(
-                f"{key.name} must be of the form {key.type if get_origin(key.type) else getattr(key.type, '__name__', '')}"
-            )
+            form = key.type if get_origin(key.type) else getattr(key.type, "__name__", "")
+            raise RampwatchError(f"{key.name} must be of the form {form}")
     declared = Declaration(name, **said)
     _check_roles(declared)
     return declared

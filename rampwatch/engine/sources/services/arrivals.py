@@ -70,9 +70,7 @@ class Recording(Workspace):
         self.days: dict[str, set[date]] = defaultdict(set)
         """By area, node or hub."""
 
-    def commit(
-        self, pieces: Iterable[Piece], entry: Mapping[str, Any], source: Source = "imported", **more: Any
-    ) -> list[Change]:
+    def commit(self, pieces: Iterable[Piece], entry: Mapping[str, Any], source: Source = "imported") -> list[Change]:
         kept = []
         for piece in pieces:
             days = trade_days(piece)
@@ -81,7 +79,7 @@ class Recording(Workspace):
                 kept.append(piece)
             elif (wanted := self._wanted(piece, days)).any():
                 kept.append(replace(piece, rows=piece.rows.filter(pa.array(wanted))))
-        return super().commit(kept, {**entry, "fetch": self._describe(self.days)}, source, **more)
+        return super().commit(kept, {**entry, "fetch": self._describe(self.days)}, source)
 
 
 def at_share(progress: Progress, share: float) -> Callable[[str], None]:

@@ -181,7 +181,7 @@ class Sync:
         arrival = self._fetcher.arrival(reply.request)
         answered = arrival.days.union(*arrival.lacking.values())
         if reply.path.exists() and (days := reply.request.days - answered):
-            if self._offline or max(days) >= self._first and min(days) <= self._last:
+            if self._offline or (max(days) >= self._first and min(days) <= self._last):
                 arrival.fail(days, error)
             else:
                 self._fetcher.notes.append(f"The kept reply for {reply.request} is still unread.")
