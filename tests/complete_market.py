@@ -50,8 +50,11 @@ def market(first, end, seed=1):
         },
         **both(bid_range=(40, 200), ramp=(50, 250), uncertainty=(80, 120), diversity=(10, 40), credit=(0, 40)),
     )
-    transfers = filled(
-        markets("fmm"), net_import=(0, 300), base_import=(40, 60), import_capacity=(250, 900), aet_credit=(0, 20)
+    transfers = filled(markets("fmm"), net_import=(0, 300))
+    # These terms hold for the hour, so a 5-minute row may take them from its 15-minute one.
+    hour = transfers["interval_start"].dt.hour
+    transfers = transfers.assign(
+        base_import_mw=40.0 + hour, aet_credit_mw=1.0 * hour, import_capacity_mw=250.0 + 9 * hour
     )
     # SRP has the market's results alone. NEVP has them beside inputs, in a run that no total counts.
     results = pd.concat(

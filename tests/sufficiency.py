@@ -112,11 +112,13 @@ def _flexibility(row, direction, net_import):
     undersupply = row["undersupply_mw"] or 0
     if row["interval_start"].tz_convert(PACIFIC).date() < date(2022, 6, 1):
         undersupply = 0
-    discount = min(room, (diversity or 0) + (credit or 0))
-    need = change + uncertainty - discount + undersupply if up else -change + uncertainty - discount - undersupply
-    if need - ramp <= max(1, uncertainty / 100):
-        return 0
-    return None if None in (diversity, credit) else need - ramp
+    gross = change + uncertainty + undersupply if up else -change + uncertainty - undersupply
+    # Every whole number that an unknown term could be, as far as it matters.
+    benefits = range(int(uncertainty) + 1) if diversity is None else [diversity]
+    credits = range(int(room) + 1) if credit is None else [credit]
+    gaps = {gross - min(room, benefit + each) - ramp for benefit in benefits for each in credits}
+    fails = {gap > max(1, uncertainty / 100) for gap in gaps}
+    return {(False,): 0, (True,): min(gaps)}.get(tuple(fails))
 
 
 def _balancing(hour, direction):

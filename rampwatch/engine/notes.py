@@ -16,9 +16,11 @@ class Kind(StrEnum):
     """Two periods differ in what they cover."""
     INCOMPLETE = "incomplete"
     """The count of what a total lacks."""
+    UNCHECKED = "unchecked"
+    """A check could not be made, or not in full."""
 
 
-IN_IMAGE = (Kind.COMPARISON, Kind.INCOMPLETE)
+IN_IMAGE = (Kind.COMPARISON, Kind.INCOMPLETE, Kind.UNCHECKED)
 """The kinds that stay in an exported image."""
 
 

@@ -19,6 +19,7 @@ import pandas as pd
 from rampwatch.engine.words import counted
 
 UNKNOWN = "unknown"
+MARKS = "≥ marks a figure that missing data could only raise, and * one that it could move either way."
 _COLUMNS = {
     "known": "tested_intervals",
     "unknown": "unknown_intervals",
@@ -42,7 +43,7 @@ class Tally:
     bounded: int = 0
     """Of the known: only their least possible value is known."""
     assumed: int = 0
-    """Of the known: something stands in for a missing input."""
+    """Of the known: something stands in for a missing input, or the sample behind them has gaps."""
     unit: str = "interval"
 
     @classmethod
@@ -54,6 +55,9 @@ class Tally:
     def out_of(cls, expected: float, known: float, unknown: float = 0, *, unit: str = "interval") -> Tally:
         """Whatever is neither known nor unknown is absent."""
         return cls(int(known), int(unknown), max(int(expected - known - unknown), 0), unit=unit)
+
+    def as_columns(self) -> dict[str, int]:
+        return {column: getattr(self, name) for name, column in _COLUMNS.items()}
 
     def __add__(self, other: Tally) -> Tally:
         return replace(self, **{name: getattr(self, name) + getattr(other, name) for name in _COLUMNS})
@@ -80,19 +84,43 @@ class Tally:
         parts = {
             f"{self.missing:,} of {counted(self.expected, self.unit)} missing": self.missing,
             f"{counted(self.bounded, self.unit)} known only in part": self.bounded,
-            f"{counted(self.assumed, self.unit)} with a stand-in for missing data": self.assumed,
+            f"{counted(self.assumed, self.unit)} from incomplete inputs": self.assumed,
         }
         return "; ".join(text for text, count in parts.items() if count)
 
-    def is_lower_bound(self, *, is_sum: bool = True) -> bool:
-        return bool(self.bounded or (is_sum and self.missing))
+    def left_out(self, count: float) -> Tally:
+        """With some of the known intervals found to be unknown after all."""
+        return replace(self, known=self.known - int(count), unknown=self.unknown + int(count))
 
-    def mark(self, figure: str, *, is_sum: bool = False) -> str:
-        """The figure as a reader sees it. `is_sum` is for one that more intervals could only raise."""
-        if figure == UNKNOWN or (self.missing and not self.known):
+    def decided(self) -> Tally:
+        """With those that are known only in part taken as unknown."""
+        return replace(self.left_out(self.bounded), bounded=0)
+
+    def signs(self, *, is_sum: bool = False, is_share: bool = False) -> str:
+        """The marks of a figure: ≥, *, both or none.
+
+        More intervals can only raise a sum. They can move a share either way, but a bounded one can only raise it.
+        """
+        is_lower_bound = (is_sum and self.missing) or ((is_sum or is_share) and self.bounded)
+        is_partial = self.assumed or (self.missing and not is_sum) or (self.bounded and not is_lower_bound)
+        return ("≥" if is_lower_bound else "") + ("*" if is_partial else "")
+
+    def mark(self, figure: str, *, is_sum: bool = False, is_share: bool = False) -> str:
+        """The figure as a reader sees it."""
+        if self.missing and not self.known:
             return UNKNOWN
-        is_partial = self.assumed or (self.missing and not is_sum)
-        return f"{'≥ ' if self.is_lower_bound(is_sum=is_sum) else ''}{figure}{'*' if is_partial else ''}"
+        return marked(figure, self.signs(is_sum=is_sum, is_share=is_share))
+
+
+def marked(figure: str, signs: str) -> str:
+    return (
+        figure if figure in (UNKNOWN, "n/a") else f"{'≥ ' if '≥' in signs else ''}{figure}{'*' if '*' in signs else ''}"
+    )
+
+
+def in_words(figure: str) -> str:
+    """A marked figure for a sentence, which goes on to say what is missing."""
+    return figure.replace("≥", "at least").removesuffix("*")
 
 
 def written(value: Any, style: str) -> str:

@@ -5,7 +5,7 @@ import pytest
 
 import rampwatch
 from rampwatch.request import Request
-from tests.support import command, notes
+from tests.support import command, listed, notes
 from tests.transfers import QUARTER, around, at, load, optin, result
 
 START = at("2025-04-10 18:30")
@@ -120,7 +120,8 @@ def test_no_failure_differs_from_no_test(workspace):
     rows = table("aet-summary")
     assert list(rows["area"]) == ["NEVP", "PNM"] and "lack of any test results: BANC" in notes(rows)
     assert rows["failed_intervals"][0] == 0 and pd.isna(rows["failed_intervals"][1])
-    assert rows["cost_usd"].isna().all() and headline(workspace) == ["0", "none", "none", "n/a"]
+    assert listed(rows["cost_usd"]) == [0, None] and list(rows["is_lower_bound"]) == [True, False]
+    assert headline(workspace) == ["≥ 0", "≥ 0 MWh", "≥ $0", "n/a"]
     for exhibit in ("aet-summary", "aet-added-imports", "aet-cost", "aet-cost-by-month"):
         assert rampwatch.chart(exhibit, workspace=workspace).data
 

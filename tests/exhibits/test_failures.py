@@ -35,6 +35,7 @@ def test_reported_results_count_and_their_differences_are_listed(workspace):
     assert rows.attrs["notes"] == [
         "2 of the 4 results that were both reported and recomputed differ.",
         "Apr 2025 has data on 1 of 30 days.",
+        "Incomplete data: 2,876 of 2,880 results missing.",
     ]
 
 
@@ -55,7 +56,7 @@ def test_concurrence(workspace):
 
 
 def test_the_change_compares_only_like_months(workspace):
-    months = {"2024-04": [1, 1, 0, 0], "2025-04": [1, 0, 0, 0, 0], "2025-05": [1, 1, 1]}
+    months = {"2024-04": [1, 1, 0, 0], "2025-04": [1, 0, 0, 0, 0], "2025-05": [1, 1, 0]}
     frames = [reported(failed, start=f"{month}-10T00:00Z") for month, failed in months.items()]
     store(workspace, pd.concat([*frames, reported([1, 0], area="SRP")]))
     rows = rampwatch.table("failure-change", workspace=workspace, start="2025-04")
@@ -135,12 +136,12 @@ def test_a_downward_term_with_the_wrong_sign_is_pointed_out(workspace):
 def test_a_list_of_failures_alone_is_called_out(workspace):
     store(workspace, reported([True, True]))
     rows = table("failure-frequency", workspace)
-    assert rows[["failed_intervals", "failed_pct"]].values.tolist() == [[2, 100]]
-    assert any("percentages are too high" in note for note in rows.attrs["notes"])
+    assert listed(rows[["failed_intervals", "failed_pct"]].iloc[0]) == [2, None]
+    assert any("list failures only" in note for note in rows.attrs["notes"])
     store(workspace, reported([True, True, False, False]))
     rows = table("failure-frequency", workspace)
     assert list(rows["failed_pct"]) == [50]
-    assert not any("percentages are too high" in note for note in rows.attrs["notes"])
+    assert not any("list failures only" in note for note in rows.attrs["notes"])
 
 
 def test_a_partial_hour_says_why_it_has_no_balancing_result(workspace):

@@ -5,7 +5,7 @@ import pytest
 
 import rampwatch
 from rampwatch.request import Request
-from tests.sufficiency import RUNS, inputs, quarter_hours, reported
+from tests.sufficiency import RUNS, inputs, quarter_hours
 from tests.support import store
 
 OPTIONAL = [f"{term}_{way}_mw" for term in ("uncertainty", "diversity", "credit") for way in ("up", "down")]
@@ -39,7 +39,7 @@ def with_transfers(workspace):
 
 def test_with_one_test_unknown_a_share_is_a_lower_bound_and_not_100(capacity_only):
     found = answer("overview-figures", capacity_only)
-    assert metric(found, "Upward test failures").value == "≥ 12.50%"
+    assert metric(found, "Upward test failures").value == "≥ 12.50%*"
     assert "8 of 8 intervals have no flexibility result" in " ".join(found.notes)
     runs = rampwatch.table("advisory-runs", workspace=capacity_only)
     assert runs[["failed_pct", "unknown_intervals"]].to_numpy().tolist() == [[12.5, 7]] * 3
@@ -57,7 +57,7 @@ def test_with_one_test_unknown_a_share_is_a_lower_bound_and_not_100(capacity_onl
 
 def test_the_report_says_at_least(capacity_only, tmp_path):
     rampwatch.report(tmp_path / "report.html", sections="failures", workspace=capacity_only)
-    assert "test in at least 12.50% of their" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "test in at least 12.50%* of their" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_cost_beside_unknown_results_is_a_lower_bound(capacity_only):
@@ -67,17 +67,10 @@ def test_a_cost_beside_unknown_results_is_a_lower_bound(capacity_only):
     assert metric(answer("overview-figures", capacity_only), "Assistance energy cost").value == "≥ $12,500"
 
 
-def test_a_list_of_failures_alone_is_a_share_of_the_month(workspace):
-    store(workspace, reported([True] * 72))
-    assert metric(answer("overview-figures", workspace), "Upward test failures").value == "≥ 2.50%"
-    (sentence,) = answer("overview-attention", workspace).rows["sentence"]
-    assert "in at least 2.5% of intervals in Apr 2025 (72 of 2,880)" in sentence
-
-
 @pytest.mark.parametrize(
     "rows, said",
     [
-        (inputs(ramp_up_mw=10, without=["diversity_up_mw"]), "failures may be understated"),
+        (inputs(ramp_up_mw=185, without=["diversity_up_mw"]), "failures may be understated"),
         (inputs(bid_range_down_mw=-100), "Check the signs"),
     ],
 )
@@ -104,7 +97,7 @@ def test_a_scenario_says_how_many_actual_failures_it_leaves_out(workspace):
     conformed = {"area": "AZPS", "interval_start": quarter_hours(3, "2025-04-10T00:45Z"), "market": "fmm"}
     store(workspace, pd.DataFrame(conformed).assign(conformance_mw=0))
     found = metric(answer("what-if-failures", workspace, whatif_conformance="fmm"), "Scenario upward failures")
-    assert found.value == "2" and "2 actual failures left out" in found.detail
+    assert found.value == "≥ 2" and "2 actual failures left out" in found.detail
 
 
 def test_the_pass_group_is_unknown_without_the_advisory_runs(workspace):

@@ -39,7 +39,8 @@ def headlines(workspace, names=HEADLINES):
     found = {}
     for name in names:
         try:
-            metrics = Request((), MONTH, MONTH, {}, workspace, False, False).answer(name).metrics()
+            settings = {s.name: "workspace" for s in all_exhibits()[name].settings if s.name == "footprint"}
+            metrics = Request((), MONTH, MONTH, settings, workspace, False, False).answer(name).metrics()
         except NoDataError:
             metrics = []
         found |= {(name, metric.label): metric.value for metric in metrics}
@@ -84,12 +85,13 @@ def damaged(name, damage):
     random = np.random.default_rng(zlib.crc32(f"{name} {damage}".encode()))
     days = pd.to_datetime(rows[table.key_names[1]], utc=True).dt.tz_convert(None).dt.normalize()
     entity = rows[table.key_names[0]]
-    own = entity == (entity.max() if name == "rse_results" else random.choice(entity.unique()))
+    own = entity == entity.max()  # The area that opted in, or that has results alone.
+    on_day = days == pd.Timestamp(f"{MONTH}-{random.integers(2, 29):02d}")
     if damage == "a day":
-        return rows[~(own & (days == pd.Timestamp(f"{MONTH}-{random.integers(2, 29):02d}")))]
+        return rows[~(own & on_day)]
     inside = np.flatnonzero(own & days.between(f"{MONTH}-02", f"{MONTH}-30"))
-    # Enough cells to show in a rounded figure.
-    cells = random.choice(inside, len(inside) // 20, replace=False)
+    # Enough to show in a rounded figure: a day's cells, which no neighbour can fill, and others here and there.
+    cells = [*np.flatnonzero(own & on_day), *random.choice(inside, len(inside) // 20, replace=False)]
     return rows.assign(**{damage: rows[damage].astype(object).mask(np.isin(np.arange(len(rows)), cells), None)})
 
 

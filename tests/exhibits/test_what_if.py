@@ -10,6 +10,7 @@ import rampwatch
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.store import cache
+from tests import complete_market
 from tests.small_market import clean_market, rows, save
 from tests.support import PACIFIC, all_missing, command, notes
 
@@ -108,15 +109,17 @@ def test_another_percentile(market):
     histogram = {"rules": "histogram"}
     assert failing(market, actual=histogram, target_pct=60) == {1: 50, 2: 150 + 90 - 27 - 200}
     coverage = table("coverage", market, "AZPS", histogram, target_pct=60).iloc[0]
-    supplied = 60 / (30 * 96)  # One of June's intervals stands 60 MW higher in both cases.
-    assert list(coverage[["actual_mean_up_mw", "scenario_mean_up_mw"]]) == pytest.approx([40 + supplied, 30 + supplied])
+    assert list(coverage[["actual_mean_up_mw", "scenario_mean_up_mw"]]) == pytest.approx([40, 30])
     assert list(coverage[["actual_coverage_pct", "scenario_coverage_pct"]]) == pytest.approx([100, 100 * 10 / 12])
 
 
 def test_histogram_for_mosaic(market):
-    """At a 60% target, mosaic takes the 80th percentile of the largest errors, 40, and the histogram takes 30."""
-    assert failing(market, actual={"target_pct": 60}) == {0: 5, 1: 60, 2: 20}
-    assert failing(market, actual={"target_pct": 60}, method="histogram") == {1: 50, 2: 13}
+    """At a 60% target, mosaic takes the 80th percentile of the largest errors, 40, and the pooled histogram 30."""
+    assert failing(market, actual={"target_pct": 60, "histogram_errors": "pooled"}) == {0: 5, 1: 60, 2: 20}
+    assert failing(market, actual={"target_pct": 60, "histogram_errors": "pooled"}, method="histogram") == {
+        1: 50,
+        2: 13,
+    }
 
 
 def test_another_rule_set(market):
@@ -334,3 +337,18 @@ def test_coverage_names_the_areas_that_supplied_a_requirement_in_its_months(work
         return [note.partition(":")[0] for note in notes if "the market's own" in note]
 
     assert said("2025-06") == ["Salt River Project"] and said("2025-05") == []
+
+
+@pytest.mark.parametrize("changed", [{"target_pct": 80}, {"rules": "histogram"}])
+def test_a_scenario_pools_diversity_as_the_tests_do_under_its_rules(workspace, changed):
+    tables = complete_market.market("2024-12-01", "2025-03-04")
+    computed = [f"{term}_{way}_mw" for term in ("uncertainty", "diversity") for way in ("up", "down")]
+    inputs = tables["rse_inputs"].drop(columns=computed).assign(import_capability_mw=500.0, ramp_up_mw=10.0)
+    save({"forecasts": tables["forecasts"], "rse_inputs": inputs}, workspace)
+    scope, pooled = {"areas": "NEVP", "start": "2025-03", "workspace": workspace}, {"footprint": "workspace"}
+    scenario = pooled | {f"whatif_{name}": value for name, value in changed.items()}
+    found = rampwatch.table("what-if-intervals", settings=scenario, **scope)
+    found = found.query("test == 'flexibility' and direction == 'up' and scenario_failed")
+    rerun = rampwatch.table("failed-intervals", settings=pooled | changed, **scope)
+    assert len(rerun) > 50 and list(found["interval_start"]) == list(rerun["interval_start"])
+    assert list(found["scenario_shortfall_mw"]) == pytest.approx(list(rerun["shortfall_mw"]))

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import rampwatch
-from rampwatch.engine.results.assistance import surcharge_ledger, totals
+from rampwatch.engine.results.assistance import surcharge_ledger
 from rampwatch.engine.results.limits import limit_ledger
 from rampwatch.engine.store.tables.transfers import TRANSFERS
 from tests.support import PACIFIC
@@ -153,13 +153,12 @@ def test_the_ledger_runs_on_failures_and_opt_ins_that_are_not_stored():
     failed = pd.DataFrame(
         {"area": ["NEVP"], "interval_start": start, "month": "2025-04", "trade_day": "2025-04-10", "hour_ending": 19}
     ).assign(capacity_failed=False, capacity_shortfall_mw=0.0, flexibility_failed=True, flexibility_shortfall_mw=60.0)
+    failed = failed.assign(capacity_is_open=False, flexibility_is_open=False, has_one_result=False)
     transfers = pd.DataFrame(around(start, 120, 140, [180, 150, 90], base_import_mw=100, aet_credit_mw=10))
     ledger = limit_ledger(
         failed, transfers.reindex(columns=TRANSFERS.names), pd.DataFrame([optin("2025-04-10", "2025-04-10")])
     )
-    assert list(totals(surcharge_ledger(ledger)).loc[0, ["added_mwh", "cost_usd"]]) == pytest.approx(
-        [7.5, 100_000 / 12]
-    )
+    assert list(surcharge_ledger(ledger)[["added_mwh", "cost_usd"]].sum()) == pytest.approx([7.5, 100_000 / 12])
 
 
 def test_simulated_transfers_respect_their_limits_unless_opted_in(simulated):

@@ -11,6 +11,7 @@ from rampwatch.engine.results.sufficiency.outcomes import FAILURES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
 from tests.forecasts import COMPONENTS, Reference, days_before, random_forecasts
+from tests.small_market import save
 from tests.sufficiency import KEY, START, inputs, random_tables, reported, results, row_by_row
 from tests.support import PACIFIC, listed, notes, store
 
@@ -81,12 +82,56 @@ def test_absent_undersupply_is_zero_with_a_note(workspace):
 
 
 @pytest.mark.parametrize("term, reason", [("diversity", "diversity benefit"), ("credit", "credit")])
-def test_without_a_discount_an_area_can_pass_but_not_fail(workspace, term, reason):
-    store(workspace, inputs(2, without=[f"{term}_up_mw"], ramp_up_mw=[200, 100]))
+def test_between_the_bounds_of_an_unknown_discount_the_result_is_unknown(workspace, term, reason):
+    # The requirement is at most 200, and at least 180.
+    store(workspace, inputs(2, without=[f"{term}_up_mw"], ramp_up_mw=[200, 185]))
     rows = results(workspace)
     assert listed(rows["failed"]) == [False, None]
     assert listed(rows["requirement_mw"]) == [None, None]
     assert f"1 of 2 evaluations (interval and run) have no flexibility result for want of the {reason}" in notes(rows)
+
+
+def test_a_failure_at_the_best_bound_is_certain(workspace):
+    """Uncertainty 250 against a ramp of 100, with the diversity benefit unknown."""
+    terms = {"uncertainty_up_mw": 250, "ramp_up_mw": 100, "load_change_mw": 0, "undersupply_mw": 0}
+    bounds = {"import_capability_mw": [0, 60, 30, 30, 500], "credit_up_mw": [0, 75, 0, None, 0]}
+    store(workspace, inputs(5, without=["diversity_up_mw"], **terms, **bounds))
+    rows = results(workspace)
+    assert listed(rows["failed"]) == [True, True, True, True, None]
+    assert listed(rows["shortfall_mw"]) == [150, 90, 120, 120, None]
+    assert listed(rows["requirement_mw"]) == [250, 190, None, None, None]
+    assert listed(rows["is_lower_bound"]) == [False, False, True, True, False]
+
+
+def test_intertie_uncertainty_counts_until_june_2022_and_its_absence_is_said(workspace):
+    """Load equals base supply, and the bid range is 100."""
+    eve = "2022-06-01T06:30Z"
+    store(workspace, inputs(start=eve, intertie_uncertainty_up_mw=130, intertie_uncertainty_down_mw=[110, 0, 110, 0]))
+    assert listed(results(workspace, "capacity")["shortfall_mw"]) == [30, 30, 0, 0]
+    assert listed(results(workspace, "capacity", "down")["shortfall_mw"]) == [10, 0, 0, 0]
+    assert "intertie" not in notes(results(workspace))
+    store(workspace, inputs(area="SRP", start=eve))
+    assert "Salt River Project: before 1 Jun 2022 the capacity test also held intertie" in notes(results(workspace))
+
+
+def test_a_negative_capability_that_an_earlier_release_stored_decides_nothing(workspace):
+    save({"rse_inputs": inputs(1, import_capability_mw=-500.0)}, workspace)
+    rows = results(workspace)
+    assert listed(rows["failed"]) == [None] and "negative transfer capability" in notes(rows)
+
+
+@pytest.mark.parametrize(
+    "area, month", [("BHBA", "2026-09"), ("GWA", "2026-09"), ("PSCO", "2025-04"), ("X", "2025-04")]
+)
+def test_an_area_with_results_is_in_the_pass_group(workspace, area, month):
+    for run, ramp_mw in zip(("T-75", "T-55", "T-40"), (500, 0, 500), strict=True):
+        start = f"{month}-10T01:00Z"
+        store(
+            workspace,
+            pd.concat([inputs(run=run, start=start), inputs(area=area, run=run, start=start, ramp_up_mw=ramp_mw)]),
+        )
+    rows = rampwatch.table("pass-group-intervals", workspace=workspace)
+    assert list(rows["out_of_forecast"]) == [area, ""] and list(rows["out_of_regression"]) == ["", area]
 
 
 def test_credit_comes_from_the_month_before_and_follows_a_new_import(workspace):
@@ -182,7 +227,7 @@ def test_uncertainty_and_diversity_match_regressions_by_highs(pooled, footprint)
 
 def test_part_of_the_footprint_gives_no_diversity_benefit(pooled):
     rows = results(pooled[0], areas="AZPS")
-    assert listed(rows["failed"]) == [None] * 4
+    assert listed(outcomes(pooled[0], "AZPS")["diversity_up_mw"]) == [None] * 4
     assert "the footprint lacks forecasts for 20 balancing areas" in notes(rows)
 
 

@@ -3,13 +3,10 @@
 A missing input is NaN, and so is whatever depends on it.
 """
 
-from datetime import date
-
 import numpy as np
 
 from rampwatch.engine.arrays import Floats
 
-AET_START = date(2023, 7, 1)
 SOFT_BID_CAP_USD_PER_MWH = 1000.0
 RTD_INTERVALS_PER_HOUR = 12
 
@@ -46,6 +43,11 @@ def surcharge_quantity_mw(dynamic_mw: Floats, shortfall_mw: Floats, credit_mw: F
     quantity = np.where(reached, shortfall_mw, np.maximum(0.0, dynamic_mw - credit_mw))
     # Without dynamic imports nothing is charged, whatever the shortfall was.
     return np.where(dynamic_mw == 0, 0.0, np.where(np.isnan(shortfall_mw), np.nan, quantity))
+
+
+def least_surcharge_quantity_mw(dynamic_mw: Floats, least_shortfall_mw: Floats, credit_mw: Floats) -> Floats:
+    """The least that the quantity can be, where the shortfall is only known to be at least this."""
+    return np.minimum(least_shortfall_mw, np.maximum(0.0, dynamic_mw - credit_mw))
 
 
 def surcharge_usd(quantity_mw: Floats, bid_cap_usd_per_mwh: Floats) -> Floats:

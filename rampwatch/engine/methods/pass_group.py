@@ -14,7 +14,6 @@ FORECAST_RUNS = ("T-55", "T-40", "T-40", "T-40")
 """For each interval of the hour, the run whose pass-group supplies the current forecasts."""
 REGRESSION_RUNS = ("T-75", "T-55", "T-40", "T-40")
 """And the run whose pass-group supplies the history for the regressions and thresholds."""
-FIRST_MONTH = "2023-02"
 IMPACTS = ("decreased", "increased", "none", "unknown")
 
 _SAME_MW = 1e-6

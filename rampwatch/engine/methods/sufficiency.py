@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Bools, Days, Floats, Ints
+from rampwatch.engine.arrays import Bools, Floats, Ints
 
 RUNS = ("T-75", "T-55", "T-40")
 FINAL_RUN = "T-40"
@@ -22,7 +22,6 @@ TESTS = (*COMPUTED_TESTS, "feasibility")
 
 SIGN = {"up": 1.0, "down": -1.0}
 TRANSFER_CAPABILITY = {"up": "import_capability_mw", "down": "export_capability_mw"}
-UNDERSUPPLY_FROM = np.datetime64("2022-06-01")
 TOLERANCE_FLOOR_MW = 1.0
 TOLERANCE_SHARE = 0.01
 BALANCING_SHARE = 0.01
@@ -40,6 +39,8 @@ class Outcome:
     capability_mw: Floats
     shortfall_mw: Floats
     """Positive for a failure, zero for a pass and NaN where the result is unknown."""
+    is_bound: Bools | bool = False
+    """The failure is certain, and its shortfall is at least this."""
 
     @property
     def failed(self) -> pd.arrays.BooleanArray:
@@ -49,9 +50,12 @@ class Outcome:
 def capacity_test(terms: Terms, direction: str, adder_mw: Floats | float = 0.0) -> Outcome:
     """The bid range must cover the gap between load and base schedules, with no tolerance (2023, Equation 2).
 
-    `adder_mw` raises the requirement, as uncertainty would if the test included it.
+    Intertie uncertainty counts where `terms` have it. `adder_mw` raises the requirement further, as net load
+    uncertainty would if the test included it.
     """
     requirement = SIGN[direction] * (_term(terms, "load_mw") - base_supply_mw(terms)) + adder_mw
+    if (intertie := f"intertie_uncertainty_{direction}_mw") in terms:
+        requirement = requirement + np.nan_to_num(_term(terms, intertie))
     capability = _term(terms, f"bid_range_{direction}_mw")
     return Outcome(requirement, capability, _beyond(requirement - capability, 0.0))
 
@@ -59,22 +63,34 @@ def capacity_test(terms: Terms, direction: str, adder_mw: Floats | float = 0.0) 
 def flexibility_test(terms: Terms, direction: str, *, net_of_tolerance: bool = False) -> Outcome:
     """Ramping capability must cover load change and uncertainty, less the discounts (2023, Equation 1).
 
-    An unknown diversity benefit or credit could only lower the requirement. So an area that passes without
-    it passes, and otherwise the result is unknown.
+    An unknown diversity benefit lies between zero and the uncertainty, and an unknown credit is zero or more. The
+    area passes if it does with the least discount, fails if it does with the most, and is otherwise unknown.
     """
     uncertainty = _term(terms, f"uncertainty_{direction}_mw")
-    diversity, credit = _term(terms, f"diversity_{direction}_mw"), _term(terms, f"credit_{direction}_mw")
-    transfer_capability = _term(terms, TRANSFER_CAPABILITY[direction])
     gross = SIGN[direction] * (_term(terms, "load_change_mw") + _term(terms, "undersupply_mw")) + uncertainty
-    at_most = gross - np.minimum(transfer_capability, np.nan_to_num(diversity) + np.nan_to_num(credit))
-    complete = ~np.isnan(diversity + credit)
-
+    least, most = discount_bounds_mw(terms, direction)
     capability, tolerance = _term(terms, f"ramp_{direction}_mw"), tolerance_mw(uncertainty)
-    shortfall = _beyond(at_most - capability, tolerance)
+    at_worst, at_best = (_beyond(gross - discount - capability, tolerance) for discount in (least, most))
+    shortfall = np.where((at_worst == 0) | (at_best > 0), at_best, np.nan)
     if net_of_tolerance:
         shortfall = np.maximum(shortfall - tolerance, 0.0)
-    shortfall = np.where(complete | (shortfall == 0), shortfall, np.nan)
-    return Outcome(np.where(complete, at_most, np.nan), capability, shortfall)
+    is_exact = least == most
+    return Outcome(np.where(is_exact, gross - least, np.nan), capability, shortfall, (shortfall > 0) & ~is_exact)
+
+
+def discount_bounds_mw(terms: Terms, direction: str) -> tuple[Floats, Floats]:
+    """The least and the most that diversity benefit and credit take off, counted up to the transfer capability.
+
+    A negative capability is taken for a wrong sign, and leaves both unknown.
+    """
+    uncertainty, diversity, credit = (
+        _term(terms, f"{t}_{direction}_mw") for t in ("uncertainty", "diversity", "credit")
+    )
+    capability = _term(terms, TRANSFER_CAPABILITY[direction])
+    capability = np.where(capability < 0, np.nan, capability)
+    least = np.nan_to_num(diversity) + np.nan_to_num(credit)
+    most = np.where(np.isnan(diversity), np.maximum(uncertainty, 0), diversity) + np.nan_to_num(credit, nan=np.inf)
+    return np.minimum(capability, least), np.minimum(capability, most)
 
 
 def balancing_test(load_mw: Floats, supply_mw: Floats, direction: str) -> Outcome:
@@ -98,21 +114,20 @@ def tolerance_mw(uncertainty_mw: Floats) -> Floats:
     return np.maximum(TOLERANCE_FLOOR_MW, TOLERANCE_SHARE * uncertainty_mw)
 
 
-def diversity_benefit_mw(uncertainty_mw: Floats, footprint_mw: Floats, sum_of_areas_mw: Floats) -> Floats:
-    """An area's prorated share of the uncertainty that pooling the whole footprint saves."""
+def saved_share(footprint_mw: Floats, sum_of_areas_mw: Floats) -> Floats:
+    """The share of the areas' uncertainty that pooling the whole footprint saves, not below zero."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        saved_share = np.where(sum_of_areas_mw == 0, 0.0, 1 - footprint_mw / sum_of_areas_mw)
-    return np.maximum(uncertainty_mw * saved_share, 0.0)
+        return np.maximum(np.where(sum_of_areas_mw == 0, 0.0, 1 - footprint_mw / sum_of_areas_mw), 0.0)
+
+
+def diversity_benefit_mw(uncertainty_mw: Floats, footprint_mw: Floats, sum_of_areas_mw: Floats) -> Floats:
+    """An area's prorated share of that saving."""
+    return np.maximum(uncertainty_mw * saved_share(footprint_mw, sum_of_areas_mw), 0.0)
 
 
 def credit_mw(net_import_mw: Floats, direction: str) -> Floats:
     """The net export (upward) or net import (downward) of the last 15-minute interval before the hour."""
     return np.maximum(-SIGN[direction] * net_import_mw, 0.0)
-
-
-def counted_undersupply_mw(undersupply_mw: Floats, trade_day: Days) -> Floats:
-    """Undersupply counts from 1 June 2022. Where none is reported there is none."""
-    return np.where(trade_day >= UNDERSUPPLY_FROM, np.nan_to_num(undersupply_mw), 0.0)
 
 
 def counted(

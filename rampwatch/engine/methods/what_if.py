@@ -8,7 +8,7 @@ import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.methods import sufficiency
-from rampwatch.engine.methods.sufficiency import ROUNDING_MW, SIGN, TOLERANCE_FLOOR_MW, TRANSFER_CAPABILITY
+from rampwatch.engine.methods.sufficiency import ROUNDING_MW, SIGN, TOLERANCE_FLOOR_MW
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Changes:
     bid_range_mw: float = 0.0
     uncertainty_mw: dict[str, Floats] = field(default_factory=dict)
     """By direction, in place of the actual requirement."""
+    saved_share: dict[str, Floats] = field(default_factory=dict)
+    """By direction, the change in the share of uncertainty that pooling saves. Where it is NaN, the share is kept."""
     capacity_uncertainty: str = "off"
     """What the capacity test includes of the uncertainty: off, gross, or net of the diversity benefit."""
 
@@ -33,6 +35,7 @@ class Counted:
     shortfall_mw: Floats
     is_reported: Bools
     is_invalid: Bools
+    is_unsized: Bools
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Verdict:
     shortfall_mw: Floats
     needed_mw: Floats
     """The least extra capability that turns a failure into a pass: the shortfall less the tolerance."""
+    is_unsized: Bools
+    """The shortfall is unknown or a lower bound."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,7 @@ class _Retest:
     tolerance_before_mw: Floats | float = 0.0
     tolerance_after_mw: Floats | float = 0.0
     is_net: bool = False
+    is_bound: Bools | bool = False
 
 
 def shifted_uncertainty_mw(actual_mw: Floats, engine_before_mw: Floats, engine_after_mw: Floats) -> Floats:
@@ -62,11 +68,12 @@ def shifted_uncertainty_mw(actual_mw: Floats, engine_before_mw: Floats, engine_a
     return np.select(cases, [actual_mw, engine_after_mw], moved)
 
 
-def rescaled_diversity_mw(diversity_mw: Floats, before_mw: Floats, after_mw: Floats) -> Floats:
-    """The diversity benefit keeps its share of the uncertainty."""
+def repooled_diversity_mw(diversity_mw: Floats, before_mw: Floats, after_mw: Floats, share_change: Floats) -> Floats:
+    """The diversity benefit of the new uncertainty. Its actual share moves by as much as pooling again moves ours."""
+    change = np.nan_to_num(share_change)
     with np.errstate(divide="ignore", invalid="ignore"):
         share = np.where(before_mw == 0, diversity_mw * 0, diversity_mw / before_mw)
-    return np.where(after_mw == before_mw, diversity_mw, np.maximum(share * after_mw, 0.0))
+    return np.where((after_mw == before_mw) & (change == 0), diversity_mw, np.maximum((share + change) * after_mw, 0.0))
 
 
 def rerun(
@@ -92,7 +99,7 @@ def _with_uncertainty(terms: pd.DataFrame, changes: Changes, direction: str) -> 
     if direction not in changes.uncertainty_mw:
         return before, diversity
     after = changes.uncertainty_mw[direction]
-    return after, rescaled_diversity_mw(diversity, before, after)
+    return after, repooled_diversity_mw(diversity, before, after, changes.saved_share[direction])
 
 
 def _capacity(terms: pd.DataFrame, changes: Changes, direction: str) -> _Retest:
@@ -118,16 +125,17 @@ def _flexibility(terms: pd.DataFrame, changes: Changes, direction: str, is_net: 
     actual_uncertainty = terms[f"uncertainty_{direction}_mw"].to_numpy()
     if direction in changes.uncertainty_mw:
         net_rise = _net_uncertainty_mw(changed, direction) - _net_uncertainty_mw(terms, direction)
-        rise = rise + np.where(uncertainty == actual_uncertainty, 0.0, net_rise)
+        is_same = (uncertainty == actual_uncertainty) & (np.nan_to_num(changes.saved_share[direction]) == 0)
+        rise = rise + np.where(is_same, 0.0, net_rise)
     before, after = (sufficiency.flexibility_test(t, direction, net_of_tolerance=is_net) for t in (terms, changed))
     tolerances = (np.fmax(sufficiency.tolerance_mw(u), TOLERANCE_FLOOR_MW) for u in (actual_uncertainty, uncertainty))
-    return _Retest(before.shortfall_mw, after.shortfall_mw, rise, next(tolerances), next(tolerances), is_net)
+    shortfalls = before.shortfall_mw, after.shortfall_mw
+    return _Retest(*shortfalls, rise, next(tolerances), next(tolerances), is_net, after.is_bound)
 
 
 def _net_uncertainty_mw(terms: pd.DataFrame, direction: str) -> Floats:
-    offered = terms[f"diversity_{direction}_mw"] + terms[f"credit_{direction}_mw"]
-    discount = np.minimum(terms[TRANSFER_CAPABILITY[direction]], offered)
-    return (terms[f"uncertainty_{direction}_mw"] - discount).to_numpy()
+    least, most = sufficiency.discount_bounds_mw(terms, direction)
+    return terms[f"uncertainty_{direction}_mw"].to_numpy() - np.where(least == most, least, np.nan)
 
 
 def _carried_over(actual: Counted, retest: _Retest) -> Verdict:
@@ -149,9 +157,11 @@ def _carried_over(actual: Counted, retest: _Retest) -> Verdict:
         (recomputes & (retest.after_mw > 0), 1.0, retest.after_mw, own_needed),
         (recomputes, retest.after_mw, retest.after_mw, retest.after_mw),
         (is_sized & (moved > tolerance + ROUNDING_MW), 1.0, moved, moved - tolerance),
-        (is_sized & ~np.isnan(moved), 0.0, 0.0, 0.0),
+        (is_sized & ~np.isnan(moved) & ~actual.is_unsized, 0.0, 0.0, 0.0),
         (failed & (tightening >= 0), 1.0, np.where(retest.rise_mw == 0, actual.shortfall_mw, np.nan), np.nan),
         (passed & (tightening <= 0), 0.0, 0.0, 0.0),
     ]
     holds, *parts = zip(*cases, strict=True)
-    return Verdict(*(np.select(holds, part, np.nan) for part in parts))
+    fails, shortfall, needed = (np.select(holds, part, np.nan) for part in parts)
+    is_unsized = (fails == 1) & (np.isnan(shortfall) | np.where(recomputes, retest.is_bound, actual.is_unsized))
+    return Verdict(fails, shortfall, np.where(is_unsized, np.nan, needed), is_unsized)

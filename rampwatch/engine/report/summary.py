@@ -9,9 +9,10 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core.answer import answer
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.exhibits.overview.attention import ATTENTION
-from rampwatch.engine.exhibits.overview.figures import FIGURES, styled
+from rampwatch.engine.exhibits.overview.figures import EARLIER, FIGURES, MEASURES, styled
 from rampwatch.engine.months import period_label
 from rampwatch.engine.report.document import Document
+from rampwatch.engine.totals import UNKNOWN
 
 _MOST_FINDINGS = 20
 _SENTENCES = {
@@ -49,20 +50,21 @@ def _western_market(document: Document) -> Iterator[Part]:
         return
     if figures.rows.empty:
         return
-    periods = dict(zip(("period_before", "year_before"), measures.earlier_periods(figures.view), strict=True))
+    periods = dict(zip(EARLIER, measures.earlier_periods(figures.view), strict=True))
     sentences = []
     for row in figures.rows.to_dict("records"):
         earlier = [f"{styled(row, c)} in {period_label(p.months)}" for c, p in periods.items() if pd.notna(row[c])]
-        if pd.notna(row["value"]):
-            against = f", against {' and '.join(dict.fromkeys(earlier))}" if earlier else ""
-            sentences.append(f"{_SENTENCES[row['measure']].format(_in_words(styled(row, 'value')))}{against}.")
+        against = f", against {' and '.join(dict.fromkeys(earlier))}" if earlier else ""
+        if pd.isna(row["value"]):
+            sentences.append(f"{MEASURES[row['measure']].label}: {UNKNOWN}.")
+        else:
+            sentence = f"{_SENTENCES[row['measure']].format(styled(row, 'value'))}{against}."
+            sentences.append(sentence.replace("≥", "at least"))
+    if any("*" in sentence for sentence in sentences):
+        sentences.append("* Rests on incomplete data.")
     yield Part("Highlights", sentences + figures.notes)
 
     findings = list(attention.rows["sentence"])
     if len(findings) > _MOST_FINDINGS:
         findings[_MOST_FINDINGS:] = [f"{len(findings) - _MOST_FINDINGS} lesser findings are not listed."]
     yield Part("What needs attention", findings + [note for note in attention.notes if note not in figures.notes])
-
-
-def _in_words(figure: str) -> str:
-    return figure.replace("≥", "at least")

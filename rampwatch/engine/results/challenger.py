@@ -14,20 +14,20 @@ from rampwatch.engine.store.tables.net_load import FORECASTS
 SETTINGS = (TARGET, STAND_IN)
 
 
-def _months_read(view: View) -> list[str]:
+def months_read(view: View) -> list[str]:
     """A month is calibrated on the months before it, and each of those has a model trained on a year."""
     back = TRAINING_MONTHS + CALIBRATION_MONTHS
     return sorted({read for month in view.months for read in month_range(shift(month, -back), month)})
 
 
 def _inputs(view: View) -> object:
-    months = _months_read(view)
+    months = months_read(view)
     return view.data.fingerprint(FORECASTS, view.areas, months), first_days(view.data, FORECASTS, view.area, months)
 
 
 def _compute(view: View) -> pd.DataFrame:
     # The challenger learns from the current forecast's own errors, whatever mosaic is trained on.
-    forecasts = read_forecasts(view.narrow(training=TRAINING.default), _months_read(view))
+    forecasts = read_forecasts(view.narrow(training=TRAINING.default), months_read(view))
     band = challenger(forecasts.intervals, forecasts.from_rse, view.months, view[TARGET])
     rows = np.flatnonzero(forecasts.has_current & in_months(forecasts.intervals.day, view.months))
     return pd.DataFrame(

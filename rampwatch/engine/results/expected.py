@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 
+import pandas as pd
+
+from rampwatch.engine.areas import known_areas
 from rampwatch.engine.months import month_range
 from rampwatch.engine.results.series import month_edges
 from rampwatch.engine.results.view import View
@@ -17,3 +20,14 @@ def intervals(view: View, minutes: int, areas: Iterable[str] | None = None) -> i
     zones = map(view.zone, view.areas if areas is None else areas)
     edges = [month_edges(zone, m) for zone in zones for m in whole_period(view).months]
     return sum(end - start for start, end in edges) // minutes
+
+
+def intervals_on(days: pd.Series, zone: str, minutes: int) -> int:
+    """On these trade days, of which two a year are not 24 hours long."""
+    starts, ends = ((pd.DatetimeIndex(days) + pd.Timedelta(days=step)).tz_localize(zone) for step in (0, 1))
+    return int(sum((ends - starts) // pd.Timedelta(minutes=minutes)))
+
+
+def has_joined(area: str, month: str) -> bool:
+    """Whether results are to be expected of it. For an area that is not listed, they always are."""
+    return area not in known_areas() or known_areas()[area].joined <= month

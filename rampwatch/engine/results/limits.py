@@ -1,14 +1,16 @@
 """The limit that followed each failed interval, beside the transfers that the markets then scheduled."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Floats
+from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.methods import limits
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, SIGN
+from rampwatch.engine.programmes import AET_START
 from rampwatch.engine.results import memo
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, TEST_TABLES
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
@@ -35,7 +37,8 @@ _MARKET_INTERVALS = """
         SELECT area::VARCHAR AS area, month::VARCHAR AS month, trade_day::DATE AS trade_day, hour_ending,
             epoch_us(interval_start) AS failed_us, market, failed_us + minutes * 60000000 AS start_us,
             failed_us - failed_us % $step_us - 900000000 AS previous_us,
-            capacity_shortfall_mw, flexibility_shortfall_mw, capacity_failed, flexibility_failed
+            capacity_shortfall_mw, flexibility_shortfall_mw, capacity_failed, flexibility_failed,
+            capacity_is_open, flexibility_is_open, has_one_result
         FROM failed, (VALUES ('fmm', 0), ('rtd', 0), ('rtd', 5), ('rtd', 10)) markets(market, minutes)
     ), near AS MATERIALIZED (
         SELECT *, epoch_us(interval_start) AS start_us FROM transfers
@@ -56,14 +59,23 @@ _MARKET_INTERVALS = """
 
 
 def failed_intervals(view: View, direction: str, outcomes: Rows | None = None) -> pd.DataFrame:
-    """The final run's failures of either test. `outcomes` stands in for `FAILURES`, and has its columns."""
+    """The final run's failures of either test. `outcomes` stands in for `FAILURES`, and has its columns.
+
+    A test is open where its inputs do not decide it, or its shortfall is unknown or a lower bound. An interval
+    `has_one_result` where the market reported this failure, and nothing on the other test.
+    """
     return view.sql(
         f"""
         SELECT area, interval_start, month, trade_day, hour_ending,
             coalesce(capacity_{direction}_failed, false) AS capacity_failed,
             coalesce(flexibility_{direction}_failed, false) AS flexibility_failed,
             capacity_{direction}_shortfall_mw AS capacity_shortfall_mw,
-            flexibility_{direction}_shortfall_mw AS flexibility_shortfall_mw
+            flexibility_{direction}_shortfall_mw AS flexibility_shortfall_mw,
+            capacity_{direction}_failed IS NULL AND has_inputs OR capacity_{direction}_unsized AS capacity_is_open,
+            flexibility_{direction}_failed IS NULL AND has_inputs OR flexibility_{direction}_unsized
+                AS flexibility_is_open,
+            (capacity_{direction}_failed AND flexibility_{direction}_failed) IS NULL AND NOT has_inputs
+                AS has_one_result
         FROM outcomes WHERE run = $run AND failed_{direction}
         """,
         outcomes=FAILURES if outcomes is None else outcomes,
@@ -90,7 +102,7 @@ def limit_ledger(
         transfers=transfers,
         optins=optins,
         step_us=(3600 if previous == "hour" else 900) * 1_000_000,
-        aet_start=limits.AET_START,
+        aet_start=AET_START,
     )
     base, capacity = _of_quarter_hour(rows["base_import_mw"]), _of_quarter_hour(rows["capacity_mw"])
     rule = limits.import_limit_mw if direction == "up" else limits.export_limit_mw
@@ -125,6 +137,15 @@ def _ledger_of(direction: str, view: View) -> pd.DataFrame:
         direction=direction,
         previous=view[PREVIOUS],
     )
+
+
+def has_hole(view: View, ledger: pd.DataFrame, terms: Mapping[str, str]) -> Bools:
+    """The rows that lack a term which the area supplies elsewhere in the month. `terms` gives their stored names."""
+    found = np.zeros(len(ledger), dtype=bool)
+    for (area, month), rows in ledger.groupby(["area", "month"]).indices.items():
+        filled = {name for *_, part in view.data.partitions(TRANSFERS, [area], [month]) for name in part.filled}
+        found[rows] = ledger.iloc[rows][[own for own, stored in terms.items() if stored in filled]].isna().any(axis=1)
+    return found
 
 
 def _of_quarter_hour(column: pd.Series) -> Floats:

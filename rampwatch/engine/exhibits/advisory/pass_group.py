@@ -1,5 +1,7 @@
 """How often the pass-group differs between regression and forecast, and what that does to its requirement."""
 
+from dataclasses import replace
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -12,11 +14,15 @@ from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.layouts import date_axis, month_axis
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.net_load import DIRECTIONS
-from rampwatch.engine.methods.pass_group import FIRST_MONTH, IMPACTS
-from rampwatch.engine.months import month_label
-from rampwatch.engine.results import pass_group
+from rampwatch.engine.methods.pass_group import IMPACTS
+from rampwatch.engine.months import day_label, first_day, month_label
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.programmes import PASS_GROUP_START
+from rampwatch.engine.results import expected, pass_group
+from rampwatch.engine.results.sufficiency import counts, footprint
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
+from rampwatch.engine.totals import UNKNOWN, Tally
 
 _IMPACT_STYLES = {
     "decreased": ("Decreased requirement", charts.BLUE),
@@ -60,13 +66,18 @@ def _composition(view: View) -> pd.DataFrame:
     if tested and (absent := {area for month in view.months for area in pass_group.absent_members(view, month)}):
         view.note(
             f"The footprint lacks tests or forecasts for {areas_label(absent)}. Only areas with tests are compared, "
-            "and the requirement of an incomplete footprint is unknown. The market footprint setting chooses its areas."
+            "and the requirement of an incomplete footprint is unknown. The market footprint setting chooses "
+            "its areas.",
+            Kind.GAP,
         )
     if unknown := compared["differs"].isna().sum():
-        view.note(f"{unknown:,} of {len(compared):,} intervals are left out: a missing result could hide a difference.")
-    if view.months[0] < FIRST_MONTH:
         view.note(
-            f"The market had no pass-group before {month_label(FIRST_MONTH)}, so earlier months are hypothetical."
+            f"{unknown:,} of {len(compared):,} intervals are left out: a missing result could hide a difference.",
+            Kind.GAP,
+        )
+    if first_day(view.months[0]) < PASS_GROUP_START:
+        view.note(
+            f"The market had no pass-group before {day_label(PASS_GROUP_START)}, so earlier months are hypothetical."
         )
     return compared
 
@@ -92,14 +103,29 @@ def _composition_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return table_figure(rows, printed).update_layout(title_text="Source of the pass-group in each interval of the hour")
 
 
+def _tally(rows: pd.DataFrame, view: View) -> Tally:
+    tally = Tally.out_of(expected.intervals(view, 15, ["CISO"]), rows["intervals"].sum())
+    tests = counts.monthly(pass_group.whole_footprint(view), all_runs=True).query("test == @counts.EITHER")
+    # An area without tests can only add to the intervals in which the groups differ.
+    is_whole = all(len(pass_group.tested_members(view, m)) == len(footprint.members(view, m)) for m in view.months)
+    return replace(tally, bounded=0 if is_whole else tally.known, assumed=min(Tally.of(tests).assumed, tally.known))
+
+
 def _composition_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     if not (intervals := rows["intervals"].sum()):
         return []
     # An hour's last two intervals rest on one run, and so can never differ.
     if not rows["intervals"][rows["forecast_run"] != rows["regression_run"]].any():
-        return [Metric("Pass-group inconsistent", "unknown", "the advisory runs have no results")]
+        return [Metric("Pass-group inconsistent", UNKNOWN, "the advisory runs have no results")]
     share = (rows["differs_pct"] * rows["intervals"]).sum() / intervals
-    return [Metric("Pass-group inconsistent", f"{share:.1f}%", f"of {intervals:,.0f} intervals, either direction")]
+    return [
+        Metric(
+            "Pass-group inconsistent",
+            f"{share:.1f}%",
+            f"of {intervals:,.0f} intervals, either direction",
+            is_share=True,
+        )
+    ]
 
 
 COMPOSITION = Exhibit(
@@ -115,6 +141,7 @@ COMPOSITION = Exhibit(
     settings=SETTINGS,
     reproduces=("2023-04: Table 3.1",),
     headline=_composition_headline,
+    basis=_tally,
 )
 
 

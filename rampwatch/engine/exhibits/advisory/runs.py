@@ -1,5 +1,7 @@
 """Failures in the advisory runs against those in the final one."""
 
+from dataclasses import replace
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -12,9 +14,12 @@ from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.layouts import count_axis, date_axis, say_left_out
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, RUNS
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.results.sufficiency import counts
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES, has_result
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
+from rampwatch.engine.totals import Tally
 
 UNIT = choice(
     "first_interval_unit",
@@ -28,7 +33,6 @@ _KINDS = {
     "failed_t55_only": ("Failed at T-55, passed at T-40", {"color": charts.ORANGE}),
     "failed_t40_only": ("Passed at T-55, failed at T-40", {"color": charts.BLUE}),
 }
-_AT_LEAST = "In some intervals one of the two tests is unknown, so there may be more failures."
 _RUN_COLOURS = dict(zip(RUNS, (charts.SKY, charts.ORANGE, charts.RED), strict=True))
 
 
@@ -51,7 +55,8 @@ def _first_query(view: View) -> pd.DataFrame:
     hours = _first_intervals(view)
     tested = hours[hours["is_tested"]]
     if len(tested) < len(hours):
-        view.note(f"{len(hours) - len(tested):,} of {len(hours):,} hours lack a T-55 or T-40 result, and are left out.")
+        lacking = f"{len(hours) - len(tested):,} of {len(hours):,} hours"
+        view.note(f"{lacking} lack a T-55 or T-40 result, and are left out.", Kind.GAP)
     note_caveats(view, all_runs=True)
     t55, t40 = tested["failed_t55"], tested["failed_t40"]
     flags = {"failed_both": t55 & t40, "failed_t55_only": t55 & ~t40, "failed_t40_only": ~t55 & t40}
@@ -61,12 +66,24 @@ def _first_query(view: View) -> pd.DataFrame:
         **{kind: flag.fillna(False).astype(bool) for kind, flag in flags.items()},
     )
     rows = kinds.groupby(["area", "direction"], as_index=False).sum()
-    return rows.assign(**{f"{kind}_pct": 100 * rows[kind] / rows["hours"] for kind in _KINDS})
+    hours_known = rows["hours"].mask(rows["area"].isin(_either(view).query("lists_failures")["area"]))
+    return rows.assign(**{f"{kind}_pct": 100 * rows[kind] / hours_known for kind in _KINDS})
+
+
+def _either(view: View) -> pd.DataFrame:
+    return counts.of_test(counts.monthly(view, all_runs=True), counts.EITHER, view[DIRECTION])
+
+
+def _first_tally(rows: pd.DataFrame, view: View) -> Tally:
+    final, earlier = (Tally.of(_either(view).query(f"run == '{run}'")) for run in (FINAL_RUN, "T-55"))
+    hours, unknown = rows["hours"].sum(), rows["unknown_hours"].sum()
+    # An hour in which one of the two tests is known counts towards the shares, as it can only raise them.
+    tally = Tally.out_of(final.expected // 4, hours, unit="hour")
+    return replace(tally, bounded=int(unknown), assumed=min(final.assumed + earlier.assumed, hours))
 
 
 def _first_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     suffix, unit = ("", "Hours") if view[UNIT] == "count" else ("_pct", "% of hours")
-    is_incomplete = rows["unknown_hours"].any()
     totals = rows[[kind + suffix for kind in _KINDS]].sum(axis=1)
     # As in the reports, areas that never failed are left out; unless none did, and then that is the finding.
     rows = rows.loc[(totals[totals > 0] if totals.any() else totals).sort_values(ascending=False, kind="stable").index]
@@ -90,18 +107,16 @@ def _first_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             customdata=rows[[kind, f"{kind}_pct"]],
             hovertemplate="%{y}: %{customdata[0]:,} hours (%{customdata[1]:.2f}%)",
         )
-    if is_incomplete:
-        charts.remark(figure, _AT_LEAST)
     return say_left_out(figure, rows, view, "with no known failure")
 
 
 def _first_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     hours, way = rows["hours"].sum(), DIRECTION.choices[view[DIRECTION]]
-    sign = "≥ " if rows["unknown_hours"].any() else ""
-    return [
-        Metric(name, f"{sign}{rows[kind].sum():,}", f"{rows[kind].sum() / hours:.2%} of first intervals, {way}")
-        for kind, (name, _) in _KINDS.items()
-    ]
+
+    def share(kind: str) -> str:
+        return way if rows[f"{kind}_pct"].isna().any() else f"{rows[kind].sum() / hours:.2%} of first intervals, {way}"
+
+    return [Metric(name, f"{rows[kind].sum():,}", share(kind), is_sum=True) for kind, (name, _) in _KINDS.items()]
 
 
 FIRST_INTERVAL = Exhibit(
@@ -120,6 +135,7 @@ FIRST_INTERVAL = Exhibit(
     settings=(DIRECTION, UNIT, *SETTINGS),
     reproduces=("2023-04: Figures 3.11 and 3.12", "2025-Q2: Figures 3.1 and 3.2"),
     headline=_first_headline,
+    basis=_first_tally,
 )
 
 
@@ -167,17 +183,13 @@ FAILED_HOURS = Exhibit(
 
 
 def _runs_query(view: View) -> pd.DataFrame:
-    way = view[DIRECTION]
     note_caveats(view, all_runs=True)
-    return shared.query(
-        view,
-        f"""
-        SELECT area, run, '{way}' AS direction, count(*) AS tested_intervals,
-            count(*) FILTER (failed_{way}) AS failed_intervals, 100 * failed_intervals / count(*) AS failed_pct,
-            count(*) - count(failed_{way}) AS unknown_intervals
-        FROM outcomes WHERE {has_result(way)} GROUP BY area, run
-        """,
-    )
+    rows = []
+    for (area, run), months in _either(view).groupby(["area", "run"]):
+        if (tally := Tally.of(months)).known:
+            failed = months["failed_intervals"].sum(), counts.failed_pct(months)[0]
+            rows.append((area, run, view[DIRECTION], tally.known, *failed, tally.bounded))
+    return pd.DataFrame(rows, columns=[*BY_RUN.key, *BY_RUN.values])
 
 
 def _runs_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -194,8 +206,6 @@ def _runs_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             customdata=failed["failed_intervals"],
             hovertemplate="%{y}: %{x:.2f}% (%{customdata:,} intervals)",
         )
-    if rows["unknown_intervals"].any():
-        charts.remark(figure, _AT_LEAST)
     return figure.update_xaxes(rangemode="nonnegative")
 
 
@@ -207,6 +217,7 @@ BY_RUN = Exhibit(
     values=("tested_intervals", "failed_intervals", "failed_pct", "unknown_intervals"),
     needs=(TEST_TABLES,),
     query=_runs_query,
+    basis=lambda rows, view: Tally.of(_either(view).merge(rows[["area", "run"]])),
     figure=_runs_figure,
     settings=(DIRECTION, *SETTINGS),
 )

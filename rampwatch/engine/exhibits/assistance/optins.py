@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour
-from rampwatch.engine.exhibits.assistance.shared import NO_OPT_IN
+from rampwatch.engine.exhibits.assistance.shared import BEGAN, NO_OPT_IN
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.layouts import say_left_out
@@ -81,7 +81,7 @@ CALENDAR = Exhibit(
     name="aet-opt-ins",
     title="Days opted in to assistance energy transfers",
     method=(
-        "Trade days, both ends included, from the programme's start on 1 July 2023. Periods that touch or overlap "
+        f"Trade days, both ends included. {BEGAN} Periods that touch or overlap "
         "are joined, and cut to the months shown. The count of days is the area's total over all its periods."
     ),
     key=("area", "first_day"),

@@ -14,6 +14,7 @@ from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.months import month_label, month_range
 from rampwatch.engine.results.assistance import NEEDS, SETTINGS
 from rampwatch.engine.results.view import View
+from rampwatch.engine.totals import COUNTS, Tally, written
 
 _MOST_LEVEL_TOTALS = 10
 
@@ -22,7 +23,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     months = month_range(min(view.months), max(view.months))
     axis = month_axis(months, most_ticks=12)
     figure = charts.new(y="Cost ($)", barmode="stack", xaxis=axis, showlegend=True)
-    charged = rows[rows["cost_usd"].notna()]
+    charged = rows[rows["cost_usd"].notna() & (rows["failed_intervals"] > 0)]
     for area in by_name(charged["area"]):
         here = charged[charged["area"] == area]
         figure.add_bar(
@@ -33,7 +34,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             customdata=here["failed_intervals"].astype(float),
             hovertemplate="%{x}: $%{y:,.0f} in %{customdata} failed intervals",
         )
-    by_month = rows.groupby("month")[["cost_usd", "failed_intervals", *shared.UNKNOWNS]].sum(min_count=1)
+    by_month = rows.groupby("month")[["cost_usd", "failed_intervals", *COUNTS]].sum(min_count=1)
     charts.remark(figure, shared.ESTIMATED)
     upright = len(months) > _MOST_LEVEL_TOTALS
     figure.update_yaxes(range=[0, (1.3 if upright else 1.1) * max(by_month["cost_usd"].fillna(0).max(), 1)])
@@ -52,10 +53,9 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _total(month: pd.Series) -> str:
-    if pd.notna(month["cost_usd"]):
-        return f"{'≥ ' if shared.is_incomplete(month) else ''}${month['cost_usd']:,.0f}"
-    is_clear = pd.notna(month["failed_intervals"]) and not month["failed_intervals"] and not shared.is_incomplete(month)
-    return "no failure" if is_clear else "unknown"
+    if Tally.of(month).is_complete and not month["failed_intervals"]:
+        return "no failure"
+    return Tally.of(month).mark(written(month["cost_usd"], "${:,.0f}"), is_sum=True)
 
 
 def _ledger(view: View) -> pd.DataFrame:
@@ -92,9 +92,11 @@ BY_MONTH = Exhibit(
     title="Cost of assistance energy transfers by month",
     method=shared.SURCHARGE,
     key=("area", "month"),
-    values=("days_opted_in", "failed_intervals", "added_mwh", "cost_usd", "cost_usd_per_mwh", *shared.UNKNOWNS),
+    values=("days_opted_in", "failed_intervals", "added_mwh", "cost_usd", "cost_usd_per_mwh", *shared.COMPLETENESS),
     needs=NEEDS,
     query=lambda view: totals_by(view, ["area", "month"]),
+    basis=shared.tally,
+    whole_period=True,
     figure=_monthly_figure,
     settings=SETTINGS,
 )
@@ -107,7 +109,7 @@ LEDGER = Exhibit(
     values=(
         *("trade_day", "hour_ending", "shortfall_mw", "base_import_mw", "previous_import_mw", "limit_mw"),
         *("limit_source", "net_import_mw", "added_mw", "added_mwh", "dynamic_import_mw", "aet_credit_mw"),
-        *("quantity_mw", "price_usd_per_mwh", "cost_usd"),
+        *("quantity_mw", "price_usd_per_mwh", "cost_usd", "is_lower_bound"),
     ),
     needs=NEEDS,
     query=_ledger,

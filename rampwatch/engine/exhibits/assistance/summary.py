@@ -1,6 +1,7 @@
 """Each opted-in area's failures, added imports and cost."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,13 +12,14 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.layouts import say_left_out
-from rampwatch.engine.methods.limits import AET_START
-from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.months import first_day, last_day, period_label
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.programmes import AET_START
 from rampwatch.engine.results.assistance import NEEDS, SETTINGS, opted_in_days, totals
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
+from rampwatch.engine.totals import UNKNOWN, Tally, written
 
 _COLUMNS = {
     "area": ("Balancing area", "{}"),
@@ -40,32 +42,8 @@ def totals_by(view: View, keys: list[str]) -> pd.DataFrame:
     _note_untested_months(view)
     if days.empty:
         view.note(shared.NO_OPT_IN)
-        return pd.DataFrame(columns=[*keys, *list(_COLUMNS)[1:], *shared.UNKNOWNS])
-    tested = view.sql(
-        f"""
-        SELECT {", ".join(keys)}, count(*) AS days_opted_in, count(*) FILTER (known > 0) AS days_tested,
-            coalesce(sum(unknown) FILTER (known > 0), 0)::BIGINT AS unknown_intervals
-        FROM days LEFT JOIN (
-            SELECT area, trade_day, count(failed_up) AS known, count(*) - count(failed_up) AS unknown
-            FROM f WHERE run = $run GROUP BY area, trade_day
-        ) USING (area, trade_day)
-        GROUP BY ALL
-        """,
-        days=days,
-        f=view.narrow(sorted(set(days["area"]))).files(FAILURES),
-        run=FINAL_RUN,
-    )
-    rows = tested.merge(totals(shared.surcharges(view), keys), how="left", on=keys)
-    untested = rows["days_opted_in"] - rows["days_tested"]
-    if untested.any():
-        view.note(
-            f"There are no upward test results for {untested.sum():,} of the {len(days):,} days opted in "
-            f"({areas_label(rows['area'][untested > 0])}), so failures on those days are not counted."
-        )
-    if unknown := rows["unknown_intervals"].sum():
-        view.note(f"The result of an upward test is unknown in {unknown:,} intervals, which are not counted as failed.")
-    counts = rows[["failed_intervals", "unknown_rtd_intervals"]].fillna(0).astype("Int64")
-    return rows.assign(**counts.where(rows["days_tested"] > 0, axis=0))
+        return pd.DataFrame(columns=[*keys, *list(_COLUMNS)[1:], *shared.COMPLETENESS])
+    return totals(view, shared.surcharges(view), days, keys)
 
 
 def _note_untested_areas(view: View) -> None:
@@ -74,7 +52,7 @@ def _note_untested_areas(view: View) -> None:
     if tested <= set(view.areas):
         others = view.narrow(sorted(set(view.data.entities(AET_OPTINS)) - tested))
         if len(days := opted_in_days(others)):
-            view.note(f"Opted in, but left out for lack of any test results: {areas_label(days['area'])}.")
+            view.note(f"Opted in, but left out for lack of any test results: {areas_label(days['area'])}.", Kind.GAP)
 
 
 def _note_untested_months(view: View) -> None:
@@ -89,8 +67,8 @@ def _note_untested_months(view: View) -> None:
         """,
         optins=AET_OPTINS,
         programme=AET_START,
-        starts=first == min(tested),
-        ends=last == max(tested),
+        starts=first <= min(tested, default=first),
+        ends=last >= max(tested, default=last),
         first=first_day(first),
         last=last_day(last),
     )
@@ -115,36 +93,42 @@ def _both_tables(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    published = view.data.source == "published"
     failed, added, cost = (rows[name].sum(min_count=1) for name in ("failed_intervals", "added_mwh", "cost_usd"))
-    incomplete = shared.is_incomplete(rows)
-
-    def total(value: float, style: str) -> str:
-        if pd.isna(value):
-            return "none" if pd.notna(failed) and failed == 0 and not incomplete else "unknown"
-        return ("≥ " if incomplete else "") + style.format(value)
+    if published and failed == 0:
+        added = cost = 0
 
     def most(column: str) -> str:
         has_leader = len(rows) > 1 and rows[column].sum() > 0
         return f"most: {area_name(rows['area'][rows[column].idxmax()])}" if has_leader else ""
 
-    price = Metric("Cost per added MWh", f"${cost / added:,.0f}" if added > 0 and not incomplete else "n/a")
-    published = view.data.source == "published"
+    # The price of part of the energy, against part of the cost, would mean nothing.
+    has_price = added > 0 and not rows["unknown_rtd_intervals"].sum()
+    price = Metric("Cost per added MWh", f"${cost / added:,.0f}" if has_price else "n/a" if added == 0 else UNKNOWN)
     summed = ", rows summed" if published else ""
     if published and added > 0:
         # DMM prints no overall price, and its rounded energies would give a wrong one.
         prices = rows["cost_usd_per_mwh"].dropna()
         ends = " to ".join(f"${value:,.0f}" for value in sorted({prices.min(), prices.max()}))
         price = Metric(price.label, ends, most("cost_usd_per_mwh"))
+    areas = f"in {(rows['failed_intervals'] > 0).sum()} of {len(rows)} areas opted in" if len(rows) > 1 else ""
+    results = replace(Tally.of(rows), bounded=0)
     return [
-        Metric(
-            "Failed intervals while opted in",
-            "unknown" if pd.isna(failed) else f"{'≥ ' if rows['unknown_intervals'].sum() else ''}{failed:,.0f}",
-            f"in {(rows['failed_intervals'] > 0).sum()} of {len(rows)} areas opted in" if len(rows) > 1 else "",
-        ),
-        Metric(f"Imports added{summed}", total(added, "{:,.0f} MWh"), most("added_mwh")),
-        Metric(f"Cost of the surcharge{summed}", total(cost, "${:,.0f}"), most("cost_usd")),
+        Metric("Failed intervals while opted in", written(failed, "{:,.0f}"), areas, is_sum=True, tally=results),
+        Metric(f"Imports added{summed}", written(added, "{:,.0f} MWh"), most("added_mwh"), is_sum=True),
+        Metric(f"Cost of the surcharge{summed}", written(cost, "${:,.0f}"), most("cost_usd"), is_sum=True),
         price,
     ]
+
+
+def _texts(rows: pd.DataFrame, column: str, style: str) -> list[str]:
+    return [shared.marked(row, column, style) for row in rows.to_dict("records")]
+
+
+def _table(rows: pd.DataFrame, view: View) -> go.Figure:
+    figures = {name: _texts(rows, name, style) for name, (_, style) in _COLUMNS.items() if name != "area"}
+    columns = {name: (heading, "{}") for name, (heading, _) in _COLUMNS.items()}
+    return _explained(table_figure(rows.assign(**figures), columns, figures), rows, view, _COLUMNS)
 
 
 def _explained(figure: go.Figure, rows: pd.DataFrame, view: View, columns: Collection[str]) -> go.Figure:
@@ -154,8 +138,6 @@ def _explained(figure: go.Figure, rows: pd.DataFrame, view: View, columns: Colle
     if rows[list(columns)].isna().any(axis=None):
         unpriced = ", or no energy added to price" if "cost_usd_per_mwh" in columns else ""
         charts.remark(figure, f"n/a: no known failure while opted in{unpriced}.")
-    if shared.is_incomplete(rows):
-        charts.remark(figure, "Some intervals lack data, so figures may be too low or n/a.")
     return figure
 
 
@@ -172,7 +154,7 @@ def _bars(rows: pd.DataFrame, view: View, styles: Mapping[str, str]) -> go.Figur
                 y=charts.area_labels(rows["area"]),
                 orientation="h",
                 marker_color=[area_colour(area) for area in rows["area"]],
-                text=["n/a" if pd.isna(value) else style.format(value) for value in values],
+                text=_texts(rows, column, style),
                 textposition="outside",
                 cliponaxis=False,
                 customdata=rows[["area"]],
@@ -191,11 +173,13 @@ SUMMARY = Exhibit(
     title="Assistance energy transfers: failures, added imports and cost",
     method=f"{shared.ADDED} {shared.SURCHARGE}",
     key=("area",),
-    values=(*list(_COLUMNS)[1:], *shared.UNKNOWNS),
+    values=(*list(_COLUMNS)[1:], *shared.COMPLETENESS),
     needs=NEEDS,
     query=_query,
+    basis=shared.tally,
+    whole_period=True,
     published=Printed((_TABLE_4_2, _TABLE_4_3), _both_tables),
-    figure=lambda rows, view: _explained(table_figure(rows, _COLUMNS), rows, view, _COLUMNS),
+    figure=_table,
     settings=SETTINGS,
     reproduces=("2025-Q2: Tables 4.2 and 4.3",),
     headline=_headline,
@@ -207,9 +191,11 @@ ADDED = Exhibit(
     title="Imports added by assistance energy transfers",
     method=shared.ADDED,
     key=("area",),
-    values=("days_opted_in", "failed_intervals", *_ADDED, *shared.UNKNOWNS),
+    values=("days_opted_in", "failed_intervals", *_ADDED, *shared.COMPLETENESS),
     needs=NEEDS,
     query=_query,
+    basis=shared.tally,
+    whole_period=True,
     published=Printed((_TABLE_4_2,)),
     figure=lambda rows, view: _bars(rows, view, _ADDED),
     settings=SETTINGS,
@@ -222,9 +208,11 @@ COST = Exhibit(
     title="Cost of assistance energy transfers",
     method=shared.SURCHARGE,
     key=("area",),
-    values=("failed_intervals", "added_mwh", *_COST, *shared.UNKNOWNS),
+    values=("failed_intervals", "added_mwh", *_COST, *shared.COMPLETENESS),
     needs=NEEDS,
     query=_query,
+    basis=shared.tally,
+    whole_period=True,
     published=Printed((_TABLE_4_3,), _as_settled),
     figure=lambda rows, view: _bars(rows, view, _COST),
     settings=SETTINGS,

@@ -8,13 +8,16 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import clock_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.failures.shared import tally as test_tally
 from rampwatch.engine.exhibits.layouts import count_axis, filled
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
+from rampwatch.engine.results.sufficiency.counts import EITHER
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import EMERGENCY_ALERTS
+from rampwatch.engine.totals import Tally
 
 OUTCOMES = {
     "passed": ("Passed", charts.BLUE),
@@ -113,18 +116,23 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figure
 
 
+def _outcomes(rows: pd.DataFrame) -> pd.Series:
+    return rows.drop_duplicates(["area", "interval_start"])["outcome"].value_counts().reindex(OUTCOMES, fill_value=0)
+
+
+def _tally(rows: pd.DataFrame, view: View) -> Tally:
+    counts = _outcomes(rows)
+    known = int(counts.sum() - counts["unknown"])
+    assumed = test_tally(view.narrow(sorted(set(rows["area"]))), EITHER, "up").assumed
+    return Tally(known, int(counts["unknown"]), assumed=min(assumed, known))
+
+
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    counts = rows.drop_duplicates(["area", "interval_start"])["outcome"].value_counts().reindex(OUTCOMES, fill_value=0)
+    counts, alerts = _outcomes(rows), len(rows.drop_duplicates(["area", "alert_start"]))
     passed, known = counts["passed"] + counts["passed_without_pump_load"], counts.sum() - counts["unknown"]
     return [
-        Metric(
-            "Alerts",
-            f"{len(rows.drop_duplicates(['area', 'alert_start'])):,}",
-            f"15-minute intervals: {counts.sum():,}",
-        ),
-        Metric(
-            "Intervals passed during an alert", f"{passed:,}" if known else "unknown", f"of {known:,} with a result"
-        ),
+        Metric("Alerts", f"{alerts:,}", f"15-minute intervals: {counts.sum():,}", tally=Tally()),
+        Metric("Intervals passed during an alert", f"{passed:,}", f"of {known:,} with a result", is_sum=True),
     ]
 
 
@@ -143,4 +151,5 @@ ALERTS = Exhibit(
     figure=_figure,
     settings=SETTINGS,
     headline=_headline,
+    basis=_tally,
 )

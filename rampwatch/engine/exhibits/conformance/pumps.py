@@ -6,14 +6,17 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.failures.shared import tally as test_tally
 from rampwatch.engine.exhibits.layouts import count_axis, month_axis, say_left_out
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
 from rampwatch.engine.months import month_label
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
+from rampwatch.engine.totals import UNKNOWN, Tally
 
 _METHOD = (
     "Each final-run (T-40) pass of an upward test is run again with the 15-minute market's non-participating pump "
@@ -31,7 +34,8 @@ def _passes(view: View) -> pd.DataFrame:
     if count := rows["shortfall_mw"].isna().sum():
         view.note(
             f"{count:,} of {len(rows):,} passes are left out: pump load or a term of the test is missing, "
-            "or they do not pass when recomputed."
+            "or they do not pass when recomputed.",
+            Kind.GAP,
         )
     return rows
 
@@ -74,12 +78,21 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figure.update_layout(title_text=f"{PASSES.title}: {areas_label(rows['area'])}")
 
 
+def _tally(rows: pd.DataFrame, view: View) -> Tally:
+    each = (
+        test_tally(view.narrow(sorted(set(own["area"]))), test, "up").left_out(own["unknown_intervals"].sum())
+        for test, own in rows.groupby("test")
+    )
+    return sum(each, Tally(unit="result"))
+
+
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     metrics = []
     for test, here in rows.groupby("test"):
         passed = here["passed_intervals"].sum()
-        value = f"{here['would_fail_intervals'].sum():,.0f}" if passed else "unknown"
-        metrics.append(Metric(f"{test.capitalize()} passes that pump load would fail", value, f"of {passed:,} passes"))
+        value = f"{here['would_fail_intervals'].sum():,.0f}" if passed else UNKNOWN
+        label = f"{test.capitalize()} passes that pump load would fail"
+        metrics.append(Metric(label, value, f"of {passed:,} passes", is_sum=True, tally=_tally(here, view)))
     return metrics
 
 
@@ -131,6 +144,7 @@ PASSES = Exhibit(
     figure=_monthly_figure,
     settings=SETTINGS,
     headline=_headline,
+    basis=_tally,
 )
 
 INTERVALS = Exhibit(

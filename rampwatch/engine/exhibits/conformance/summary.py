@@ -9,8 +9,10 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
+from rampwatch.engine.results import expected
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
+from rampwatch.engine.totals import Tally
 
 
 def _query(view: View) -> pd.DataFrame:
@@ -29,6 +31,12 @@ def _query(view: View) -> pd.DataFrame:
         """,
         c=CONFORMANCE,
     )
+
+
+def tally(rows: pd.DataFrame, view: View) -> Tally:
+    """Of the markets that each area reports."""
+    due = sum(expected.intervals(view, 5 if row.market == "rtd" else 15, [row.area]) for row in rows.itertuples())
+    return Tally.out_of(due, rows["intervals"].sum())
 
 
 def _as_printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
@@ -86,4 +94,5 @@ SUMMARY = Exhibit(
     figure=_figure,
     reproduces=("2023-04: Table 6.1",),
     headline=_headline,
+    basis=tally,
 )

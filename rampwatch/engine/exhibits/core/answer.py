@@ -27,6 +27,7 @@ class Answer:
     """Narrowed to the areas and months that have data."""
     rows: pd.DataFrame
     tally: Tally = field(default_factory=Tally)
+    part_of_period: str = ""
 
     @property
     def notes(self) -> list[str]:
@@ -43,15 +44,14 @@ class Answer:
         printed = self.exhibit.published if self.view.data.source == "published" else None
         draw = printed.figure if printed and printed.figure else self.exhibit.figure
         figure = draw(self.rows, self.view)
-        for note in self.view.notes:
-            if note.kind in IN_IMAGE:
-                charts.remark(figure, note.text)
+        for text in texts(note for note in self.view.notes if note.kind in IN_IMAGE):
+            charts.remark(figure, text)
         return charts.label(figure, self.exhibit.title, self.scope(), self.source())
 
     def scope(self) -> str:
         view = self.view
         period = period_label(view.months) if view.months else ""
-        parts = [self._areas_shown(), period, self.exhibit.part_of_period(view)]
+        parts = [self._areas_shown(), period, self.part_of_period]
         if self.exhibit.period and len(self.rows):
             zones = self.rows["area"].map(view.zone) if "area" in self.rows else None
             parts[1:] = [self.exhibit.period(self.rows.assign(timezone=zones))]
@@ -99,15 +99,17 @@ def answer(exhibit: Exhibit, view: View) -> Answer:
         rows = rows.reindex(columns=columns)
     else:
         rows = recall(exhibit.name, view, lambda fresh: _query(exhibit, fresh)[columns], on_disk=exhibit.keep)
-    if len(rows) and not exhibit.period and (part := exhibit.part_of_period(view)):
-        view.note(f"{period_label(view.months)} has {part}.", Kind.GAP)
     if rows.empty and not view.notes:
         view.note("Nothing to show for these areas and months.")
     rows = rows.sort_values(list(exhibit.key), kind="stable", ignore_index=True)
     tally = exhibit.basis(rows, view) if exhibit.basis and len(rows) and not published else Tally()
+    # A list of failures has no rows on most days, and lacks nothing if every other interval is taken as passed.
+    part = "" if tally.known and not tally.missing else exhibit.part_of_period(view)
+    if len(rows) and part and not exhibit.period:
+        view.note(f"{period_label(view.months)} has {part}.", Kind.GAP)
     if not tally.is_complete:
         view.note(f"Incomplete data: {tally.why}.", Kind.INCOMPLETE)
-    return Answer(exhibit, view, rows.assign(source=view.data.source), tally)
+    return Answer(exhibit, view, rows.assign(source=view.data.source), tally, part)
 
 
 def _require_data(exhibit: Exhibit, view: View) -> None:

@@ -28,13 +28,15 @@ class Metric:
     detail: str = ""
     is_sum: bool = False
     """More intervals could only raise it, as they would a count, a cost or a maximum."""
+    is_share: bool = False
+    """It is the share of the known intervals that failed."""
     tally: Tally | None = None
     """The intervals behind it, where they are not those of its exhibit's `basis`."""
 
     def marked(self, basis: Tally) -> "Metric":
         """As a reader sees it: with its mark if data is missing, and the reason."""
         tally = self.tally or basis
-        value = tally.mark(self.value, is_sum=self.is_sum)
+        value = tally.mark(self.value, is_sum=self.is_sum, is_share=self.is_share)
         why = ("* " if value.endswith("*") else "") + tally.why
         return replace(self, value=value, detail="\n".join(filter(None, [self.detail, why])), tally=tally)
 

@@ -6,9 +6,12 @@ import pandas as pd
 
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.methods.net_load import DIRECTIONS
-from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS, UNDERSUPPLY_FROM
+from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS
+from rampwatch.engine.months import day_label, first_day, month_of
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.programmes import INTERTIE_UNCERTAINTY_REMOVED, UNDERSUPPLY_FROM
 from rampwatch.engine.results import memo
-from rampwatch.engine.results.sufficiency import footprint
+from rampwatch.engine.results.sufficiency import counts, footprint
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
@@ -21,12 +24,15 @@ def _either(condition: str, tests: Iterable[str] = LIMITING_TESTS) -> str:
 
 _UNKNOWN = "has_inputs AND {name}_failed IS NULL"
 _UNDECIDED = f"{_UNKNOWN} AND uncertainty_{{way}}_mw IS NOT NULL"
-_ANY_PASS = _either("NOT {name}_reported OR {name}_recomputed IS NOT NULL", COMPUTED_TESTS)
 _MAGNITUDES = [f"{term}_{way}_mw" for term in ("bid_range", "uncertainty", "diversity", "credit") for way in DIRECTIONS]
+_INTERTIE_COLUMNS = {f"intertie_uncertainty_{way}_mw" for way in DIRECTIONS}
 _DOUBTS = {
     f"least({', '.join(_MAGNITUDES)}) < 0": (
         "have a negative bid range, uncertainty, diversity benefit or credit. Check the signs: downward ones too "
         "are positive magnitudes"
+    ),
+    "least(import_capability_mw, export_capability_mw) < 0": (
+        "have a negative transfer capability, which leaves the flexibility test unknown. Import it as a magnitude"
     ),
     _either(f"{_UNKNOWN} AND uncertainty_{{way}}_mw IS NULL", ["flexibility"]): (
         "have no flexibility result: the test inputs leave the uncertainty empty, and the forecasts do not give it"
@@ -50,6 +56,9 @@ _CAVEATS = _DOUBTS | {
     _either("{name}_reported <> {name}_recomputed", COMPUTED_TESTS): (
         "have a reported result that differs from the recomputed one"
     ),
+    _either("{name}_unsized AND {name}_shortfall_mw IS NOT NULL", ["flexibility"]): (
+        "fail whatever the unknown diversity benefit or credit was, by at least the shortfall given"
+    ),
     _either("{name}_invalid", TESTS): "have an invalid failure, which counts as a pass",
     "has_inputs AND epoch_us(interval_start) % 3600000000 = 0 AND balancing_up_failed IS NULL": (
         "start an hour that has no balancing result, which needs load and base schedules for all four intervals"
@@ -61,9 +70,7 @@ def _counts(view: View, all_runs: bool) -> pd.DataFrame:
     """By area. Remembered, because every chart on a page asks."""
     counted = ", ".join(f"count(*) FILTER ({condition}) AS caveat_{k}" for k, condition in enumerate(_CAVEATS))
     sql = f"""
-        SELECT area, month, count(*) AS total, {counted},
-            count(*) FILTER ({_either("{name}_reported", COMPUTED_TESTS)}) AS reported_failures,
-            count(*) FILTER ({_ANY_PASS}) AS with_pass
+        SELECT area, month, count(*) AS total, {counted}
         FROM outcomes {"" if all_runs else "WHERE run = 'T-40'"} GROUP BY area, month
     """
     name = f"caveats of {'all runs' if all_runs else 'the final run'}"
@@ -71,35 +78,41 @@ def _counts(view: View, all_runs: bool) -> pd.DataFrame:
     return monthly.drop(columns="month").groupby("area", as_index=False).sum()
 
 
-def listing_failures_only(view: View, *, all_runs: bool = False) -> list[str]:
-    """The areas whose every result is a reported failure."""
-    return list(_counts(view, all_runs).query("reported_failures > 0 and with_pass == 0")["area"])
-
-
 def note_doubts(view: View) -> None:
     """The caveats that even a summary must carry."""
     _note_counts(view, _DOUBTS, all_runs=False)
+    _note_lists(view, all_runs=False)
 
 
 def note_caveats(view: View, *, all_runs: bool = False) -> None:
     """Say which results are reported, invalid or unknown, and which terms were not supplied."""
     _note_counts(view, _CAVEATS, all_runs)
-    if one_sided := listing_failures_only(view, all_runs=all_runs):
-        view.note(
-            f"{areas_label(one_sided)}: every reported result is a failure. An interval that is not listed is not "
-            "taken as a pass, so if the import lists failures only, counts hold but percentages are too high."
-        )
+    _note_lists(view, all_runs)
     if silent := set(view.areas) - set(_counts(view, all_runs)["area"]):
-        view.note(f"{areas_label(silent)}: no results{'' if all_runs else ' of the final (T-40) run'} in these months.")
+        view.note(
+            f"{areas_label(silent)}: no results{'' if all_runs else ' of the final (T-40) run'} in these months.",
+            Kind.GAP,
+        )
     _note_terms(view)
 
 
+def _note_lists(view: View, all_runs: bool) -> None:
+    if len(listed := counts.monthly(view, all_runs=all_runs).query("lists_failures")):
+        view.note(
+            f"{areas_label(listed['area'])}: the reported results list failures only, so they give a count and no "
+            "share. If every interval that is not listed passed, set unlisted=pass.",
+            Kind.GAP,
+        )
+
+
 def _note_counts(view: View, conditions: Collection[str], all_runs: bool) -> None:
-    counts, unit = _counts(view, all_runs), "evaluations (interval and run)" if all_runs else "intervals"
+    found, unit = _counts(view, all_runs), "evaluations (interval and run)" if all_runs else "intervals"
     for k, (condition, text) in enumerate(_CAVEATS.items()):
-        if condition in conditions and len(affected := counts[counts[f"caveat_{k}"] > 0]):
+        if condition in conditions and len(affected := found[found[f"caveat_{k}"] > 0]):
             share = f"{affected[f'caveat_{k}'].sum():,} of {affected['total'].sum():,} {unit}"
-            view.note(f"{areas_label(affected['area'])}: {share} {text}.")
+            view.note(
+                f"{areas_label(affected['area'])}: {share} {text}.", Kind.GAP if condition in _DOUBTS else Kind.REMARK
+            )
 
 
 def _note_terms(view: View) -> None:
@@ -107,7 +120,17 @@ def _note_terms(view: View) -> None:
     empty = {(area, month): footprint.left_empty(view, area, month) for area, month, _ in stored}
     if areas := {area for (area, _), columns in empty.items() if columns & footprint.UNCERTAINTY_COLUMNS}:
         view.note(f"{areas_label(areas)}: where uncertainty is not supplied, it is computed from the forecasts.")
-    counts_from = str(UNDERSUPPLY_FROM)[:7]
+    if areas := {
+        area
+        for (area, month), columns in empty.items()
+        if columns & _INTERTIE_COLUMNS and first_day(month) < INTERTIE_UNCERTAINTY_REMOVED
+    }:
+        view.note(
+            f"{areas_label(areas)}: before {day_label(INTERTIE_UNCERTAINTY_REMOVED)} the capacity test also held "
+            "intertie uncertainty. Where it is not supplied it counts as zero, so failures may be understated.",
+            Kind.GAP,
+        )
+    counts_from = month_of(UNDERSUPPLY_FROM)
     if areas := {
         area for (area, month), columns in empty.items() if "undersupply_mw" in columns and month >= counts_from
     }:

@@ -14,10 +14,11 @@ from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.months import period_label, shift
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
+from rampwatch.engine.totals import Tally
 
-_MATCHED = "only the months with results in both years are compared."
 _COUNTS = ["area", "month", "test", "direction", "failed_intervals", "tested_intervals"]
 
 
@@ -26,10 +27,13 @@ def _year_earlier(view: View) -> list[str]:
 
 
 def _query(view: View) -> pd.DataFrame:
-    now = monthly(view, LIMITING_TESTS, [view[DIRECTION]])[_COUNTS]
-    then = monthly(view.narrow(months=_year_earlier(view)), LIMITING_TESTS, [view[DIRECTION]])
-    unknown_then = then[then["unknown_intervals"] > 0]
-    then = then[_COUNTS].assign(month=pd.array([shift(month, 12) for month in then["month"]], dtype="str"))
+    now, then = (
+        monthly(period, LIMITING_TESTS, [view[DIRECTION]]) for period in (view, view.narrow(months=_year_earlier(view)))
+    )
+    if not (tally := Tally.of(then, "result")).is_complete:
+        view.note(f"A year earlier: {tally.why}.", Kind.COMPARISON)
+    now, then = (rows[~rows["lists_failures"]][_COUNTS] for rows in (now, then))
+    then = then.assign(month=pd.array([shift(month, 12) for month in then["month"]], dtype="str"))
     paired = now[now["tested_intervals"] > 0].merge(
         then[then["tested_intervals"] > 0], on=_COUNTS[:4], how="left", suffixes=("", "_then")
     )
@@ -37,11 +41,11 @@ def _query(view: View) -> pd.DataFrame:
     # Unlike months would compare seasons, not years. Only an area with no match at all keeps its other months.
     comparable = paired.groupby(["area", "test"])["is_matched"].transform("any").astype(bool)
     if areas := set(paired["area"][~comparable]):
-        view.note(f"{areas_label(areas)}: no results for {period_label(_year_earlier(view))} to compare with.")
+        view.note(
+            f"{areas_label(areas)}: no results for {period_label(_year_earlier(view))} to compare with.", Kind.GAP
+        )
     if areas := set(paired["area"][comparable & ~paired["is_matched"]]):
-        view.note(f"{areas_label(areas)}: {_MATCHED}")
-    if len(unknown_then):
-        view.note(f"{areas_label(unknown_then['area'])}: some results of a year earlier are unknown, and left out.")
+        view.note(f"{areas_label(areas)}: only the months with results in both years are compared.", Kind.COMPARISON)
     note_caveats(view)
 
     kept = paired[paired["is_matched"] | ~comparable].drop(columns="month")
@@ -74,9 +78,6 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         _draw(panel, rows[rows["test"] == test], view, decimals)
         if panel.suffix:
             figure.layout[f"yaxis{panel.suffix}"].showticklabels = False
-    for note in view.notes:
-        if note.text.endswith(_MATCHED):
-            charts.remark(figure, note.text)
     if "report" in rows:
         charts.remark(figure, "The report rounds each figure separately, so a change can differ from its two ends.")
     which = "" if len(tests) > 1 else f" {tests[0]} test"
@@ -127,6 +128,7 @@ CHANGE = Exhibit(
     values=("year_earlier_pct", "failed_pct", "change_pct"),
     needs=(TEST_TABLES,),
     query=_query,
+    basis=shared.either_tally,
     published=Printed(("dmm-2025-failure-change.csv",), _printed),
     figure=_figure,
     settings=(DIRECTION, *SETTINGS),

@@ -87,6 +87,7 @@ CONCURRENCE = Exhibit(
     values=("failed_intervals", *_OVERLAPS),
     needs=(TEST_TABLES,),
     query=_query,
+    basis=shared.either_tally,
     figure=_figure,
     settings=(DIRECTION, *SETTINGS),
     reproduces=("2023-04: Figures 3.9 and 3.10", "2025-Q2: Figures 2.11 and 2.12"),

@@ -1,12 +1,15 @@
 """How often and by how much each area failed, by month."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import product
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.failures import shared
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
@@ -16,9 +19,11 @@ from rampwatch.engine.exhibits.terms import report_name
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS, TESTS
 from rampwatch.engine.months import month_label, period_label
+from rampwatch.engine.results.sufficiency import counts
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
+from rampwatch.engine.totals import UNKNOWN, Tally
 
 MEASURE = choice(
     "measure",
@@ -31,7 +36,8 @@ MEASURE = choice(
 _KEY = ("area", "month", "test", "direction")
 _VALUES = (
     *("failed_intervals", "failed_pct", "mean_shortfall_mw", "status"),
-    *("tested_intervals", "unknown_intervals", "invalid_intervals"),
+    *("tested_intervals", "unknown_intervals", "invalid_intervals", "absent_intervals", "known_pct", "is_lower_bound"),
+    "unsized_intervals",
 )
 _COLUMNS = {"frequency": "failed_pct", "count": "failed_intervals", "shortfall": "mean_shortfall_mw"}
 _PRINTED_FREQUENCY = {"2023-04": "failed_intervals", "2025-Q2": "failed_pct"}
@@ -42,27 +48,24 @@ _UNITS = {
 }
 _METHOD = (
     f"Failures in the final (T-40) run. {shared.COUNTING} The mean shortfall runs over the failed intervals whose "
-    "size is known. The balancing test counts hours. A frequency of 0.0 means some failures, but under 0.05%."
+    "size is known, if only as a lower bound. The balancing test counts hours. A frequency of 0.0 means some "
+    "failures, but under 0.05%. A list of failures alone gives a count and no frequency, unless the setting "
+    "`unlisted` is `pass`."
 )
 
 
 def monthly(view: View, tests: Iterable[str] = TESTS, directions: Iterable[str] = DIRECTIONS) -> pd.DataFrame:
-    return shared.query(
-        view,
-        """
-        SELECT area, month, test, direction,
-            count(failed) AS tested_intervals,
-            count(*) - count(failed) AS unknown_intervals,
-            count(*) FILTER (is_invalid) AS invalid_intervals,
-            sum(failed::INTEGER)::BIGINT AS failed_intervals,
-            100 * failed_intervals / tested_intervals AS failed_pct,
-            favg(shortfall_mw) FILTER (failed) AS mean_shortfall_mw,
-            CASE WHEN failed_intervals > 0 THEN 'failed' WHEN tested_intervals = 0 THEN 'unknown'
-                WHEN unknown_intervals > 0 THEN 'partly_unknown' ELSE 'no_failures' END AS status
-        FROM results WHERE run = 'T-40' GROUP BY area, month, test, direction
-        """,
-        tests,
-        directions,
+    """The counts of these tests, where there is a row to count."""
+    rows = counts.monthly(view)
+    rows = rows[rows["test"].isin(tests) & rows["direction"].isin(directions)]
+    rows = rows[rows["tested_intervals"] + rows["unknown_intervals"] > 0]
+    is_partial = rows["known_pct"] < 100
+    statuses = {"unknown": rows["tested_intervals"] == 0, "failed": rows["failed_intervals"].fillna(0) > 0}
+    return rows.assign(
+        status=np.select(
+            [*(s.astype(bool) for s in statuses.values()), is_partial], [*statuses, "partly_unknown"], "no_failures"
+        ),
+        is_lower_bound=is_partial & (rows["tested_intervals"] > 0),
     )
 
 
@@ -108,7 +111,11 @@ def _cells(rows: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, str]:
     column = _PRINTED_FREQUENCY[rows["report"].iloc[0]] if is_printed_frequency else _COLUMNS[measure]
     unit, style = _UNITS[column]
     value = rows[column].astype(float)
-    label = ["?" if pd.isna(number) else style.format(number) for number in value]
+    label = pd.Series(["?" if pd.isna(number) else style.format(number) for number in value], rows.index)
+    if column == "failed_pct" and "report" not in rows:
+        label = label.mask(value.isna(), "n=" + rows["failed_intervals"].astype(str))
+    elif column == "mean_shortfall_mw" and "report" not in rows:
+        label = label.mask(value.notna() & (rows["unsized_intervals"] > 0), label + "*")
     return rows.assign(value=value, label=label), unit.format(shared.period_of(rows["test"].iloc[0]))
 
 
@@ -130,7 +137,10 @@ def _all_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _one_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     parts = {report: _cells(part, view[MEASURE]) for report, part in _by_report(rows).items()}
     measure = "frequency" if "report" in rows and view[MEASURE] == "count" else MEASURE.choices[view[MEASURE]]
-    return heatmaps(parts).update_layout(title_text=f"{measure.capitalize()} of {shared.chosen_test(view)} failures")
+    figure = heatmaps(parts)
+    if any(cells["label"].str.endswith("*").any() for cells, _ in parts.values()):
+        charts.remark(figure, "* The size of some failures is unknown, or known only as a lower bound.")
+    return figure.update_layout(title_text=f"{measure.capitalize()} of {shared.chosen_test(view)} failures")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -139,21 +149,27 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     failed = cells[cells["status"] == "failed"]
     known = cells[cells["status"] != "unknown"]
     if known.empty:
-        return [Metric("Areas that failed", "Unknown", shared.chosen_test(view))]
+        return [Metric("Areas that failed", UNKNOWN, shared.chosen_test(view))]
     areas = f"{failed['area'].nunique()} of {known['area'].nunique()}"
     printed = f",\n{period_label(sorted(set(cells['month'])))}" if report else ""
-    metrics = [Metric("Areas that failed", areas, shared.chosen_test(view) + printed)]
+    metrics = [Metric("Areas that failed", areas, shared.chosen_test(view) + printed, is_sum=True)]
+    tally = Tally() if report else shared.chosen_tally(rows, view)
     if not report:
-        count, tested, unknown = (int(rows[f"{kind}_intervals"].sum()) for kind in ("failed", "tested", "unknown"))
-        detail = f"{count / tested:.2%} of {tested:,}" + (f"; {unknown:,} unknown" if unknown else "")
-        metrics.append(Metric(f"Failed {shared.period_of(view[TEST])}", f"{count:,}", detail))
-    if len(failed):
-        often = failed.loc[failed["value"].fillna(0).idxmax()]
+        share, _ = counts.failed_pct(counts.of_test(counts.monthly(view), view[TEST], view[DIRECTION]))
+        detail = (
+            "no share: the results list failures only" if pd.isna(share) else f"{share:.2f}% of those with a result"
+        )
+        label = f"Failed {shared.period_of(view[TEST])}"
+        metrics.append(Metric(label, f"{rows['failed_intervals'].sum():,}", detail, is_sum=True))
+    if failed["value"].notna().any():
+        often = failed.loc[failed["value"].idxmax()]
         name, sign = ("Highest monthly rate", "%") if unit.startswith("%") else ("Most failures in a month", "")
         metrics.append(Metric(name, often["label"] + sign, _place(often)))
     if failed["mean_shortfall_mw"].notna().any():
         large = failed.loc[failed["mean_shortfall_mw"].idxmax()]
-        metrics.append(Metric("Largest mean shortfall", f"{large['mean_shortfall_mw']:,.0f} MW", _place(large)))
+        sized = replace(tally, assumed=tally.assumed + int(rows["unsized_intervals"].sum()))
+        size = f"{large['mean_shortfall_mw']:,.0f} MW"
+        metrics.append(Metric("Largest mean shortfall", size, _place(large), tally=sized))
     return metrics
 
 
@@ -187,4 +203,5 @@ HEATMAP = Exhibit(
     settings=(TEST, DIRECTION, MEASURE, *SETTINGS),
     reproduces=("2023-04: Figures 3.1 to 3.8", "2025-Q2: Figures 2.1 to 2.8"),
     headline=_headline,
+    basis=shared.chosen_tally,
 )

@@ -1,5 +1,7 @@
 """Draws area-by-month heatmaps with a label in every cell."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,11 +12,12 @@ from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.months import month_label, month_range
 
 _ROW = 21
+_MOST_MONTHS_WITH_SHARES = 15
 SCALE = [[0.0, "#FFF3C4"], [0.2, "#FDC26B"], [0.5, "#E8702A"], [1.0, "#8C2104"]]
 _BLANKS = {
     "no_failures": ("–", "No failures", "rgba(128,128,128,0.07)"),
     "not_in_market": ("", "Not yet in the market", "rgba(128,128,128,0.45)"),
-    "partly_unknown": ("–?", "No known failure, but some results are unknown", "rgba(86,180,233,0.15)"),
+    "partly_unknown": ("–?", "No known failure, but some results are missing", "rgba(86,180,233,0.15)"),
     "unknown": ("?", "No result is known", "rgba(86,180,233,0.35)"),
     "illegible": ("?", "Illegible in our copy of the report", "rgba(86,180,233,0.35)"),
 }
@@ -37,6 +40,8 @@ def heatmaps(parts: dict[str, tuple[pd.DataFrame, str]]) -> go.Figure:
         _draw(panel, rows, unit, areas)
     if any(((rows["status"] == "failed") & (rows["label"] == "0.0")).any() for rows, _ in parts.values()):
         charts.remark(figure, "0.0 means some failures, but under 0.05% of the month.")
+    if any(rows["label"].str.startswith("n=").any() for rows, _ in parts.values()):
+        charts.remark(figure, "n= is a count: the results list failures only, which gives no share.")
     if any(len(rows) < len(areas) * rows["month"].nunique() for rows, _ in parts.values()):
         charts.remark(figure, "A blank cell has no test result.")
     say_own_scales(figure)
@@ -82,8 +87,14 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) 
             )
             marker = {"symbol": "square", "size": 14, "color": colour}
             panel.add(go.Scatter(x=[None], y=[None], mode="markers", marker=marker, name=f"{mark} {name}".strip()))
+    partial = _outline_partly_known(panel, rows, areas, months)
+    known = partial.map(lambda share: "<1%" if share < 1 else f"{int(share)}%").reindex(rows.index).astype("str")
+    label = rows["label"].where(failed, rows["status"].map({s: mark for s, (mark, _, _) in _BLANKS.items()}))
+    if len(months) <= _MOST_MONTHS_WITH_SHARES:
+        label += (" <sub>" + known.map(charts.safe, na_action="ignore").astype("str") + "</sub>").fillna("")
     dark = rows["value"] > 0.45 * top
     meaning = rows["status"].map({status: name for status, (_, name, _) in _BLANKS.items()})
+    hover = rows["month"].map(month_label) + "<br>" + (f"{unit}: " + rows["label"]).where(failed, meaning)
     # Markers carry the labels because Plotly cannot select the cells of a heatmap.
     panel.add(
         go.Scatter(
@@ -91,13 +102,33 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) 
             y=charts.area_labels(rows["area"]),
             mode="markers+text",
             marker={"symbol": "square", "size": _ROW - 2, "color": charts.CLEAR},
-            text=rows["label"].where(failed, rows["status"].map({s: mark for s, (mark, _, _) in _BLANKS.items()})),
+            text=label,
             textfont={"size": 12, "color": np.where(failed, np.where(dark, "white", "#222222"), charts.GREY)},
             selected={"marker": {"color": charts.translucent(charts.BLUE, 0.35)}},
             unselected={"marker": {"opacity": 1}},
             customdata=rows[["area", "month"]],
-            hovertext=rows["month"].map(month_label) + "<br>" + (f"{unit}: " + rows["label"]).where(failed, meaning),
+            hovertext=hover + ("<br>" + known.str.replace("<", "under ") + " of the month is known").fillna(""),
             hovertemplate="%{y}, %{hovertext}<extra></extra>",
             showlegend=False,
         )
     )
+
+
+def _outline_partly_known(
+    panel: charts.Panel, rows: pd.DataFrame, areas: list[str], months: Sequence[str]
+) -> pd.Series:
+    """Draws a dashed edge around each cell with results for part of its month, and returns their `known_pct`."""
+    partial = rows[(rows["known_pct"] > 0) & (rows["known_pct"] < 100)]
+    if len(partial):
+        centres = zip(partial["month"].map(months.index), partial["area"].map(areas.index), strict=True)
+        share = " (small figure: the share known)" if len(months) <= _MOST_MONTHS_WITH_SHARES else ""
+        panel.figure.add_shape(
+            type="path",
+            path="".join(f"M{x - 0.48},{y - 0.43}H{x + 0.48}V{y + 0.43}H{x - 0.48}Z" for x, y in centres),
+            xref=f"x{panel.suffix}",
+            yref=f"y{panel.suffix}",
+            line={"color": charts.BLUE, "width": 1.2, "dash": "3px,2px"},
+            name=f"Month partly known{share}",
+            showlegend=not any(shape.showlegend for shape in panel.figure.layout.shapes),
+        )
+    return partial["known_pct"]

@@ -11,8 +11,10 @@ from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.heatmap import SCALE
 from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
+from rampwatch.engine.results.sufficiency import counts
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
+from rampwatch.engine.totals import written
 
 
 def _query(view: View) -> pd.DataFrame:
@@ -29,13 +31,14 @@ def _query(view: View) -> pd.DataFrame:
     if rows.empty:
         view.note(f"No final (T-40) result of the {shared.chosen_test(view)} is known for these areas and months.")
     note_caveats(view)
-    return rows
+    listed = counts.of_test(counts.monthly(view), view[TEST], view[DIRECTION]).query("lists_failures")["area"]
+    return rows.assign(failed_pct=rows["failed_pct"].mask(rows["area"].isin(listed)))
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     areas, hours = by_name(rows["area"]), list(range(1, 25))
     names, unit = charts.area_labels(areas), f"Failed {shared.period_of(view[TEST])}"
-    counts, shares = (
+    failed, shares = (
         rows.pivot(index="area", columns="hour_ending", values=column).reindex(index=areas, columns=hours).astype(float)
         for column in ("failed_intervals", "failed_pct")
     )
@@ -49,14 +52,14 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         yaxis=charts.category_axis(names) | {"domain": [0, split], "showgrid": False},
         yaxis2={
             "domain": [(grid + 20) / (grid + 170), 1],
-            "range": [0, 1.2 * max(counts.sum().max(), 1)],
+            "range": [0, 1.2 * max(failed.sum().max(), 1)],
             "title_text": "Total",
             "showticklabels": False,
             "showgrid": False,
         },
         showlegend=False,
     )
-    totals = counts.sum(min_count=1).dropna()
+    totals = failed.sum(min_count=1).dropna()
     figure.add_bar(
         x=totals.index,
         y=totals,
@@ -69,19 +72,19 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figure.add_heatmap(
         x=hours,
         y=names,
-        z=counts.where(counts > 0).to_numpy(),
-        customdata=shares.to_numpy(),
-        text=counts.map(lambda count: f"{count:.0f}" if count > 0 else "").to_numpy(),
+        z=failed.where(failed > 0).to_numpy(),
+        customdata=shares.map(lambda share: written(share, "{:.1f}%")).to_numpy(),
+        text=failed.map(lambda count: f"{count:.0f}" if count > 0 else "").to_numpy(),
         texttemplate="%{text}",
         textfont_size=11,
         zmin=0,
-        zmax=max(counts.max().max(), 1),
+        zmax=max(failed.max().max(), 1),
         xgap=2,
         ygap=2,
         colorscale=SCALE,
         colorbar={"title": {"text": unit, "side": "right"}, "thickness": 12, "outlinewidth": 0},
         hoverongaps=False,
-        hovertemplate="%{y}, hour ending %{x}<br>%{z:,} failed (%{customdata:.1f}%)<extra></extra>",
+        hovertemplate="%{y}, hour ending %{x}<br>%{z:,} failed (%{customdata})<extra></extra>",
     )
 
 
@@ -96,6 +99,7 @@ BY_HOUR = Exhibit(
     values=("failed_intervals", "failed_pct", "mean_shortfall_mw"),
     needs=(TEST_TABLES,),
     query=_query,
+    basis=shared.chosen_tally,
     figure=_figure,
     settings=(TEST, DIRECTION, *SETTINGS),
 )

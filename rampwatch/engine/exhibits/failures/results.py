@@ -1,5 +1,7 @@
 """Every test result, and those on which the market's report and the recomputation disagree."""
 
+from dataclasses import replace
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -14,19 +16,23 @@ from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, RUNS, SIGN, TESTS
 from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.results import expected
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import literal
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
+from rampwatch.engine.totals import Tally
 
 _KEY = ("area", "interval_start", "run", "test", "direction")
 _SIZES = ("requirement_mw", "capability_mw", "shortfall_mw")
-_FLAGS = ("failed", "recomputed_failed", "reported_failed", "is_invalid")
+_FLAGS = ("failed", "recomputed_failed", "reported_failed", "is_invalid", "is_lower_bound")
 _RULES = (
-    "- **Capacity:** load plus base exports, less base imports and generation, against the bid range. No tolerance.\n"
+    "- **Capacity:** load plus base exports, less base imports and generation, against the bid range. No tolerance. "
+    "Intertie uncertainty is added for the days on which the test held it.\n"
     "- **Flexibility:** load change plus uncertainty and undersupply, less the diversity benefit and credit as far as "
     "transfer capability allows, against ramping capability. The tolerance is 1 MW or 1% of uncertainty, whichever is "
-    "larger. Without its diversity benefit or credit, an area can pass but cannot be known to fail.\n"
+    "larger. Without its diversity benefit or credit, an area passes if it would with none, and fails if it would with "
+    "the most there could be; its shortfall may then be a lower bound.\n"
     "- **Balancing:** base supply within 1% of load, on the means of the hour's four intervals. It has one row an hour."
 )
 
@@ -112,11 +118,27 @@ def _disagreements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return say_left_out(figure, rows, view, "with no disagreement or nothing to compare")
 
 
+def _compared(rows: pd.DataFrame, view: View) -> Tally:
+    """Each run and test that an area both reports and has inputs for could differ in every interval."""
+    each = shared.query(
+        view,
+        """
+        SELECT area, test, count(reported_failed = recomputed_failed) AS known,
+            count(reported_failed = recomputed_failed) FILTER (has_stand_in) AS assumed
+        FROM results GROUP BY area, run, test, direction HAVING known > 0
+        """,
+        COMPUTED_TESTS,
+    )
+    due = [expected.intervals(view, 60 if row.test == "balancing" else 15, [row.area]) for row in each.itertuples()]
+    tally = Tally.out_of(sum(due), each["known"].sum(), unit="result")
+    return replace(tally, assumed=int(each["assumed"].sum()))
+
+
 def _disagreements_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     reported = int(rows["reported_failed"].sum())
     return [
-        Metric("Reported as failed, recomputed as passed", f"{reported:,}"),
-        Metric("Reported as passed, recomputed as failed", f"{len(rows) - reported:,}"),
+        Metric("Reported as failed, recomputed as passed", f"{reported:,}", is_sum=True),
+        Metric("Reported as passed, recomputed as failed", f"{len(rows) - reported:,}", is_sum=True),
     ]
 
 
@@ -134,4 +156,5 @@ DISAGREEMENTS = Exhibit(
     figure=_disagreements_figure,
     settings=SETTINGS,
     headline=_disagreements_headline,
+    basis=_compared,
 )

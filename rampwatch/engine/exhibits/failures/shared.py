@@ -8,10 +8,13 @@ import pandas as pd
 
 from rampwatch.engine.exhibits.terms import DIRECTION_NAMES
 from rampwatch.engine.methods.net_load import DIRECTIONS
-from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, TESTS
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES
+from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS
+from rampwatch.engine.results.expected import whole_period
+from rampwatch.engine.results.sufficiency import counts
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, evaluated
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
+from rampwatch.engine.totals import Tally
 
 TEST = choice(
     "test",
@@ -37,12 +40,30 @@ def period_of(test: str) -> str:
     return "hours" if test == "balancing" else "15-minute intervals"
 
 
+def tally(view: View, test: str, direction: str) -> Tally:
+    """The intervals behind any total of one test in the final run."""
+    rows = counts.of_test(counts.monthly(view), test, direction)
+    if test not in (*LIMITING_TESTS, counts.EITHER):
+        # These two are not reported for every area.
+        rows = rows[rows["area"].isin(rows["area"][rows["tested_intervals"] + rows["unknown_intervals"] > 0])]
+    return Tally.of(rows, "hour" if test == "balancing" else "interval").decided()
+
+
+def chosen_tally(rows: pd.DataFrame, view: View) -> Tally:
+    return tally(view, view[TEST], view[DIRECTION])
+
+
+def either_tally(rows: pd.DataFrame, view: View) -> Tally:
+    return tally(view, counts.EITHER, view[DIRECTION])
+
+
 def query(
     view: View, sql: str, tests: Iterable[str] = TESTS, directions: Iterable[str] = DIRECTIONS, **bound: Any
 ) -> pd.DataFrame:
     """Run `sql` with `outcomes` as the wide result, and `results` as a row for each of these tests and directions."""
     results = " UNION ALL ".join(_one_test(test, direction) for test, direction in product(tests, directions))
-    return view.sql(f"WITH results AS NOT MATERIALIZED ({results}) FROM ({sql})", outcomes=FAILURES, **bound)
+    outcomes = whole_period(view).files(FAILURES)
+    return view.sql(f"WITH results AS NOT MATERIALIZED ({results}) FROM ({sql})", outcomes=outcomes, **bound)
 
 
 def _one_test(test: str, direction: str) -> str:
@@ -50,11 +71,11 @@ def _one_test(test: str, direction: str) -> str:
     sizes = [
         f"{name}_{part}_mw" if test in COMPUTED_TESTS else "NULL::DOUBLE" for part in ("requirement", "capability")
     ]
-    evaluated = {"balancing": "has_inputs AND epoch_us(interval_start) % 3600000000 = 0", "feasibility": "false"}
     return f"""
         SELECT area, interval_start, month, trade_day, hour_ending, run, '{test}' AS test, '{direction}' AS direction,
             {sizes[0]} AS requirement_mw, {sizes[1]} AS capability_mw, {name}_shortfall_mw AS shortfall_mw,
             {name}_failed AS failed, {name}_recomputed AS recomputed_failed, {name}_reported AS reported_failed,
-            {name}_invalid AS is_invalid
-        FROM outcomes WHERE {evaluated.get(test, "has_inputs")} OR {name}_reported IS NOT NULL
+            {name}_invalid AS is_invalid, {name}_unsized AND shortfall_mw IS NOT NULL AS is_lower_bound,
+            {name}_stand_in AS has_stand_in
+        FROM outcomes WHERE {evaluated(test)} OR {name}_reported IS NOT NULL
     """

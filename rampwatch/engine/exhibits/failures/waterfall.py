@@ -16,6 +16,7 @@ from rampwatch.engine.exhibits.failures import shared
 from rampwatch.engine.exhibits.failures.intervals import CELL, UTC_FORMAT, in_cell
 from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.methods.sufficiency import RUNS, SIGN, TRANSFER_CAPABILITY
+from rampwatch.engine.programmes import INTERTIE_UNCERTAINTY_REMOVED
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
@@ -113,6 +114,8 @@ def _steps(run: dict[str, Any], test: str, direction: str) -> dict[str, float]:
             "Base imports": -sign * run["import_base_mw"],
             "Base generation": -sign * run["generation_base_mw"],
         }
+        if run["trade_day"].date() < INTERTIE_UNCERTAINTY_REMOVED:
+            terms["Intertie uncertainty"] = run[f"intertie_uncertainty_{direction}_mw"]
     elif test == "flexibility":
         diversity, credit = run[f"diversity_{direction}_mw"], run[f"credit_{direction}_mw"]
         terms = {
@@ -140,6 +143,8 @@ def _outcome(run: dict[str, Any], test: str, direction: str) -> str:
     verdict = "failed" if failed else "passed"
     if pd.isna(recomputed) or recomputed != failed:
         return f"reported as {verdict}"
+    if run[f"{name}_unsized"]:
+        return f"failed by at least {run[f'{name}_shortfall_mw']:,.1f} MW"
     is_short = run[f"{name}_requirement_mw"] - run[f"{name}_capability_mw"] > 1e-6
     return "passed within tolerance" if is_short and not failed else verdict
 

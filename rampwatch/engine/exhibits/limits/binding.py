@@ -12,6 +12,7 @@ from rampwatch.engine.exhibits.limits.shared import MARKETS, SIDE, TOLERANCE
 from rampwatch.engine.results.limits import NEEDS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
+from rampwatch.engine.totals import UNKNOWN
 from rampwatch.engine.words import counted
 
 OUTCOMES = {
@@ -81,12 +82,12 @@ def _frequency_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     fmm = rows[rows["market"] == "fmm"]
-    failed = int((fmm["intervals"] + fmm["unknown_intervals"]).sum())
-    areas = counted(len(fmm), "area")
-    metrics = [Metric(f"Failed intervals with an {view[SIDE]} limit", f"{failed:,}", f"15-minute intervals, {areas}")]
+    failed = f"{fmm['intervals'].sum():,}" if fmm["intervals"].any() else UNKNOWN
+    areas = f"15-minute intervals, {counted(len(fmm), 'area')}"
+    metrics = [Metric(f"Failed intervals with an {view[SIDE]} limit", failed, areas, is_sum=True)]
     for market, name in MARKETS.items():
         here = rows[(rows["market"] == market) & (rows["intervals"] > 0)]
-        value, detail = "unknown", ""
+        value, detail = UNKNOWN, ""
         if len(here):
             at, lifted = (np.average(here[c], weights=here["intervals"]) for c in list(_SHARES)[:2])
             value, detail = f"{at:.0f}%", f"another {lifted:.0f}% but for an opt-in" if lifted else ""
@@ -102,6 +103,7 @@ BINDING = Exhibit(
     values=("intervals", *_SHARES, "unknown_intervals"),
     needs=NEEDS,
     query=_frequency,
+    basis=shared.tally,
     figure=_frequency_figure,
     settings=(*shared.SETTINGS, TOLERANCE),
     reproduces=("2023-04: Figure 5.5", "2025-Q2: Figure 7.3"),

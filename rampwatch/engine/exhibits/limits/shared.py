@@ -1,17 +1,22 @@
 """What the transfer limit exhibits share: settings, the ledger with its caveats, and bars of shares."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.failures.shared import tally as test_tally
 from rampwatch.engine.exhibits.layouts import filled, say_left_out
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import limits
+from rampwatch.engine.results.sufficiency.counts import EITHER
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, number
+from rampwatch.engine.totals import Tally
 
 SIDE = choice(
     "limit_side",
@@ -51,6 +56,18 @@ def failures(view: View) -> str:
     return "upward failures" if view[SIDE] == "import" else "downward failures"
 
 
+def tally(rows: pd.DataFrame, view: View) -> Tally:
+    """The final run's results, less the failed intervals whose limit or transfer is unknown."""
+    direction = "up" if view[SIDE] == "import" else "down"
+    tests = test_tally(view, EITHER, direction)
+    # Each market has its own intervals, and the 5-minute one three to each result.
+    each = 1 + 2 * (rows["market"] == "rtd") if "market" in rows else 1
+    unknown = np.ceil(rows["unknown_intervals"] / each).groupby(rows["area"]).max().sum()
+    column = f"{view[SIDE]}_capacity_mw"
+    holes = limits.has_hole(view, limits.ledger_of(view, direction).query("market == 'fmm'"), {"capacity_mw": column})
+    return replace(tests.left_out(unknown), assumed=tests.assumed + int(holes.sum()))
+
+
 def ledger(view: View, *, caveats: bool = True) -> pd.DataFrame:
     rows = limits.ledger_of(view, "up" if view[SIDE] == "import" else "down")
     if rows.empty:
@@ -66,7 +83,8 @@ def note_limit_gaps(view: View, rows: pd.DataFrame, side: str) -> None:
     if count := unknown.sum():
         view.note(
             f"The limit is unknown in {count:,} of {len(intervals):,} failed intervals, "
-            "for lack of the base transfer or the previous 15-minute transfer."
+            "for lack of the base transfer or the previous 15-minute transfer.",
+            Kind.GAP,
         )
     if count := (intervals["capacity_mw"].isna() & ~unknown).sum():
         view.note(f"The {side} capacity is missing in {count:,} failed intervals, so their limit counts as imposed.")

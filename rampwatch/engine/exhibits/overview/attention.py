@@ -1,16 +1,21 @@
 """A ranked list of what needs attention."""
 
 import textwrap
+from collections import defaultdict
+from dataclasses import replace
 from urllib.parse import urlencode
 
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.overview import checks, data_checks, measures
 from rampwatch.engine.exhibits.overview.thresholds import THRESHOLDS
+from rampwatch.engine.notes import Kind, Note
+from rampwatch.engine.results import coverage
 from rampwatch.engine.results.view import View
 
 KINDS = {
@@ -34,22 +39,40 @@ _CHECKS = (
 _MOST_DRAWN = 25
 
 
-def _query(view: View) -> pd.DataFrame:
-    found = [finding for check in _CHECKS for finding in check(view)]
-    found.sort(key=lambda finding: (-finding.severity, finding.sentence))
-    if not found:
-        view.note("Nothing crossed a threshold.")
-    measures.note_failures(view)
-    untested = measures.failures(view).empty
-    unchecked = {
+def _unchecked(checked: View) -> list[Note]:
+    """The checks that had no data at all, and the areas for which the others had too little."""
+    untested = measures.failures(checked).empty
+    lacks_data = {
         "test failures": untested,
-        "uncertainty coverage": measures.daily_coverage(view).empty,
+        "uncertainty coverage": coverage.daily(checked).empty,
         # An area that did not opt in has no rows, and nothing to check.
-        "assistance energy": untested or bool(AET_SUMMARY.missing(view.data)),
-        "load conformance": measures.conformance(view).empty,
+        "assistance energy": untested or bool(AET_SUMMARY.missing(checked.data)),
+        "load conformance": measures.conformance(checked).empty,
     }
-    if names := [name for name, lacks_data in unchecked.items() if lacks_data]:
-        view.note(f"Not checked, for lack of data: {', '.join(names)}.")
+    notes = []
+    if names := [name for name, lacks in lacks_data.items() if lacks]:
+        notes.append(Note(f"Not checked, for lack of data: {', '.join(names)}.", Kind.UNCHECKED))
+    areas = defaultdict(set)
+    for note in checked.notes:
+        if note.kind == Kind.UNCHECKED and note.fields["what"] not in names:
+            areas[note.fields["what"]].add(note.fields["area"])
+    if areas:
+        listed = "; ".join(f"{what} of {areas_label(own)}" for what, own in areas.items())
+        notes.append(
+            Note(f"Could not check in full, as what is missing could cross a threshold: {listed}.", Kind.UNCHECKED)
+        )
+    return notes
+
+
+def _query(view: View) -> pd.DataFrame:
+    checked = replace(view, notes=[])
+    found = [finding for check in _CHECKS for finding in check(checked)]
+    found.sort(key=lambda finding: (-finding.severity, finding.sentence))
+    unchecked = _unchecked(checked)
+    if not found:
+        view.note("Nothing that could be checked crossed a threshold." if unchecked else "Nothing crossed a threshold.")
+    measures.note_failures(view)
+    view.add_notes(unchecked)
     period = {"from": view.months[0], "to": view.months[-1]}
     links = [f"{f.page}?{urlencode(({'area': f.area} if f.area else {}) | period | f.parameters)}" for f in found]
     return pd.DataFrame(found, columns=checks.Finding._fields).assign(rank=range(1, len(found) + 1), link=links)

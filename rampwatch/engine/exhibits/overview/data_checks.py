@@ -18,13 +18,15 @@ from rampwatch.engine.months import day_label, first_day, last_day
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import Files
 from rampwatch.engine.store.schema import Table
+from rampwatch.engine.totals import Tally
 
 _WORDS = {"rse_inputs": "test input", "forecasts": "forecast", "transfers": "transfer", "actuals": "actual load"}
 
 
 def unknown_results(view: View) -> Iterator[Finding]:
-    for area, counts in measures.failures(view).query("test == 'either'").groupby("area"):
-        share = 100 * counts["unknown"].sum() / counts["total"].sum()
+    for area, rows in measures.failures(view).query("test == 'either' and not lists_failures").groupby("area"):
+        tally = Tally.of(rows).decided()
+        share = 100 * tally.unknown / max(tally.known + tally.unknown, 1)
         if share > view[MISSING_PCT]:
             sentence = (
                 f"{share:.1f}% of the evaluations of {area_name(area)} lack a test's result, as an input is missing."

@@ -1,94 +1,115 @@
 """Headline figures, with their change from the period before and a year before."""
 
 import math
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.exhibits.assistance.shared import is_incomplete
 from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.months import period_label
-from rampwatch.engine.notes import texts
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.results import coverage
+from rampwatch.engine.results.sufficiency import counts
 from rampwatch.engine.results.view import View
+from rampwatch.engine.totals import COUNTS, MARKS, UNKNOWN, Tally, marked, written
+
+
+class Reading(NamedTuple):
+    value: float
+    tally: Tally
+    areas: Collection[str]
 
 
 class Measure(NamedTuple):
     label: str
     level: str
     change: str
+    read: Callable[[View], Reading | None]
+    """None where the period has nothing to measure."""
+    is_sum: bool = False
+    is_share: bool = False
 
 
+def _failed_pct(direction: str, view: View) -> Reading | None:
+    rows = counts.of_test(measures.failures(view), counts.EITHER, direction)
+    return Reading(*counts.failed_pct(rows), set(rows["area"])) if len(rows) else None
+
+
+def _coverage_pct(view: View) -> Reading | None:
+    days = coverage.daily(view)
+    return Reading(*coverage.mean_pct(view), set(days["area"])) if len(days) else None
+
+
+def _aet_cost_usd(view: View) -> Reading | None:
+    tested = set(measures.failures(view)["area"])
+    if not tested or AET_SUMMARY.missing(view.data):
+        return None
+    if (rows := measures.assistance(view)).empty:
+        view.note(f"{period_label(view.months)}: no opt-in is on record, so assistance energy cost nothing.")
+        return Reading(0.0, Tally(), tested)
+    return Reading(rows["cost_usd"].sum(min_count=1), Tally.of(rows), tested)
+
+
+_UNLIKE_POINTS = 10  # Two periods whose known shares differ by more are not like for like.
+_SHARE = "{:.2f}%", "{:+z.2f} points"
 MEASURES = {
-    "failed_up_pct": Measure("Upward test failures", "{:.2f}%", "{:+z.2f} points"),
-    "failed_down_pct": Measure("Downward test failures", "{:.2f}%", "{:+z.2f} points"),
-    "coverage_pct": Measure("Uncertainty coverage", "{:.1f}%", "{:+z.1f} points"),
-    "aet_cost_usd": Measure("Assistance energy cost", "${:,.0f}", "${:+z,.0f}"),
+    "failed_up_pct": Measure("Upward test failures", *_SHARE, partial(_failed_pct, "up"), is_share=True),
+    "failed_down_pct": Measure("Downward test failures", *_SHARE, partial(_failed_pct, "down"), is_share=True),
+    "coverage_pct": Measure("Uncertainty coverage", "{:.1f}%", "{:+z.1f} points", _coverage_pct),
+    "aet_cost_usd": Measure("Assistance energy cost", "${:,.0f}", "${:+z,.0f}", _aet_cost_usd, is_sum=True),
 }
-_PERIODS = ("value", "period_before", "year_before")
-
-
-class Reading(NamedTuple):
-    value: float
-    basis: object
-    """The areas and months that it rests on."""
-    is_lower_bound: bool = False
-
-
-def _measure(view: View) -> dict[str, Reading]:
-    found: dict[str, Reading] = {}
-    period = period_label(view.months)
-    for way, counts in measures.failures(view).query("test == 'either' and tested > 0").groupby("direction"):
-        share = 100 * counts["failed"].sum() / counts["tested"].sum()
-        found[f"failed_{way}_pct"] = Reading(share, (set(counts["area"]), len(counts)), counts["undecided"].any())
-    if len(days := measures.daily_coverage(view)):
-        areas = days.groupby("area")[["covered", "errors"]].sum()
-        months = days.groupby(["area", "month"]).ngroups
-        found["coverage_pct"] = Reading(100 * (areas["covered"] / areas["errors"]).mean(), (set(areas.index), months))
-    if len(cost := measures.assistance(view)):
-        # An area without a failure while opted in owes nothing. One whose cost is unknown makes the total unknown.
-        total = cost["cost_usd"].mask(cost["failed_intervals"] == 0, 0).sum(skipna=False)
-        basis = found["failed_up_pct"].basis if "failed_up_pct" in found else None
-        found["aet_cost_usd"] = Reading(total, basis, is_incomplete(cost))
-        if is_incomplete(cost):
-            view.note(f"{period}: the assistance energy cost leaves out intervals in which it is unknown.")
-    elif "failed_up_pct" in found and not AET_SUMMARY.missing(view.data):
-        found["aet_cost_usd"] = Reading(0.0, found["failed_up_pct"].basis)
-        view.note(f"{period}: no opt-in is on record, so assistance energy cost nothing.")
-    return found
-
-
-def _unlike(period: View) -> str:
-    return f"{period_label(period.months)} has data for other areas or months, so compare with care."
+EARLIER = ("period_before", "year_before")
+_VALUES = (
+    *("measure", "value", *EARLIER, *(f"change_from_{period}" for period in EARLIER), "is_lower_bound", "known_pct"),
+    *("mark", *(f"{period}_mark" for period in EARLIER), "unit", *COUNTS),
+)
 
 
 def _query(view: View) -> pd.DataFrame:
-    now = _measure(view)
-    readings = [(name, now[name].value, now[name].is_lower_bound) for name in MEASURES if name in now]
-    rows = pd.DataFrame(readings, columns=["measure", "value", "is_lower_bound"])
     measures.note_failures(view)
-    for column, period in zip(_PERIODS[1:], measures.earlier_periods(view), strict=True):
-        then = _measure(period)
-        rows[column] = [then[name].value if name in then else math.nan for name in rows["measure"]]
-        rows[f"change_from_{column}"] = rows["value"] - rows[column]
-        if any(then[name].basis != now[name].basis for name in now.keys() & then.keys()):
-            view.note(_unlike(period))
-        if any(then[name].is_lower_bound for name in now.keys() & then.keys()):
-            view.note(f"{period_label(period.months)} has unknown results, so its figures may be too low.")
-    return rows.assign(position=rows["measure"].map(list(MEASURES).index) + 1)
+    rows = []
+    for position, (name, measure) in enumerate(MEASURES.items(), 1):
+        if (now := measure.read(view)) is None:
+            continue
+        mark = now.tally.signs(is_sum=measure.is_sum, is_share=measure.is_share)
+        row = {"position": position, "measure": name, "value": now.value, "mark": mark, **now.tally.as_columns()}
+        row |= {
+            "is_lower_bound": "≥" in mark and pd.notna(now.value),
+            "known_pct": now.tally.known_pct,
+            "unit": now.tally.unit,
+        }
+        if mark:
+            view.note(f"{measure.label}: {now.tally.why}.", Kind.INCOMPLETE, measure=name)
+        for column, period in zip(EARLIER, measures.earlier_periods(view), strict=True):
+            then = measure.read(period) or Reading(math.nan, Tally(), now.areas)
+            row |= {column: then.value, f"change_from_{column}": now.value - then.value}
+            row[f"{column}_mark"] = then.tally.signs(is_sum=measure.is_sum, is_share=measure.is_share)
+            gap = abs(then.tally.known_pct - now.tally.known_pct)
+            if pd.notna(then.value + now.value) and (then.areas != now.areas or gap > _UNLIKE_POINTS):
+                text = f"{period_label(period.months)} has data for other areas or days, so compare with care."
+                view.note(text, Kind.COMPARISON, period=column, measure=name)
+        rows.append(row)
+    return pd.DataFrame(rows, columns=["position", *_VALUES])
 
 
 def styled(row: dict[str, Any], column: str) -> str:
-    measure = MEASURES[row["measure"]]
-    style = measure.change if column.startswith("change") else measure.level
+    """One of a row's figures or changes, with its marks."""
+    measure, period = MEASURES[row["measure"]], column.removeprefix("change_from_")
+    own = row["mark" if column == "value" else f"{period}_mark"]
+    if column == period:
+        return marked(written(row[column], measure.level), own) if own or pd.notna(row[column]) else "no data"
     if pd.isna(row[column]):
-        return "no data"
-    sign = "≥ " if column == "value" and row["is_lower_bound"] else ""
-    return sign + style.format(row[column]).replace("$+", "+$").replace("$-", "-$")
+        return "no data" if pd.isna(row[period]) and not own else UNKNOWN
+    # The difference of two figures is no bound, even where they are.
+    change = measure.change.format(row[column]).replace("$+", "+$").replace("$-", "-$")
+    return marked(change, "*" if own or row["mark"] else "")
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -102,26 +123,24 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     columns = {name: (heading, "{}") for name, heading in ({"label": "Measure"} | headings).items()}
     figure = table_figure(text, columns, figures=list(headings))
     charts.remark(figure, "Failures are a share of 15-minute intervals. Changes are taken before rounding.")
-    for note in dict.fromkeys(map(_unlike, measures.earlier_periods(view))):
-        if note in texts(view.notes):
-            charts.remark(figure, note)
+    if rows[["mark", *(f"{period}_mark" for period in EARLIER)]].any(axis=None):
+        charts.remark(figure, MARKS)
     return figure
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    before, year_before = (
-        " (not like for like)" if _unlike(period) in texts(view.notes) else ""
-        for period in measures.earlier_periods(view)
-    )
-    return [
-        Metric(
-            MEASURES[row["measure"]].label,
-            styled(row, "value"),
-            f"On the period before: {styled(row, 'change_from_period_before')}{before}\n"
-            f"On a year before: {styled(row, 'change_from_year_before')}{year_before}",
-        )
-        for row in rows.to_dict("records")
-    ]
+    unlike = {(n.fields["measure"], n.fields["period"]) for n in view.notes if n.kind == Kind.COMPARISON}
+    metrics = []
+    for row in rows.to_dict("records"):
+        measure = MEASURES[row["measure"]]
+        changes = [
+            f"On {name}: {styled(row, f'change_from_{period}')}"
+            + (" (not like for like)" if (row["measure"], period) in unlike else "")
+            for name, period in zip(("the period before", "a year before"), EARLIER, strict=True)
+        ]
+        value, tally = written(row["value"], measure.level), Tally.of(row, row["unit"])
+        metrics.append(Metric(measure.label, value, "\n".join(changes), measure.is_sum, measure.is_share, tally))
+    return metrics
 
 
 FIGURES = Exhibit(
@@ -130,9 +149,9 @@ FIGURES = Exhibit(
     method="Failures are the share of 15-minute intervals, over all the areas, in which the capacity or the "
     "flexibility test failed in the final run. Coverage is the mean of the areas' coverage by the uncertainty "
     "requirement that we compute under the rules in force, even where the market supplied its own. The period before "
-    "is as many months, ending where this one starts. A figure marked ≥ may be higher, as some results are unknown.",
+    "is as many months, ending where this one starts. " + MARKS,
     key=("position",),
-    values=("measure", *_PERIODS, "change_from_period_before", "change_from_year_before", "is_lower_bound"),
+    values=_VALUES,
     needs=(measures.TABLES,),
     query=_query,
     figure=_figure,

@@ -1,21 +1,23 @@
 """What the overview measures in a period, drawn from the other topics. Each is empty without its data."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from rampwatch.engine.areas import areas_label
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
+from rampwatch.engine.exhibits.assistance.summary import totals_by
 from rampwatch.engine.exhibits.conformance.summary import SUMMARY as CONFORMANCE_SUMMARY
 from rampwatch.engine.exhibits.core.answer import answer
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.failures.caveats import listing_failures_only, note_doubts
+from rampwatch.engine.exhibits.core.memory import recall
+from rampwatch.engine.exhibits.failures.caveats import note_doubts
+from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.months import month_range, shift
-from rampwatch.engine.results import memo, uncertainty
-from rampwatch.engine.results.series import month_edges
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES, TEST_TABLES, has_result
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
+from rampwatch.engine.results.expected import whole_period
+from rampwatch.engine.results.sufficiency import counts
+from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS
@@ -34,72 +36,24 @@ def earlier_periods(view: View) -> tuple[View, View]:
 
 
 def failures(view: View) -> pd.DataFrame:
-    """Final-run intervals by area, month, direction and test (`either` too).
-
-    `failed` of `tested` is the share, which may be too low if any of those are `undecided`. An area that lists only
-    its failures counts every interval of the month as tested. `unknown` of `total` have inputs and no result.
-    """
-    counts = memo.rows_by_month("overview failures", view.only(TEST_SETTINGS), _failures)
-    listed = counts["area"].isin(listing_failures_only(view)) if len(counts) else []
-    for row in counts[listed].itertuples():
-        start, end = month_edges(view.zone(row.area), row.month)
-        counts.loc[row.Index, ["tested", "undecided"]] = (end - start) // 15, (end - start) // 15 - row.failed
-    return counts
-
-
-def _failures(view: View) -> pd.DataFrame:
-    columns = {("either", way): f"failed_{way}" for way in ("up", "down")}
-    columns |= {(test, way): f"{test}_{way}_failed" for test in ("capacity", "flexibility") for way in ("up", "down")}
-    counts = ", ".join(
-        f"""{{'test': '{test}', 'direction': '{way}', 'failed': count(*) FILTER ({name}),
-            'tested': count(*) FILTER ({has_result(way) if test == "either" else f"{name} IS NOT NULL"}),
-            'undecided': count(*) FILTER ({name} IS NULL AND {has_result(way) if test == "either" else "false"}),
-            'unknown': count(*) FILTER ({name} IS NULL AND has_inputs)}}"""
-        for (test, way), name in columns.items()
-    )
-    return view.sql(
-        f"""
-        SELECT area, month, total, unnest(counts, recursive := true)
-        FROM (
-            SELECT area, month, count(*) AS total, [{counts}] AS counts FROM f WHERE run = 'T-40' GROUP BY area, month
-        )
-        ORDER BY ALL
-        """,
-        f=FAILURES,
-    )
+    """The final run's counts of the two limiting tests and of either. Empty if the period has no result at all."""
+    rows = counts.monthly(view)
+    has_rows = (rows["tested_intervals"] + rows["unknown_intervals"]).any()
+    return rows[rows["test"].isin([*LIMITING_TESTS, counts.EITHER]) & has_rows]
 
 
 def note_failures(view: View) -> None:
     """What the Failures page says of these counts, where it could change a finding."""
-    if failures(view).empty:
-        return
-    note_doubts(view)
-    if areas := listing_failures_only(view):
-        view.note(f"{areas_label(areas)}: the results list failures only, so shares are of all the month's intervals.")
-
-
-def daily_coverage(view: View) -> pd.DataFrame:
-    """By area and trade day: 5-minute errors, and how many the requirement in force covered."""
-    return memo.rows_by_month("overview coverage", view.only(uncertainty.SETTINGS), _daily_coverage)
-
-
-def _daily_coverage(view: View) -> pd.DataFrame:
-    files = view.files(uncertainty.REQUIREMENTS)
-    if not files.paths:
-        return pd.DataFrame(columns=["area", "month", "trade_day", "errors", "covered"])
-    within = [f"(error_{step}_mw BETWEEN -applied_down_mw AND applied_up_mw)" for step in (1, 2, 3)]
-    return view.sql(
-        f"""
-        SELECT area, month, trade_day, {" + ".join(f"count({w})" for w in within)} AS errors,
-            {" + ".join(f"count(*) FILTER {w}" for w in within)} AS covered
-        FROM r GROUP BY area, month, trade_day HAVING errors > 0 ORDER BY ALL
-        """,
-        r=files,
-    )
+    if len(failures(view)):
+        note_doubts(view)
 
 
 def assistance(view: View) -> pd.DataFrame:
-    return rows_of(AET_SUMMARY, view)
+    """A row for each area that was opted in, whether or not it has tests."""
+    quiet = replace(whole_period(view).only(AET_SUMMARY.settings), notes=[])
+    if AET_SUMMARY.missing(view.data):
+        return pd.DataFrame(columns=[*AET_SUMMARY.key, *AET_SUMMARY.values])
+    return recall("assistance totals", quiet, lambda period: totals_by(period, ["area"]))
 
 
 def conformance(view: View) -> pd.DataFrame:

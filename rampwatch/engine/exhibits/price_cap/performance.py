@@ -17,11 +17,14 @@ from rampwatch.engine.exhibits.price_cap import shared
 from rampwatch.engine.exhibits.price_cap.shared import METRICS
 from rampwatch.engine.methods.price_cap import Methodology
 from rampwatch.engine.months import last_day, month_label, month_range, period_label
+from rampwatch.engine.results import expected
 from rampwatch.engine.results.price_cap import inputs, methodologies
+from rampwatch.engine.results.price_cap.caps import cap_files
 from rampwatch.engine.results.price_cap.methodologies import METHOD
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.tables.prices import PRICES
+from rampwatch.engine.totals import Tally
 
 COMPARED = Setting(
     "cap_compare",
@@ -110,10 +113,25 @@ def _table_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return table_figure(shown, columns | ({} if "item" in rows else {"intervals": ("Intervals", "{:,}")}))
 
 
-def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+def _leading(rows: pd.DataFrame, view: View) -> tuple[str, pd.DataFrame]:
+    """The methodology that the headline speaks of, and its rows."""
     names = rows["method"].astype(str)
     name = shared.one(view).name if shared.one(view).name in set(names) else names.iloc[0]
-    rows = rows[names == name]
+    return name, rows[names == name]
+
+
+def _tally(rows: pd.DataFrame, view: View) -> Tally:
+    name, rows = _leading(rows, view)
+    leading = [m for m in shared.with_own(view, methodologies.published()) if m.name == name]
+    short = view.sql(
+        f"SELECT count(*) AS n FROM {shared.SCORED} WHERE sample_days < look_back_days", caps=cap_files(view, leading)
+    )
+    tally = Tally.out_of(expected.intervals(view, 15, [inputs.AREA]), rows["intervals"].sum(), unit="price")
+    return replace(tally, assumed=int(short["n"].iloc[0]))
+
+
+def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
+    name, rows = _leading(rows, view)
     weights = printed_weights(rows) if "item" in rows else rows["intervals"]
     mean = rows[list(METRICS)].mul(weights, axis=0).sum() / weights.sum()
     worst = rows.loc[rows["coverage_pct"].idxmin()]
@@ -171,6 +189,7 @@ PERFORMANCE = Exhibit(
     settings=shared.SETTINGS,
     reproduces=("price-cap-2022: Tables 3 to 36",),
     headline=_headline,
+    basis=_tally,
     period=lambda rows: period_label(list(rows["month"])),
 )
 

@@ -1,23 +1,28 @@
 """How a scenario changes the transfer limits and the assistance energy surcharge."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.exhibits.assistance.shared import ESTIMATED
+from rampwatch.engine.exhibits.assistance.shared import BEGAN, ESTIMATED
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.what_if import shared
-from rampwatch.engine.methods.limits import AET_START, RTD_INTERVALS_PER_HOUR, added_import_mw
+from rampwatch.engine.methods.limits import RTD_INTERVALS_PER_HOUR, added_import_mw
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.months import first_day
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.programmes import AET_START
 from rampwatch.engine.results import assistance, limits
+from rampwatch.engine.results.sufficiency.counts import EITHER, of_test
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import ledgers, scenario
-from rampwatch.engine.results.what_if.outcomes import CASES, EITHER
+from rampwatch.engine.results.what_if.outcomes import CASES
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
-from rampwatch.engine.words import counted
+from rampwatch.engine.totals import Tally, written
 
 _PLACE = ["area", "month"]
 _COST = shared.Measure("cost_usd", "Assistance energy surcharge ($)", "Change by month ($)")
@@ -26,8 +31,7 @@ _LIMITED = shared.Measure("limited_intervals", "15-minute intervals under a limi
 
 def _months(view: View, direction: str) -> pd.DataFrame:
     """The areas and months with tests, and whether any interval of each can be compared."""
-    counts = shared.outcomes(view).counts
-    counts = counts[(counts["test"] == EITHER) & (counts["direction"] == direction)]
+    counts = of_test(shared.outcomes(view).counts, EITHER, direction)
     if not view.data.entities(AET_OPTINS):
         view.note("No opt-ins have been imported (table aet_optins), so no area counts as opted in in the actual case.")
     return counts.set_index(_PLACE)[["compared_intervals"]]
@@ -56,7 +60,8 @@ def _cost(view: View) -> pd.DataFrame:
     if count := rows["unknown_rtd_intervals"].sum():
         view.note(
             f"The surcharge is unknown in {count:,} failed 5-minute intervals, for lack of a transfer or a shortfall. "
-            "They are left out of both cases, so totals may be too low."
+            "They are left out of both cases.",
+            Kind.GAP,
         )
     if any(ledger["aet_credit_mw"].isna().any() for ledger in cases.values()):
         view.note("Where it is not supplied, the credit counts as zero.")
@@ -66,7 +71,7 @@ def _cost(view: View) -> pd.DataFrame:
             "those imports, so it understates the energy added and may understate the cost."
         )
     if first_day(view.months[0]) < AET_START:
-        view.note("The programme began on 1 July 2023. Neither case has a surcharge before then.")
+        view.note(f"{BEGAN} Neither case has a surcharge before then.")
     rows["change_usd"] = rows["scenario_cost_usd"] - rows["actual_cost_usd"]
     return shared.with_scenario(rows.reset_index(), view)
 
@@ -94,7 +99,8 @@ def _limits(view: View) -> pd.DataFrame:
     if count := rows["unknown_intervals"].sum():
         view.note(
             f"The limit is unknown in {count:,} failed intervals, for lack of the base transfer or the previous "
-            "15-minute transfer. They are left out of both cases."
+            "15-minute transfer. They are left out of both cases.",
+            Kind.GAP,
         )
     rows = rows.astype(dict.fromkeys(shared.both("limited_intervals"), "Int64"))
     rows["change_intervals"] = rows["scenario_limited_intervals"] - rows["actual_limited_intervals"]
@@ -115,14 +121,24 @@ def _cost_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return shared.titled(figure, "assistance energy surcharge")
 
 
+def _cost_tally(rows: pd.DataFrame, view: View) -> Tally:
+    """Of the areas that are opted in, in either case."""
+    opted_in = view.areas if view[scenario.OPT_IN] == "always" else set(assistance.opted_in_days(view)["area"])
+    if not opted_in:
+        return Tally()
+    tally = shared.tally(view.narrow(sorted(opted_in)), "up")
+    charged = pd.concat(ledgers.surcharge_ledgers(view).values(), ignore_index=True)
+    bounded, assumed = (
+        len(charged[flags].drop_duplicates(["area", "failed_start"]))
+        for flags in (charged["cost_usd"].isna() | charged["is_lower_bound"], assistance.has_stand_in(view, charged))
+    )
+    return replace(tally, bounded=bounded, assumed=tally.assumed + assumed)
+
+
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    actual, changed = (_COST.total(rows, case) for case in CASES)
-    if np.isnan(actual):
-        return []
-    detail = f"actual ${actual:,.0f}{shared.left_out(view, 'up')}"
-    if unknown := rows["unknown_rtd_intervals"].sum():
-        detail += f"\nunknown in {counted(unknown, 'five-minute interval')}"
-    return [Metric("Scenario surcharge", f"${changed:,.0f}", detail)]
+    actual, changed = (written(_COST.total(rows, case), "${:,.0f}") for case in CASES)
+    detail = f"actual {_cost_tally(rows, view).mark(actual, is_sum=True)}{shared.left_out(view, 'up')}"
+    return [Metric("Scenario surcharge", changed, detail, is_sum=True)]
 
 
 COST = Exhibit(
@@ -137,6 +153,7 @@ COST = Exhibit(
     figure=_cost_figure,
     settings=(*assistance.SETTINGS, *scenario.SETTINGS),
     headline=_headline,
+    basis=_cost_tally,
 )
 
 LIMITS = Exhibit(
@@ -154,6 +171,9 @@ LIMITS = Exhibit(
     ),
     needs=limits.NEEDS,
     query=_limits,
+    basis=lambda rows, view: shared.tally(view, view[DIRECTION]).left_out(
+        rows["unknown_intervals"][rows["direction"] == view[DIRECTION]].sum()
+    ),
     figure=_limits_figure,
     settings=(*limits.SETTINGS, *scenario.SETTINGS, DIRECTION),
 )

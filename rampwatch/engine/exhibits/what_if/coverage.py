@@ -1,20 +1,22 @@
 """How a scenario changes the uncertainty requirement and its coverage."""
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import areas_label
-from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.uncertainty.performance import scores
 from rampwatch.engine.exhibits.what_if import shared
-from rampwatch.engine.results import uncertainty
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.results import coverage, uncertainty
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES
 from rampwatch.engine.results.what_if.requirements import requirements
 from rampwatch.engine.store.tables.net_load import FORECASTS
+from rampwatch.engine.totals import Tally
 
 _SCORES = ("coverage_pct", "mean_up_mw", "mean_down_mw")
 _COVERAGE = shared.Measure(
@@ -23,18 +25,18 @@ _COVERAGE = shared.Measure(
 
 
 def _query(view: View) -> pd.DataFrame:
-    intervals = requirements(view)
+    intervals = requirements(view, as_supplied=False)
     known = intervals.dropna(subset=list(shared.both("up_mw", "down_mw")))
     if supplying := supplying_areas(view):
         view.note(
-            f"{areas_label(supplying)}: the actual requirement is the market's own where it supplied one. The "
-            "Overview scores ours throughout, so its coverage can differ."
+            f"{areas_label(supplying)}: coverage is of the requirement that we compute, as on the Overview. The "
+            "Uncertainty page also scores the market's own."
         )
-    shared.note_uncertainty(view)
     if len(lost := intervals.drop(known.index)):
         view.note(
             f"{areas_label(lost['area'].unique())}: {len(lost):,} of {len(intervals):,} intervals are left out of both "
-            "cases. In one or both, the forecasts give no requirement."
+            "cases. In one or both, the forecasts give no requirement.",
+            Kind.GAP,
         )
 
     def scored(case: str) -> pd.DataFrame:
@@ -60,28 +62,31 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for target, case in cases.items():
         line = {"color": shared.COLOURS[case], "dash": "dash"}
         figure.add_vline(target, line=line, name=f"{target:g}% target", showlegend=True)
-    if supplying := supplying_areas(view):
-        charts.remark(figure, f"{areas_label(supplying)}: the actual requirement is the market's own, where supplied.")
     return shared.titled(figure, "coverage of 5-minute net load error")
 
 
+def _tally(rows: pd.DataFrame, view: View) -> Tally:
+    actual = coverage.mean_pct(view)[1]
+    return actual.left_out(actual.known - rows["observations"].sum())
+
+
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    if not rows["observations"].sum():
+    areas = [own for _, own in rows[rows["observations"] > 0].groupby("area")]
+    if not areas:
         return []
-    actual, changed = (_COVERAGE.total(rows, case) for case in CASES)
     upward = shared.Measure("mean_up_mw", "", "", weight="observations")
-    before, after = (upward.total(rows, case) for case in CASES)
+    actual, changed, before, after = (
+        np.mean([measure.total(own, case) for own in areas]) for measure in (_COVERAGE, upward) for case in CASES
+    )
     detail = f"actual {actual:.1f}%\nmean upward {after:,.0f} MW, actual {before:,.0f} MW"
-    if supplying_areas(view):
-        detail += "\nmarket's requirement where supplied"
-    return [Metric("Scenario coverage", f"{changed:.1f}%", detail)]
+    return [Metric("Scenario coverage", f"{changed:.1f}%", detail + ("\nmean of areas" if len(areas) > 1 else ""))]
 
 
 COVERAGE = Exhibit(
     name="what-if-coverage",
     title="Coverage under a scenario",
-    method="The share of 5-minute net load errors within the uncertainty requirement. The actual requirement is the "
-    "market's where rse_inputs supplies it, and otherwise ours. The scenario moves it by the change in ours. Only "
+    method="The share of 5-minute net load errors within the uncertainty requirement that we compute, under the "
+    "actual rules and under the scenario's. Only "
     f"the target, method, rule set and training affect coverage. {shared.CAVEAT}",
     key=("area", "month"),
     values=(*shared.both(*_SCORES), "change_points", "observations", "scenario"),
@@ -90,4 +95,5 @@ COVERAGE = Exhibit(
     figure=_figure,
     settings=(*uncertainty.SETTINGS, *scenario.SETTINGS),
     headline=_headline,
+    basis=_tally,
 )

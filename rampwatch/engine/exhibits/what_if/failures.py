@@ -16,12 +16,16 @@ from rampwatch.engine.exhibits.what_if import shared
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.methods.what_if import extra_capability_mw
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.results.sufficiency import counts
+from rampwatch.engine.results.sufficiency.counts import EITHER
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
 from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
-from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, KEYS, Rerun, failed_column
+from rampwatch.engine.results.what_if.outcomes import CASES, KEYS, Rerun, failed_column
 from rampwatch.engine.settings import Setting, choice, number
+from rampwatch.engine.totals import written
 
 TEST = choice(
     "whatif_test",
@@ -83,9 +87,8 @@ def _monthly(view: View) -> pd.DataFrame:
     rows = found.counts.merge(totals.reset_index(), on=_PLACE, how="left")
     for column in flags:
         rows[column] = rows[column].fillna(0).astype("Int64").where(rows["compared_intervals"] > 0)
-    # Where one test is unknown, either is known only when it fails, so its share is of the other test's intervals.
-    most = rows.groupby(["area", "month", "direction"])["compared_intervals"].transform("max")
-    intervals = rows["compared_intervals"].mask(rows["test"] == EITHER, most)
+    listed = pd.MultiIndex.from_frame(counts.monthly(view).query("lists_failures")[_PLACE])
+    intervals = rows["tested_intervals"].mask(pd.MultiIndex.from_frame(rows[_PLACE]).isin(listed))
     for case in CASES:
         rows[f"{case}_failed_pct"] = 100 * rows[f"{case}_failed_intervals"].astype(float) / intervals
     rows["change_intervals"] = rows["new_failures"] - rows["avoided_failures"]
@@ -108,11 +111,12 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     metrics = []
     for direction, word in DIRECTION.choices.items():
         here = rows[(rows["test"] == EITHER) & (rows["direction"] == direction)]
-        actual, changed = (_FAILED.text(_FAILED.total(here, case)) for case in CASES)
+        tally = shared.tally(view, direction)
+        actual, changed = (written(_FAILED.total(here, case), "{:,.0f}") for case in CASES)
         new, avoided = here["new_failures"].sum(), here["avoided_failures"].sum()
-        detail = f"actual {actual} (15-minute intervals)\n{new:,} new, {avoided:,} avoided"
+        detail = f"actual {tally.mark(actual, is_sum=True)} (15-minute intervals)\n{new:,} new, {avoided:,} avoided"
         detail += shared.left_out(view, direction)
-        metrics.append(Metric(f"Scenario {word} failures", changed, detail))
+        metrics.append(Metric(f"Scenario {word} failures", changed, detail, is_sum=True, tally=tally))
     return metrics
 
 
@@ -153,7 +157,7 @@ def _extra(view: View) -> pd.DataFrame:
         rows[f"{case}_extra_mw"] = pd.Series(extra, dtype=float).where(known)
     unsized = failed[["actual_needed_mw", "scenario_needed_mw"]].isna().any(axis=1) & (failed["test"] != EITHER)
     if unsized.any():
-        view.note(f"{unsized.sum():,} failures were reported without a size. The share is of the others.")
+        view.note(f"{unsized.sum():,} failures have no exact size. The share is of the others.", Kind.GAP)
     return shared.with_scenario(rows.assign(avoided_pct=view[AVOID]), view)
 
 
@@ -182,6 +186,7 @@ FAILURES = Exhibit(
     figure=_monthly_figure,
     settings=_SETTINGS,
     headline=_headline,
+    basis=lambda rows, view: shared.tally(view, view[DIRECTION]),
 )
 
 INTERVALS = Exhibit(
@@ -206,6 +211,7 @@ EXTRA = Exhibit(
     values=("avoided_pct", *shared.both("extra_mw", "failed_intervals"), "scenario"),
     needs=(TEST_TABLES,),
     query=_extra,
+    basis=lambda rows, view: shared.tally(view, view[DIRECTION]),
     figure=_extra_figure,
     settings=(*_SETTINGS, AVOID),
 )

@@ -1,7 +1,7 @@
 """What the what-if exhibits share: their caveats, and the chart of two cases by area and month."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,15 +9,19 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import areas_label, by_name
 from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.failures.shared import tally as test_tally
 from rampwatch.engine.exhibits.layouts import month_axis
 from rampwatch.engine.months import month_label, month_range
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.conformance import areas_with_pumps
+from rampwatch.engine.results.sufficiency.counts import EITHER, of_test
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
-from rampwatch.engine.results.what_if.outcomes import CASES, EITHER, Rerun, rerun
+from rampwatch.engine.results.what_if.outcomes import CASES, Rerun, rerun
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
+from rampwatch.engine.totals import Tally
 from rampwatch.engine.words import counted
 
 HELD_FIXED = "bids and dispatch held fixed"
@@ -53,11 +57,17 @@ def note_uncertainty(view: View) -> None:
 def outcomes(view: View) -> Rerun:
     """The tests in both cases, with notes on what the comparison assumes and leaves out."""
     for lack in lacking(view):
-        view.note(lack)
+        view.note(lack, Kind.GAP)
     found = rerun(view)
     note_uncertainty(view)
     if scenario.changes_uncertainty(view):
-        view.note("The diversity benefit keeps its actual share of each area's uncertainty.")
+        view.note("The diversity benefit is pooled again. One that the market supplied moves by the change in ours.")
+    if len(unpooled := found.counts[found.counts["unpooled_intervals"] > 0]):
+        view.note(
+            f"{areas_label(unpooled['area'])}: where the footprint's forecasts are incomplete, the diversity benefit "
+            "cannot be pooled again, and keeps its actual share of the uncertainty.",
+            Kind.GAP,
+        )
     if view[scenario.PUMP_LOAD] and (without := set(view.areas) - set(areas_with_pumps(view))):
         view.note(f"No pump load is reported for {areas_label(without)}, so none is counted there.")
     if silent := set(view.areas) - set(found.counts["area"]):
@@ -68,9 +78,17 @@ def outcomes(view: View) -> Rerun:
         view.note(
             f"{areas_label(gaps['area'].unique())}: {gaps['unknown_intervals'].sum():,} of {total:,} test results, "
             f"{gaps['left_out_failures'].sum():,} actual failures among them, are left out of both cases. In one "
-            "or both, a term is missing, or a reported result does not show how near it was."
+            "or both, a term is missing, or a reported result does not show how near it was.",
+            Kind.GAP,
         )
     return found
+
+
+def tally(view: View, direction: str) -> Tally:
+    """The intervals in which it is known, in both cases, whether either test failed."""
+    actual, own = test_tally(view, EITHER, direction), of_test(rerun(view).counts, EITHER, direction)
+    found = actual.left_out(actual.known - own["compared_intervals"].sum())
+    return replace(found, assumed=min(found.assumed + int(own["unpooled_intervals"].sum()), found.known))
 
 
 def lacking(view: View) -> Iterator[str]:
@@ -85,8 +103,7 @@ def lacking(view: View) -> Iterator[str]:
 
 def left_out(view: View, direction: str) -> str:
     """For a headline, whose actual figure is then lower than on other pages."""
-    counts = rerun(view).counts
-    count = counts["left_out_failures"][(counts["test"] == EITHER) & (counts["direction"] == direction)].sum()
+    count = of_test(rerun(view).counts, EITHER, direction)["left_out_failures"].sum()
     return f"\n{counted(count, 'actual failure')} left out, as unknown in the scenario" if count else ""
 
 

@@ -1,6 +1,6 @@
 """The market's footprint, and the uncertainty that pooling it saves."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -11,9 +11,9 @@ import pyarrow.parquet as pq
 
 from rampwatch.engine.areas import area_code, known_areas, western_areas
 from rampwatch.engine.methods.net_load import DIRECTIONS
-from rampwatch.engine.methods.samples import Intervals
 from rampwatch.engine.months import in_months
 from rampwatch.engine.results import uncertainty
+from rampwatch.engine.results.series import month_column
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.duck import Files
@@ -24,6 +24,7 @@ from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
 
 UNCERTAINTY_COLUMNS = frozenset({"uncertainty_up_mw", "uncertainty_down_mw"})
 DIVERSITY_COLUMNS = frozenset({"diversity_up_mw", "diversity_down_mw"})
+_POOLED_COLUMNS = [f"{name}_{way}_mw" for name in ("applied", "histogram", "mosaic") for way in DIRECTIONS]
 _OPTIONAL_TERMS = [column.name for column in RSE_INPUTS.values if column.optional and column.kind == "number"]
 
 
@@ -40,8 +41,8 @@ FOOTPRINT = Setting(
     "footprint",
     "Market footprint",
     "weim",
-    "The areas that share the diversity benefit and form the pass-group: weim (all that had joined by each month), "
-    "workspace (all in the data), or area codes with commas between them.",
+    "The areas that share the diversity benefit and form the pass-group: weim (all that had joined by each month or "
+    "have results in it), workspace (all in the data), or area codes with commas between them.",
     _parse_footprint,
 )
 SETTINGS = (*uncertainty.SETTINGS, FOOTPRINT)
@@ -52,10 +53,15 @@ def members(view: View, month: str) -> tuple[str, ...]:
     chosen = view[FOOTPRINT]
     if isinstance(chosen, tuple):
         return chosen
-    if chosen == "weim":
-        return western_areas(month)
-    stored = (view.data.partitions(table, None, [month]) for table in (FORECASTS, RSE_INPUTS, RSE_RESULTS))
-    return tuple(sorted({area for partitions in stored for area, _, _ in partitions if _is_western(area)}))
+    return _members(view.data, chosen, month)
+
+
+@lru_cache(maxsize=1024)
+def _members(data: Snapshot, chosen: str, month: str) -> tuple[str, ...]:
+    # An area that is evaluated is in the market, whatever our list of joining dates says.
+    tables = (RSE_INPUTS, RSE_RESULTS) if chosen == "weim" else (RSE_INPUTS, RSE_RESULTS, FORECASTS)
+    stored = {area for table in tables for area, _, _ in data.partitions(table, None, [month]) if _is_western(area)}
+    return tuple(sorted(stored | set(western_areas(month) if chosen == "weim" else ())))
 
 
 def without_forecasts(view: View, month: str) -> list[str]:
@@ -65,7 +71,7 @@ def without_forecasts(view: View, month: str) -> list[str]:
 
 
 def _is_western(area: str) -> bool:
-    return area not in known_areas() or known_areas()[area].market == "WEIM"
+    return area not in known_areas() or known_areas()[area].market in ("WEIM", "")
 
 
 def supplying_areas(view: View) -> list[str]:
@@ -83,20 +89,29 @@ def left_empty(view: View, area: str, month: str) -> frozenset[str]:
 def _columns_with_gaps(path: Path) -> frozenset[str]:
     """Data files are named by their contents, so the answer never goes stale."""
     rows = pq.ParquetFile(path).read(_OPTIONAL_TERMS, use_threads=False)
-    return frozenset(name for name in _OPTIONAL_TERMS if np.isnan(rows[name].to_numpy()).any())
+    return frozenset(n for n in _OPTIONAL_TERMS if n not in rows.column_names or np.isnan(rows[n].to_numpy()).any())
 
 
 def engine_uncertainty(view: View, areas: Iterable[str], months: Iterable[str]) -> Files:
     return view.narrow(areas, months).files(uncertainty.REQUIREMENTS)
 
 
-def summed(parts: Sequence[Intervals]) -> Intervals:
-    """A group's forecasts. A value that one member lacks is missing for the group."""
-    totals = {name: getattr(parts[0], name).copy() for name in ("advisory", "rtd", "current")}
-    for part in parts[1:]:
-        for name, total in totals.items():
-            total += getattr(part, name)
-    return replace(parts[0], **totals)
+def by_membership(view: View) -> Iterator[View]:
+    """A view of the footprint's areas for each set of the view's months that have the same ones."""
+    for areas in sorted({members(view, month) for month in view.months}):
+        yield view.narrow(areas, [month for month in view.months if members(view, month) == areas])
+
+
+def summed_forecasts(view: View, months: Sequence[str]) -> uncertainty.Forecasts:
+    """Of the view's areas together. A value that one of them lacks is missing for all."""
+    first, *others = (view.narrow([area]) for area in view.areas)
+    total = uncertainty.read_forecasts(first, months)
+    sums = {name: getattr(total.intervals, name).copy() for name in ("advisory", "rtd", "current")}
+    for area in others:
+        part = uncertainty.read_forecasts(area, months)
+        for name, values in sums.items():
+            values += getattr(part.intervals, name)
+    return replace(total, intervals=replace(total.intervals, **sums))
 
 
 def forecasts_fingerprint(view: View, month: str) -> str:
@@ -123,17 +138,28 @@ def _prepare(view: View) -> None:
         engine_uncertainty(view, areas, [month])
 
 
-def _pooled(view: View, areas: tuple[str, ...]) -> pd.DataFrame:
-    """The requirement of the areas' summed forecasts."""
-    months = uncertainty.months_read(view)
-    first = uncertainty.read_forecasts(view.narrow(areas[:1]), months)
-    total = first.intervals
-    for area in areas[1:]:
-        total = summed([total, uncertainty.read_forecasts(view.narrow([area]), months).intervals])
-    asked = in_months(total.day, view.months)
-    names = {f"applied_{direction}_mw": f"footprint_{direction}_mw" for direction in DIRECTIONS}
-    pooled = uncertainty.requirements(view, total, asked)[list(names)].rename(columns=names)
-    return pooled.assign(interval_start=first.starts[pooled.index])
+def _pooled(view: View) -> pd.DataFrame:
+    frames = []
+    for group in by_membership(view):
+        total = summed_forecasts(group, uncertainty.months_read(group))
+        pooled = uncertainty.requirements(group, total.intervals, in_months(total.intervals.day, group.months))
+        places = {
+            "interval_start": total.starts[pooled.index],
+            "month": month_column(total.intervals.day[pooled.index]),
+        }
+        frames.append(pd.DataFrame(places | {name: pooled[name].to_numpy() for name in _POOLED_COLUMNS}))
+    return pd.concat(frames)
+
+
+POOLED = Result(
+    "footprint-requirements",
+    "Computing the whole footprint's requirement",
+    lambda view: forecasts_fingerprint(view, view.month),
+    _pooled,
+    SETTINGS,
+    by_area=False,
+)
+"""A row per interval: the applied, histogram and mosaic requirement of the footprint's summed forecasts."""
 
 
 _EACH_AREA = """
@@ -149,9 +175,9 @@ _EACH_AREA = """
 """
 
 
-def _sum_of_areas(view: View, areas: tuple[str, ...]) -> pd.DataFrame:
+def _sum_of_areas(view: View) -> pd.DataFrame:
     """Each area's uncertainty as its own test takes it, summed where all are known."""
-    bound = {"inputs": view.data.files(RSE_INPUTS, None, view.months), "areas": pd.DataFrame({"area": areas})}
+    bound = {"inputs": view.data.files(RSE_INPUTS, None, view.months), "areas": pd.DataFrame({"area": view.areas})}
     unsupplied = view.sql(
         f"{_EACH_AREA} SELECT DISTINCT area FROM each_area WHERE up + down IS NULL",
         engine=engine_uncertainty(view, [], []),
@@ -170,11 +196,10 @@ def _sum_of_areas(view: View, areas: tuple[str, ...]) -> pd.DataFrame:
 
 
 def _compute(view: View) -> pd.DataFrame:
-    frames = []
-    for areas in sorted({members(view, month) for month in view.months}):
-        alike = view.narrow(months=[month for month in view.months if members(view, month) == areas])
-        frames.append(_sum_of_areas(alike, areas).merge(_pooled(alike, areas), on="interval_start", how="left"))
-    return pd.concat(frames)
+    names = ", ".join(f"applied_{way}_mw AS footprint_{way}_mw" for way in DIRECTIONS)
+    pooled = view.sql(f"SELECT interval_start, {names} FROM pooled", pooled=POOLED)
+    sums = pd.concat(_sum_of_areas(group) for group in by_membership(view))
+    return sums.merge(pooled, on="interval_start", how="left")
 
 
 POOLING = Result(

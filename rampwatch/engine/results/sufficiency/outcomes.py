@@ -10,7 +10,7 @@ from rampwatch.engine.methods import sufficiency
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS, Outcome
 from rampwatch.engine.results.series import day_column
-from rampwatch.engine.results.sufficiency import footprint
+from rampwatch.engine.results.sufficiency import footprint, unlisted
 from rampwatch.engine.results.sufficiency.terms import TERMS, assemble, fingerprint, prepare
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import switch
@@ -23,16 +23,17 @@ NET_OF_TOLERANCE = switch(
     False,
     "Subtract the flexibility test's tolerance from the size of a recomputed failure.",
 )
-SETTINGS = (*footprint.SETTINGS, NET_OF_TOLERANCE)
+SETTINGS = (*footprint.SETTINGS, NET_OF_TOLERANCE, unlisted.UNLISTED)
 TEST_TABLES = (RSE_INPUTS, RSE_RESULTS)
 """Either gives test results. As one of an exhibit's `needs`, the tuple means any of them."""
 
 _KEYS = ("area", "interval_start", "month", "trade_day", "hour_ending", "run")
 _NAMES = [f"{test}_{direction}" for test, direction in product(TESTS, DIRECTIONS)]
 _COMPUTED_NAMES = [f"{test}_{direction}" for test, direction in product(COMPUTED_TESTS, DIRECTIONS)]
+_FLAGS = ("failed", "recomputed", "reported", "invalid", "unsized", "stand_in")
 _TYPES = (
     {name: RSE_INPUTS.stored_types[name] for name in (*_KEYS, *TERMS)}
-    | {f"{name}_{part}": "BOOLEAN" for name in _NAMES for part in ("failed", "recomputed", "reported", "invalid")}
+    | {f"{name}_{part}": "BOOLEAN" for name in _NAMES for part in _FLAGS}
     | {f"{name}_shortfall_mw": "DOUBLE" for name in _NAMES}
     | {f"{name}_{part}_mw": "DOUBLE" for name in _COMPUTED_NAMES for part in ("requirement", "capability")}
     | {f"failed_{direction}": "BOOLEAN" for direction in DIRECTIONS}
@@ -62,7 +63,8 @@ def evaluate(terms: pd.DataFrame, *, net_of_tolerance: bool = False) -> dict[str
 
 def _read(view: View) -> pd.DataFrame:
     """One area's inputs, with any reported results beside them."""
-    if not view.data.partitions(RSE_RESULTS, view.areas, view.months):
+    passes = unlisted.passes(view)
+    if not (passes or view.data.partitions(RSE_RESULTS, view.areas, view.months)):
         # Through Arrow, text columns never become Python objects.
         query = "SELECT *, true AS has_inputs FROM inputs ORDER BY interval_start, run"
         return duck.query_arrow(query, inputs=view.files(RSE_INPUTS)).to_pandas(date_as_object=False)
@@ -79,13 +81,17 @@ def _read(view: View) -> pd.DataFrame:
             SELECT test || '_' || direction AS name, * REPLACE (
                 CASE test WHEN 'balancing' THEN make_timestamptz(epoch_us(interval_start) // 3600000000 * 3600000000)
                 ELSE interval_start END AS interval_start
-            ) FROM results
+            ) FROM (
+                FROM results UNION ALL BY NAME
+                FROM passes ANTI JOIN results USING (interval_start, run, test, direction)
+            )
         ), reported AS (SELECT {", ".join(_KEYS)}, {pivoted} FROM named GROUP BY ALL)
         FROM (SELECT *, true AS has_inputs FROM inputs) FULL JOIN reported USING ({", ".join(_KEYS)})
         ORDER BY interval_start, run
         """,
         inputs=RSE_INPUTS,
         results=RSE_RESULTS,
+        passes=pd.concat(passes) if passes else view.narrow([]).files(RSE_RESULTS),
     )
 
 
@@ -104,13 +110,17 @@ def _compute(view: View) -> pd.DataFrame:
     for name in _NAMES:
         outcome = outcomes.get(name, Outcome(nothing, nothing, nothing))
         reported, invalid = numbers(f"{name}_reported"), invalid_run | (numbers(f"{name}_invalid") == 1)
-        failed, shortfall = sufficiency.counted(outcome.shortfall_mw, reported, numbers(f"{name}_reported_mw"), invalid)
+        reported_mw = numbers(f"{name}_reported_mw")
+        failed, shortfall = sufficiency.counted(outcome.shortfall_mw, reported, reported_mw, invalid)
+        has_failed, has_own_size = failed.to_numpy(dtype=bool, na_value=False), np.isnan(reported + reported_mw)
         columns |= {
             f"{name}_failed": failed,
             f"{name}_shortfall_mw": shortfall,
             f"{name}_recomputed": outcome.failed,
             f"{name}_reported": pd.arrays.BooleanArray(reported == 1, np.isnan(reported)),
             f"{name}_invalid": invalid & np.where(np.isnan(reported), outcome.shortfall_mw > 0, reported == 1),
+            f"{name}_unsized": has_failed & (np.isnan(shortfall) | (has_own_size & outcome.is_bound)),
+            f"{name}_stand_in": ~np.isnan(outcome.shortfall_mw) & (numbers(f"{name}_stand_in") == 1),
         }
         if name in outcomes:
             columns |= {
@@ -124,7 +134,7 @@ def _compute(view: View) -> pd.DataFrame:
 
 
 def _inputs(view: View) -> object:
-    return fingerprint(view), view.fingerprint(RSE_RESULTS)
+    return fingerprint(view), view.fingerprint(RSE_RESULTS), unlisted.passing(view, view.area, view.month)
 
 
 FAILURES = Result(
@@ -134,6 +144,7 @@ FAILURES = Result(
     _compute,
     SETTINGS,
     covers=TEST_TABLES,
+    also=unlisted.places,
     prepare=prepare,
     types=_TYPES,
 )
@@ -142,10 +153,17 @@ FAILURES = Result(
 - area, interval_start, month, trade_day, hour_ending, run, has_inputs, and the final terms under their
   names in `rse_inputs`.
 - For each TEST_DIRECTION, such as capacity_up: `_failed` and `_shortfall_mw` as they count (a reported result
-  wins, an invalid failure is a pass, a pass has no shortfall); the flags `_recomputed`, `_reported` and
-  `_invalid` (a failure that was set aside); and, except for feasibility, `_requirement_mw` and `_capability_mw`.
+  wins, an invalid failure is a pass, a pass has no shortfall); the flags `_recomputed`, `_reported`,
+  `_invalid` (a failure that was set aside), `_unsized` (its shortfall is unknown or a lower bound) and `_stand_in`
+  (the recomputed result rests on one); and, except for feasibility, `_requirement_mw` and `_capability_mw`.
 - failed_up and failed_down: the capacity or the flexibility test.
 """
+
+
+def evaluated(test: str) -> str:
+    """SQL for the rows in which the test is recomputed."""
+    is_hour = "epoch_us(interval_start) % 3600000000 = 0"
+    return {"balancing": f"has_inputs AND {is_hour}", "feasibility": "false"}.get(test, "has_inputs")
 
 
 def has_result(direction: str) -> str:

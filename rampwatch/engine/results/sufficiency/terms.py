@@ -6,11 +6,12 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Floats, Ints
+from rampwatch.engine.arrays import Bools, Floats, Ints
 from rampwatch.engine.methods import sufficiency
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import RUNS
 from rampwatch.engine.months import first_day
+from rampwatch.engine.programmes import INTERTIE_UNCERTAINTY_REMOVED, UNDERSUPPLY_FROM
 from rampwatch.engine.results.sufficiency import footprint
 from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
@@ -67,7 +68,10 @@ def prepare(view: View) -> None:
 
 
 def assemble(view: View, inputs: pd.DataFrame) -> pd.DataFrame:
-    """One area's rows of `rse_inputs`, with each empty term filled in where the data allows. NaN is unknown."""
+    """One area's rows of `rse_inputs`, with each empty term filled in where the data allows. NaN is unknown.
+
+    TEST_DIRECTION_stand_in is true where a zero or a value of ours takes the place of one that should be there.
+    """
     needed = gaps(view)
     terms = inputs.copy(deep=False)
     if needed.uncertainty:
@@ -77,8 +81,26 @@ def assemble(view: View, inputs: pd.DataFrame) -> pd.DataFrame:
     if needed.credit:
         _fill_credit(view.narrow(months=needed.credit), terms)
     days = np.asarray(terms["trade_day"], dtype="datetime64[D]")
-    terms["undersupply_mw"] = sufficiency.counted_undersupply_mw(terms["undersupply_mw"].to_numpy(), days)
+    has_undersupply, has_intertie = days >= UNDERSUPPLY_FROM, days < INTERTIE_UNCERTAINTY_REMOVED
+    terms["undersupply_mw"] = np.where(has_undersupply, np.nan_to_num(terms["undersupply_mw"]), 0.0)
+    for way in DIRECTIONS:
+        intertie = f"intertie_uncertainty_{way}_mw"
+        terms[f"capacity_{way}_stand_in"] = has_intertie & inputs[intertie].isna()
+        terms[intertie] = np.where(has_intertie, np.nan_to_num(inputs[intertie]), 0.0)
+        computed = [f"{term}_{way}_mw" for term in ("uncertainty", "diversity", "credit")]
+        stand_ins = [_is_hole(inputs, name) & terms[name].notna() for name in computed]
+        terms[f"flexibility_{way}_stand_in"] = np.logical_or.reduce(
+            [_is_hole(inputs, "undersupply_mw") & has_undersupply, *stand_ins]
+        )
     return terms
+
+
+def _is_hole(inputs: pd.DataFrame, column: str) -> Bools:
+    """Empty cells of a term that the month supplies elsewhere. A term that it never supplies is ours throughout."""
+    empty = inputs[column].isna().to_numpy()
+    if empty.all() or not empty.any():
+        return np.zeros_like(empty)
+    return empty & inputs["month"].isin(inputs["month"][~empty].unique()).to_numpy()
 
 
 def _fill_uncertainty(view: View, terms: pd.DataFrame) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from rampwatch.engine.methods.limits import AET_START
+from rampwatch.engine.programmes import AET_START
 from rampwatch.engine.results import assistance, limits, memo
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario

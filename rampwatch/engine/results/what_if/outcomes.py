@@ -11,20 +11,21 @@ from rampwatch.engine.arrays import Floats
 from rampwatch.engine.methods import what_if
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, LIMITING_TESTS
-from rampwatch.engine.results import memo
+from rampwatch.engine.results import expected, memo
 from rampwatch.engine.results.conformance import added_load, areas_with_pumps
+from rampwatch.engine.results.sufficiency.counts import EITHER
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, NET_OF_TOLERANCE
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
 from rampwatch.engine.results.sufficiency.terms import TERMS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.results.what_if import scenario
+from rampwatch.engine.results.what_if import diversity, scenario
 from rampwatch.engine.results.what_if.requirements import requirements
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
 
 CASES = ("actual", "scenario")
-EITHER = "either"
 KEYS = ["area", "interval_start", "month", "trade_day", "hour_ending", "run"]
+_COUNTED = ("failed", "shortfall_mw", "reported", "invalid", "unsized")
 _NAMES = [f"{test}_{direction}" for test, direction in product(LIMITING_TESTS, DIRECTIONS)]
 
 
@@ -33,8 +34,9 @@ class Rerun:
     """A result that is unknown in one case is unknown in both. Shared between viewers, so never altered."""
 
     counts: pd.DataFrame
-    """By area, month, test (`either` included) and direction: compared_intervals, unknown_intervals, and of
-    those, the left_out_failures that are known to have failed in fact."""
+    """By area, month, test (`either` included) and direction: compared_intervals and unknown_intervals; the
+    left_out_failures, which are unknown here but failed in fact; the unpooled_intervals, whose diversity benefit
+    kept its share; and tested_intervals, which for `either` need one test's result alone."""
     actual: pd.DataFrame
     scenario: pd.DataFrame
     """The same intervals in both: those with a failure in either case. They have the outcome columns of
@@ -45,7 +47,7 @@ def rerun(view: View) -> Rerun:
     """Remembered, because each chart of a page asks for the same one."""
     # Opting in changes no test, so one answer serves every choice of it.
     view = view.only([*TEST_SETTINGS, *scenario.SETTINGS]).narrow(whatif_opt_in=scenario.AS_IT_WAS)
-    return Rerun(*memo.by_month("what-if", view, _compare))
+    return Rerun(*memo.by_month("what-if", expected.whole_period(view), _compare))
 
 
 def failed_column(test: str, direction: str) -> str:
@@ -62,19 +64,19 @@ def _compare(view: View) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     _share_unknowns(cases, [failed_column(EITHER, direction) for direction in DIRECTIONS])
     flags = [f"{name}_failed" for name in _NAMES]
     failing = np.logical_or.reduce([_is_true(case[flag]) for case in cases for flag in flags])
-    actual, changed = (rows.loc[failing, KEYS].join(case[failing]) for case in cases)
+    actual, changed = (rows.loc[failing, [*KEYS, "has_inputs"]].join(case[failing]) for case in cases)
     return _counts(rows, cases[0], in_fact), actual, changed
 
 
 def _read(view: View) -> pd.DataFrame:
     """Each interval's terms and actual outcomes, with what the scenario adds to its load."""
     outcomes = ", ".join(
-        f"{name}_failed::DOUBLE AS {name}_failed, {name}_shortfall_mw, "
+        f"{name}_failed::DOUBLE AS {name}_failed, {name}_shortfall_mw, {name}_unsized, "
         f"{name}_reported IS NOT NULL AS {name}_reported, list_contains(coalesce(flagged, []), '{name}') "
         f"OR list_contains(coalesce(flagged, []), 'all') AS {name}_invalid"
         for name in _NAMES
     )
-    selected = [*KEYS, *TERMS, outcomes]
+    selected = [*KEYS, "has_inputs", *TERMS, outcomes]
     joins = ["LEFT JOIN invalid USING (area, interval_start)"]
     bound: dict[str, Any] = {"outcomes": view.files(FAILURES), "run": FINAL_RUN}
     for name, (areas, market, column) in _added_loads(view).items():
@@ -84,7 +86,9 @@ def _read(view: View) -> pd.DataFrame:
     if scenario.changes_uncertainty(view):
         bound["changed"] = requirements(view)[["area", "interval_start", "scenario_up_mw", "scenario_down_mw"]]
         joins.append("LEFT JOIN changed USING (area, interval_start)")
-        selected.append("scenario_up_mw, scenario_down_mw")
+        bound["pooled"] = diversity.share_changes(view)
+        joins.append("LEFT JOIN pooled USING (area, interval_start)")
+        selected += ["scenario_up_mw", "scenario_down_mw", *diversity.COLUMNS]
     # A flag on a pass matters too, since the scenario may turn that pass into a failure.
     inputs, results = (view.narrow(view.reporting(t, "is_invalid")).files(t) for t in (RSE_INPUTS, RSE_RESULTS))
     return duck.query_arrow(
@@ -127,6 +131,7 @@ def _changes(view: View, rows: pd.DataFrame) -> what_if.Changes:
         ramp_mw=view[scenario.RAMP],
         bid_range_mw=view[scenario.BID_RANGE],
         uncertainty_mw={w: rows[f"scenario_{w}_mw"].to_numpy() for w in DIRECTIONS if f"scenario_{w}_mw" in rows},
+        saved_share={w: rows[c].to_numpy() for w, c in zip(DIRECTIONS, diversity.COLUMNS, strict=True) if c in rows},
         capacity_uncertainty=view[scenario.CAPACITY_UNCERTAINTY],
     )
 
@@ -135,13 +140,14 @@ def _outcomes(view: View, rows: pd.DataFrame, terms: pd.DataFrame, changes: what
     columns: dict[str, Any] = {}
     for test, direction in product(LIMITING_TESTS, DIRECTIONS):
         name = f"{test}_{direction}"
-        parts = (rows[f"{name}_{part}"].to_numpy() for part in ("failed", "shortfall_mw", "reported", "invalid"))
+        parts = (rows[f"{name}_{part}"].to_numpy() for part in _COUNTED)
         is_net = view[NET_OF_TOLERANCE]
         verdict = what_if.rerun(terms, changes, what_if.Counted(*parts), test, direction, net_of_tolerance=is_net)
         columns |= {
             f"{name}_failed": pd.arrays.BooleanArray(verdict.failed == 1, np.isnan(verdict.failed)),
             f"{name}_shortfall_mw": verdict.shortfall_mw,
             f"{name}_needed_mw": verdict.needed_mw,
+            f"{name}_unsized": verdict.is_unsized,
         }
     return pd.DataFrame(columns, copy=False)
 
@@ -171,7 +177,11 @@ def _counts(rows: pd.DataFrame, compared: pd.DataFrame, in_fact: pd.DataFrame) -
     for test, direction in product((*LIMITING_TESTS, EITHER), DIRECTIONS):
         flag = failed_column(test, direction)
         unknown = compared[flag].isna().to_numpy()
+        flags = [failed_column(each, direction) for each in (LIMITING_TESTS if test == EITHER else [test])]
+        change = rows.get(f"saved_share_change_{direction}", pd.Series(0.0, rows.index))
         masks = {
+            "tested_intervals": compared[flags].notna().any(axis=1).to_numpy(),
+            "unpooled_intervals": (change.isna() & rows[f"diversity_{direction}_mw"].notna()).to_numpy() & ~unknown,
             "compared_intervals": ~unknown,
             "unknown_intervals": unknown,
             "left_out_failures": unknown & _is_true(in_fact[flag]),

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from rampwatch.engine.months import day_label
+from rampwatch.engine.programmes import AET_START
 from rampwatch.engine.results.uncertainty import RULES, TARGET, TRAINING
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, choice, number, optional_number, switch
@@ -66,7 +68,7 @@ OPT_IN = choice(
     "whatif_opt_in",
     "Opted in to assistance",
     _UNCHANGED | {"always": "always", "never": "never"},
-    "The days on which each area is opted in to assistance energy transfers, which began on 1 July 2023.",
+    f"The days on which each area is opted in to assistance energy transfers, which began on {day_label(AET_START)}.",
 )
 
 OF_UNCERTAINTY: tuple[Setting[Any], ...] = (TARGET_PCT, METHOD, RULE_SET, TRAINED_ON)

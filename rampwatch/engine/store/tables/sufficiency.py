@@ -38,6 +38,8 @@ RSE_INPUTS = Table(
         ),
         magnitude("diversity_down", "Downward diversity benefit", optional=True),
         _IS_INVALID,
+        mw("intertie_uncertainty_up", "Upward intertie uncertainty, while the capacity test held it", optional=True),
+        magnitude("intertie_uncertainty_down", "Downward intertie uncertainty", optional=True),
     ),
     how_to_get=_OWN_RECORDS,
     checks=(QUARTER_HOURS,),
