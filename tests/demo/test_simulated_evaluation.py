@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import rampwatch
 from rampwatch.engine.demo import ceiling, evaluation, exchange, forecasts
 from rampwatch.engine.demo.builder import MONTHS
 from rampwatch.engine.demo.operators import calendar
@@ -56,6 +57,12 @@ def test_failures_are_as_rare_as_in_the_2025_report(final):
     monthly = 100 * final.groupby(["area", "month"])["flexibility_up"].mean()
     assert 0 < (monthly > 1).mean() < 0.1
     assert (monthly == 0).mean() > 0.25
+
+
+def test_assistance_is_within_a_factor_of_two_of_the_2025_report(quarter):
+    found = rampwatch.table("aet-summary", start=MONTHS[-3], workspace=quarter.data.root)
+    assert 68_295 / 2 < found["cost_usd"].sum() < 68_295 * 2
+    assert 28 / 2 < found["failed_intervals"].sum() < 28 * 2
 
 
 def test_failures_come_in_runs(final):

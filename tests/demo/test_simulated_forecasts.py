@@ -50,12 +50,16 @@ def test_errors_grow_with_lead_time(data):
     assert np.all(np.diff([errors(data, "CISO", "fmm").std(), *by_interval]) > 0)
 
 
-def test_histogram_requirements_are_within_a_quarter_of_the_published_ones(data):
+def test_requirements_resemble_the_published_ones(data):
     ours = rampwatch.table("uncertainty-means", start="2025-04", workspace=data.root).set_index("area")
     published = reference.read_csv("published/dmm-2025-table-5-1.csv").set_index("area")
     columns = ["histogram_up_mw", "histogram_down_mw"]
     assert len(ours) == 23
     np.testing.assert_allclose(ours.loc[published.index, columns], published[columns], rtol=0.25)
+    histogram, mosaic = (ours[f"{method}_up_mw"] + ours[f"{method}_down_mw"] for method in ("histogram", "mosaic"))
+    for ratio in (mosaic.sum() / histogram.sum(), (mosaic / histogram).mean(), mosaic["CISO"] / histogram["CISO"]):
+        assert 0.85 < ratio < 0.95
+    assert (ours["mosaic_coverage_pct"] < ours["histogram_coverage_pct"]).all()
 
 
 def test_mosaic_coverage_falls_through_the_hour(data):

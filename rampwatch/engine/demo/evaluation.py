@@ -130,5 +130,5 @@ def _build(data: Snapshot, progress: Progress) -> Iterator[Piece]:
 
 
 EVALUATION_PART = Part(
-    "evaluation", 1, (RSE_INPUTS, RSE_RESULTS, TRANSFERS, AET_OPTINS), _build, after=(forecasts.FORECASTS_PART,)
+    "evaluation", 2, (RSE_INPUTS, RSE_RESULTS, TRANSFERS, AET_OPTINS), _build, after=(forecasts.FORECASTS_PART,)
 )

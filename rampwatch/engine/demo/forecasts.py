@@ -43,12 +43,12 @@ def simulate(area: str) -> AreaForecasts:
     profile = weather.profiles()[area]
     shape = weather.shapes(profile)
     wind_share = shape[2] / max(profile.wind_mw, 1)
-    cloudiness = 1.1 - weather.clearness(profile)
+    cloudiness = 1.02 - weather.clearness(profile)
     # Errors are large where there is much output to lose, which gives mosaic something to find.
     size = np.stack(
         [
-            0.01 * shape[0] ** 2 / max(profile.mean_load_mw, 1),
-            0.2 * shape[1] * cloudiness,
+            0.01 * shape[0] ** 3 / max(profile.mean_load_mw, 1) ** 2,
+            0.28 * shape[1] * cloudiness,
             0.25 * shape[2] * (1 - wind_share),
         ]
     )
@@ -99,8 +99,10 @@ def _calibrate(area: str, realised: Floats, foreseen: Floats, size: Floats) -> t
     # The months that a second quarter's samples draw on.
     sampled = days.astype("datetime64[M]").astype(int) % 12 < 9
     errors = realised.reshape(-1, 3) - foreseen[:, None]
-    extremes = np.column_stack([errors.min(1), errors.max(1)])
-    low, high = np.mean([np.quantile(extremes[sampled & (hours == h)], [0.025, 0.975]) for h in range(1, 25)], axis=0)
+    low, high = (
+        np.mean([np.quantile(extremes[sampled & (hours == hour)], quantile) for hour in range(1, 25)])
+        for extremes, quantile in ((errors.min(1), 0.025), (errors.max(1), 0.975))
+    )
     scale = (target["histogram_up_mw"] + target["histogram_down_mw"]) / (high - low)
     return scale, (target["histogram_up_mw"] - scale * high) / size.mean()
 
@@ -129,4 +131,4 @@ def _build(data: Snapshot, progress: Progress) -> Iterator[Piece]:
         progress("Simulating forecasts", done / len(areas))
 
 
-FORECASTS_PART = Part("forecasts", 1, (FORECASTS,), _build)
+FORECASTS_PART = Part("forecasts", 2, (FORECASTS,), _build)

@@ -1,6 +1,7 @@
 """How each simulated area is run, and the calendar of 15-minute intervals that it is run on.
 
-The figures in `simulated-operators.csv` and `simulated-optins.csv` are invented, not records.
+The figures in `simulated-operators.csv` and `simulated-optins.csv` are invented, not records, but for the opt-in days
+of April to June 2025, which are those of DMM's report, Table 4.1.
 """
 
 from dataclasses import dataclass
