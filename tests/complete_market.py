@@ -33,9 +33,9 @@ def market(first, end, seed=1):
     def both(**ranges):
         return {f"{name}_{way}": ends for name, ends in ranges.items() for way in ("up", "down")}
 
-    def markets(*quarter_hourly, **options):
+    def markets(*quarter_hourly, area=AREAS, **options):
         return pd.concat(
-            [rows(15, area=AREAS, market=quarter_hourly, **options), rows(5, area=AREAS, market=["rtd"], **options)],
+            [rows(15, area=area, market=quarter_hourly, **options), rows(5, area=area, market=["rtd"], **options)],
             ignore_index=True,
         )
 
@@ -50,7 +50,7 @@ def market(first, end, seed=1):
         },
         **both(bid_range=(40, 200), ramp=(50, 250), uncertainty=(80, 120), diversity=(10, 40), credit=(0, 40)),
     )
-    transfers = filled(markets("fmm"), net_import=(0, 300))
+    transfers = filled(markets("fmm", area=(*AREAS, "SRP")), net_import=(0, 300))
     # These terms hold for the hour, so a 5-minute row may take them from its 15-minute one.
     hour = transfers["interval_start"].dt.hour
     transfers = transfers.assign(
@@ -73,7 +73,7 @@ def market(first, end, seed=1):
         "rse_inputs": inputs,
         "rse_results": results.assign(shortfall_mw=results["shortfall_mw"].where(results["failed"], 0)),
         "transfers": filled(transfers.assign(bid_cap_usd_per_mwh=2000.0), export_capacity=(250, 900)),
-        "aet_optins": pd.DataFrame({"area": ["NEVP"], "first_day": days[0], "last_day": days[-1]}),
+        "aet_optins": pd.DataFrame({"area": ["NEVP", "SRP"], "first_day": days[0], "last_day": days[-1]}),
         "emergency_alerts": alerts.assign(alert_end=alerts["alert_start"] + pd.Timedelta(hours=5)),
         "conformance": filled(loaded(markets("hasp", "fmm")), conformance=(-50, 200), pump_load=(0, 60)),
         "forecasts": filled(loaded(markets("fmm_advisory", since=_HISTORY)), wind=(100, 130)),

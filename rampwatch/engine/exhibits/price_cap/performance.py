@@ -123,9 +123,9 @@ def _leading(rows: pd.DataFrame, view: View) -> tuple[str, pd.DataFrame]:
 def _tally(rows: pd.DataFrame, view: View) -> Tally:
     name, rows = _leading(rows, view)
     leading = [m for m in shared.with_own(view, methodologies.published()) if m.name == name]
-    short = view.sql(
-        f"SELECT count(*) AS n FROM {shared.SCORED} WHERE sample_days < look_back_days", caps=cap_files(view, leading)
-    )
+    # Each of the look-back's two windows can hold the spring day, which has no third hour.
+    is_short = "sample_days < look_back_days - if(hour_ending = 3, 2, 0)"
+    short = view.sql(f"SELECT count(*) AS n FROM {shared.SCORED} WHERE {is_short}", caps=cap_files(view, leading))
     tally = Tally.out_of(expected.intervals(view, 15, [inputs.AREA]), rows["intervals"].sum(), unit="price")
     return replace(tally, assumed=int(short["n"].iloc[0]))
 

@@ -130,7 +130,8 @@ def _fill_diversity(view: View, terms: pd.DataFrame) -> None:
 def _fill_credit(view: View, terms: pd.DataFrame) -> None:
     before_hour = view.with_month_before().sql(
         """
-        SELECT interval_start + INTERVAL 15 MINUTE AS hour_start, net_import_mw
+        SELECT interval_start + INTERVAL 15 MINUTE AS hour_start,
+            coalesce(net_import_mw, dynamic_import_mw + base_import_mw) AS net_import_mw
         FROM transfers WHERE market = 'fmm' AND epoch_us(interval_start) % 3600000000 = 2700000000
         """,
         transfers=TRANSFERS,

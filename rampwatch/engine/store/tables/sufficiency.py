@@ -4,7 +4,9 @@ from rampwatch.engine.store.schema import AREA, INTERVAL_START, QUARTER_HOURS, C
 
 _RUN = one_of("run", "Minutes before the hour at which the evaluation ran", "T-75", "T-55", "T-40")
 _IS_INVALID = Column("is_invalid", "flag", "A failure here is known to be invalid", optional=True)
-_OWN_RECORDS = "No public source has it: import it from a monitor's or participant's own records."
+_OWN_RECORDS = (
+    "Import it from a monitor's or participant's own records: OASIS has only the flexibility test's requirement."
+)
 
 RSE_INPUTS = Table(
     "rse_inputs",
