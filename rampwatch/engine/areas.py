@@ -27,11 +27,13 @@ class Area:
     """Empty if it does not report to EIA-930."""
     eia_until: str
     """The month in which an area that no longer exists was retired."""
+    longitude: float | str
+    """Roughly, of its solar plants or else its load: four degrees are a quarter of an hour. Empty if scattered."""
 
 
 @cache
 def known_areas() -> dict[str, Area]:
-    rows = reference.read_csv("areas.csv").fillna("").to_dict("records")
+    rows = reference.read_csv("areas.csv").astype(object).fillna("").to_dict("records")
     return {row["code"]: Area(**row | {"aliases": tuple(row["aliases"].split("|"))}) for row in rows}
 
 
@@ -66,6 +68,11 @@ def listed_zone(code: str) -> str:
     """The clock that our list gives an area. Ask a view or a snapshot instead: a workspace may declare another."""
     area = known_areas().get(area_code(code))
     return area.timezone if area else PACIFIC
+
+
+def area_longitude(code: str) -> float | None:
+    area = known_areas().get(area_code(code))
+    return float(area.longitude) if area and area.longitude else None
 
 
 def area_colour(code: str) -> str:

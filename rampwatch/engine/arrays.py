@@ -1,4 +1,4 @@
-"""Array type aliases."""
+"""Array type aliases, and the runs of a mask."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +7,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Days = NDArray[np.datetime64]
+
+
+def runs(mask: Bools) -> tuple[Ints, Ints]:
+    """Where each run of True starts, and the place just after its end."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]

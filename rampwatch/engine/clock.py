@@ -1,12 +1,11 @@
 """The market's clock: trade days, hours ending and day types."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from rampwatch.engine.arrays import Bools, Days, Ints
 from rampwatch.engine.months import day_label, first_day, shift
@@ -45,7 +44,7 @@ def wall_clock(times: pd.Series | pd.DatetimeIndex, zone: str) -> pd.DatetimeInd
     return pd.DatetimeIndex(times).tz_convert(zone).tz_localize(None)
 
 
-def midnights(days: ArrayLike, zone: str) -> pd.DatetimeIndex:
+def midnights(days: Sequence[date] | Days | pd.Series, zone: str) -> pd.DatetimeIndex:
     """When each day begins. Some countries change their clocks at midnight, and so skip or repeat it."""
     walls = pd.DatetimeIndex(days).as_unit("us")
     return walls.tz_localize(zone, ambiguous=np.ones(len(walls), dtype=bool), nonexistent="shift_forward")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from rampwatch.engine.exhibits.assessment_hours import shapes, top_hours, windows
 from rampwatch.engine.exhibits.flex import printed
-from rampwatch.engine.results.flex.settings import SCREENING
+from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
 from rampwatch.pages.widgets import url
@@ -59,5 +59,5 @@ PAGE = Page(
     (top_hours.TOP_HOURS,),
     draw,
     months=12,
-    settings=(SCREENING,),
+    settings=READINGS,
 )

@@ -1,6 +1,7 @@
 """How large and how long were the day-ahead forecast's misses, and what came with them?"""
 
 from rampwatch.engine.exhibits.error_events import consequences, durations, events, hours
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import tabs
 from rampwatch.pages.widgets.page import Page
@@ -35,5 +36,5 @@ PAGE = Page(
     (events.EVENTS, durations.BY_ENERGY),
     draw,
     months=12,
-    settings=(hours.CONTINGENCY,),
+    settings=(hours.CONTINGENCY, *SCREENING_SETTINGS),
 )

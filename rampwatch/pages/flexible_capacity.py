@@ -8,6 +8,7 @@ from rampwatch.engine.exhibits.flex import allocation, buildout, comparisons, mu
 from rampwatch.engine.exhibits.quality import ACTUALS_QUALITY, series_label
 from rampwatch.engine.results.flex import settings
 from rampwatch.engine.results.flex.plan import can_project
+from rampwatch.engine.results.screened import SCREENING
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import one_area, tabs, with_settings
 from rampwatch.pages.widgets.drill import rows_behind
@@ -60,10 +61,8 @@ def draw(view: View) -> None:
 
 def _list_set_aside(view: View) -> None:
     rows = rows_behind(ACTUALS_QUALITY, view)
-    if len(rows := rows[rows["kind"].isin(["spike", "dropout"])].sort_values("start")):
-        st.markdown(
-            "**Readings set aside**" if view[settings.SCREENING] else "**Readings that screening would set aside**"
-        )
+    if len(rows := rows[rows["is_bad"].astype(bool)].sort_values("start")):
+        st.markdown("**Readings set aside**" if view[SCREENING] else "**Readings that screening would set aside**")
         listed = rows[list(_LISTED)].rename(columns=_LISTED)
         starts = rows["start"].dt.tz_convert(view.zone()).dt.strftime("%Y-%m-%d %H:%M %Z")
         listed.insert(0, "Start", starts)
@@ -95,5 +94,5 @@ PAGE = Page(
     (need.NEED,),
     draw,
     months=12,
-    settings=(settings.SCREENING, settings.MSSC, settings.EPSILON),
+    settings=(*settings.READINGS, settings.MSSC, settings.EPSILON),
 )

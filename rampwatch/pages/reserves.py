@@ -5,6 +5,7 @@ import streamlit as st
 from rampwatch.engine.exhibits.reserves import assumptions, backtests, coverage, curves, requirements
 from rampwatch.engine.exhibits.reserves.statistics import STATISTICS
 from rampwatch.engine.results.reserves.composite import SETTINGS
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import tabs
 from rampwatch.pages.widgets.page import Page
@@ -41,5 +42,5 @@ PAGE = Page(
     (STATISTICS,),
     draw,
     months=12,
-    settings=SETTINGS,
+    settings=(*SETTINGS, *SCREENING_SETTINGS),
 )

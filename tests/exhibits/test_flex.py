@@ -77,7 +77,8 @@ def test_a_maximum_on_frozen_readings_or_at_a_gap_is_warned_of(workspace):
 
 def test_a_fault_too_long_to_set_aside_is_warned_of(workspace):
     rows = actuals(end="2021-03-01")
-    rows.loc[between(rows, "2021-01-10 15:00", "2021-01-10 17:00"), "load_mw"] -= 1000
+    rows.loc[between(rows, "2021-01-10 15:00", "2021-01-10 17:00"), "solar_mw"] += 1000
+    rows.loc[between(rows, "2021-02-10 15:00", "2021-02-10 17:00"), "load_mw"] -= 1000  # Load never does that.
     put(workspace, "actuals", rows)
     need = table("flex-need", workspace)
     assert need["ramp_mw"].tolist() == pytest.approx([2500, 1500])

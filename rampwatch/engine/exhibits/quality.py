@@ -1,7 +1,7 @@
-"""Gaps, spikes, dropouts and frozen values in the stored data."""
+"""Gaps, bad readings and clock shifts in the stored data."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -14,7 +14,11 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import date_axis
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.methods import screening
-from rampwatch.engine.results.quality import PRESENT, interval_tables, stretches
+from rampwatch.engine.methods.spikes import LONGEST_SPIKE_MINUTES
+from rampwatch.engine.methods.usual import USUAL_DAYS
+from rampwatch.engine.results import clock_shifts
+from rampwatch.engine.results.faults import COLUMNS, faults
+from rampwatch.engine.results.quality import interval_tables, stretches
 from rampwatch.engine.results.series import as_times, month_edges
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.schema import Table
@@ -25,37 +29,45 @@ _KINDS = {
     "frozen": ("Frozen", charts.BLUE, "circle"),
     "dropout": ("Dropout", charts.ORANGE, "triangle-down"),
     "spike": ("Spike", charts.RED, "diamond"),
+    "bad_run": ("Bad run", charts.PURPLE, "x"),
+    "clock_shift": ("Clock shift", charts.GREEN, "triangle-right"),
 }
 _RUN_NAMES = MARKET_NAMES | {"fmm_advisory": "advisory 15-minute", "rse": "evaluation"}
 _KEY = ("table", "area", "kind", "start")
-_VALUES = ("end", "minutes", "series", "value_mw", "neighbours_mw")
+_VALUES = ("end", "minutes", "series", "value_mw", "neighbours_mw", "is_bad", "hours_late", "evidence")
 _MOST_DRAWN = 1500  # Of each kind.
 
-_FINDINGS = """
+_GAPS = """
     WITH joined AS (
-        SELECT *, lag("end") OVER (PARTITION BY area, series, "column", kind ORDER BY start) AS previous_end,
-            lag(value_mw) OVER (PARTITION BY area, series, "column", kind ORDER BY start) AS previous_mw
+        SELECT *, lag("end") OVER (PARTITION BY area, series, "column" ORDER BY start) AS previous_end
         FROM stretches WHERE area IN (SELECT area FROM periods)
+    )
+    SELECT area, 'gap' AS kind, previous_end AS start, joined.start AS "end",
+        array_to_string(list_sort(list(trim(series || ' ' || "column"))), '; ') AS series
+    FROM joined JOIN periods USING (area)
+    WHERE previous_end < joined.start AND joined.start > opens AND previous_end < closes
+    GROUP BY area, previous_end, joined.start ORDER BY ALL
+"""
+_FAULTS = """
+    WITH joined AS (
+        SELECT *, lag("end") OVER series AS previous_end, lag(value_mw) OVER series AS previous_mw
+        FROM faults WHERE area IN (SELECT area FROM periods) AND kind != 'stuck'
+        WINDOW series AS (PARTITION BY area, series, "column", kind ORDER BY start)
     ), episodes AS (
         -- A run that the end of a month cut in two is one finding.
-        SELECT *, count(*) FILTER (previous_end IS DISTINCT FROM start OR previous_mw != value_mw)
+        SELECT *, count(*) FILTER (previous_end IS DISTINCT FROM start OR (kind = 'frozen' AND previous_mw != value_mw))
             OVER (PARTITION BY area, series, "column", kind ORDER BY start) AS episode
-        FROM joined WHERE kind != $present
-    ), findings AS (
-        SELECT area, 'gap' AS kind, previous_end AS start, joined.start AS "end",
-            array_to_string(list_sort(list(trim(series || ' ' || "column"))), '; ') AS series,
-            NULL::DOUBLE AS value_mw, NULL::DOUBLE AS neighbours_mw
-        FROM joined WHERE kind = $present AND previous_end < joined.start GROUP BY area, previous_end, joined.start
-        UNION ALL
-        SELECT area, kind, min(start), max("end"), series || ' ' || "column", min(value_mw), avg(neighbours_mw)
-        FROM episodes GROUP BY area, series, "column", kind, episode
+        FROM joined
     )
-    SELECT findings.* FROM findings JOIN periods USING (area)
-    WHERE "end" > opens AND start < closes ORDER BY ALL
+    SELECT area, kind, min(start) AS start, max("end") AS "end", series || ' ' || "column" AS series,
+        arg_max(value_mw, abs(value_mw - coalesce(neighbours_mw, 0))) AS value_mw, avg(neighbours_mw) AS neighbours_mw,
+        bool_or(is_set_aside) AS is_bad
+    FROM episodes JOIN periods USING (area) GROUP BY area, episodes.series, "column", kind, episode, opens, closes
+    HAVING max("end") > opens AND min(episodes.start) < closes ORDER BY ALL
 """
 
 
-def findings(view: View, tables: Sequence[Table]) -> pd.DataFrame:
+def findings(view: View, tables: Sequence[Table], *, gaps_only: bool = False) -> pd.DataFrame:
     """Rows of the exhibit for these tables. Prices have nodes for areas, and show when no area is left out."""
     all_areas = {area for table in tables if table.by_area for area in view.data.entities(table)}
     parts = []
@@ -64,14 +76,15 @@ def findings(view: View, tables: Sequence[Table]) -> pd.DataFrame:
         if not all_areas <= set(view.areas):
             entities = [area for area in entities if area in view.areas and table.by_area]
         if entities:
-            parts.append(_of_table(view, table, entities).assign(table=table.name))
-    rows = pd.concat(parts, ignore_index=True)
+            parts += [rows.assign(table=table.name) for rows in _of_table(view, table, entities, gaps_only)]
+    rows = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     if rows.empty:
-        view.note("Screening found no gap, spike, dropout or frozen value in these areas and months.")
-    return rows.assign(minutes=rows["end"] - rows["start"], start=as_times(rows["start"]), end=as_times(rows["end"]))
+        view.note("Screening found no gap, bad reading or clock shift in these areas and months.")
+    rows = rows.reindex(columns=[*_KEY, *_VALUES]).assign(minutes=rows["end"] - rows["start"])
+    return rows.assign(start=as_times(rows["start"]), end=as_times(rows["end"]), is_bad=rows["is_bad"].eq(True))
 
 
-def _of_table(view: View, table: Table, entities: list[str]) -> pd.DataFrame:
+def _of_table(view: View, table: Table, entities: list[str], gaps_only: bool) -> Iterator[pd.DataFrame]:
     first, last = view.months[0], view.months[-1]
     months = set(view.data.months(table, entities)[:1])  # Never none, so that the query has its columns.
     for entity in entities:
@@ -79,15 +92,20 @@ def _of_table(view: View, table: Table, entities: list[str]) -> pd.DataFrame:
         stored = view.data.months(table, [entity])
         months.update([m for m in stored if m < first][-1:], [m for m in stored if m > last][:1])
         months.update(month for month in stored if first <= month <= last)
-    periods = pd.DataFrame(
-        [
-            (entity, month_edges(view.zone(entity), first)[0], month_edges(view.zone(entity), last)[1])
-            for entity in entities
-        ],
-        columns=["area", "opens", "closes"],
-    )
-    wider = view.narrow(months=sorted(months))
-    return wider.sql(_FINDINGS, stretches=stretches(table), periods=periods, present=PRESENT)
+    edges = {e: (month_edges(view.zone(e), first)[0], month_edges(view.zone(e), last)[1]) for e in entities}
+    periods = pd.DataFrame([(entity, *own) for entity, own in edges.items()], columns=["area", "opens", "closes"])
+    wider = view.narrow(entities, sorted(months))
+    yield wider.sql(_GAPS, stretches=stretches(table), periods=periods)
+    if table in COLUMNS and not gaps_only:
+        yield wider.sql(_FAULTS, faults=faults(table), periods=periods)
+    if table in clock_shifts.TABLES and not gaps_only:
+        spans = [
+            (area, "clock_shift", *span)
+            for area, (opens, closes) in edges.items()
+            for span in clock_shifts.shifts(view.data, table, area)
+            if span.end > opens and span.start < closes
+        ]
+        yield pd.DataFrame(spans, columns=["area", "kind", "series", "start", "end", "hours_late", "evidence"])
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -104,6 +122,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             continue
         drawn = of_kind.nlargest(_MOST_DRAWN, "minutes")
         count = f"{len(of_kind):,}" + (f", the {len(drawn):,} longest drawn" if len(drawn) < len(of_kind) else "")
+        if kind == "clock_shift":
+            _draw_spans(figure, drawn, lanes, view, colour)
         figure.add_scatter(
             x=_on_market_clock(drawn, view),
             y=lanes[drawn.index],
@@ -116,6 +136,19 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             cliponaxis=False,
         )
     return figure
+
+
+def _draw_spans(figure: go.Figure, rows: pd.DataFrame, lanes: pd.Series, view: View, colour: str) -> None:
+    starts, ends = _on_market_clock(rows, view), _on_market_clock(rows.assign(start=rows["end"]), view)
+    figure.add_scatter(
+        x=[time for start, end in zip(starts, ends, strict=True) for time in (start, end, None)],
+        y=lanes[rows.index].repeat(3),
+        mode="lines",
+        line={"color": colour, "width": 4},
+        opacity=0.5,
+        hoverinfo="skip",
+        showlegend=False,
+    )
 
 
 def _on_market_clock(rows: pd.DataFrame, view: View) -> pd.Series:
@@ -133,7 +166,10 @@ def _described(row: dict) -> str:
     minutes = row["minutes"]
     text = f"{minutes} minutes" if minutes < 120 else f"{minutes / 60:,.1f} hours"
     text += f" · {charts.safe(series_label(row['series'])[:120])}" if row["series"] else ""
-    if row["kind"] in ("spike", "dropout") and pd.notna(row["neighbours_mw"]):
+    if row["kind"] == "clock_shift":
+        way = "late" if row["hours_late"] > 0 else "early"
+        return f"{text}<br>{abs(row['hours_late']):.0f} h {way} against {row['evidence']}"
+    if row["kind"] != "frozen" and pd.notna(row["neighbours_mw"]):
         return f"{text}<br>{row['value_mw']:,.0f} MW, between readings of about {row['neighbours_mw']:,.0f} MW"
     return text if pd.isna(row["value_mw"]) else f"{text}<br>{row['value_mw']:,.0f} MW"
 
@@ -143,25 +179,27 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         minutes = rows.loc[rows["kind"].isin(kinds), "minutes"]
         return Metric(label, f"{len(minutes):,}", f"{minutes.sum() / 60:,.1f} hours in all")
 
-    return [metric("Gaps", "gap"), metric("Spikes and dropouts", "spike", "dropout"), metric("Frozen runs", "frozen")]
+    bad = metric("Spikes, dropouts and bad runs", "spike", "dropout", "bad_run")
+    return [metric("Gaps", "gap"), bad, metric("Frozen runs", "frozen"), metric("Clock shifts", "clock_shift")]
 
 
 DATA_QUALITY = Exhibit(
     name="data-quality",
-    title="Gaps, spikes, dropouts and frozen values",
+    title="Gaps, bad readings and clock shifts",
     method=f"""A **gap** is a run of missing intervals between two that a series has, in any interval table.
-Actuals and 5-minute forecasts are also screened, month by month.
+Actuals and forecasts are also screened, each reading against the {USUAL_DAYS} days before it.
 
-- A **spike** lasts up to {screening.LONGEST_SPIKE_MINUTES} minutes (or three readings), lies above or below the
-  readings on both sides, and is entered and left by a jump. A jump is over {screening.JUMP_OVER_USUAL} times the 90th
-  percentile of the series' steps, {screening.JUMP_OVER_NEARBY} times the steps around it and
-  {screening.MATERIAL_SHARE:.0%} of the area's largest component. A steep ramp does not come back, so it is kept.
-- A **dropout** is an abrupt fall to about zero and back within six hours, or a load of zero.
-- A **frozen** value repeats for an hour or more (at least four readings) and is neither near zero nor a
-  plant's full output.
+- A **spike** lasts up to {LONGEST_SPIKE_MINUTES} minutes (or three readings), and a **bad run** longer.
+  Either is of the wrong magnitude, or leaves the series by a jump and comes back by one. A steep ramp, a hot day and
+  an outage with a slow recovery are kept.
+- A **dropout** is a load at or below zero, or an abrupt fall of wind or solar to about zero and back within six hours.
+- A **frozen** value repeats for an hour or more (at least four readings) and is neither near zero nor a plant's full
+  output. It counts as bad after {screening.STUCK_HOURS["load"]} hours for load and a day for wind and solar.
+- A **clock shift** is a span of five days or more that is stamped whole hours early or late: solar against the sun,
+  one load against another, or an hourly forecast against its actual.
 
-The flexible capacity and assessment hour studies set spikes and dropouts in actuals aside. Everything else is only
-flagged, and stored data stays as imported. A finding ends with the last interval affected.""",
+The studies of actuals and of hourly forecasts set bad readings aside. Real-time uncertainty uses the forecasts as the
+market did, and stored data stays as imported. A finding ends with the last interval affected.""",
     key=_KEY,
     values=_VALUES,
     needs=((ACTUALS, *(table for table in interval_tables() if table is not ACTUALS)),),

@@ -14,6 +14,7 @@ from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
 from rampwatch.engine.results.reserves.zone_history import HORIZONS, WHOLE_AREA, ZoneHistory, history
+from rampwatch.engine.results.screened import note_zone_screening
 from rampwatch.engine.results.view import View
 from rampwatch.engine.totals import Tally
 from rampwatch.engine.zones import NEW_YORK
@@ -39,6 +40,7 @@ def per_area(rows: Callable[[View, ZoneHistory], Iterable[pd.DataFrame]], *colum
             view.add_notes(past.notes)
             for text in one_sided(view, past) if own else ():
                 view.note(text, Kind.WARNING, area=area)
+            note_zone_screening(view.narrow([area]))
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(columns))
 
     return query

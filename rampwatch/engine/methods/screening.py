@@ -1,6 +1,7 @@
-"""Finds bad readings in load, solar and wind. Nothing here alters a reading.
+"""Finds bad readings in load, solar and wind, actual or forecast. Nothing here alters a reading.
 
 A fault leaves the series abruptly and comes back as abruptly. A real ramp, however steep, does not come back.
+Every limit is a multiple of what was usual in the days before.
 """
 
 from collections.abc import Mapping
@@ -8,24 +9,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rampwatch.engine.arrays import Bools, Floats, Ints
+from rampwatch.engine.arrays import Bools, Floats, runs
+from rampwatch.engine.methods.excursions import excursions
+from rampwatch.engine.methods.spikes import FEW_READINGS, dropouts, longest_spike, spikes
+from rampwatch.engine.methods.usual import DAY_MINUTES, Usual, before, by_day, quantiles, usual
 
-USUAL_STEP_QUANTILE = 0.9
 JUMP_OVER_USUAL = 4
 """A jump is this many times the series' usual large step, ..."""
-JUMP_OVER_NEARBY = 4
-"""... this many times the median of the steps around it, ..."""
 MATERIAL_SHARE = 0.02
 """... and at least this share of the level of the area's largest component."""
-LONGEST_SPIKE_MINUTES = 30
-LONGEST_DROPOUT_MINUTES = 360
 SHORTEST_FROZEN_MINUTES = 60
+STUCK_HOURS = {"load": 8, "solar": 24, "wind": 24}
+"""For load half as long will do, if it then has to catch up."""
+LOAD_TIMES_HIGH = 3
+LOAD_SHARE_OF_LOW = 0.2
+"""No weather triples a day's high within three weeks, or takes four fifths off its low."""
+PLANT_TIMES_PEAK = 10
 SCHEDULE_DAYS = 5
-"""An hourly reading that stands out at the same hour on this many days running is a schedule, not a fault."""
-
-_NEARBY_STEPS = 8
-_FEW_READINGS = 3
-_JUMP_AT_EDGE = 3  # With one neighbour, only a far larger jump tells a fault from a real change.
+"""From the day on which an hourly reading has stood out this many days running, it is a schedule, not a fault."""
+DAYS_BACK, DAYS_AHEAD = 27, 2
+"""Readings further off than this have no bearing on a reading's findings."""
 
 
 @dataclass(frozen=True)
@@ -34,127 +37,139 @@ class Findings:
 
     spike: Bools
     dropout: Bools
+    bad_run: Bools
+    """Too long for a spike."""
     frozen: Bools
+    stuck: Bools
+    """Frozen for so long that the reading cannot be near the truth."""
 
     @property
     def set_aside(self) -> Bools:
-        """Frozen readings are only flagged: they are wrong by an unknown and often small amount."""
-        return self.spike | self.dropout
+        """Readings that are frozen briefly are only flagged: they are wrong by an unknown and often small amount."""
+        return self.spike | self.dropout | self.bad_run | self.stuck
 
 
-def screen(components: Mapping[str, Floats], step_minutes: int) -> dict[str, Findings]:
-    """Screen `load`, `solar` and `wind` readings on an unbroken grid, where NaN is missing."""
-    levels = {name: _quantile(np.abs(values), 0.95) for name, values in components.items()}
-    material_mw = max(1.0, MATERIAL_SHARE * max(levels.values(), default=0))
-    found = {}
-    for name, values in components.items():
-        small_mw = MATERIAL_SHARE * levels[name]
-        jump_mw = max(material_mw, JUMP_OVER_USUAL * _quantile(np.abs(np.diff(values)), USUAL_STEP_QUANTILE))
-        dropout = dropouts(values, step_minutes, jump_mw, small_mw)
-        if name == "load" and levels[name] > 0:
-            dropout |= values == 0
-        spike = spikes(np.where(dropout, np.nan, values), step_minutes, jump_mw)
-        if step_minutes == 60:
-            spike &= ~_recurs_daily(spike)
-        stuck = frozen(values, step_minutes, small_mw) & ~dropout
-        if name != "load" and stuck.any() and np.nanmin(values) < levels[name] / 2:
-            stuck &= values < np.nanmax(values[~spike])  # Plants do sit at their full output for hours.
-        found[name] = Findings(spike, dropout, stuck)
-    return found
+def screen(
+    components: Mapping[str, Floats], step_minutes: int, *, is_forecast: bool = False, area_mw: Floats | None = None
+) -> dict[str, Findings]:
+    """Screen `load`, `solar` and `wind` readings on an unbroken grid of whole days, where NaN is missing.
+
+    For a part of an area, `area_mw` is the usual level of the whole.
+    """
+    usuals = {
+        name: usual(_credible(values, step_minutes) if name == "load" else values, step_minutes)
+        for name, values in components.items()
+    }
+    largest_mw = np.fmax.reduce([np.abs(of.peak_mw) for of in usuals.values()]) if usuals else 0
+    material_mw = np.fmax(1.0, MATERIAL_SHARE * (largest_mw if area_mw is None else area_mw))
+    return {
+        name: _screen(name, values, step_minutes, usuals[name], material_mw, is_forecast)
+        for name, values in components.items()
+    }
 
 
-def spikes(values: Floats, step_minutes: int, jump_mw: float) -> Bools:
-    """Short runs that a jump enters and a jump leaves, and that lie well beyond the readings on both sides."""
-    longest = _longest_spike(step_minutes)
+def _credible(load_mw: Floats, step_minutes: int) -> Floats:
+    """The loads from which to learn what is usual: faults can fill much of every day for weeks."""
+    days = by_day(np.where(load_mw > 0, load_mw, np.nan), DAY_MINUTES // step_minutes)
+    middle_mw = quantiles(days, 0.5)[0][:, None]
+    return np.where(days < LOAD_TIMES_HIGH * middle_mw, days, np.nan).ravel()[: len(load_mw)]
+
+
+def _screen(
+    name: str, values: Floats, step_minutes: int, normal: Usual, material_mw: Floats, is_forecast: bool
+) -> Findings:
+    is_load = name == "load"
+    small_mw = MATERIAL_SHARE * np.nan_to_num(np.abs(normal.peak_mw))
+    jump_mw = np.fmax(material_mw, JUMP_OVER_USUAL * normal.step_mw)
+    dropout, wrong = _impossible_load(values, normal) if is_load else _impossible_output(values, normal)
+    if not is_load:
+        dropout |= dropouts(values, step_minutes, jump_mw, small_mw)
+    repeats = frozen(values, step_minutes, small_mw) & ~dropout
+    if not is_load:  # Plants do sit at their full output for hours.
+        repeats &= (values < normal.peak_mw) | (normal.low_mw > normal.peak_mw / 2)
+    stuck = _stuck(values, repeats, name, step_minutes, normal, material_mw)
+    left = np.where(dropout | wrong | stuck, np.nan, values)
+    if is_load and step_minutes == 60:
+        odd = excursions(left, normal, material_mw, is_forecast=is_forecast)
+    else:
+        odd = spikes(left, step_minutes, jump_mw)
+        if is_load:
+            odd |= _long_excursions(np.where(odd, np.nan, left), 60 // step_minutes, material_mw, is_forecast)
+    if step_minutes == 60:
+        odd &= ~_recurs_daily(odd & ~_in_runs_of(odd, FEW_READINGS + 1))
+    wrong = (wrong | odd) & ~stuck
+    long = _in_runs_of(wrong, longest_spike(step_minutes) + 1)
+    return Findings(wrong & ~long, dropout, long, repeats & ~wrong, stuck)
+
+
+def _impossible_load(values: Floats, normal: Usual) -> tuple[Bools, Bools]:
+    """Loads at or below zero, and those of the wrong magnitude. A net load that often nears zero may also cross it."""
+    keeps_up = normal.low_mw > LOAD_SHARE_OF_LOW * normal.high_mw
+    gone = ((values == 0) & (normal.high_mw > 0)) | (keeps_up & (values < MATERIAL_SHARE * normal.low_mw))
+    times_high = np.where(keeps_up, LOAD_TIMES_HIGH, PLANT_TIMES_PEAK)
+    wrong = np.abs(values) > times_high * np.fmax(np.abs(normal.high_mw), np.abs(normal.low_mw))
+    return gone, (wrong | (keeps_up & (values < LOAD_SHARE_OF_LOW * normal.low_mw))) & ~gone
+
+
+def _impossible_output(values: Floats, normal: Usual) -> tuple[Bools, Bools]:
+    """Wind or solar that jumps far below zero, and that is far above recent days. A new plant has no such days."""
+    has_run = normal.peak_mw > 1
+    negative = has_run & (values < np.minimum(normal.low_mw, 0) - normal.peak_mw / 2)
+    for start, end in zip(*runs(negative), strict=True):
+        # Storage behind the same meter takes it below zero by degrees.
+        negative[start:end] = not values[start - 1] - values[start] < normal.peak_mw[start]
+    return negative, has_run & (values > PLANT_TIMES_PEAK * normal.peak_mw)
+
+
+def _stuck(values: Floats, repeats: Bools, name: str, step_minutes: int, normal: Usual, material_mw: Floats) -> Bools:
+    """The repeats of a value, in a series that would have moved. The first reading was true."""
     found = np.zeros(len(values), dtype=bool)
-    known = np.flatnonzero(~np.isnan(values))
-    for places in np.split(known, np.flatnonzero(np.diff(known) > longest + 1) + 1):
-        found[places] = _spikes_in_stretch(values[places], places, longest, jump_mw)
+    if not _in_runs_of(repeats, STUCK_HOURS[name] * 30 // step_minutes).any():
+        return found
+    steps = by_day(np.abs(np.diff(values, prepend=np.nan)), DAY_MINUTES // step_minutes)
+    would_move = before(steps, 0.75).ravel() > 0
+    for start, end in zip(*runs(repeats[1:] & (values[1:] == values[:-1])), strict=True):
+        if would_move[start + 1 : end + 1].mean() < 1 / 3:
+            continue
+        # Rounded readings do repeat on a plateau, but then go on without having to catch up.
+        catches_up = end + 1 < len(values) and abs(values[end + 1] - values[end]) > 2 * normal.step_mw[start]
+        hours = (end - start + 1) * step_minutes / 60
+        found[start + 1 : end + 1] = hours >= STUCK_HOURS[name] / (2 if catches_up and name == "load" else 1)
+    return found & normal.moves & (np.fmax(normal.peak_mw, values) - np.fmin(normal.low_mw, values) > material_mw)
+
+
+def _long_excursions(values: Floats, per_hour: int, material_mw: Floats, is_forecast: bool) -> Bools:
+    """In readings finer than hourly: found on the hour, and then traced to the largest step at either end."""
+    found, hourly = np.zeros(len(values), dtype=bool), values[::per_hour]
+    steps = np.nan_to_num(np.abs(np.diff(values, prepend=np.nan, append=np.nan)))
+    odd = excursions(hourly, usual(hourly, 60), material_mw[::per_hour], is_forecast=is_forecast)
+    for start, end in zip(*runs(_in_runs_of(odd, 2)), strict=True):
+        opens, closes = (max((hour - 1) * per_hour + 1, 0) for hour in (start, end))
+        first, after = (at + np.argmax(steps[at : at + per_hour]) for at in (opens, closes))
+        found[first:after] = True
+    return found & ~np.isnan(values)
+
+
+def _in_runs_of(mask: Bools, fewest: int) -> Bools:
+    found = np.zeros(len(mask), dtype=bool)
+    for start, end in zip(*runs(mask), strict=True):
+        found[start:end] = end - start >= fewest
     return found
 
 
-def dropouts(values: Floats, step_minutes: int, jump_mw: float, small_mw: float) -> Bools:
-    """Runs at about zero between two readings that are far from it."""
-    found = np.zeros(len(values), dtype=bool)
-    starts, ends = runs(np.abs(values) <= small_mw / 4)
-    inside = (starts > 0) & (ends < len(values))
-    starts, ends = starts[inside], ends[inside]
-    beside_mw = np.minimum(values[starts - 1], values[ends])
-    short = (ends - starts <= _longest_spike(step_minutes)) & (beside_mw > 5 * small_mw)
-    long = ((ends - starts) * step_minutes <= LONGEST_DROPOUT_MINUTES) & (beside_mw > jump_mw)
-    # A series that is nearly always zero has no level to drop from.
-    for start, end in zip(starts[short | long], ends[short | long], strict=True):
-        found[start:end] = small_mw > 0
-    return found
-
-
-def frozen(values: Floats, step_minutes: int, small_mw: float) -> Bools:
+def frozen(values: Floats, step_minutes: int, small_mw: Floats) -> Bools:
     """One value repeated for an hour or more. Values near zero, such as solar at night, do repeat."""
     found = np.zeros(len(values), dtype=bool)
-    starts, ends = runs((values[1:] == values[:-1]) & (np.abs(values[1:]) > small_mw))
-    long = ends - starts + 1 >= max(SHORTEST_FROZEN_MINUTES // step_minutes, _FEW_READINGS + 1)
+    starts, ends = runs((values[1:] == values[:-1]) & (np.abs(values[1:]) > small_mw[1:]))
+    long = ends - starts + 1 >= max(SHORTEST_FROZEN_MINUTES // step_minutes, FEW_READINGS + 1)
     for start, end in zip(starts[long], ends[long], strict=True):
         found[start : end + 1] = True
     return found
 
 
-def runs(mask: Bools) -> tuple[Ints, Ints]:
-    """Where each run of True starts, and the place just after its end."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return edges[::2], edges[1::2]
-
-
-def _spikes_in_stretch(values: Floats, places: Ints, longest: int, jump_mw: float) -> Bools:
-    found = np.zeros(len(values), dtype=bool)
-    # A change across a few missing readings has had longer to build up.
-    steps = np.abs(np.diff(values)) / np.sqrt(np.diff(places))
-    large: list[int] = np.flatnonzero(steps > jump_mw).tolist()
-    jumps = [at for at in large if steps[at] > JUMP_OVER_NEARBY * _nearby_step(steps, at)]
-    good_from, unpaired = 0, []
-    for number, before in enumerate(jumps):
-        if before < good_from:
-            continue
-        exits = [at for at in jumps[number + 1 : number + 1 + longest] if at - before <= longest]
-        exits = [at for at in exits if _stands_out(values[before : at + 2], jump_mw)]
-        if exits:
-            # A fault can swing both ways, so it ends where the series comes back closest.
-            good_from = 1 + exits[np.argmin(np.abs(values[np.add(exits, 1)] - values[before]))]
-            found[before + 1 : good_from] = True
-        else:
-            unpaired.append(before)
-    for at in unpaired:
-        if steps[at] > _JUMP_AT_EDGE * jump_mw:
-            if at < _FEW_READINGS:
-                found[: at + 1] = True
-            elif at >= len(steps) - _FEW_READINGS:
-                found[at + 1 :] = True
-    return found
-
-
 def _recurs_daily(hourly: Bools) -> Bools:
     found = np.zeros(len(hourly), dtype=bool)
-    for hour in range(24):
+    for hour in range(24 if hourly.sum() >= SCHEDULE_DAYS else 0):
         for start, end in zip(*runs(hourly[hour::24]), strict=True):
-            found[hour::24][start:end] = end - start >= SCHEDULE_DAYS
+            found[hour::24][start + SCHEDULE_DAYS - 1 : end] = True
     return found
-
-
-def _stands_out(values: Floats, jump_mw: float) -> bool:
-    """Whether all but the first and last value lie well outside the range of those two."""
-    low, high = sorted((values[0], values[-1]))
-    inner = values[1:-1]
-    return bool(np.all((inner > high + jump_mw / 2) | (inner < low - jump_mw / 2)))
-
-
-def _nearby_step(steps: Floats, at: int) -> float:
-    return float(np.median(steps[max(at - _NEARBY_STEPS, 0) : at + _NEARBY_STEPS + 1]))
-
-
-def _longest_spike(step_minutes: int) -> int:
-    return max(LONGEST_SPIKE_MINUTES // step_minutes, _FEW_READINGS)
-
-
-def _quantile(values: Floats, share: float) -> float:
-    known = values[~np.isnan(values)]
-    rank = int(share * (len(known) - 1))
-    return float(np.partition(known, rank)[rank]) if len(known) else 0.0

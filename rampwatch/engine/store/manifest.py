@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from rampwatch.engine.clock import EASTERN, PACIFIC
 from rampwatch.engine.errors import RampwatchError
@@ -44,7 +45,7 @@ def write(data: Snapshot) -> None:
         for name, entities in tables.items()
     }
     imports = [{key: value for key, value in entry.items() if key != "number"} for entry in data.history]
-    manifest = {"format": 1, "source": source, "filled": usual, "tables": compact, "imports": imports}
+    manifest: dict[str, Any] = {"format": 1, "source": source, "filled": usual, "tables": compact, "imports": imports}
     clocks = {entity: zone for entity, zone in data.clocks.items() if zone != _format_1_zone(entity)}
     if clocks or data.declared:
         # Only then, so that an older rampwatch keeps reading every workspace that it would read rightly.

@@ -16,7 +16,7 @@ from rampwatch.engine.exhibits.layouts import (
     titles_by_area,
 )
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
-from rampwatch.engine.results.flex.settings import SCREENING
+from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
 from rampwatch.engine.store.tables.net_load import ACTUALS
@@ -54,6 +54,6 @@ SHAPES = Exhibit(
     needs=((ACTUALS, LOAD_FORECAST),),
     query=lambda view: hourly_rows(view, *BASES),
     figure=_shapes_figure,
-    settings=(SCREENING,),
+    settings=READINGS,
     reproduces=("flex-2023: Figures 13a and 13b", "flex-2023: Assessment hours slides, load shapes"),
 )

@@ -14,6 +14,7 @@ from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
 from rampwatch.engine.results.flex.hourly_load import ACTUAL_HOURS, FORECAST_HOURS
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT
+from rampwatch.engine.results.flex.readings import note_series
 from rampwatch.engine.results.flex.study import listed, quietly
 from rampwatch.engine.results.view import View
 from rampwatch.engine.seasons import ASSESSMENT_SEASONS, by_month
@@ -47,9 +48,9 @@ def hourly_rows(view: View, *bases: str) -> pd.DataFrame:
             )
         if own["set_aside"].any():
             months = listed(own.loc[own["set_aside"] > 0, "month"])
-            view.note(
-                f"{area_name(area)}: screening set aside load readings as spikes or dropouts in {months}.", Kind.WARNING
-            )
+            view.note(f"{area_name(area)}: screening set aside bad load readings in {months}.", Kind.WARNING)
+        if len(actual := own[own["basis"] == "actual"]):
+            note_series(view.narrow([area]), dict(zip(actual["month"], actual["interval_minutes"], strict=True)))
     seasons = rows["month"].str[5:].astype(int).map(by_month(ASSESSMENT_SEASONS))
     return rows.assign(year=rows["month"].str[:4].astype(int), season=seasons)
 

@@ -8,7 +8,7 @@ from rampwatch.engine.exhibits.assessment_hours.shared import best_window, hourl
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.flex import shared as flex
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results.flex.settings import SCREENING
+from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
 from rampwatch.engine.store.tables.net_load import ACTUALS
@@ -49,7 +49,7 @@ TOP_HOURS = Exhibit(
     query=lambda view: _top_hours(view, "actual"),
     figure=lambda rows, view: flex.hour_heatmap(rows, "hours", "of the top hours"),
     published=Printed(("flex-2023-table-8.csv",)),
-    settings=(SCREENING,),
+    settings=READINGS,
     reproduces=("flex-2023: Table 8",),
     headline=lambda rows, view: _top_headline(rows, "actual", view),
     basis=hours_known("actual"),

@@ -10,7 +10,7 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.assessment_hours.shared import BASES, WINDOW, best_window, hourly_rows, hours_known
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.flex import shared as flex
-from rampwatch.engine.results.flex.settings import SCREENING
+from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.flex.study import quietly
 from rampwatch.engine.results.view import View
 from rampwatch.engine.seasons import ASSESSMENT_SEASONS, in_words
@@ -92,7 +92,7 @@ WINDOWS = Exhibit(
     needs=(ACTUALS,),
     query=lambda view: _monthly_windows(view, "actual"),
     figure=_months_table,
-    settings=(SCREENING,),
+    settings=READINGS,
     basis=hours_known("actual"),
 )
 
@@ -116,7 +116,7 @@ SEASONS = Exhibit(
     needs=((ACTUALS, LOAD_FORECAST),),
     query=_seasonal_windows,
     figure=_seasons_table,
-    settings=(SCREENING,),
+    settings=READINGS,
     reproduces=("flex-2023: Tables 9 and 10",),
     period=flex.years_period,
 )

@@ -25,6 +25,7 @@ from rampwatch.engine.months import first_day, period_label, shift
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.demand_curves import PRODUCT_NAMES, products
 from rampwatch.engine.results.reserves.zone_history import WHOLE_AREA, ZoneHistory
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, choice, number
 from rampwatch.engine.store.tables.zones import OPERATOR_EVENTS, SHORTAGE_PRICES, ZONE_FORECASTS
@@ -197,7 +198,7 @@ ACTIONS = Exhibit(
     query=per_area(_actions, *_ACTION_KEY, *_VALUES),
     figure=_action_figure,
     published=Printed(("nyiso-2024-actions.csv",), _printed_actions),
-    settings=(TOP,),
+    settings=(TOP, *SCREENING_SETTINGS),
     reproduces=(
         "nyiso-2024: Correlation between Forecast Error and Operator Actions",
         "nyiso-2024: Reserve Pickups during High MHFE",
@@ -216,7 +217,7 @@ SHORTAGES = Exhibit(
     needs=(ZONE_FORECASTS, SHORTAGE_PRICES),
     query=per_area(_shortages, *_SHORTAGE_KEY, *_VALUES),
     figure=_shortage_figure,
-    settings=(TOP, PRODUCT, REGION),
+    settings=(TOP, PRODUCT, REGION, *SCREENING_SETTINGS),
     reproduces=("nyiso-2024: Reserve Shortage Prices during High MHFE Events",),
     basis=error_hours,
 )

@@ -16,6 +16,7 @@ from rampwatch.engine.exhibits.layouts import (
 from rampwatch.engine.exhibits.zonal import error_hours, per_area
 from rampwatch.engine.methods.error_events import ENERGY_EDGES_MWH
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
@@ -136,6 +137,7 @@ DURATIONS = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_durations, *_DURATIONS),
     figure=_duration_figure,
+    settings=SCREENING_SETTINGS,
     reproduces=("nyiso-2024: Net Load DAM Multi-Hour Forecast Error Duration Histogram with Cumulative %",),
     basis=error_hours,
 )
@@ -151,7 +153,7 @@ BY_ENERGY = Exhibit(
     query=per_area(_cells, *_CELLS),
     figure=_cell_figure,
     published=Printed(("nyiso-2024-duration-energy.csv",), _printed_cells),
-    settings=(DIRECTION,),
+    settings=(DIRECTION, *SCREENING_SETTINGS),
     reproduces=("nyiso-2024: Net Load DAM Multi-Hour Forecasting Error Frequency Analysis",),
     basis=error_hours,
 )

@@ -22,6 +22,7 @@ from rampwatch.engine.exhibits.layouts import (
 from rampwatch.engine.exhibits.zonal import error_hours, leading_area, on_clock, per_area
 from rampwatch.engine.months import day_label, days_label
 from rampwatch.engine.results.reserves.zone_history import DAY_AHEAD, LOAD_AND_WIND, NET_LOAD, WHOLE_AREA, ZoneHistory
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, number
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
@@ -160,6 +161,7 @@ EVENTS = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_rows, "area", "start", "rank", *_VALUES),
     figure=_timeline,
+    settings=SCREENING_SETTINGS,
     reproduces=("nyiso-2024: DAM Net Load Forecast Errors are Sustained for Several Consecutive Hours",),
     headline=_headline,
     basis=error_hours,
@@ -174,7 +176,7 @@ LARGEST = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_largest, "area", "start", "rank", *_VALUES),
     figure=_largest_figure,
-    settings=(COUNT,),
+    settings=(COUNT, *SCREENING_SETTINGS),
     basis=error_hours,
 )
 
@@ -187,7 +189,7 @@ HOURLY = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_hourly, *_HOURLY),
     figure=_hourly_figure,
-    settings=(DAY,),
+    settings=(DAY, *SCREENING_SETTINGS),
     reproduces=("nyiso-2024: Sample Day", "nyiso-2024: Extreme NYISO Grid Event"),
     period=_days_shown,
 )

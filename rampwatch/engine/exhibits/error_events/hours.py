@@ -14,6 +14,7 @@ from rampwatch.engine.exhibits.zonal import error_hours, leading_area, on_clock,
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import number
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
@@ -114,7 +115,7 @@ BEYOND_CONTINGENCY = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_beyond, *_BEYOND),
     figure=_beyond_figure,
-    settings=(CONTINGENCY,),
+    settings=(CONTINGENCY, *SCREENING_SETTINGS),
     reproduces=("nyiso-2024: DAM Net Load Forecast Errors exceed the Size of the Largest Contingency",),
     basis=error_hours,
 )
@@ -129,7 +130,7 @@ BALANCE = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_monthly, *_MONTHLY),
     figure=_monthly_figure,
-    settings=(CONTINGENCY,),
+    settings=(CONTINGENCY, *SCREENING_SETTINGS),
     headline=_headline,
     basis=error_hours,
 )

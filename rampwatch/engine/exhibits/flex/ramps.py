@@ -87,7 +87,7 @@ def _curve(found: study.Study, day: str) -> pd.DataFrame:
         starts["secondary"] = ramps["secondary_start"]
     end = max(curves.midnights[place + 1], max(starts.values()) + RAMP_MINUTES + 1)
     minutes = np.arange(curves.midnights[place], end, curves.readings.step_minutes)
-    mw, present = curves.mw[:, place, : len(minutes)], reported(found.view.data, curves.area)
+    mw, present = curves.mw[:, place, : len(minutes)], reported(found.view)
     columns = {f"{name}_mw": mw[c] if name in present else np.nan for c, name in enumerate(COMPONENTS)}
     for name in _RAMPS:
         start = starts.get(name, np.inf)

@@ -44,7 +44,7 @@ def missing_data(view: View) -> Iterator[Finding]:
     yield from _stale(view, last_days, newest)
     span = "the period" if newest.date() >= last_day(view.months[-1]) else f"the period up to {day_label(newest)}"
 
-    gaps = findings(replace(view, notes=[]), tables).query("kind == 'gap'")
+    gaps = findings(replace(view, notes=[]), tables, gaps_only=True)
     for (table, area), rows in gaps.groupby(["table", "area"]):
         zone = view.zone(area)
         opens = pd.Timestamp(first_day(view.months[0]), tz=zone)

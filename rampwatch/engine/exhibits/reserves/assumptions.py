@@ -25,6 +25,7 @@ from rampwatch.engine.results.reserves.zone_history import (
     HORIZONS,
     ZoneHistory,
 )
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
@@ -161,7 +162,7 @@ NORMALITY = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_quantiles, *_QUANTILE_COLUMNS),
     figure=_quantile_figure,
-    settings=(shared.HORIZON, PERCENTILE, BIN_EDGES, FEWEST_HOURS),
+    settings=(shared.HORIZON, PERCENTILE, BIN_EDGES, FEWEST_HOURS, *SCREENING_SETTINGS),
 )
 
 CORRELATION = Exhibit(
@@ -175,5 +176,5 @@ CORRELATION = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_correlations, *_PAIR_COLUMNS),
     figure=_correlation_figure,
-    settings=(shared.HORIZON, FEWEST_HOURS),
+    settings=(shared.HORIZON, FEWEST_HOURS, *SCREENING_SETTINGS),
 )

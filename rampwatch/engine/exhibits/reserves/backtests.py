@@ -25,6 +25,7 @@ from rampwatch.engine.results.reserves.zone_history import (
     ZoneHistory,
     series_name,
 )
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import number
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
@@ -158,7 +159,7 @@ BACKTEST = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_scores, *_KEY, *SCORES),
     figure=_scores_figure,
-    settings=_SETTINGS,
+    settings=(*_SETTINGS, *SCREENING_SETTINGS),
     reproduces=(
         "nyiso-2024: Historical DAM Requirement-Setting Performance - Net Load",
         "nyiso-2024: Historical DAM Requirement-Setting Performance - Wind",
@@ -182,5 +183,5 @@ DAILY = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_daily, *_DAILY_KEY, "requirement_pct"),
     figure=_daily_figure,
-    settings=_SETTINGS,
+    settings=(*_SETTINGS, *SCREENING_SETTINGS),
 )

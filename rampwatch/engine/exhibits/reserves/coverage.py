@@ -18,6 +18,7 @@ from rampwatch.engine.methods.reserve_backtests import score
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves import composite
 from rampwatch.engine.results.reserves.zone_history import DAY_AHEAD, HORIZON_NAMES, HORIZONS, NET_LOAD, ZoneHistory
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally
@@ -110,7 +111,7 @@ COVERAGE = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_overall, *_KEY, *SCORES),
     figure=_figure,
-    settings=composite.SETTINGS,
+    settings=(*composite.SETTINGS, *SCREENING_SETTINGS),
     headline=_headline,
     basis=_basis,
 )
@@ -124,6 +125,6 @@ MONTHLY = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_monthly, *_KEY, "month", *SCORES),
     figure=_monthly_figure,
-    settings=composite.SETTINGS,
+    settings=(*composite.SETTINGS, *SCREENING_SETTINGS),
     basis=_basis,
 )

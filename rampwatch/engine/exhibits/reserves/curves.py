@@ -21,6 +21,7 @@ from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves import demand_curves
 from rampwatch.engine.results.reserves.demand_curves import MARKET, PRODUCT_NAMES, STEP_MW, Product, products
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, number
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
@@ -182,7 +183,7 @@ CURVES = Exhibit(
     query=per_area(_curve_rows, *_STEP_KEY, *_STEP_VALUES),
     figure=_curve_figure,
     published=Printed(("nyiso-2024-example-curves.csv",), _examples),
-    settings=(CURVE, *demand_curves.SETTINGS),
+    settings=(CURVE, *demand_curves.SETTINGS, *SCREENING_SETTINGS),
     reproduces=(
         "nyiso-2024: Example NYCA 30-min Reserve Demand Curve",
         "nyiso-2024: Example NYCA 10-min Total Reserve Demand Curve",
@@ -202,7 +203,7 @@ SHORTAGE_PRICE = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_price_rows, *_PRICE_KEY, *_PRICE_VALUES),
     figure=_price_figure,
-    settings=(SHORTAGE, *demand_curves.SETTINGS),
+    settings=(SHORTAGE, *demand_curves.SETTINGS, *SCREENING_SETTINGS),
     period=CURVES.period,
 )
 

@@ -17,6 +17,7 @@ from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.exhibits.zonal import per_area, requirement_hours
 from rampwatch.engine.results.reserves import composite
 from rampwatch.engine.results.reserves.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZONS, ZoneHistory
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally
@@ -127,7 +128,7 @@ REQUIREMENTS = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_rows, *_KEY, *_VALUES),
     figure=_figure,
-    settings=composite.SETTINGS,
+    settings=(*composite.SETTINGS, *SCREENING_SETTINGS),
     reproduces=("nyiso-2024: Composite DAM, RT 30-min and RT 10-min Uncertainty Reserve Requirement Calculation",),
     headline=_headline,
     basis=_basis,
@@ -143,5 +144,5 @@ CONTRIBUTIONS = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_by_hour, *_BY_HOUR_KEY, *_VALUES),
     figure=_by_hour_figure,
-    settings=(*composite.SETTINGS, shared.HORIZON),
+    settings=(*composite.SETTINGS, shared.HORIZON, *SCREENING_SETTINGS),
 )

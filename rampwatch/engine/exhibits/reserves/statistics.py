@@ -20,6 +20,7 @@ from rampwatch.engine.results.reserves.zone_history import (
     HORIZONS,
     ZoneHistory,
 )
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
@@ -123,7 +124,7 @@ STATISTICS = Exhibit(
     query=per_area(_rows, *_KEY, *_VALUES),
     figure=_figure,
     published=Printed(("nyiso-2024-statistics.csv",), figure=_printed_figure),
-    settings=(BIN_EDGES, FEWEST_HOURS),
+    settings=(BIN_EDGES, FEWEST_HOURS, *SCREENING_SETTINGS),
     reproduces=("nyiso-2024: DAM NYCA Example", "nyiso-2024: Annual process of the three calculation flows"),
     headline=_headline,
     period=_period,

@@ -21,7 +21,7 @@ def contributions(study: Study) -> list[pd.DataFrame]:
     """For each month that has shares, a row for each entity, not yet floored at zero."""
     view, name = study.view, area_name(study.view.area)
     all_shares = view.sql("FROM shares ORDER BY month, entity", shares=ENTITY_SHARES)
-    fuels = [fuel for fuel in reported(view.data, view.area) if fuel != "load"]
+    fuels = [fuel for fuel in reported(view) if fuel != "load"]
     actual = actual_days(view, list(study.months["base_month"]))
     found, unshared, unmetered = [], [], []
     for month in study.months.to_dict("records"):

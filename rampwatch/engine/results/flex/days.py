@@ -11,7 +11,7 @@ from rampwatch.engine.methods import projection, ramps
 from rampwatch.engine.methods.net_load import COMPONENTS, net_load
 from rampwatch.engine.months import days_of, shift
 from rampwatch.engine.results.flex.readings import Readings, finest, fingerprint
-from rampwatch.engine.results.flex.settings import SCREENING
+from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.series import (
     MARGIN_MINUTES,
     as_minutes,
@@ -56,14 +56,14 @@ class Curves:
 
 
 def actual_curves(view: View, month: str) -> Curves:
-    readings = finest(view.data, view.area, month, view[SCREENING])
+    readings = finest(view, month)
     days, midnights = _calendar(view.zone(), month)
     places = _places(readings, midnights[:-1])
     return Curves(view.area, view.zone(), days, midnights, readings, places, readings.mw[:, places])
 
 
 def projected_curves(view: View, scaling: Scaling) -> Curves:
-    readings = finest(view.data, view.area, scaling.base_month, view[SCREENING])
+    readings = finest(view, scaling.base_month)
     base_days, base_midnights = _calendar(view.zone(), scaling.base_month)
     days, midnights = _calendar(view.zone(), scaling.month)
     if scaling.load is None:
@@ -157,5 +157,5 @@ def _compute(view: View) -> pd.DataFrame:
     return pd.concat([daily_ramps(actual_curves(view, month)) for month in view.months], ignore_index=True)
 
 
-ACTUAL_DAYS = Result("daily-ramps", "Finding daily ramps", fingerprint, _compute, (SCREENING,), covers=(ACTUALS,))
+ACTUAL_DAYS = Result("daily-ramps", "Finding daily ramps", fingerprint, _compute, READINGS, covers=(ACTUALS,))
 """The rows of `daily_ramps`. Ask only for `net_load_months`."""

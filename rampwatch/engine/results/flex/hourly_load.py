@@ -8,7 +8,7 @@ from rampwatch.engine.clock import trade_day_and_hour
 from rampwatch.engine.methods import assessment
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT
 from rampwatch.engine.results.flex.readings import fingerprint, hourly_load, reported
-from rampwatch.engine.results.flex.settings import SCREENING
+from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.series import as_times, month_edges, read_series
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
@@ -38,23 +38,25 @@ def _by_hour(view: View, month: str, load_mw: Floats) -> pd.DataFrame:
 def _actual(view: View) -> pd.DataFrame:
     parts = []
     for month in view.months:
-        load_mw, readings = hourly_load(view.data, view.area, month, view[SCREENING])
-        if "load" not in reported(view.data, view.area):
+        load_mw, readings = hourly_load(view, month)
+        if "load" not in reported(view, [month]):
             load_mw = np.full(len(load_mw), np.nan)
         set_aside = readings.set_aside[0, readings.own].sum()
-        parts.append(_by_hour(view, month, load_mw).assign(set_aside=set_aside))
+        parts.append(_by_hour(view, month, load_mw).assign(set_aside=set_aside, interval_minutes=readings.step_minutes))
     return pd.concat(parts, ignore_index=True)
 
 
 def _forecast(view: View) -> pd.DataFrame:
     (stored,) = read_series(view.data, LOAD_FORECAST, view.area, view.months, ["forecast_load_mw"]).values()
     loads = {month: stored.on_grid("forecast_load_mw", *month_edges(view.zone(), month), 60) for month in view.months}
-    return pd.concat([_by_hour(view, month, mw).assign(set_aside=0) for month, mw in loads.items()])
+    return pd.concat(
+        [_by_hour(view, month, mw).assign(set_aside=0, interval_minutes=60) for month, mw in loads.items()]
+    )
 
 
-ACTUAL_HOURS = Result("load-hours", "Ranking load hours", fingerprint, _actual, (SCREENING,), covers=(ACTUALS,))
+ACTUAL_HOURS = Result("load-hours", "Ranking load hours", fingerprint, _actual, READINGS, covers=(ACTUALS,))
 """24 rows a month: area, month, hour_ending, hours (in the top 5%), mean_load_mw, and the month's coverage_pct,
-incomplete and set_aside."""
+incomplete, set_aside and interval_minutes."""
 
 FORECAST_HOURS = Result(
     "forecast-load-hours",

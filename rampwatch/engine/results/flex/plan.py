@@ -79,7 +79,7 @@ class Plan:
 
     def _load_factor(self, month: str, years: int) -> float | None:
         view = self.view
-        forecast = view.data.months(LOAD_FORECAST, view.areas) if "load" in reported(view.data, view.area) else []
+        forecast = view.data.months(LOAD_FORECAST, view.areas) if "load" in reported(view) else []
         if (growth_pct := view[LOAD_GROWTH]) is not None:
             if month in forecast:
                 self.view.note_for_area("the load growth rate is used in place of the hourly load forecast")
@@ -95,7 +95,7 @@ class Plan:
     def _capacity_factor(self, fuel: str, base_month: str, month: str, years: int) -> float:
         added_mw = self.view[ADDED[fuel]] * max(years, 0)
         planned = self._buildout[self._buildout["fuel"].isin(projection.FUELS[fuel])]
-        if fuel not in reported(self.view.data, self.view.area):
+        if fuel not in reported(self.view):
             if added_mw or planned["capacity_mw"].any():
                 self.view.note_for_area(
                     f"there is no actual {fuel} output to scale, so its {fuel} capacity is left out"

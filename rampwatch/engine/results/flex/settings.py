@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from rampwatch.engine.results.screened import SCREENING
+from rampwatch.engine.results.load_series import CISO_LOAD
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.settings import Setting, choice, number, optional_number
 
 LARGEST_CONTINGENCY_MW = {"CISO": 1150.0}
@@ -70,7 +71,9 @@ INSTALLED = {
     for fuel in ("solar", "wind")
 }
 
+READINGS: tuple[Setting[Any], ...] = (*SCREENING_SETTINGS, CISO_LOAD)
+"""Of whatever reads actuals."""
 TYPED_PROJECTION: tuple[Setting[Any], ...] = (STUDY_YEAR, LOAD_GROWTH, *ADDED.values())
-PROJECTION = (SCREENING, *TYPED_PROJECTION, *INSTALLED.values())
+PROJECTION = (*READINGS, *TYPED_PROJECTION, *INSTALLED.values())
 ALL_YEARS = (MSSC, EPSILON, *PROJECTION)
 ONE_YEAR = (*ALL_YEARS, CASE)

@@ -11,11 +11,13 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.methods import flexibility
 from rampwatch.engine.methods.net_load import COMPONENTS
-from rampwatch.engine.months import month_label
+from rampwatch.engine.months import day_label, first_day, month_label
 from rampwatch.engine.results.flex import settings
 from rampwatch.engine.results.flex.days import Curves, Scaling, actual_curves, daily_ramps, projected_curves
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT, Plan, actual_days, can_project, has_typed_growth
-from rampwatch.engine.results.flex.readings import net_load_months, reported
+from rampwatch.engine.results.flex.readings import net_load_months, note_series, reported
+from rampwatch.engine.results.reported import first_days
+from rampwatch.engine.results.screened import SCREENING
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import ACTUALS
@@ -83,8 +85,13 @@ def plans(view: View) -> Iterator[Plan]:
         stored = [month for month in view.data.months(ACTUALS, [area]) if view.months[0] <= month <= view.months[-1]]
         if lacking := [month for month in stored if month not in usable]:
             own.note_for_area(f"no net load for {listed(lacking)}, where a component that other months have is missing")
-        if absent := [name for name in COMPONENTS if name not in reported(view.data, area)]:
+        if absent := [name for name in COMPONENTS if name not in reported(own)]:
             own.note_for_area(f"the actuals have no {' or '.join(absent)}, so net load leaves that out")
+        for name, day in first_days(view.data, ACTUALS, area, view.months).items():
+            if stored and day > first_day(stored[0]):
+                own.note_for_area(
+                    f"{name.removesuffix('_mw')} starts on {day_label(day)}; earlier net load leaves it out"
+                )
         if months := [month for month in view.months if month in usable]:
             plan = Plan(own.narrow(months=months))
             if actual_days(plan.view, months)["ramp_mw"].notna().any():
@@ -105,13 +112,15 @@ def projected(plan: Plan, case: str) -> Study:
 
 
 def projected_days(view: View, scaling: Scaling) -> pd.DataFrame:
-    return _projected_days(view.data, view.area, view.settings[settings.SCREENING.name], scaling).copy(deep=False)
+    return _projected_days(view.data, view.area, tuple(view.only(settings.READINGS).settings.items()), scaling).copy(
+        deep=False
+    )
 
 
 @lru_cache(maxsize=512)
-def _projected_days(data: Snapshot, area: str, screening: str, scaling: Scaling) -> pd.DataFrame:
+def _projected_days(data: Snapshot, area: str, chosen: tuple[tuple[str, str], ...], scaling: Scaling) -> pd.DataFrame:
     """A page's charts all draw on the same months, which are too quick to compute for a cache on disk to pay."""
-    view = View(data, (area,), (scaling.base_month,), {settings.SCREENING.name: screening})
+    view = View(data, (area,), (scaling.base_month,), dict(chosen))
     return daily_ramps(projected_curves(view, scaling)).assign(base_month=scaling.base_month)
 
 
@@ -174,7 +183,7 @@ def _with_need(view: View, months: pd.DataFrame) -> pd.DataFrame:
         counted[rows] = np.where(summer, (summer & complete[rows]).sum(), (~summer & complete[rows]).sum())
     return months.assign(
         # Without a load the reserve is the contingency alone, and there is no peak to print.
-        peak_load_mw=months["peak_load_mw"] if "load" in reported(view.data, view.area) else np.nan,
+        peak_load_mw=months["peak_load_mw"] if "load" in reported(view) else np.nan,
         reserve_mw=reserve_mw,
         epsilon_mw=given[settings.EPSILON],
         need_mw=flexibility.need_mw(ramp_mw, reserve_mw, given[settings.EPSILON]),
@@ -190,8 +199,9 @@ def _note_caveats(view: View, months: pd.DataFrame) -> None:
     base_days = actual_days(view, list(months["base_month"]))
     if len(months) and len(screened := base_days[base_days["set_aside"] > 0]):
         where = listed(screened["month"])
-        view.note_for_area(f"screening set aside spikes or dropouts in {where}; the data quality findings list them")
-    if not view[settings.SCREENING]:
+        view.note_for_area(f"screening set aside bad readings in {where}; the data quality findings list them")
+    note_series(view, dict(zip(months["base_month"], months["interval_minutes"], strict=True)))
+    if not view[SCREENING]:
         view.note("Screening is off: a single bad reading can set a month's maximum.")
     if months["incomplete"].any():
         where = listed(months.loc[months["incomplete"], "month"])

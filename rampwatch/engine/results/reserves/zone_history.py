@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,9 +14,10 @@ from rampwatch.engine.methods.reserves import error_mw
 from rampwatch.engine.months import first_day, in_months, shift
 from rampwatch.engine.notes import Kind, Note
 from rampwatch.engine.results.reserves.zone_spans import ALL_ZONES, counting, span_notes, spans, zone_of
+from rampwatch.engine.results.screened import SCREENING_SETTINGS, zone_series
+from rampwatch.engine.results.series import as_times
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store import duck
-from rampwatch.engine.store.duck import Files
+from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 HORIZONS = ("day_ahead", "60min", "30min")
@@ -86,19 +86,14 @@ def history(view: View, area: str) -> ZoneHistory:
     stored = view.data.months(ZONE_FORECASTS, [area])
     first, last = int(view.months[0][:4]) - 1, int(view.months[-1][:4]) + 1
     months = [month for month in stored if first <= int(month[:4]) <= last or month in (stored[0], stored[-1])]
-    return _history(
-        area,
-        view.zone(area),
-        *(tuple(view.data.files(ZONE_FORECASTS, [area], some).paths) for some in (months, stored)),
-    )
+    return _history(view.data, area, tuple(months), tuple(view.only(SCREENING_SETTINGS).settings.items()))
 
 
 @lru_cache(maxsize=4)
-def _history(area: str, timezone: str, paths: tuple[Path, ...], all_paths: tuple[Path, ...]) -> ZoneHistory:
-    """A stored file is named by its checksum, so the paths stand for the data."""
-    series = spans(area, Files(all_paths, ZONE_FORECASTS.stored_types))
+def _history(data: Snapshot, area: str, covered: tuple[str, ...], settings: tuple[tuple[str, str], ...]) -> ZoneHistory:
+    series, timezone = spans(area, data.files(ZONE_FORECASTS, [area])), data.zone(area)
     pairs = series.assign(component=series["component"].map(COMPONENTS.index))
-    times, values = _by_zone(area, Files(paths, ZONE_FORECASTS.stored_types), pairs)
+    times, values = _by_zone(View(data, (area,), covered, dict(settings)), pairs)
     days, hour_ending = trade_day_and_hour(times, timezone)
     pairs, values = pairs[pairs["counts"]], values[pairs["counts"]]
     counts = counting(pairs, days)
@@ -121,37 +116,23 @@ def _history(area: str, timezone: str, paths: tuple[Path, ...], all_paths: tuple
     )
 
 
-def _by_zone(area: str, files: Files, pairs: pd.DataFrame) -> tuple[pd.DatetimeIndex, Floats]:
+def _by_zone(view: View, pairs: pd.DataFrame) -> tuple[pd.DatetimeIndex, Floats]:
     """The hours, and [pair, forecast or actual, horizon, hour]."""
-    rows = duck.query_arrow(
-        """
-        SELECT zone, list_position($components, component) - 1 AS component,
-            list_position($horizons, horizon) - 1 AS horizon,
-            epoch_us(interval_start) // 3600000000 AS hour, forecast_mw, actual_mw
-        FROM files
-        """,
-        files=files,
-        components=list(COMPONENTS),
-        horizons=list(HORIZONS),
-    )
-    spellings = rows["zone"].combine_chunks().dictionary_encode()
-    possible = pd.MultiIndex.from_product(
-        [[zone_of(area, text) for text in spellings.dictionary.to_pylist()], range(len(COMPONENTS))]
-    )
-    places = pd.MultiIndex.from_frame(pairs[["zone", "component"]]).get_indexer(possible).reshape(-1, len(COMPONENTS))
-    pair = places[spellings.indices.to_numpy(), rows["component"].to_numpy()]
-    hour, hours = pd.factorize(rows["hour"].to_numpy(), sort=True)
-    horizon = rows["horizon"].to_numpy()
-    values = np.full((len(pairs), 2, len(HORIZONS), len(hours)), np.nan)
-    for place, name in enumerate(("forecast_mw", "actual_mw")):
-        column = rows[name].to_numpy()
-        known = np.isfinite(column)
-        values[pair[known], place, horizon[known], hour[known]] = column[known]
+    stored = zone_series(view, view.area, view.months)
+    minutes = np.sort(pd.unique(np.concatenate([series.minutes for series in stored.values()])))
+    places = {pair: place for place, pair in enumerate(zip(pairs["zone"], pairs["component"], strict=True))}
+    values = np.full((len(pairs), 2, len(HORIZONS), len(minutes)), np.nan)
+    for (zone, horizon, component), series in stored.items():
+        pair = places[zone_of(view.area, str(zone)), COMPONENTS.index(str(component))]
+        hour = np.searchsorted(minutes, series.minutes)
+        for place, name in enumerate(("forecast_mw", "actual_mw")):
+            known = np.isfinite(series.values[name])
+            values[pair, place, HORIZONS.index(str(horizon)), hour[known]] = series.values[name][known]
     # What happened is the same at every horizon, so one row's actual serves the others.
     actual = values[:, 1]
     for other in range(len(HORIZONS)):
         np.copyto(actual, actual[:, other, None].copy(), where=np.isnan(actual))
-    return pd.DatetimeIndex((hours * 3_600_000_000).astype("datetime64[us]"), tz="UTC"), values
+    return as_times(minutes), values
 
 
 def _regions(area: str, reporting: set[str]) -> dict[str, set[str] | None]:
