@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from rampwatch.engine.methods import flexibility
+from rampwatch.engine.seasons import CATEGORY_SEASONS, by_month
 from tests.ramping_area import printed
 
 
@@ -19,15 +20,19 @@ def test_attachment_b_needs():
     assert need_mw == pytest.approx(rows["need_mw"].to_numpy(), abs=1)
 
 
+def seasons(*months):
+    return np.array([by_month(CATEGORY_SEASONS)[month] for month in months])
+
+
 def test_table_2_gives_the_seasonal_shares():
     monthly = printed("table-2")["monthly_base_pct"].to_numpy() / 100
-    seasonal = flexibility.seasonal_share(monthly, np.arange(1, 13), np.full(12, True))
+    seasonal = flexibility.seasonal_share(monthly, seasons(*range(1, 13)), np.full(12, True))
     assert 100 * seasonal == pytest.approx(printed("attachment-b-allocation")["base_pct"].to_numpy(), abs=0.5)
     assert np.round(flexibility.categories(100.0, seasonal).peak).tolist() == printed("table-2")["peak_pct"].tolist()
 
 
 def test_an_incomplete_month_stays_out_of_its_season_unless_it_is_alone():
-    shares = flexibility.seasonal_share(np.array([0.3, 0.9, 0.5]), np.array([1, 2, 6]), np.array([True, False, False]))
+    shares = flexibility.seasonal_share(np.array([0.3, 0.9, 0.5]), seasons(1, 2, 6), np.array([True, False, False]))
     assert shares == pytest.approx([0.3, 0.3, 0.5])
 
 

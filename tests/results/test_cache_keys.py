@@ -32,7 +32,14 @@ from tests.stored import NEW, TOTAL_LOAD, commit
 MARKET = market("2024-12-01", "2025-04-08")
 # So that the tests compute these terms, from the forecasts and transfers of the whole footprint.
 MARKET["rse_inputs"] = MARKET["rse_inputs"].filter(regex="^(?!uncertainty|diversity|credit)")
-SETTINGS = {"footprint": "CISO,NEVP"}
+# Left out at first, so that filling a gap is one of the changes.
+HOLES = {
+    name: rows[rows["interval_start"] == f"{MONTH}-10T20:00Z"]
+    for name, rows in MARKET.items()
+    if "interval_start" in rows
+}
+SETTINGS = {"footprint": "CISO,NEVP", "whatif_method": "challenger"}
+"""What it takes for the exhibits to use every result."""
 
 
 class Cached(NamedTuple):
@@ -74,7 +81,11 @@ def asked_for(workspace):
 
 @pytest.fixture(scope="module")
 def cached(tmp_path_factory):
-    workspace, found, partitions = save(MARKET, tmp_path_factory.mktemp("keys") / "workspace"), [], Snapshot.partitions
+    with_holes = {
+        name: rows[~rows.index.isin(HOLES[name].index)] if name in HOLES else rows for name, rows in MARKET.items()
+    }
+    workspace = save(with_holes, tmp_path_factory.mktemp("keys") / "workspace")
+    found, partitions = [], Snapshot.partitions
 
     def recorded(data, table, *arguments):
         parts = partitions(data, table, *arguments)
@@ -97,11 +108,13 @@ def test_every_result_is_watched(cached):
 
 
 def changes(data, table):
-    """Each entity's day nearest to the month, in it, beside it and in the earliest. And a column that is new there.
+    """For each entity, a day in the month, on either side and far before. And a new column, and a filled gap.
 
     No key is finer than a day, and a whole day's cells are surer than one to move a result.
     """
     for entity in data.entities(table):
+        if table.name in HOLES:
+            yield entity, MONTH, HOLES[table.name].loc[lambda rows, entity=entity: rows[table.key_names[0]] == entity]
         stored = [month for _, month, _ in data.partitions(table, [entity])]
         for month in sorted({stored[0], shift(MONTH, -1), MONTH, shift(MONTH, 1)} & set(stored)):
             rows = duck.query("FROM t", t=data.files(table, [entity], [month]))
@@ -133,7 +146,7 @@ def test_after_a_change_the_cached_answer_equals_a_fresh_one(cached, tmp_path, n
             # Under another key the cache is not used. Under the same one it gives the rows from before.
             if view.fingerprint(each.result) == each.key and not rows_of(view, each.result).equals(each.rows):
                 stale.append((each.result.name, "" if each.area == EVERYWHERE else each.area, entity, month))
-    assert not stale
+    assert not stale, sorted({found[0] for found in stale})
 
 
 @pytest.mark.parametrize("changed", ["engine/methods/rule.py", "data/rules.toml", "numpy"])

@@ -14,7 +14,6 @@ from rampwatch.engine.methods.ramps import RAMP_MINUTES
 
 PEAK_RESERVE_SHARE = 0.035
 SUPER_PEAK_SHARE = 0.05
-SUMMER_MONTHS = range(5, 10)
 WINDOW_HOURS = 5
 BASE_HOURS_ENDING = (6, 22)
 TOP_RAMPS = 5
@@ -39,14 +38,11 @@ def base_share(secondary_ramp_mw: Floats, ramp_mw: Floats) -> Floats:
     return np.clip(secondary_ramp_mw / np.where(ramp_mw > 0, ramp_mw, np.nan), 0, 1 - SUPER_PEAK_SHARE)
 
 
-def is_summer(month_numbers: Ints) -> Bools:
-    return np.isin(month_numbers, SUMMER_MONTHS)
-
-
-def seasonal_share(shares: Floats, month_numbers: Ints, complete: Bools) -> Floats:
+def seasonal_share(shares: Floats, seasons: np.ndarray, complete: Bools) -> Floats:
     """For the months of one year, the simple mean of their season. Incomplete ones count only if it has no other."""
     adjusted = np.full(len(shares), np.nan)
-    for season in (is_summer(month_numbers), ~is_summer(month_numbers)):
+    for name in set(seasons):
+        season = seasons == name
         known = season & ~np.isnan(shares)
         counted = known & complete if (known & complete).any() else known
         if counted.any():

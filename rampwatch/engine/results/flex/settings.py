@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from rampwatch.engine import reference
 from rampwatch.engine.results.load_series import CISO_LOAD
 from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.settings import Setting, choice, number, optional_number
 
-LARGEST_CONTINGENCY_MW = {"CISO": 1150.0}
-"""One Diablo Canyon unit, as in Attachment B of CAISO's assessment."""
+LARGEST_CONTINGENCY_MW: dict[str, float] = reference.read_toml("flexible-capacity.toml")["largest_contingency_mw"]
+_CONTINGENCIES = ", ".join(f"{mw:,.0f} MW for {area}" for area, mw in LARGEST_CONTINGENCY_MW.items())
 
 
 def _year(text: str) -> int | None:
@@ -19,7 +20,7 @@ def _year(text: str) -> int | None:
 MSSC = optional_number(
     "mssc_mw",
     "Largest contingency (MW)",
-    "The most severe single contingency. Left empty, it is 1,150 MW for CISO and unknown elsewhere.",
+    f"The most severe single contingency. Left empty, it is {_CONTINGENCIES} and unknown elsewhere.",
     low=0,
     high=100_000,
 )

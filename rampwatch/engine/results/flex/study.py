@@ -19,6 +19,7 @@ from rampwatch.engine.results.flex.readings import net_load_months, note_series,
 from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.screened import SCREENING
 from rampwatch.engine.results.view import View
+from rampwatch.engine.seasons import CATEGORY_SEASONS, by_month
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import ACTUALS
 
@@ -173,14 +174,13 @@ def _with_need(view: View, months: pd.DataFrame) -> pd.DataFrame:
     ramp_mw = months["ramp_mw"].to_numpy()
     reserve_mw = flexibility.reserve_mw(months["peak_load_mw"].to_numpy(), contingency_mw)
     share = flexibility.base_share(months["secondary_ramp_mw"].to_numpy(), ramp_mw)
-    numbers = np.array([int(month[5:]) for month in months["month"]], dtype=np.int64)
+    seasons = np.array([by_month(CATEGORY_SEASONS)[int(month[5:])] for month in months["month"]], dtype=str)
     years, complete = np.array([month[:4] for month in months["month"]]), ~months["incomplete"].to_numpy()
     adjusted, counted = np.full(len(months), np.nan), np.zeros(len(months), dtype=np.int64)
     for year in set(years):
         rows = years == year
-        adjusted[rows] = flexibility.seasonal_share(share[rows], numbers[rows], complete[rows])
-        summer = flexibility.is_summer(numbers[rows])
-        counted[rows] = np.where(summer, (summer & complete[rows]).sum(), (~summer & complete[rows]).sum())
+        adjusted[rows] = flexibility.seasonal_share(share[rows], seasons[rows], complete[rows])
+        counted[rows] = [(rows & complete & (seasons == season)).sum() for season in seasons[rows]]
     return months.assign(
         # Without a load the reserve is the contingency alone, and there is no peak to print.
         peak_load_mw=months["peak_load_mw"] if "load" in reported(view) else np.nan,
@@ -189,7 +189,7 @@ def _with_need(view: View, months: pd.DataFrame) -> pd.DataFrame:
         need_mw=flexibility.need_mw(ramp_mw, reserve_mw, given[settings.EPSILON]),
         base_share=share,
         seasonal_base_share=adjusted,
-        season=np.where(flexibility.is_summer(numbers), "summer", "non-summer"),
+        season=seasons,
         season_months=counted,
     )
 
