@@ -43,8 +43,8 @@ def coverage_by_area(rows: pd.DataFrame, target: float, errors: str) -> go.Figur
             name=METHOD_NAMES[method] + (f", {report_name(report)}" if report else ""),
             mode="markers",
             marker={"color": METHOD_COLOURS[method], "size": size, "symbol": symbol},
-            customdata=part[["mean_up_mw", "mean_down_mw"]],
-            hovertemplate="%{y}: %{x:.1f}%<br>Mean %{customdata[0]:,.0f} MW up, %{customdata[1]:,.0f} MW down",
+            customdata=part[["area", "mean_up_mw", "mean_down_mw"]],
+            hovertemplate="%{y}: %{x:.1f}%<br>Mean %{customdata[1]:,.0f} MW up, %{customdata[2]:,.0f} MW down",
         )
     shown = [*rows["coverage_pct"].dropna(), target]
     margin = max(0.03 * (max(shown) - min(shown)), 0.2)
@@ -55,7 +55,8 @@ def coverage_by_area(rows: pd.DataFrame, target: float, errors: str) -> go.Figur
 def over_time(rows: pd.DataFrame, view: View, bands: Mapping[str, Band], minutes: int, errors: str = "") -> go.Figure:
     """A panel for each area. `bands` are by the prefix of their `up_mw` and `down_mw`.
 
-    `errors` names the range from `error_min_mw` to `error_max_mw`, where the rows have it.
+    `errors` names the range from `error_min_mw` to `error_max_mw`, where the rows have it. Where an interval has
+    one error, it is marked if it lies outside the last band.
     """
     daily = len(rows) > _MOST_INTERVALS
     figure, panels = charts.area_panels(
@@ -84,16 +85,21 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, bands: Mapping[str, Band], er
         look = {"width": 1, "shape": "hv", **style}
         panel.add(go.Scatter(x=rows.index, y=y, name=name, mode="lines", hovertemplate=hover, line=look))
 
-    if errors:
+    is_single = bool(errors) and rows["error_min_mw"].equals(rows["error_max_mw"])
+    if errors and not is_single:
         grey = {"color": charts.translucent(charts.GREY, 0.55), "width": 0.7}
-        if rows["error_min_mw"].equals(rows["error_max_mw"]):
-            line(rows["error_max_mw"], errors, "Error", grey | {"color": charts.GREY})
-        else:
-            line(rows["error_min_mw"], errors, "Smallest error", grey)
-            line(rows["error_max_mw"], errors, "Largest error", grey)
+        line(rows["error_min_mw"], errors, "Smallest error", grey)
+        line(rows["error_max_mw"], errors, "Largest error", grey)
     for prefix, (name, style) in bands.items():
         for direction, sign in shared.SIGNS:
             line(sign * rows[f"{prefix}{direction}_mw"], name, f"{name}, {direction}ward", style)
+    if is_single:
+        error = rows["error_max_mw"]
+        line(error, errors, "Error", {"color": charts.GREY, "shape": "linear"})
+        for prefix, (name, _) in list(bands.items())[-1:]:
+            missed = error[(error > rows[f"{prefix}up_mw"]) | (error < -rows[f"{prefix}down_mw"])]
+            marks = {"mode": "markers", "marker": {"color": charts.RED, "size": 4}, "hoverinfo": "skip"}
+            panel.add(go.Scatter(x=missed.index, y=missed, name=f"Outside: {name}", **marks))
 
 
 def methods_by_hour(rows: pd.DataFrame, view: View) -> go.Figure:

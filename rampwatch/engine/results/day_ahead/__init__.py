@@ -1,0 +1,1 @@
+"""Day-ahead uncertainty of single areas and of groups."""
