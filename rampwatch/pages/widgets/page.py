@@ -10,7 +10,7 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
-from rampwatch.pages.widgets import sidebar, source, url
+from rampwatch.pages.widgets import downloads, sidebar, source, url
 from rampwatch.pages.widgets.controls import with_settings
 from rampwatch.pages.widgets.notes import start_page
 from rampwatch.pages.widgets.text import plain
@@ -39,8 +39,10 @@ class Page:
 
 def open_page(page: Page) -> None:
     st.set_page_config(page_title=f"{page.title} · rampwatch")
-    st.header(page.title, anchor=False)
+    heading = st.container(horizontal=True, vertical_alignment="center")
+    heading.header(page.title, anchor=False)
     start_page()
+    downloads.start_page()
     with url.synced():
         try:
             data = source.own_data() if page.own_workspace else source.choose_data(page.exhibits)
@@ -53,3 +55,5 @@ def open_page(page: Page) -> None:
             page.draw(view)
         except RampwatchError as error:
             st.error(plain(error))
+    with heading:
+        downloads.end_page(page.title)

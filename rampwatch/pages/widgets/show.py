@@ -4,33 +4,22 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.exhibits.core.answer import Answer, answer
-from rampwatch.engine.exhibits.core.charts import WIDTH
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
-from rampwatch.engine.exhibits.core.export import file_stem, to_csv
+from rampwatch.engine.exhibits.core.export import file_stem
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets.controls import with_settings
+from rampwatch.pages.widgets.downloads import Drawn, chart_buttons
 from rampwatch.pages.widgets.notes import show_notes
 from rampwatch.pages.widgets.text import plain
 
 _DARK = {"paper_bgcolor": "#0E1117", "font_color": "#E6E6E6", "modebar_bgcolor": "#0E1117"}
-_BUTTONS: dict[str, Any] = {
-    "html": '<button data-format="png">Download PNG</button><button data-format="svg">Download SVG</button>',
-    "css": """
-        button { font: inherit; font-size: 14px; color: inherit; background: none; cursor: pointer; height: 2.5rem;
-            padding: 0 .75rem; border: 1px solid var(--st-border-color); border-radius: var(--st-button-radius); }
-        button + button { margin-left: 1rem; }
-        button:hover { background: var(--st-secondary-background-color); }
-    """,
-    "js": Path(__file__).with_name("export.js").read_text(encoding="utf-8"),
-}
 
 
 @contextmanager
@@ -88,8 +77,7 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
         return []
     if st.context.theme.type == "dark":
         figure.update_layout(_DARK)
-    filename = file_stem(found)
-    key = "-".join([filename, *(found.view.settings[s.name] for s in exhibit.settings if s.selects)])
+    key = "-".join([file_stem(found), *(found.view.settings[s.name] for s in exhibit.settings if s.selects)])
     key = re.sub(r"[^A-Za-z0-9]+", "-", key)
     with st.container(key=key, border=True):
         event: Any = st.plotly_chart(
@@ -103,16 +91,7 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
         )
         show_notes(found.notes)
         with st.container(horizontal=True):
-            image = {"container": key, "filename": filename, "width": WIDTH, "height": figure.layout.height}
-            st.components.v2.component("export", **_BUTTONS)(data=image, key=f"export-{key}", width="content")
-            st.download_button(
-                "Download CSV",
-                lambda: to_csv(found.rows),
-                f"{filename}.csv",
-                "text/csv",
-                f"csv-{key}",
-                on_click="ignore",
-            )
+            chart_buttons(Drawn(found, figure, key))
             with st.popover("How this is computed"):
                 st.markdown(exhibit.method.replace("$", r"\$"))
                 st.caption(f"Exhibit `{exhibit.name}`")
