@@ -84,4 +84,10 @@ def market(first, end, seed=1):
         "prices": prices.assign(price_usd_per_mwh=50 + 20 * prices["wave"] + random.exponential(9, len(prices))),
         "gas_prices": pd.DataFrame({"hub": "HUB", "day": days, "price_usd_per_mmbtu": random.uniform(3, 5, len(days))}),
     }
+    ways, hours = ("up", "down"), rows(60, area=AREAS, product=("IRU", "IRD"))
+    made |= {
+        "market_requirements": filled(rows(15, area=AREAS, run=("T-75", "T-40"), direction=ways), requirement=(0, 300)),
+        "transfer_limits": filled(rows(15, area=AREAS, market=["fmm"]), import_limit=(0, 400), export_limit=(0, 400)),
+        "day_ahead_results": hours.assign(failed=random.random(len(hours)) < 0.1),
+    }
     return {name: frame[frame.columns.intersection(all_tables()[name].names)] for name, frame in made.items()}

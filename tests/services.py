@@ -70,6 +70,8 @@ class Services:
         """Each one's path and query."""
         self.script = []
         """Replies to give first, as status, body and perhaps headers. None stands for the proper one."""
+        self.oasis_script = []
+        """The same for OASIS alone."""
         self.empty_days = set()
         self.kept_from = "1999-01-01"
         self.broken = {}
@@ -85,7 +87,8 @@ class Services:
     def reply(self, url, headers):
         path, query = urlsplit(url).path, dict(parse_qsl(urlsplit(url).query))
         self.requests.append({"path": path, **query})
-        if scripted := self.script.pop(0) if self.script else None:
+        script = self.script or (self.oasis_script if path.startswith("/oasisapi/") else [])
+        if scripted := script.pop(0) if script else None:
             return scripted
         if path.startswith("/gridmonitor/sixMonthFiles/"):
             return self._eia(path.split("/")[-1], headers)

@@ -2,8 +2,10 @@
 
 from rampwatch.engine.exhibits.advisory import pass_group, runs
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.market.runs import MOVES
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets import public_part
 from rampwatch.pages.widgets.controls import tabs, with_settings
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
@@ -13,6 +15,12 @@ def draw(view: View) -> None:
     if view.data.source == "published":
         show(pass_group.COMPOSITION, view)
         show(runs.FIRST_INTERVAL, view.narrow(direction="up", first_interval_unit="count"))
+        return
+    if view.data.source == "imported" and not public_part.has_tests(view):
+        public = "OASIS gives each run's flexibility requirement, shown below, but not who passed."
+        public_part.say_private(view, "Who failed the T-75 and T-55 runs", public_part.for_tests(view), public)
+        headline(MOVES, view)
+        show(MOVES, view)
         return
     view = with_settings(view, [DIRECTION])
     headline(runs.FIRST_INTERVAL, view.narrow(first_interval_unit="count"))
@@ -38,7 +46,7 @@ PAGE = Page(
     "history",
     "Who failed?",
     2,
-    (runs.FIRST_INTERVAL, pass_group.COMPOSITION),
+    (runs.FIRST_INTERVAL, pass_group.COMPOSITION, MOVES),
     draw,
     settings=SETTINGS,
 )

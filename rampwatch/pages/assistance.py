@@ -1,8 +1,10 @@
 """What did assistance energy transfers add, and what did they cost?"""
 
 from rampwatch.engine.exhibits.assistance import optins, over_time, summary
+from rampwatch.engine.exhibits.market.limits import AT_LIMIT
 from rampwatch.engine.results.assistance import SETTINGS
 from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets import public_part
 from rampwatch.pages.widgets.controls import tabs
 from rampwatch.pages.widgets.drill import show_intervals, show_linked
 from rampwatch.pages.widgets.page import Page
@@ -22,6 +24,11 @@ _HEADINGS = {
 
 
 def draw(view: View) -> None:
+    public = "OASIS gives only the transfers and their limits, which do not show what assistance added or cost."
+    public_part.say_private(view, "Assistance energy", public_part.for_assistance(view), public)
+    if summary.SUMMARY.missing(view.data) and not AT_LIMIT.missing(view.data) and optins.CALENDAR.missing(view.data):
+        public_part.published_limits(view)
+        return
     headline(summary.SUMMARY, view)
     if view.data.source == "published":
         for exhibit in (summary.SUMMARY, optins.CALENDAR, summary.ADDED, summary.COST):
@@ -47,7 +54,7 @@ PAGE = Page(
     "payments",
     "What did it cost?",
     2,
-    (summary.SUMMARY,),
+    (summary.SUMMARY, AT_LIMIT),
     draw,
     settings=SETTINGS,
 )

@@ -1,8 +1,10 @@
 """How far did the load in the market differ from the load that was tested?"""
 
 from rampwatch.engine.exhibits.conformance import alerts, bridge, hourly, pumps, summary
+from rampwatch.engine.exhibits.market.adjustments import ADJUSTMENTS
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets import public_part
 from rampwatch.pages.widgets.controls import one_area, tabs
 from rampwatch.pages.widgets.drill import show_intervals
 from rampwatch.pages.widgets.page import Page
@@ -18,11 +20,13 @@ _PUMP_HEADINGS = {
 
 
 def draw(view: View) -> None:
+    public = "OASIS gives the California ISO's hour-ahead adjustments and their reasons."
+    public_part.say_private(view, "Real-time conformance", public_part.for_conformance(view), public)
     headline(summary.SUMMARY, view)
     if view.data.source == "published":
         show(summary.SUMMARY, view)
         return
-    match tabs("By hour", "All areas", "Frequency and size", "Demand gap", "Pump load", "Emergency alerts"):
+    match tabs("By hour", "All areas", "Frequency and size", "Reasons", "Demand gap", "Pump load", "Emergency alerts"):
         case "By hour":
             view = one_area(view)
             show(hourly.BY_HOUR, view)
@@ -31,6 +35,8 @@ def draw(view: View) -> None:
             show(hourly.BY_AREA, view)
         case "Frequency and size":
             show(summary.SUMMARY, view)
+        case "Reasons":
+            show(ADJUSTMENTS, view)
         case "Demand gap":
             show(bridge.BRIDGE, one_area(view))
         case "Pump load":
@@ -43,5 +49,12 @@ def draw(view: View) -> None:
 
 
 PAGE = Page(
-    "Load conformance", "load-conformance", "tune", "Was it enough?", 5, (summary.SUMMARY,), draw, settings=SETTINGS
+    "Load conformance",
+    "load-conformance",
+    "tune",
+    "Was it enough?",
+    5,
+    (summary.SUMMARY, ADJUSTMENTS),
+    draw,
+    settings=SETTINGS,
 )

@@ -19,6 +19,7 @@ from rampwatch.pages.widgets.drill import rows_behind
 from rampwatch.pages.widgets.fetch_form import fetch_form
 from rampwatch.pages.widgets.import_history import import_history
 from rampwatch.pages.widgets.page import Page
+from rampwatch.pages.widgets.real_data import load_real_data
 from rampwatch.pages.widgets.show import headline, metrics, show
 from rampwatch.pages.widgets.text import plain
 from rampwatch.pages.widgets.upload import upload
@@ -43,6 +44,7 @@ def draw(view: View) -> None:
         st.info(REFUSAL, icon=":material/lock:")
     elif not writable:
         st.info("This workspace holds the simulated market. For your own data, start rampwatch with another.")
+    load_real_data()
     changes.show_outcome()
     match tabs(*(("Import", "Fetch") if writable else ()), "Coverage", "Quality", "History", "Templates"):
         case "Import":

@@ -14,11 +14,13 @@ from rampwatch.engine.exhibits.failures.intervals import CELL, FAILED_INTERVALS,
 from rampwatch.engine.exhibits.failures.results import DISAGREEMENTS
 from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.exhibits.failures.waterfall import INTERVAL, WATERFALL
+from rampwatch.engine.exhibits.market.day_ahead_failures import FAILURES as DAY_AHEAD_FAILURES
+from rampwatch.engine.exhibits.market.runs import MOVES
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import drill
-from rampwatch.pages.widgets.controls import tabs, with_settings
+from rampwatch.pages.widgets import drill, public_part, url
+from rampwatch.pages.widgets.controls import slug, tabs, with_settings
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
 
@@ -33,15 +35,26 @@ _DISAGREEMENT_HEADINGS = {
     "reported_failed": "Reported as failed",
     "recomputed_failed": "Recomputed as failed",
 }
+_REAL_TIME = ("By month", "Year on year", "Concurrence", "By hour", "Disagreements")
+_PUBLIC = {"Day-ahead": public_part.day_ahead_results, "Market requirement": public_part.market_requirement}
 
 
 def draw(view: View) -> None:
+    if view.data.source == "imported" and not public_part.has_tests(view):
+        public = "OASIS gives the day-ahead market's results, and the real-time flexibility requirement."
+        public_part.say_private(view, "Who failed in real time", public_part.for_tests(view), public)
+        _PUBLIC[tabs(*_PUBLIC)](view)
+        return
+    # The real-time headline and choices would mislead above the market's publications.
+    if view.data.source != "published" and url.chosen_one("tab") in map(slug, _PUBLIC):
+        _PUBLIC[tabs(*_REAL_TIME, *_PUBLIC)](view)
+        return
     view = with_settings(view, [TEST, DIRECTION])
     headline(HEATMAP, view.narrow(measure="frequency"))
     if view.data.source == "published":
         _published(view)
         return
-    match tabs("By month", "Year on year", "Concurrence", "By hour", "Disagreements"):
+    match tabs(*_REAL_TIME, *_PUBLIC):
         case "By month":
             _by_month(with_settings(view, [MEASURE]))
         case "Year on year":
@@ -104,4 +117,6 @@ def _count(failed: Any) -> str:
     return "unknown" if pd.isna(failed) else f"{failed:,.0f} failed"
 
 
-PAGE = Page("Failures", "failures", "grid_on", "Who failed?", 1, (HEATMAP,), draw, settings=SETTINGS)
+PAGE = Page(
+    "Failures", "failures", "grid_on", "Who failed?", 1, (HEATMAP, DAY_AHEAD_FAILURES, MOVES), draw, settings=SETTINGS
+)

@@ -3,12 +3,16 @@
 import streamlit as st
 
 from rampwatch.engine.exhibits.limits import binding, ledger, levels, shared, transfers
+from rampwatch.engine.exhibits.market.limits import AT_LIMIT
 from rampwatch.engine.results.limits import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets.controls import tabs, with_settings
+from rampwatch.pages.widgets import public_part, url
+from rampwatch.pages.widgets.controls import slug, tabs, with_settings
 from rampwatch.pages.widgets.drill import show_intervals, show_linked
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
+
+_PUBLISHED = "Published limits"
 
 
 def _headings(side: str) -> dict[str, str]:
@@ -27,9 +31,18 @@ def draw(view: View) -> None:
     if view.data.source == "published":
         show(levels.SOURCE, view.narrow(limit_side="import"))
         return
-    view = with_settings(view, [shared.SIDE])
-    headline(binding.BINDING, view)
-    tab = tabs("At the limit", "Source", "Size", "Transfers", "Intervals")
+    public = "OASIS gives the limits that the market used and its transfers, but not why a limit was low."
+    public_part.say_private(view, "The limit after a failure", public_part.for_limits(view), public)
+    if not public_part.has_tests(view):
+        public_part.published_limits(view)
+        return
+    if url.chosen_one("tab") != slug(_PUBLISHED):
+        view = with_settings(view, [shared.SIDE])
+        headline(binding.BINDING, view)
+    tab = tabs("At the limit", "Source", "Size", "Transfers", "Intervals", _PUBLISHED)
+    if tab == _PUBLISHED:
+        public_part.published_limits(view)
+        return
     if tab == "Intervals":
         show_intervals(ledger.LEDGER, view, _headings(view[shared.SIDE]), ledger.WORDS)
         return
@@ -51,7 +64,7 @@ PAGE = Page(
     "swap_horiz",
     "What did it cost?",
     1,
-    (binding.BINDING,),
+    (binding.BINDING, AT_LIMIT),
     draw,
     settings=(*SETTINGS, shared.TOLERANCE),
 )

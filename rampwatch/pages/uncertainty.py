@@ -18,6 +18,7 @@ from rampwatch.engine.exhibits.uncertainty.thresholds import THRESHOLDS
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.uncertainty import SETTINGS
 from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets import public_part
 from rampwatch.pages.widgets.controls import one_area, tabs, with_settings
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
@@ -29,6 +30,8 @@ def draw(view: View) -> None:
         for exhibit in (*printed.TABLES, performance.PERFORMANCE):
             show(exhibit, view)
         return
+    public = "With public data, the method settings let the binding forecasts stand in, which understates it."
+    public_part.say_private(view, "Net load uncertainty", public_part.for_uncertainty(view), public)
     with st.sidebar:
         view = with_settings(view, [shared.DAYS], horizontal=False)
     headline(performance.PERFORMANCE, view)

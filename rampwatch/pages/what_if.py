@@ -13,6 +13,7 @@ from rampwatch.engine.results import assistance
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.settings import Setting
+from rampwatch.pages.widgets import public_part
 from rampwatch.pages.widgets.controls import tabs, with_settings
 from rampwatch.pages.widgets.notes import warn
 from rampwatch.pages.widgets.page import Page
@@ -50,6 +51,8 @@ def draw(view: View) -> None:
     if view.data.source == "published":
         st.info("A scenario reruns the tests on interval data. Choose your workspace or the simulated market.")
         return
+    public = "The market's own requirement is on the [Failures page](failures?tab=market-requirement)."
+    public_part.say_private(view, "A scenario", public_part.for_scenarios(view), public)
     top = st.container()
     view = _scenario(view)
     with top:

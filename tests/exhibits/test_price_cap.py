@@ -291,19 +291,22 @@ def test_an_absent_input_stops_only_its_own_methodologies(workspace, capsys):
     assert len(table("performance", workspace, "2022-02", method=20, cap_socal_hub="Henry")) == 1
 
 
-def test_net_load_comes_from_forecasts_or_else_the_finest_actuals(workspace):
+def test_net_load_comes_from_forecasts_or_else_one_kind_of_actuals(workspace):
     rows = intervals("2022-01-01", "2022-02-28")
     net_load = 1000.0 * (10 + rows["day"].dt.day)
     store_prices(workspace, rows, net_load / 100)
     store_net_load(workspace, rows[::4], net_load, interval_minutes=60)
     store_net_load(workspace, rows[-96:], 50_000, interval_minutes=15)
     found = table("hourly", workspace, "2022-02", method=25)
-    assert found[CAP].iloc[[0, -1]].tolist() == pytest.approx([110, 500]) and "actuals" in notes(found)
+    # The last day's 15-minute load is another series, and must not meet a line fitted to the hourly one.
+    assert found[CAP].iloc[[0, -1]].tolist() == pytest.approx([110, 380]) and "as OASIS" in notes(found)
+    assert set(found["ciso_load"]) == {"hourly"}
+    assert all_missing(table("hourly", workspace, "2022-02", method=25, ciso_load="outlook")[CAP])
 
     store_net_load(workspace, rows[:-96], 2 * net_load, market="fmm")
     found = table("hourly", workspace, "2022-02", method=25).iloc[[0, -1]]
     assert found["net_load_from"].tolist() == ["fmm", "actuals"]
-    assert found["net_load_mw"].tolist() == [22_000, 50_000]
+    assert found["net_load_mw"].tolist() == [22_000, 38_000]
     assert found[CAP].tolist() == pytest.approx([110, 500])
     assert "no net load" in notes(table("performance", workspace, "2022-02", method=25, cap_net_load="fmm"))
 
@@ -353,3 +356,14 @@ def test_methodology_11_on_real_prices(real_data, workspace):
     expected = pd.read_csv(real_data / "expected" / "price-cap-method-11.csv")
     found = table("performance", workspace, "2022-01")[expected.columns]
     pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=0, atol=0.01)
+
+
+def test_of_all_fuel_regions_the_citygates_are_chosen_or_the_user_is_asked(workspace):
+    rows = linear_market(workspace)
+    for hub in ("FRAZ1", "FRNV1", "FRPGE2"):
+        store_gas(workspace, rows, rows["gas"] if hub == "FRPGE2" else 99, hub)
+    with pytest.raises(NoDataError, match="cap_gas_hubs"):
+        table("hourly", workspace, method=1)
+    store_gas(workspace, rows, rows["gas"], "FRSCE1")
+    found = table("hourly", workspace, "2022-02", "2022-02", method=1)
+    assert "FRPGE2, FRSCE1" in notes(found) and found["gas_usd_per_mmbtu"].max() == 7

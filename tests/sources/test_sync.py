@@ -38,7 +38,7 @@ def asked(services):
 
 
 def test_everything_arrives_through_every_passing_fault_and_then_nothing_is_asked(run, services, workspace):
-    services.script = [None, *(reply for fault in FAULTS for reply in (fault, None))]
+    services.oasis_script = [reply for fault in FAULTS for reply in (fault, None)]
     code, out, err = run("sync", *DAYS)
     assert code == 0 and {result.split()[0] for result in results(out).values()} == {"arrived"}
     assert err.startswith("1 EIA file and 40 OASIS requests: about 5 minutes.")

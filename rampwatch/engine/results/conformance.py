@@ -14,6 +14,7 @@ from rampwatch.engine.methods.sufficiency import (
     capacity_test,
     flexibility_test,
 )
+from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES
 from rampwatch.engine.results.sufficiency.terms import TERMS
 from rampwatch.engine.results.view import View
@@ -25,8 +26,8 @@ _KEYS = ["area", "interval_start", "month", "trade_day", "hour_ending"]
 
 
 def areas_with_pumps(view: View) -> list[str]:
-    """An area that never reports pump load has none to count."""
-    return view.reporting(CONFORMANCE, "pump_load_mw")
+    """An area that has not yet reported pump load has none to count."""
+    return [area for area in view.areas if "pump_load_mw" in first_days(view.data, CONFORMANCE, area, view.months)]
 
 
 def added_load(view: View, market: str, column: str) -> pa.Table:

@@ -47,7 +47,8 @@ _MARKET_INTERVALS = """
     SELECT w.* EXCLUDE (failed_us, start_us, previous_us),
         make_timestamptz(w.failed_us) AS failed_start, make_timestamptz(w.start_us) AS interval_start,
         t.net_import_mw, t.base_import_mw, t.{capacity} AS capacity_mw, t.aet_credit_mw, t.bid_cap_usd_per_mwh,
-        p.net_import_mw AS previous_import_mw,
+        t.dynamic_import_mw AS published_import_mw,
+        coalesce(p.net_import_mw, p.dynamic_import_mw + p.base_import_mw) AS previous_import_mw,
         w.trade_day >= $aet_start AND EXISTS (
             FROM optins o WHERE o.area = w.area AND w.trade_day BETWEEN o.first_day::DATE AND o.last_day::DATE
         ) AS opted_in
@@ -105,6 +106,9 @@ def limit_ledger(
         aet_start=AET_START,
     )
     base, capacity = _of_quarter_hour(rows["base_import_mw"]), _of_quarter_hour(rows["capacity_mw"])
+    # OASIS leaves the base transfer out, so its figure gives a net import only together with one.
+    own_base = _own_or_fmm(rows["base_import_mw"], base)
+    rows["net_import_mw"] = rows["net_import_mw"].fillna(rows.pop("published_import_mw") + own_base)
     rule = limits.import_limit_mw if direction == "up" else limits.export_limit_mw
     limit = rule(base, rows["previous_import_mw"].to_numpy(dtype=float))
     dynamic_limit = limit - SIGN[direction] * base
@@ -113,7 +117,7 @@ def limit_ledger(
     return rows.assign(
         direction=direction,
         opted_in=rows["opted_in"] & (direction == "up"),
-        base_import_mw=_own_or_fmm(rows["base_import_mw"], base),
+        base_import_mw=own_base,
         aet_credit_mw=_own_or_fmm(rows["aet_credit_mw"]),
         bid_cap_usd_per_mwh=_own_or_fmm(rows["bid_cap_usd_per_mwh"]),
         capacity_mw=capacity,

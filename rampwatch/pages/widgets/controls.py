@@ -27,16 +27,21 @@ def pick(name: str, options: Sequence[str], default: str, *, quiet: bool = False
     return value if value is not None and value in options else default
 
 
+def slug(label: str) -> str:
+    """A tab's name in the URL."""
+    return label.casefold().replace(" ", "-")
+
+
 def tabs(*labels: str) -> str:
     """The open tab's label. Only that tab is computed and drawn."""
-    slugs = {label.casefold().replace(" ", "-"): label for label in labels}
+    slugs = {slug(label): label for label in labels}
     first = next(iter(slugs))
-    slug = pick("tab", list(slugs), first, quiet=True)
+    chosen = pick("tab", list(slugs), first, quiet=True)
     st.segmented_control(
         "Section", list(slugs), format_func=slugs.__getitem__, required=True, label_visibility="collapsed",
-        **url.bind("tab", slug, default=first),
+        **url.bind("tab", chosen, default=first),
     )  # fmt: skip
-    return slugs[slug]
+    return slugs[chosen]
 
 
 def one_area(view: View, first: str = "CISO") -> View:

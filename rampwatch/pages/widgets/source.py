@@ -14,6 +14,7 @@ from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Workspace
 from rampwatch.pages.widgets import url
 from rampwatch.pages.widgets.controls import pick
+from rampwatch.pages.widgets.real_data import has_been_used, load_real_data
 
 SOURCES = {"workspace": "My workspace", "simulated": "Simulated market", "published": "Published reports"}
 
@@ -25,6 +26,12 @@ def choose_data(exhibits: Sequence[Exhibit]) -> Snapshot | None:
     default = "workspace" if data.tables and data.source == "imported" else "simulated"
     name = pick("data", list(SOURCES), default)
     st.sidebar.radio("Data", list(SOURCES), format_func=SOURCES.__getitem__, **url.bind("data", name))
+
+    if name == "workspace" and not data.tables:
+        load_real_data()
+    elif not data.tables or has_been_used():
+        with st.sidebar:
+            load_real_data(brief=True)
 
     builder = background((own if data.source == "simulated" else simulated_workspace()).root)
     tables = {table for exhibit in exhibits for need in exhibit.choices_of_table() for table in need}

@@ -15,14 +15,16 @@ from rampwatch.engine.store.tables.prices import PRICES
 HOUR_VALUES = (
     *("trade_day", "hour_ending", "cap_usd_per_mwh", "hourly_cap_usd_per_mwh", "daily_cap_usd_per_mwh"),
     *("mean_price_usd_per_mwh", "max_price_usd_per_mwh", "intervals_above_cap"),
-    *("gas_usd_per_mmbtu", "net_load_mw", "net_load_from", "sample_days", "no_cap_reason"),
+    *("gas_usd_per_mmbtu", "net_load_mw", "net_load_from", "sample_days", "no_cap_reason", "ciso_load"),
 )
 BY_HOUR = f"""
     SELECT method, trade_day, hour_ending, min(interval_start) AS interval_start, cap AS cap_usd_per_mwh,
         hourly_cap AS hourly_cap_usd_per_mwh, daily_cap AS daily_cap_usd_per_mwh,
         avg(price) AS mean_price_usd_per_mwh, max(price) AS max_price_usd_per_mwh,
         sum((NOT {shared.COVERED})::INT)::DOUBLE AS intervals_above_cap, gas AS gas_usd_per_mmbtu,
-        avg(net_load) AS net_load_mw, net_load_from, sample_days, reason AS no_cap_reason
+        avg(net_load) AS net_load_mw, sample_days, reason AS no_cap_reason,
+        if(caps.net_load_from IN ('', 'fmm'), caps.net_load_from, 'actuals') AS net_load_from,
+        if(caps.net_load_from IN ('', 'fmm'), '', caps.net_load_from) AS ciso_load
     FROM caps GROUP BY ALL
 """
 _MOST_HOURS = 24 * 62  # Beyond it hourly lines merge into a block, and the chart shows days.

@@ -15,6 +15,7 @@ from rampwatch.engine.months import days_of, month_of, month_range
 from rampwatch.engine.progress import silent
 from rampwatch.engine.results.price_cap import inputs
 from rampwatch.engine.results.price_cap.market import read_market
+from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.series import day_column, month_column
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import Setting
@@ -32,7 +33,9 @@ _METHODOLOGY = Setting("cap_definition", "Methodology", "", "Every field of a me
 def markets(view: View, methodology: Methodology) -> dict[str, Market]:
     """By source of net load, best first; under "" for a methodology that uses none."""
     sources = inputs.net_load_sources(view) if NET_LOAD in methodology.features else [""]
-    return {source: read_market(view, methodology, source) for source in sources}
+    found = {source: read_market(view, methodology, source) for source in sources}
+    has_load = {s: market for s, market in found.items() if not s or np.isfinite(market.features[NET_LOAD]).any()}
+    return has_load or found
 
 
 def caps_for(by_source: dict[str, Market], methodology: Methodology, days: Days, min_days: float) -> pd.DataFrame:
@@ -73,7 +76,7 @@ def _inputs(view: View) -> object:
         m for start, end in runs for m in month_range(month_of((start - CARRY_DAYS).item()), month_of(end.item()))
     }
     return [
-        (table.name, names, view.data.fingerprint(table, names, months), sorted(view.data.filled(table, names[0])))
+        (table.name, names, view.data.fingerprint(table, names, months), first_days(view.data, table, names[0], months))
         for table, names in inputs.stored(view, methodology)
     ]
 

@@ -5,14 +5,18 @@ from collections.abc import Sequence
 
 from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.methods.price_cap import GAS, NET_LOAD, Methodology
+from rampwatch.engine.results.load_series import AREA as AREA
+from rampwatch.engine.results.load_series import CISO_LOAD
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, choice, number
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS
 from rampwatch.engine.store.tables.prices import GAS_PRICES, LOAD_POINTS, PRICES, TRADING_HUBS
 
-AREA = "CISO"
-NET_LOAD_TABLES = {"fmm": FORECASTS, "actuals": ACTUALS}
+NET_LOAD_TABLES = {"fmm": FORECASTS, "outlook": ACTUALS, "hourly": ACTUALS}
+"""The sources of net load, best first. CISO's two actual loads are two sources."""
+_CITYGATE_REGIONS = {"pg(and)?e": ("FRPGE2", "FRPGE1"), "socal(gas)?": ("FRSCE1", "FRSCE2")}
+"""OASIS's fuel regions that are priced on each Citygate's index, plus transport."""
 _MOST_LISTED = 8
 
 
@@ -31,10 +35,10 @@ HUBS = Setting(
     "cap_gas_hubs",
     "Gas hubs",
     "",
-    "Hubs to average, with commas between. Empty: the PG&E and SoCal Citygates, else all that there are.",
+    "Hubs to average, with commas between. Empty: the PG&E and SoCal Citygates or their OASIS fuel regions, else all.",
     _names,
 )
-SOCAL_HUB = Setting("cap_socal_hub", "SoCal gas hub", "", "Empty: the hub that is named SoCal Citygate.", _names)
+SOCAL_HUB = Setting("cap_socal_hub", "SoCal gas hub", "", "Empty: SoCal Citygate, or its OASIS fuel region.", _names)
 NET_LOAD_FROM = choice(
     "cap_net_load",
     "Net load",
@@ -49,7 +53,7 @@ MIN_DAYS = number(
     low=1,
     high=365,
 )
-SETTINGS = (NODES, HUBS, SOCAL_HUB, NET_LOAD_FROM, MIN_DAYS)
+SETTINGS = (NODES, HUBS, SOCAL_HUB, NET_LOAD_FROM, CISO_LOAD, MIN_DAYS)
 
 
 def listed(names: Sequence[str]) -> str:
@@ -79,13 +83,15 @@ def hubs(view: View, feature: str) -> tuple[str, ...]:
     named = view[setting]
     if stored and named:
         return _find(named, stored, setting)
-    socal, pge = (
+    pge, socal = (
         [hub for hub in stored if re.fullmatch(f"{utility}(citygate|cg)?", _plain(hub))][:1]
-        for utility in ("socal(gas)?", "pg(and)?e")
+        or [region for region in regions if region in stored][:1]
+        for utility, regions in _CITYGATE_REGIONS.items()
     )
-    if feature == GAS:
-        return tuple(pge + socal if pge and socal else stored)
-    return tuple(socal)
+    if feature != GAS or (pge and socal):
+        return tuple(pge + socal if feature == GAS else socal)
+    # The mean of OASIS's many fuel regions is no hub's price.
+    return () if sum(hub.startswith("FR") for hub in stored) > 2 else tuple(stored)
 
 
 def net_load_sources(view: View) -> list[str]:
@@ -93,7 +99,9 @@ def net_load_sources(view: View) -> list[str]:
     return [
         source
         for source, table in NET_LOAD_TABLES.items()
-        if view[NET_LOAD_FROM] in ("auto", source) and "load_mw" in view.data.filled(table, AREA)
+        if view[NET_LOAD_FROM] in ("auto", "fmm" if table is FORECASTS else "actuals")
+        and (table is FORECASTS or view[CISO_LOAD] in ("auto", source))
+        and "load_mw" in view.data.filled(table, AREA)
     ]
 
 
@@ -108,6 +116,9 @@ def obstacle(view: View, methodology: Methodology) -> str:
                 return f"there is no {AREA} net load in the table {tables[view[NET_LOAD_FROM]]}"
         elif not view.data.entities(GAS_PRICES):
             return f"the table gas_prices is empty. {GAS_PRICES.how_to_get.rstrip('.')}"
+        elif feature == GAS and not hubs(view, feature):
+            regions = listed(view.data.entities(GAS_PRICES))
+            return f"gas_prices lacks the two Citygates; choose hubs with the setting {HUBS.name} from {regions}"
         elif not hubs(view, feature):
             return f"gas_prices has no SoCal Citygate hub; name one with the setting {SOCAL_HUB.name}"
     return ""

@@ -16,6 +16,7 @@ from rampwatch.engine.methods.price_cap import NET_LOAD, Market, Methodology, ca
 from rampwatch.engine.months import month_range, shift
 from rampwatch.engine.results.price_cap import inputs
 from rampwatch.engine.results.price_cap.inputs import AREA, NET_LOAD_TABLES
+from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.snapshot import Snapshot
@@ -86,8 +87,10 @@ def _gas(data: Snapshot, hubs: tuple[str, ...], months: tuple[str, ...]) -> Floa
 @lru_cache(maxsize=8)
 def _net_load(data: Snapshot, source: str, months: tuple[str, ...]) -> Floats:
     table = NET_LOAD_TABLES[source]
-    net = " - ".join(["load_mw", *sorted(data.filled(table, AREA) & {"solar_mw", "wind_mw"})])
-    minutes, only = ("15", "market = 'fmm'") if source == "fmm" else ("interval_minutes", "true")
+    begun = first_days(data, table, AREA, months)
+    outputs = [f"if(trade_day < DATE '{begun[name]}', 0, {name})" for name in ("solar_mw", "wind_mw") if name in begun]
+    net, minutes = " - ".join(["load_mw", *outputs]), "15" if source == "fmm" else "interval_minutes"
+    only = {"fmm": "market = 'fmm'", "outlook": "interval_minutes < 60", "hourly": "interval_minutes = 60"}[source]
     rows = duck.query(
         f"""
         WITH readings AS (

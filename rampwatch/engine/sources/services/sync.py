@@ -78,6 +78,7 @@ class Sync:
         self._unreachable: set[Service] = set()
         self._progress: Progress = silent
         self._done = self._total = 0.0
+        self.is_past_eia = False
 
     def estimate(self) -> str:
         halves, requests = self._halves(), self._requests()
@@ -94,6 +95,7 @@ class Sync:
             self._total = len(self._halves()) * _SECONDS_PER_FILE + sum(map(_seconds, self._requests()))
             if self._eia:
                 self._run_eia(self._eia)
+            self.is_past_eia = True
             self._fetcher.other_actuals = eia_fetcher.fetched_areas(self._workspace.snapshot())
             everything = [r for report in self._reports for r in plan(report, self._first, self._last)]
             unreadable = [pair for series in each_series(everything) for pair in self._read_kept(series)]

@@ -1,0 +1,1 @@
+"""What the market itself publishes: its requirements, limits, adjustments and day-ahead results."""
