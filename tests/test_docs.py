@@ -14,6 +14,7 @@ import rampwatch
 from docs import generate
 from rampwatch.engine.store.workspace import Workspace
 from tests.dashboard import serve
+from tests.services import balance_file
 from tests.support import command, store
 
 ROOT = Path(__file__).parents[1]
@@ -29,6 +30,7 @@ COMMANDS = [
     for match in re.findall(r"^(?:[A-Z_]+=\S+ )?rampwatch (.*)", text, re.M)
 ]
 READING = ("list", "table", "chart", "report")
+PUBLIC = ("fetch", "sync", "doctor")
 ROW = pd.DataFrame({"area": ["CISO"], "interval_start": "2025-04-01T07:00:00Z", "market": "rtd", "load_mw": 1.0})
 
 
@@ -42,7 +44,7 @@ def in_scratch_folder(monkeypatch, tmp_path):
 
 
 def test_every_command_is_of_a_kind_that_is_run():
-    assert {words[0] for words in COMMANDS} == {*READING, "template", "dictionary", "import", "fetch", "undo", "serve"}
+    assert {words[0] for words in COMMANDS} == {*READING, *PUBLIC, "template", "dictionary", "import", "undo", "serve"}
 
 
 @commands(*READING)
@@ -88,7 +90,16 @@ def test_imports(capsys, workspace, words):
 
 @commands("fetch")
 def test_fetches(capsys, services, workspace, words):
+    services.eia["EIA930_BALANCE_2025_Jan_Jun.csv"] = balance_file("2025-04-01", "2025-04-02", ["PJM"])
     assert "rows added" in command(capsys, *words, "--workspace", workspace)[1]
+
+
+@commands("sync", "doctor")
+def test_sync_and_doctor(capsys, services, workspace, words):
+    """A command that names no report is kept to one, for speed."""
+    only = [] if "--only" in words else ["--only", "gas-prices"]
+    code, out, _ = command(capsys, *words, *only, "--workspace", workspace)
+    assert code == 0 and ("arrived" in out or "columns fit" in out)
 
 
 @commands("undo")

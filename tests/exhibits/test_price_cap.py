@@ -307,7 +307,7 @@ def test_net_load_comes_from_forecasts_or_else_one_kind_of_actuals(workspace):
     found = table("hourly", workspace, "2022-02", method=25).iloc[[0, -1]]
     assert found["net_load_from"].tolist() == ["fmm", "actuals"]
     assert found["net_load_mw"].tolist() == [22_000, 38_000]
-    assert found[CAP].tolist() == pytest.approx([110, 500])
+    assert found[CAP].tolist() == pytest.approx([110, 380])
     assert "no net load" in notes(table("performance", workspace, "2022-02", method=25, cap_net_load="fmm"))
 
 

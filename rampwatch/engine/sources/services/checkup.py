@@ -1,11 +1,12 @@
 """Whether each report answers and fits its reader, and whether the workspace is whole. Nothing is stored."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.sources.importer import Upload, preview
+from rampwatch.engine.sources.importer import Upload, import_paths
 from rampwatch.engine.sources.oasis_reports import FILE, declarations
 from rampwatch.engine.sources.reader import Options
 from rampwatch.engine.sources.readers import eia930, oasis
@@ -13,6 +14,8 @@ from rampwatch.engine.sources.services import eia
 from rampwatch.engine.sources.services.client import Patience
 from rampwatch.engine.sources.services.plan import fetches, is_current, plan
 from rampwatch.engine.sources.services.reports import EIA_930, Report, find_report
+from rampwatch.engine.store.changes import Change, by_table
+from rampwatch.engine.store.partitions import Piece
 from rampwatch.engine.store.schema import all_tables
 from rampwatch.engine.store.scratch import scratch_folder
 from rampwatch.engine.store.workspace import Workspace
@@ -25,6 +28,13 @@ class Check(NamedTuple):
     subject: str
     result: str
     detail: str
+
+
+class _Trial(Workspace):
+    """Counts the rows of an import, and stores none."""
+
+    def commit(self, pieces: Iterable[Piece], *record: Any, **options: Any) -> list[Change]:
+        return by_table(Change(piece.table.name, len(piece.rows)) for piece in pieces)
 
 
 def check_report(report: Report, day: date, patience: Patience) -> Check:
@@ -42,10 +52,10 @@ def check_report(report: Report, day: date, patience: Patience) -> Check:
         for upload in uploads:
             upload.path.write_bytes(files[upload.name])
         try:
-            found = preview(Workspace(scratch / "workspace"), uploads, Options(), readers=readers)
+            found = import_paths(_Trial(scratch / "workspace"), uploads, Options(), readers=readers)
         except RampwatchError as error:
             return Check(report.name, FAILED, f"Answered, but its columns do not fit: {error}")
-    rows = " and ".join(f"{counted(table.rows, 'row')} of {table.table.name}" for table in found.tables)
+    rows = " and ".join(f"{counted(change.rows, 'row')} of {change.table}" for change in found.changes)
     header = next(iter(files.values())).split(b"\n", 1)[0].decode(errors="replace").strip()[:1500]
     return Check(report.name, OK, f"Answered, and its columns fit: {rows}.{'' if report.real_file else f' {header}'}")
 
