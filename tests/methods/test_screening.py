@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rampwatch.engine.methods.screening import screen
+from rampwatch.engine.methods.screening import DAYS_AHEAD, DAYS_BACK, screen
 
 NOON, DAY = 144, 288
 
@@ -109,3 +109,105 @@ def test_an_hourly_peak_that_comes_every_day_is_real():
     load[[2, 3], 6] = 1500
     found = screen({"load": load.ravel()}, 60)["load"]
     assert list(np.flatnonzero(found.set_aside)) == [2 * 24 + 6, 3 * 24 + 6]
+
+
+DAY_30 = 30 * 24
+
+
+def hourly_load(level_mw=2000.0, days=45, seed=2):
+    """A daily shape under weather that drifts."""
+    hours, random = np.arange(24 * days), np.random.default_rng(seed)
+    shape = 0.15 * np.sin((hours - 11) * np.pi / 12) + 0.04 * np.sin(hours * np.pi / 6)
+    return level_mw * (1 + shape) * (1 + 0.06 * np.sin(hours / 61)) * (1 + 0.004 * random.standard_normal(len(hours)))
+
+
+def bad_hours(load, **options):
+    return np.flatnonzero(screen({"load": load}, 60, **options)["load"].set_aside).tolist()
+
+
+@pytest.mark.parametrize("is_forecast", [False, True])
+@pytest.mark.parametrize("level_mw", [80, 90_000])
+@pytest.mark.parametrize("hours", [1, 3, 9, 24, 72])
+@pytest.mark.parametrize("factor", [0, -1, 0.001, 0.5, 2, 10, 1000])
+def test_a_run_of_the_wrong_size_is_set_aside_at_any_scale(factor, hours, level_mw, is_forecast):
+    load, places = hourly_load(level_mw), list(range(DAY_30 + 7, DAY_30 + 7 + hours))
+    load[places] *= factor
+    assert bad_hours(load, is_forecast=is_forecast) == places
+
+
+def test_weeks_of_faults_do_not_become_usual():
+    load, random = hourly_load(days=80), np.random.default_rng(0)
+    places = DAY_30 + np.flatnonzero(random.random(40 * 24) < 0.4)
+    load[places] = random.choice([0, -3e6, 4e6], len(places))
+    assert bad_hours(load) == places.tolist()
+
+
+def test_a_tie_line_left_out_for_some_hours():
+    load, places = hourly_load(), list(range(DAY_30 + 2, DAY_30 + 12))
+    load[places] -= 450
+    assert bad_hours(load) == places
+    assert bad_hours(load, area_mw=np.full(len(load), 50_000.0)) == []
+
+
+@pytest.mark.parametrize("is_forecast", [False, True])
+def test_stuck_load_is_set_aside_after_its_first_reading(is_forecast):
+    load = hourly_load()
+    load[DAY_30 : DAY_30 + 30] = load[DAY_30]
+    assert bad_hours(load, is_forecast=is_forecast) == list(range(DAY_30 + 1, DAY_30 + 30))
+
+
+def test_a_level_that_is_held_every_night_is_not_stuck():
+    load = np.tile(np.r_[np.full(9, 1000.0), 1000 + 300 * np.sin(np.arange(1, 16) * np.pi / 16)], 30)
+    assert bad_hours(load) == []
+
+
+@pytest.mark.parametrize(
+    ("hours", "factors"),
+    [
+        ([0, 16, 64, 80], [1, 1.9, 1.9, 1]),  # A heat wave.
+        ([10, 11, 13, 28], [1, 0.4, 0.4, 1]),  # A blackout, and its restoration.
+        ([0, 2, 90, 110], [1, 0.7, 0.7, 1]),  # Days of load shedding.
+        ([0, 12, 40, 200], [1, 0.3, 0.3, 1]),  # A hurricane.
+        ([5, 6], [1, 1.25]),  # A new member.
+    ],
+)
+def test_real_extremes_stay(hours, factors):
+    load = hourly_load()
+    assert bad_hours(load * np.interp(np.arange(len(load)) - DAY_30, hours, factors)) == []
+
+
+def test_a_forecast_may_step_at_midnight():
+    load = hourly_load()
+    load[DAY_30 : DAY_30 + 24] *= 1.3
+    assert bad_hours(load, is_forecast=True) == [] and len(bad_hours(load)) == 24
+
+
+def test_a_net_load_may_cross_zero_and_a_new_plant_may_start():
+    components = grid(60, days=30)
+    components["load"] -= 1.9 * components["solar"] + 1500
+    components["wind"][:500] = 0
+    assert components["load"].min() < 0 and set_aside(components, 60) == {}
+
+
+def test_wind_in_kilowatts_and_wind_stuck_for_days():
+    components = grid(60, days=30)
+    components["wind"][400:448] *= 1000
+    components["wind"][600:650] = 2000.0
+    assert set_aside(components, 60) == {"wind": [*range(400, 448), *range(601, 650)]}
+
+
+def test_hours_of_wrong_load_in_five_minute_readings():
+    components, places = grid(days=8), list(range(6 * DAY + 100, 6 * DAY + 170))
+    components["load"][places] *= 0.6
+    assert set_aside(components) == {"load": places}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_findings_depend_only_on_nearby_days(seed):
+    load, random = hourly_load(days=100, seed=seed), np.random.default_rng(seed)
+    for first in random.integers(len(load), size=60):
+        load[first : first + random.choice([1, 2, 5, 20, 50])] *= random.choice([0, np.nan, 0.6, 0.85, 1.2, 2, 50])
+    first, end = 24 * (50 - DAYS_BACK), 24 * (70 + DAYS_AHEAD)
+    whole, part = (screen({"load": mw}, 60)["load"].set_aside for mw in (load, load[first:end]))
+    assert whole[24 * 50 : 24 * 70].any()
+    assert np.array_equal(whole[24 * 50 : 24 * 70], part[24 * DAYS_BACK : -24 * DAYS_AHEAD])

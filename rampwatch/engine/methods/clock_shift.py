@@ -22,7 +22,8 @@ _BETTER_FIT = 0.5
 
 def solar_noons(solar_mw: Floats, days: Days) -> Floats:
     """Each day's middle of daylight, in hours of mean solar time. Dawn and dusk depend less on cloud than the peak."""
-    above = solar_mw - solar_mw.min(axis=1, keepdims=True)
+    # Some publishers leave the night blank.
+    above = np.nan_to_num(solar_mw - np.minimum(np.fmin.reduce(solar_mw, axis=1, keepdims=True), 0))
     height = above.max(axis=1, keepdims=True)
     lit = np.minimum(above / np.where(height > 1, _DAYLIGHT_SHARE * height, np.nan), 1)
     # As angles, so that daylight may straddle midnight.
