@@ -8,7 +8,7 @@ import rampwatch
 from tests.support import PACIFIC, notes, store, stored_rows, table
 
 STARTS = pd.date_range("2024-01-01", "2024-05-01", freq="h", tz=PACIFIC, inclusive="left")
-LATE = (STARTS >= pd.Timestamp("2024-02-10", tz=PACIFIC)) & (STARTS < pd.Timestamp("2024-04-05", tz=PACIFIC))
+LATE = STARTS.to_series().between("2024-02-10", "2024-04-04 23:00").to_numpy()
 SPAN = [pd.Timestamp("2024-02-10 08:00Z"), pd.Timestamp("2024-04-05 07:00Z")]
 
 
@@ -106,6 +106,14 @@ def test_bad_forecasts_and_actuals_leave_the_error_events_but_bias_stays(workspa
     assert events["peak_mw"].tolist() == pytest.approx([2000] * 3)
     assert "screening set aside 13 hours" in notes(events)
     assert table("error-events", workspace, screening="off")["hours"].tolist() == [len(STARTS)]
+
+
+@pytest.mark.parametrize("factor", [0, 0.001, 1000])
+def test_a_forecast_that_is_wrong_from_the_start_shows_against_its_actual(workspace, factor):
+    store(workspace, day_ahead(load_mw(STARTS) * factor, load_mw(STARTS)))
+    (found,) = table("data-quality", workspace).to_dict("records")
+    assert (found["kind"], found["minutes"]) == ("bad_run", 60 * len(STARTS))
+    assert table("error-events", workspace).empty
 
 
 def test_later_rows_change_no_earlier_month(workspace):

@@ -135,6 +135,12 @@ def test_a_run_of_the_wrong_size_is_set_aside_at_any_scale(factor, hours, level_
     assert bad_hours(load, is_forecast=is_forecast) == places
 
 
+def test_a_record_that_opens_with_zeros_has_no_ramp_out_of_them():
+    load = hourly_load()
+    load[:100] = 0
+    assert set(range(76, 100)) <= set(bad_hours(load)) <= set(range(100))
+
+
 def test_weeks_of_faults_do_not_become_usual():
     load, random = hourly_load(days=80), np.random.default_rng(0)
     places = DAY_30 + np.flatnonzero(random.random(40 * 24) < 0.4)

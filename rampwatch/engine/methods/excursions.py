@@ -54,7 +54,8 @@ def excursions(values: Floats, usual: Usual, material_mw: Floats, *, is_forecast
     # What differs from the day before, on the quieter days, so that weeks of faults do not pass for noise.
     unlike = _abrupt(steps - np.r_[np.full(24, np.nan), steps][: len(steps)])
     noise_mw = np.repeat(before(quantiles(by_day(np.abs(unlike), 24), 0.9)[0], 0.25), 24)[: len(values)]
-    least_mw = np.fmax(np.fmin(JUMP_OVER_NOISE * noise_mw, JUMP_SHARES[1] * high_mw), JUMP_SHARES[0] * high_mw)
+    most_mw = (LEAP_SHARE if is_forecast else JUMP_SHARES[1]) * high_mw  # A restless forecast is just a poor one.
+    least_mw = np.fmax(np.fmin(JUMP_OVER_NOISE * noise_mw, most_mw), JUMP_SHARES[0] * high_mw)
     # A series that seldom changes gives no measure of its noise.
     least_mw = np.where(usual.moves, least_mw, LEAP_SHARE * high_mw)
     least_mw = np.fmax(least_mw, material_mw)

@@ -68,6 +68,19 @@ def screen(
     }
 
 
+def mismatched(forecast_mw: Floats, actual_mw: Floats) -> Bools:
+    """Hours in which a load and its forecast differ tenfold, for a fault that is too old to stand out from its past.
+
+    Both should be without the readings that are already set aside.
+    """
+    larger_mw = np.maximum(forecast_mw, actual_mw)
+    is_tenfold = np.minimum(forecast_mw, actual_mw) < larger_mw / PLANT_TIMES_PEAK
+    if not is_tenfold.any():
+        return is_tenfold
+    normal = usual(larger_mw, 60)
+    return is_tenfold & (normal.low_mw > LOAD_SHARE_OF_LOW * normal.high_mw) & (larger_mw > normal.low_mw / 2)
+
+
 def _credible(load_mw: Floats, step_minutes: int) -> Floats:
     """The loads from which to learn what is usual: faults can fill much of every day for weeks."""
     days = by_day(np.where(load_mw > 0, load_mw, np.nan), DAY_MINUTES // step_minutes)
@@ -81,7 +94,7 @@ def _screen(
     is_load = name == "load"
     small_mw = MATERIAL_SHARE * np.nan_to_num(np.abs(normal.peak_mw))
     jump_mw = np.fmax(material_mw, JUMP_OVER_USUAL * normal.step_mw)
-    dropout, wrong = _impossible_load(values, normal) if is_load else _impossible_output(values, normal)
+    dropout, wrong = _impossible_load(values, step_minutes, normal) if is_load else _impossible_output(values, normal)
     if not is_load:
         dropout |= dropouts(values, step_minutes, jump_mw, small_mw)
     repeats = frozen(values, step_minutes, small_mw) & ~dropout
@@ -102,13 +115,21 @@ def _screen(
     return Findings(wrong & ~long, dropout, long, repeats & ~wrong, stuck)
 
 
-def _impossible_load(values: Floats, normal: Usual) -> tuple[Bools, Bools]:
+def _impossible_load(values: Floats, step_minutes: int, normal: Usual) -> tuple[Bools, Bools]:
     """Loads at or below zero, and those of the wrong magnitude. A net load that often nears zero may also cross it."""
     keeps_up = normal.low_mw > LOAD_SHARE_OF_LOW * normal.high_mw
-    gone = ((values == 0) & (normal.high_mw > 0)) | (keeps_up & (values < MATERIAL_SHARE * normal.low_mw))
+    gone = ((values == 0) & ((normal.high_mw > 0) | _precedes_load(values, step_minutes))) | (
+        keeps_up & (values < MATERIAL_SHARE * normal.low_mw)
+    )
     times_high = np.where(keeps_up, LOAD_TIMES_HIGH, PLANT_TIMES_PEAK)
     wrong = np.abs(values) > times_high * np.fmax(np.abs(normal.high_mw), np.abs(normal.low_mw))
     return gone, (wrong | (keeps_up & (values < LOAD_SHARE_OF_LOW * normal.low_mw))) & ~gone
+
+
+def _precedes_load(values: Floats, step_minutes: int) -> Bools:
+    """Within a day before a positive reading. A record may open with zeros, when nothing is usual yet."""
+    so_far = np.cumsum(values > 0)
+    return so_far[np.minimum(np.arange(len(values)) + DAY_MINUTES // step_minutes, len(values) - 1)] > so_far
 
 
 def _impossible_output(values: Floats, normal: Usual) -> tuple[Bools, Bools]:

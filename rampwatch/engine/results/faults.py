@@ -113,22 +113,32 @@ def _by_component(table: Table, stored: Mapping[Any, Series], origin: int, end: 
 
 
 def _by_zone(stored: Mapping[Any, Series], origin: int, end: int) -> Iterator[_Screened]:
-    """A zone's fault must be material to its area: load is moved between zones, and small ones are restless."""
     for horizon in sorted({key[1] for key in stored}):
-        for column in COLUMNS[ZONE_FORECASTS]:
-            grids = {key: s.on_grid(column, origin, end, 60) for key, s in stored.items() if key[1] == horizon}
-            grids = {key: mw for key, mw in grids.items() if not np.isnan(mw).all()}
-            loads = [mw for key, mw in grids.items() if key[2] == "net_load"]
-            area_mw = _level_mw(loads) if len(loads) > 1 or len(loads) < len(grids) else None
-            for key, mw in grids.items():
-                name, is_forecast = _ZONE_COMPONENTS[key[2]], column == "forecast_mw"
-                findings = screening.screen({name: mw}, 60, is_forecast=is_forecast, area_mw=area_mw)[name]
-                yield _Screened(series_name(ZONE_FORECASTS, key), column, 60, mw, findings, False)
+        own = {key: series for key, series in stored.items() if key[1] == horizon}
+        forecasts, actuals = (dict(_zone_column(own, column, origin, end)) for column in COLUMNS[ZONE_FORECASTS])
+        for key in (key for key in forecasts if key in actuals and key[2] == "net_load"):
+            forecast, actual = forecasts[key], actuals[key]
+            odd = screening.mismatched(*(np.where(s.findings.set_aside, np.nan, s.mw) for s in (forecast, actual)))
+            actual.findings.dropout[odd & (actual.mw <= 0)] = True
+            forecast.findings.bad_run[odd & (actual.mw > 0)] = True
+        yield from (*forecasts.values(), *actuals.values())
 
 
-def _level_mw(loads: Sequence[Floats]) -> Floats | None:
+def _zone_column(stored: Mapping[Any, Series], column: str, origin: int, end: int) -> Iterator[tuple[Any, _Screened]]:
+    """A zone's fault must be material to its area: load is moved between zones, and small ones are restless."""
+    grids = {key: series.on_grid(column, origin, end, 60) for key, series in stored.items()}
+    grids = {key: mw for key, mw in grids.items() if not np.isnan(mw).all()}
+    loads = [mw for key, mw in grids.items() if key[2] == "net_load"]
+    area_mw = _level_mw(loads) if loads and len(grids) > 1 else None
+    for key, mw in grids.items():
+        name = _ZONE_COMPONENTS[key[2]]
+        findings = screening.screen({name: mw}, 60, is_forecast=column == "forecast_mw", area_mw=area_mw)[name]
+        yield key, _Screened(series_name(ZONE_FORECASTS, key), column, 60, mw, findings, False)
+
+
+def _level_mw(loads: Sequence[Floats]) -> Floats:
     total_mw = np.nansum(loads, axis=0)
-    return usual(np.where(total_mw > 0, total_mw, np.nan), 60).high_mw if loads else None
+    return usual(np.where(total_mw > 0, total_mw, np.nan), 60).high_mw
 
 
 def _stretches(found: _Screened, origin: int, start: int, end: int) -> Iterator[tuple[Any, ...]]:
