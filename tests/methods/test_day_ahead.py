@@ -108,3 +108,15 @@ def test_a_forecast_copied_from_the_actual_for_a_time_does_not_blow_the_challeng
         challenger(h)[:, later].sum(axis=0).mean() for h in (hours, as_hours(TIMES, load=(forecast, actual)))
     )
     assert width < 1.5 * usual
+
+
+@pytest.mark.parametrize(("share", "is_screened"), [(0.3, False), (1, True)])
+@pytest.mark.parametrize("column", ["forecast_mw", "actual_mw"])
+@pytest.mark.parametrize("wild_mw", [0, 1e6])
+def test_six_weeks_of_bad_readings_do_not_become_the_usual(share, is_screened, column, wild_mw):
+    bad = (HOURS.day > DAY - 120) & (HOURS.day < DAY - 78) & (np.random.default_rng(0).random(len(TIMES)) < share)
+    mw = getattr(HOURS, column).copy()
+    mw[0, bad] = wild_mw
+    band = challenger(replace(HOURS, **{column: mw}), set_aside=bad if is_screened else None)
+    after = HOURS.day >= DAY - 78
+    assert band[:, after].mean() < 1.5 * challenger(HOURS)[:, after].mean()

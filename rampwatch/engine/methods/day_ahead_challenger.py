@@ -2,14 +2,16 @@
 
 Arrays are [trade day, hour]. A day's band reads forecasts up to that day and errors up to the second day before.
 Screening judges an hour by those after it, so this takes readings as they came and limits wild ones itself.
+It heeds screening only as a warning, once that is final.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from rampwatch.engine.arrays import Days, Floats
+from rampwatch.engine.arrays import Bools, Days, Floats
 from rampwatch.engine.clock import is_weekend
 from rampwatch.engine.methods.day_ahead import SAMPLE_DAYS, UNFINISHED_DAYS, Hours
 from rampwatch.engine.methods.uncertainty import FLOOR_MW, MIN_DAYS
@@ -21,11 +23,13 @@ CALIBRATION_DAYS = 365
 _KNOWN = UNFINISHED_DAYS + 1
 _USUAL_DAYS = 29
 _LIMITED, _IGNORED = 8, 15  # Usual deviations from the usual error.
+_SCREENED_AFTER_DAYS = 2  # By then, no later reading changes what screening makes of a day.
+_SUSPECT_HOURS = 3  # After a day with so many set aside, a fault may still be running, and must not become the usual.
 _FEWEST_CALIBRATION_HOURS = 14 * 24
 _TINY_MW = 1e-3
 
 
-def challenger(hours: Hours, coverage_pct: float = 95) -> Floats:
+def challenger(hours: Hours, coverage_pct: float = 95, set_aside: Bools | None = None) -> Floats:
     """[direction, hour]: the requirement, wherever there is a forecast and enough history."""
     days = np.arange(hours.day[0], hours.day[-1] + 1)
     places = (hours.day - days[0]).astype(np.int64), hours.hour_ending - 1
@@ -35,9 +39,12 @@ def challenger(hours: Hours, coverage_pct: float = 95) -> Floats:
         grid[places] = values
         return grid
 
-    forecasts = [by_day(values) for values in hours.by_kind(hours.forecast_mw)]
+    load, solar, wind = map(by_day, hours.by_kind(hours.forecast_mw))
     reported = by_day(hours.error_mw)
-    errors = _tamed(reported)
+    bad_hours = np.nansum(by_day(np.zeros(len(hours.day)) if set_aside is None else 1.0 * set_aside), axis=1)
+    is_suspect = _before(bad_hours, _SCREENED_AFTER_DAYS)[:, None] >= _SUSPECT_HOURS
+    forecasts = [_plausible(load, is_suspect, 0.1, 2.5), *(_plausible(mw, is_suspect, 0, 10) for mw in (solar, wind))]
+    errors = _tamed(reported, (load != 0) | (solar > 0) | (wind != 0), is_suspect)
     bias = _known(_recent(errors))
     centre = bias + _shift(errors, bias, forecasts, days)
     spread = _spread(np.abs(errors - centre), np.abs(centre - bias), forecasts, days)
@@ -50,16 +57,21 @@ def challenger(hours: Hours, coverage_pct: float = 95) -> Floats:
     return np.where(hours.has_forecast, band[:, places[0], places[1]], np.nan)
 
 
-def _tamed(errors: Floats) -> Floats:
+def _tamed(errors: Floats, has_output: Bools, is_suspect: Bools) -> Floats:
     """Without what can only be a bad reading. A lasting change becomes the usual within about two weeks."""
-
-    def usual(values: Floats) -> Floats:
-        return pd.DataFrame(values).rolling(_USUAL_DAYS, min_periods=1).median().to_numpy()
-
-    middle = usual(errors)
-    deviation = usual(_over_day(np.abs(errors - middle))) + _TINY_MW
+    trusted = np.where(is_suspect, np.nan, errors)
+    middle = _usual(trusted)
+    deviations = np.where(has_output, np.abs(trusted - middle), np.nan)
+    # Wild hours on most days would carry the daily mean with them, but not the median.
+    deviation = _usual(np.fmin(_over_day(deviations), 2 * _median(deviations.T)[:, None])) + _TINY_MW
     limited = np.clip(errors, middle - _LIMITED * deviation, middle + _LIMITED * deviation)
     return np.where(np.abs(errors - middle) > _IGNORED * deviation, np.nan, limited)
+
+
+def _plausible(forecast: Floats, is_suspect: Bools, least: float, most: float) -> Floats:
+    """Within these multiples of the usual daily peak. A wild forecast would skew the recent ones for months."""
+    peak = _usual(np.where(is_suspect, np.nan, np.fmax.reduce(np.abs(forecast), axis=1, keepdims=True)))
+    return np.where((np.abs(forecast) >= least * peak) & (np.abs(forecast) <= most * peak), forecast, np.nan)
 
 
 def _shift(errors: Floats, bias: Floats, forecasts: Sequence[Floats], days: Days) -> Floats:
@@ -190,3 +202,16 @@ def _over_day(values: Floats) -> Floats:
 def _with_neighbours(values: Floats) -> Floats:
     padded = np.pad(values, ((0, 0), (1, 1)), mode="edge")
     return _mean([padded[:, :-2], values, values, padded[:, 2:]])
+
+
+def _usual(values: Floats) -> Floats:
+    """The median of the last days that have any value."""
+    has_value = np.isfinite(values).any(axis=1)
+    padded = np.pad(values[has_value], ((_USUAL_DAYS, 0), (0, 0)), constant_values=np.nan)
+    return _median(np.moveaxis(sliding_window_view(padded, _USUAL_DAYS, axis=0), -1, 0))[has_value.cumsum()]
+
+
+def _median(values: Floats) -> Floats:
+    """Along the first axis, of the values that there are. `nanmedian` is slow, and warns where there are none."""
+    ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0, keepdims=True)
+    return (np.take_along_axis(ordered, (count - 1) // 2, 0) + np.take_along_axis(ordered, count // 2, 0))[0] / 2

@@ -33,10 +33,10 @@ _BAND_TYPES = {"interval_start": "TIMESTAMPTZ", "error_mw": "DOUBLE"} | {
 
 
 def _bands(reported: Hours, screened: Hours, wanted: Bools, target_pct: float) -> dict[str, Any]:
-    has_forecast = reported.has_forecast
+    has_forecast, set_aside = reported.has_forecast, np.isfinite(reported.error_mw) & np.isnan(screened.error_mw)
     fitted = day_ahead.histogram_and_mosaic(screened, wanted, target_pct)
     bands = {method: [fitted[f"{method}_{d}_mw"].to_numpy() for d in DIRECTIONS] for method in METHODS[:2]}
-    bands["challenger"] = list(challenger(reported, target_pct)[:, wanted])
+    bands["challenger"] = list(challenger(reported, target_pct, set_aside)[:, wanted])
     bands["nyiso"] = list(day_ahead.nyiso(screened, wanted, target_pct)[:, wanted])
     return {
         "month": month_column(reported.day[wanted]),
