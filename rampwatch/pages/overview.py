@@ -3,6 +3,7 @@
 import streamlit as st
 
 from rampwatch.engine.discovery import declared
+from rampwatch.engine.exhibits.day_ahead.accuracy import ACCURACY
 from rampwatch.engine.exhibits.failures.frequency import HEATMAP
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.exhibits.overview.attention import ATTENTION
@@ -31,15 +32,18 @@ def draw(view: View) -> None:
     match tabs("Needs attention", "As charts"):
         case "Needs attention":
             attention_list(view)
+            if not measures.has_real_time(view) and not ACCURACY.missing(view.data):
+                show(ACCURACY, view)
         case "As charts":
             show(FIGURES, view)
             show(ATTENTION, view)
 
 
 def point_elsewhere(view: View) -> None:
-    """For a workspace with none of the western market's data."""
+    """For a workspace with nothing that the overview measures."""
     st.info(
-        "This page needs test results, forecasts, transfers or conformance. Import them on the "
+        "This page needs test results, forecasts, transfers or conformance. EIA-930's public files are enough. "
+        "Import them on the "
         "[Data page](data), or choose the simulated market in the sidebar."
     )
     for page in declared("rampwatch.pages", Page):

@@ -1,5 +1,7 @@
 """One area's whole story."""
 
+from collections.abc import Sequence
+
 from rampwatch.engine.exhibits.core.catalogue import find_exhibit
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.exhibits.overview.figures import FIGURES
@@ -10,7 +12,8 @@ from rampwatch.pages.widgets.controls import one_area
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import show
 
-_STORY = ("area-failures", "uncertainty-bands", "limit-binding", "aet-summary", "conformance-by-hour")
+_REAL_TIME = ("area-failures", "uncertainty-bands", "limit-binding", "aet-summary", "conformance-by-hour")
+_DAY_AHEAD = ("day-ahead-scores", "day-ahead-by-hour", "day-ahead-challenger", "day-ahead-day")
 _PUBLISHED = ("area-failures", "uncertainty-performance", "aet-summary", "conformance-summary")
 
 
@@ -25,8 +28,17 @@ def draw(view: View) -> None:
         return
     view = opening(view)
     attention_list(view)
-    for name in _STORY:
+    for name in _story(view):
         show(find_exhibit(name), view)
+
+
+def _story(view: View) -> Sequence[str]:
+    """An area with public data alone gets what that allows, and no row of empty real-time charts."""
+    day_ahead, ramps = (
+        [name for name in names if view.area in find_exhibit(name).areas(view.data)]
+        for names in (_DAY_AHEAD, ["flex-daily-ramps"])
+    )
+    return [*_REAL_TIME, *day_ahead] if measures.has_real_time(view) else [*day_ahead, *ramps]
 
 
 PAGE = Page("Area profile", "area-profile", "badge", "Today", 2, EXHIBITS, draw, settings=measures.SETTINGS)

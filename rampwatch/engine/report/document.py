@@ -79,7 +79,7 @@ def compose(view: View, sections: Sequence[Section]) -> Document:
     total, done = sum(len(section.items) for section in sections), 0
     for chapter in chapters:
         # An area of another market is not "missing" from this one's section.
-        known = {area for exhibit in chapter.section.exhibits for area in exhibit.areas(view.data)}
+        known = chapter.section.areas(view.data)
         own = replace(view.narrow([area for area in view.areas if area in known] or None), progress=silent)
         for item in chapter.section.items:
             view.progress(f"Writing section {chapter.number}: {chapter.section.title}", done / total)

@@ -32,6 +32,15 @@ class Section:
     introduction: str
     items: tuple[Item, ...]
     optional: bool = False
+    follows_data: bool = False
+    """Though optional, it joins the standard sections where it has data for one of their areas."""
+
+    @property
+    def in_overview(self) -> bool:
+        return self.follows_data or not self.optional
+
+    def areas(self, data: Snapshot) -> set[str]:
+        return {area for exhibit in self.exhibits for area in exhibit.areas(data)}
 
     @property
     def exhibits(self) -> list[Exhibit]:
@@ -55,7 +64,7 @@ def all_sections() -> dict[str, Section]:
 def choose_sections(names: Sequence[str], data: Snapshot) -> list[Section]:
     """The named sections, where `standard` is those of DMM's quarterly report and `all` is every one.
 
-    With no names: the standard ones, and where none of those has data, also the others that do.
+    With no names: the standard ones, or where none of those has data, the others that do.
     """
     sections = list(all_sections().values())
     if unknown := set(names) - {*all_sections(), "standard", "all"}:
@@ -66,5 +75,6 @@ def choose_sections(names: Sequence[str], data: Snapshot) -> list[Section]:
         return [s for s in sections if {s.name, "all"} & set(names) or ("standard" in names and not s.optional)]
     standard = [section for section in sections if not section.optional]
     if any(section.has_data(data) for section in standard):
-        return standard
-    return [section for section in sections if not section.optional or section.has_data(data)]
+        areas = {area for section in standard for area in section.areas(data)}
+        return [s for s in sections if not s.optional or (s.follows_data and s.areas(data) & areas)]
+    return [section for section in sections if section.has_data(data)] or standard

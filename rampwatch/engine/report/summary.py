@@ -20,6 +20,8 @@ _SENTENCES = {
     "failed_down_pct": "They failed a downward test in {} of intervals",
     "coverage_pct": "On average an area's uncertainty requirement covered {} of realised net load errors",
     "aet_cost_usd": "Assistance energy transfers cost {}",
+    "day_ahead_error_pct": "In the median area, the day-ahead forecast missed by {} of load on average",
+    "day_ahead_coverage_pct": "On average mosaic would have covered {} of an area's day-ahead errors",
 }
 
 
@@ -32,8 +34,8 @@ class Part(NamedTuple):
 
 def summarise(document: Document) -> list[Part]:
     parts = []
-    if any(not chapter.section.optional for chapter in document.chapters):
-        parts += list(_western_market(document))
+    if any(chapter.section.in_overview for chapter in document.chapters):
+        parts += list(_overview(document))
     for chapter in document.chapters:
         if chapter.metrics and (chapter.section.optional or not parts or document.view.data.source == "published"):
             lines = [f"{m.label}: {m.value}{f' ({m.detail})' if m.detail else ''}." for m in chapter.metrics]
@@ -41,7 +43,7 @@ def summarise(document: Document) -> list[Part]:
     return parts or [Part("Highlights", ["There is no data to summarise for these areas and months."])]
 
 
-def _western_market(document: Document) -> Iterator[Part]:
+def _overview(document: Document) -> Iterator[Part]:
     view = document.view
     view = view.narrow([area for area in view.areas if area in FIGURES.areas(view.data)])
     try:

@@ -12,11 +12,12 @@ from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.overview import checks, data_checks, measures
+from rampwatch.engine.exhibits.overview import checks, data_checks, day_ahead, measures
 from rampwatch.engine.exhibits.overview.thresholds import THRESHOLDS
 from rampwatch.engine.notes import Kind, Note
 from rampwatch.engine.results import coverage
 from rampwatch.engine.results.view import View
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 KINDS = {
     "failures": ("Failure rate", charts.RED),
@@ -24,17 +25,26 @@ KINDS = {
     "coverage": ("Low coverage", charts.BLUE),
     "assistance_energy": ("Assistance energy", charts.GREEN),
     "conformance": ("Persistent conformance", charts.PURPLE),
+    "day_ahead_bias": ("Day-ahead bias", charts.translucent(charts.PURPLE, 0.5)),
+    "day_ahead_error": ("Unusual day-ahead error", charts.translucent(charts.ORANGE, 0.5)),
+    "day_ahead_miss": ("Day-ahead miss", charts.translucent(charts.RED, 0.5)),
+    "day_ahead_coverage": ("Low day-ahead coverage", charts.translucent(charts.BLUE, 0.5)),
     "unknown_results": ("Unknown results", charts.YELLOW),
     "missing_data": ("Missing data", charts.GREY),
     "stale_data": ("Stale data", charts.SKY),
+    "clock_shift": ("Clock shift", charts.translucent(charts.GREEN, 0.5)),
 }
 _CHECKS = (
     checks.failure_rates,
     checks.low_coverage,
     checks.costly_assistance,
     checks.persistent_conformance,
+    day_ahead.poor_forecasts,
+    day_ahead.large_misses,
+    day_ahead.low_coverage,
     data_checks.unknown_results,
     data_checks.missing_data,
+    data_checks.shifted_clocks,
 )
 _MOST_DRAWN = 25
 
@@ -50,6 +60,11 @@ def _unchecked(checked: View) -> list[Note]:
         "load conformance": measures.conformance(checked).empty,
     }
     notes = []
+    if checked.data.partitions(ZONE_FORECASTS, checked.areas):
+        if not measures.has_real_time(checked):
+            lacks_data = {}
+            notes.append(Note("There is no real-time market data here, so only forecasts are checked.", Kind.UNCHECKED))
+        lacks_data[day_ahead.WHAT] = day_ahead.error_pct(checked) is None
     if names := [name for name, lacks in lacks_data.items() if lacks]:
         notes.append(Note(f"Not checked, for lack of data: {', '.join(names)}.", Kind.UNCHECKED))
     areas = defaultdict(set)
@@ -66,6 +81,7 @@ def _unchecked(checked: View) -> list[Note]:
 
 def _query(view: View) -> pd.DataFrame:
     checked = replace(view, notes=[])
+    day_ahead.prepare(view)
     found = [finding for check in _CHECKS for finding in check(checked)]
     found.sort(key=lambda finding: (-finding.severity, finding.sentence))
     unchecked = _unchecked(checked)
@@ -113,7 +129,8 @@ ATTENTION = Exhibit(
     name="overview-attention",
     title="What needs attention",
     method="Each finding is a figure beyond its threshold, and its severity is the one over the other. For faults "
-    "in the data it is 1 plus the logarithm of that ratio. Unusual failures are measured against the threshold "
+    "in the data it is 1 plus the logarithm of that ratio, and for a clock shift 2. "
+    "Unusual failures are measured against the threshold "
     "for the failure rate. Coverage is flagged only where the whole of its 95% interval, which allows for misses "
     "clustering within days, is under the target.",
     key=("rank",),

@@ -46,7 +46,8 @@ def unchecked(view: View, what: str, area: str, tally: Tally) -> None:
         view.note(f"Not checked in full: {what} of {area_name(area)}.", Kind.UNCHECKED, what=what, area=area)
 
 
-def _lacking(tally: Tally) -> str:
+def lacking(tally: Tally) -> str:
+    """Ends a sentence, with what its figure lacks."""
     return "." if tally.is_complete else f" ({tally.why})."
 
 
@@ -85,7 +86,7 @@ def failure_rates(view: View) -> Iterator[Finding]:
         if usual and count >= view[UNUSUAL_INTERVALS] and rate >= view[UNUSUAL_FACTOR] * max(usual.values()):
             against = " and ".join(f"{share:.2f}% in {period}" for period, share in usual.items())
             number = in_words(tally.mark(f"{count:,}", is_sum=True))
-            sentence = f"{failed} {number} intervals ({rate:.2f}%), against {against}{_lacking(tally)}"
+            sentence = f"{failed} {number} intervals ({rate:.2f}%), against {against}{lacking(tally)}"
             yield Finding("unusual_failures", area, rate / view[FAILURE_PCT], sentence, "failures", link)
 
 
@@ -97,7 +98,7 @@ def low_coverage(view: View) -> Iterator[Finding]:
             if high < view[TARGET]:
                 sentence = (
                     f"The uncertainty requirement of {area_name(area)} covered {covered_pct:.1f}% of realised errors "
-                    f"(95% interval {low:.1f} to {high:.1f}), against a target of {view[TARGET]:g}%{_lacking(tally)}"
+                    f"(95% interval {low:.1f} to {high:.1f}), against a target of {view[TARGET]:g}%{lacking(tally)}"
                 )
                 yield Finding("coverage", area, gap / view[COVERAGE_GAP], sentence, "uncertainty", {"tab": "errors"})
                 continue
@@ -122,10 +123,10 @@ def costly_assistance(view: View) -> Iterator[Finding]:
             sentence += "" if row["failed_intervals"] == 1 else "s"
             sentence += f", and added {added} MWh of imports" if pd.notna(row["added_mwh"]) else ""
             severity = row["cost_usd"] / view[AET_COST]
-            yield Finding("assistance_energy", area, severity, sentence + _lacking(tally), "assistance-energy", {})
+            yield Finding("assistance_energy", area, severity, sentence + lacking(tally), "assistance-energy", {})
         elif tally.bounded or not tally.known:
             sentence = f"The assistance energy cost of {area_name(area)} could not be checked: it is "
-            sentence += in_words(marked(row, "cost_usd", "${:,.0f}")) + _lacking(tally)
+            sentence += in_words(marked(row, "cost_usd", "${:,.0f}")) + lacking(tally)
             yield Finding("unknown_results", area, 1.0, sentence, "assistance-energy", {})
         else:
             unchecked(view, "assistance energy", area, tally)
@@ -142,7 +143,7 @@ def persistent_conformance(view: View) -> Iterator[Finding]:
         if share > view[CONFORMANCE_PCT]:
             sentence = (
                 f"Operators of {area_name(area)} {verb} the {MARKET_NAMES[market]} market's load in {share:.0f}% of "
-                f"intervals, by {size_mw:,.0f} MW on average{_lacking(tally)}"
+                f"intervals, by {size_mw:,.0f} MW on average{lacking(tally)}"
             )
             yield Finding("conformance", area, share / view[CONFORMANCE_PCT], sentence, "load-conformance", {})
         elif share * tally.known_pct / 100 + 100 - tally.known_pct > view[CONFORMANCE_PCT]:

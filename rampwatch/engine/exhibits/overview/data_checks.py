@@ -1,9 +1,10 @@
-"""Checks for data that is missing or stale."""
+"""Checks for data that is missing, stale or stamped with the wrong hour."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +16,24 @@ from rampwatch.engine.exhibits.overview.checks import Finding
 from rampwatch.engine.exhibits.overview.thresholds import MISSING_PCT, STALE_DAYS
 from rampwatch.engine.exhibits.quality import findings
 from rampwatch.engine.months import day_label, first_day, last_day
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.results import clock_shifts
+from rampwatch.engine.results.screened import note_shifts
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import Files
 from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.tables.net_load import ACTUALS
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally
 
-_WORDS = {"rse_inputs": "test input", "forecasts": "forecast", "transfers": "transfer", "actuals": "actual load"}
+_WORDS = {
+    "rse_inputs": "test input",
+    "forecasts": "forecast",
+    "transfers": "transfer",
+    "actuals": "actual load",
+    "zone_forecasts": "hourly forecast",
+}
+_SHIFT_SEVERITY = 2.0  # A shift has no threshold. It ranks above a small gap, as it spoils every hour that it touches.
 
 
 def unknown_results(view: View) -> Iterator[Finding]:
@@ -45,6 +58,10 @@ def missing_data(view: View) -> Iterator[Finding]:
     span = "the period" if newest.date() >= last_day(view.months[-1]) else f"the period up to {day_label(newest)}"
 
     gaps = findings(replace(view, notes=[]), tables, gaps_only=True)
+    # One EIA-930 file fills both tables, and its gap is one finding.
+    is_hourly = gaps["table"].isin([ACTUALS.name, ZONE_FORECASTS.name])
+    in_both = gaps["table"].where(is_hourly).groupby(gaps["area"]).transform("nunique") > 1
+    gaps["table"] = gaps["table"].mask(is_hourly & in_both, "load and forecast")
     for (table, area), rows in gaps.groupby(["table", "area"]):
         zone = view.zone(area)
         opens = pd.Timestamp(first_day(view.months[0]), tz=zone)
@@ -53,6 +70,15 @@ def missing_data(view: View) -> Iterator[Finding]:
         if (share := 100 * hours / ((closes - opens) / pd.Timedelta(hours=1))) > view[MISSING_PCT]:
             sentence = f"{_data_of(table, [area])} has gaps of {hours:,.0f} hours, {share:.1f}% of {span}."
             yield Finding("missing_data", area, _damped(share / view[MISSING_PCT]), sentence, "data", {})
+
+
+def shifted_clocks(view: View) -> Iterator[Finding]:
+    for area, table in product(view.areas, (ACTUALS, ZONE_FORECASTS)):
+        own = replace(view.narrow([area]), notes=[])
+        if view.data.partitions(table, [area], view.months):
+            note_shifts(own, clock_shifts.shifts(view.data, table, area), view.months)
+        warnings = (note.text for note in own.notes if note.kind == Kind.WARNING)
+        yield from (Finding("clock_shift", area, _SHIFT_SEVERITY, text, "data", {}) for text in warnings)
 
 
 def _stale(view: View, last_days: dict[tuple[str, str], pd.Timestamp], newest: pd.Timestamp) -> Iterator[Finding]:
@@ -78,7 +104,11 @@ def _last_days(view: View, table: Table) -> dict[str, pd.Timestamp]:
     for area in view.areas:
         months = [month for month in view.data.months(table, [area]) if first <= month <= view.months[-1]]
         paths += view.data.files(table, [area], months[-1:]).paths
-    rows = view.sql("SELECT area, max(trade_day) AS day FROM f GROUP BY area", f=Files(paths, table.stored_types))
+    # Forecasts run days ahead, which must not make all else look stale.
+    happened = "actual_mw IS NOT NULL" if table is ZONE_FORECASTS else "true"
+    rows = view.sql(
+        f"SELECT area, max(trade_day) AS day FROM f WHERE {happened} GROUP BY area", f=Files(paths, table.stored_types)
+    )
     return dict(zip(rows["area"], rows["day"], strict=True))
 
 

@@ -12,7 +12,7 @@ from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.overview import measures
+from rampwatch.engine.exhibits.overview import day_ahead, measures
 from rampwatch.engine.months import period_label
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import coverage
@@ -31,8 +31,8 @@ class Measure(NamedTuple):
     label: str
     level: str
     change: str
-    read: Callable[[View], Reading | None]
-    """None where the period has nothing to measure."""
+    read: Callable[[View], tuple[float, Tally, Collection[str]] | None]
+    """The parts of a `Reading`, or None where the period has nothing to measure."""
     is_sum: bool = False
     is_share: bool = False
 
@@ -64,6 +64,8 @@ MEASURES = {
     "failed_down_pct": Measure("Downward test failures", *_SHARE, partial(_failed_pct, "down"), is_share=True),
     "coverage_pct": Measure("Uncertainty coverage", "{:.1f}%", "{:+z.1f} points", _coverage_pct),
     "aet_cost_usd": Measure("Assistance energy cost", "${:,.0f}", "${:+z,.0f}", _aet_cost_usd, is_sum=True),
+    "day_ahead_error_pct": Measure("Day-ahead error, share of load", "{:.1f}%", "{:+z.1f} points", day_ahead.error_pct),
+    "day_ahead_coverage_pct": Measure("Day-ahead coverage", "{:.1f}%", "{:+z.1f} points", day_ahead.coverage_pct),
 }
 EARLIER = ("period_before", "year_before")
 _VALUES = (
@@ -74,10 +76,13 @@ _VALUES = (
 
 def _query(view: View) -> pd.DataFrame:
     measures.note_failures(view)
+    day_ahead.prepare(view)
+    day_ahead.note_scope(view)
     rows = []
     for position, (name, measure) in enumerate(MEASURES.items(), 1):
-        if (now := measure.read(view)) is None:
+        if (read := measure.read(view)) is None:
             continue
+        now = Reading(*read)
         mark = now.tally.signs(is_sum=measure.is_sum, is_share=measure.is_share)
         row = {"position": position, "measure": name, "value": now.value, "mark": mark, **now.tally.as_columns()}
         row |= {
@@ -88,7 +93,7 @@ def _query(view: View) -> pd.DataFrame:
         if mark:
             view.note(f"{measure.label}: {now.tally.why}.", Kind.INCOMPLETE, measure=name)
         for column, period in zip(EARLIER, measures.earlier_periods(view), strict=True):
-            then = measure.read(period) or Reading(math.nan, Tally(), now.areas)
+            then = Reading(*measure.read(period) or (math.nan, Tally(), now.areas))
             row |= {column: then.value, f"change_from_{column}": now.value - then.value}
             row[f"{column}_mark"] = then.tally.signs(is_sum=measure.is_sum, is_share=measure.is_share)
             gap = abs(then.tally.known_pct - now.tally.known_pct)
@@ -122,7 +127,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     columns = {name: (heading, "{}") for name, heading in ({"label": "Measure"} | headings).items()}
     figure = table_figure(text, columns, figures=list(headings))
-    charts.remark(figure, "Failures are a share of 15-minute intervals. Changes are taken before rounding.")
+    if rows["measure"].str.startswith("failed").any():
+        charts.remark(figure, "Failures are a share of 15-minute intervals.")
+    charts.remark(figure, "Changes are taken before rounding.")
     if rows[["mark", *(f"{period}_mark" for period in EARLIER)]].any(axis=None):
         charts.remark(figure, MARKS)
     return figure
@@ -148,7 +155,9 @@ FIGURES = Exhibit(
     title="Headline figures against the period before and a year before",
     method="Failures are the share of 15-minute intervals, over all the areas, in which the capacity or the "
     "flexibility test failed in the final run. Coverage is the mean of the areas' coverage by the uncertainty "
-    "requirement that we compute under the rules in force, even where the market supplied its own. The period before "
+    "requirement that we compute under the rules in force, even where the market supplied its own. "
+    "Day-ahead error is the median area's mean absolute error, and day-ahead coverage the mean of the areas' by "
+    "mosaic. The period before "
     "is as many months, ending where this one starts. " + MARKS,
     key=("position",),
     values=_VALUES,

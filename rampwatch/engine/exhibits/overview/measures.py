@@ -15,6 +15,7 @@ from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.exhibits.failures.caveats import note_doubts
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.months import month_range, shift
+from rampwatch.engine.results.day_ahead import requirements as day_ahead
 from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.sufficiency import counts
 from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
@@ -22,10 +23,19 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE, TRANSFERS
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
-TABLES = (*TEST_TABLES, FORECASTS, TRANSFERS, CONFORMANCE, ACTUALS)
-SETTINGS: tuple[Setting[Any], ...] = tuple(dict.fromkeys([*AET_SUMMARY.settings, *CONFORMANCE_SUMMARY.settings]))
+REAL_TIME_TABLES = (*TEST_TABLES, FORECASTS, TRANSFERS, CONFORMANCE)
+TABLES = (*REAL_TIME_TABLES, ACTUALS, ZONE_FORECASTS)
+SETTINGS: tuple[Setting[Any], ...] = tuple(
+    dict.fromkeys([*AET_SUMMARY.settings, *CONFORMANCE_SUMMARY.settings, *day_ahead.SETTINGS])
+)
 EXHIBITS = (AET_SUMMARY, CONFORMANCE_SUMMARY)
+
+
+def has_real_time(view: View) -> bool:
+    """Whether any of the areas has ever had data of the real-time market."""
+    return any(view.data.partitions(table, view.areas) for table in REAL_TIME_TABLES)
 
 
 def earlier_periods(view: View) -> tuple[View, View]:

@@ -50,6 +50,30 @@ CONFORMANCE_PCT = number(
     low=1,
     high=100,
 )
+BIAS_PCT = number(
+    "alert_bias_pct",
+    "Day-ahead bias (% of load)",
+    5,
+    "Flag a day-ahead forecast whose mean error is a larger share of load.",
+    low=0.01,
+    high=1000,
+)
+ERROR_FACTOR = number(
+    "alert_error_factor",
+    "Unusual day-ahead error (times)",
+    1.5,
+    "Flag a mean absolute error this many times the area's own in both earlier periods.",
+    low=1,
+    high=1000,
+)
+MISS_PCT = number(
+    "alert_miss_pct",
+    "Day-ahead miss (% of load)",
+    20,
+    "Flag an hour whose error lay beyond the requirement by a larger share of mean load.",
+    low=0.01,
+    high=1000,
+)
 MISSING_PCT = number(
     "alert_missing_pct",
     "Missing data (%)",
@@ -73,6 +97,9 @@ THRESHOLDS = (
     COVERAGE_GAP,
     AET_COST,
     CONFORMANCE_PCT,
+    BIAS_PCT,
+    ERROR_FACTOR,
+    MISS_PCT,
     MISSING_PCT,
     STALE_DAYS,
 )
