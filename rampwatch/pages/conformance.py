@@ -36,6 +36,7 @@ def draw(view: View) -> None:
         case "Frequency and size":
             show(summary.SUMMARY, view)
         case "Reasons":
+            public_part.say_unproven(view)
             show(ADJUSTMENTS, view)
         case "Demand gap":
             show(bridge.BRIDGE, one_area(view))

@@ -56,6 +56,12 @@ def test_everything_arrives_through_every_passing_fault_and_then_nothing_is_aske
     assert all(result.startswith("up to date") for result in results(out).values())
 
 
+def test_a_fetch_stores_the_actuals_that_a_sync_left_to_eia(run, services, workspace):
+    run("sync", *DAYS, "--only", "eia,load")
+    services.requests.clear()
+    assert "48 changed" in run("fetch", "load", *DAYS, "--market", "actual")[1] and not services.requests
+
+
 def test_failing_reports_do_not_stop_the_others(run, services):
     services.broken = {
         "PRC_FUEL": error(1001, "Bad parameters"),

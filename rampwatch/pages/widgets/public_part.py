@@ -58,12 +58,19 @@ def say_private(view: View, purpose: str, records: Mapping[str, bool], public: s
         )
 
 
+def say_unproven(view: View) -> None:
+    if view.data.source == "imported":
+        st.caption("Our reader of this OASIS report has never met a real file. Compare a few values with OASIS's site.")
+
+
 def day_ahead_results(view: View) -> None:
+    say_unproven(view)
     headline(day_ahead_failures.FAILURES, view)
     show(day_ahead_failures.FAILURES, view)
 
 
 def market_requirement(view: View) -> None:
+    say_unproven(view)
     headline(runs.MOVES, view)
     if runs.MOVES.missing(view.data):
         show(requirements.REQUIREMENTS, view)
@@ -76,6 +83,7 @@ def market_requirement(view: View) -> None:
 
 
 def published_limits(view: View) -> None:
+    say_unproven(view)
     headline(limits.AT_LIMIT, view)
     show(limits.AT_LIMIT, view)
     if not limits.BY_HOUR.missing(view.data):

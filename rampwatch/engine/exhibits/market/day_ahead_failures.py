@@ -13,6 +13,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.market import DAY_AHEAD_RESULTS
 from rampwatch.engine.totals import Tally, written
 
+_DAY_MS = 86_400_000
 # No failure has a colour of its own, so that one failed hour stands out and a day without a result stays blank.
 _SCALE = [(0, "#DCE9F2"), (0.001, "#FBC98E"), (1, "#A33B00")]
 
@@ -56,7 +57,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     figure.add_heatmap(
         x0=days[0],
-        dx=86_400_000,
+        dx=_DAY_MS,
         y=names,
         z=grid("failed_hours").to_numpy(),
         hovertext=grid("hover").fillna("No result").to_numpy(),
@@ -74,7 +75,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         name = "Some hours have no result"
         figure.add_scatter(x=partial["trade_day"], y=partial["name"], mode="markers", marker=marker, name=name)
         figure.update_traces(hoverinfo="skip", showlegend=True, selector={"type": "scatter"})
-    figure.update_xaxes(showgrid=False).update_yaxes(showgrid=False)
+    figure.update_xaxes(showgrid=False, dtick=_DAY_MS * -(-len(days) // 12), tick0=days[0], tickformat="%-d %b")
+    figure.update_yaxes(showgrid=False)
     return charts.remark(figure, "The day-ahead market's own results. Pale blue is no failure, and blank no result.")
 
 

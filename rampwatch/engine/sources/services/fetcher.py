@@ -62,12 +62,14 @@ class Fetcher:
         kept.remember_gone(self.workspace.root, request, request.days)
 
     def unread(self, asked: Request) -> list[kept.Kept]:
-        """The series' kept replies that today's declaration has not read, and in the days asked those undone."""
+        """The series' kept replies that today's declaration has not read, and in the days asked those not stored."""
         data, series = self.workspace.snapshot(), (asked.report, asked.series)
-        ever, still = (
-            {fetched.get("reply") for fetched in fetches(entries, *series).values() if is_current(fetched, *series)}
-            for entries in (data.history, data.imports)
-        )
+        ever = {old.get("reply") for old in fetches(data.history, *series).values() if is_current(old, *series)}
+        still = {
+            old.get("reply")
+            for old in fetches(data.imports, *series).values()
+            if is_current(old, *series) and set(old.get("held_back", ())) <= set(self.other_actuals)
+        }
         replies = kept.replies(self.workspace.root, *series)
         return [r for r in replies if r.path.name not in (still if r.request.days & asked.days else ever)]
 
@@ -97,6 +99,8 @@ class Fetcher:
         def describe(days: Mapping[str, set[date]]) -> dict[str, object]:
             brought = request.days & set().union(*days.values())
             said = record(request, brought, _whole(request, days), reply.downloaded_on if reply else today())
+            if request.series.market == "actual":
+                said["held_back"] = sorted(days.keys() & set(self.other_actuals))
             return said | ({"reply": reply.path.name} if reply else {})
 
         target = Recording(
@@ -114,7 +118,8 @@ class Fetcher:
             try:
                 readers = [download_reader(declaration)] if declaration else None
                 self.arrival(request).changes += import_paths(target, uploads, options, readers=readers).changes
-            except RampwatchError as error:
+            # A reply that breaks the reader is one report's failure too.
+            except (RampwatchError, ValueError, TypeError, LookupError) as error:
                 where = f" The reply is kept as {reply.path}, and is read again by the next fetch." if reply else ""
                 raise UnreadableError(f"{str(error).rstrip('.')}.{where}") from None
         self.notes += [note for note in options.notes if note not in self.notes]

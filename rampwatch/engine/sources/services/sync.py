@@ -18,7 +18,7 @@ from rampwatch.engine.sources.services.client import PassingError, Patience, Ser
 from rampwatch.engine.sources.services.eia_fetcher import EiaFetcher
 from rampwatch.engine.sources.services.fetcher import Fetcher, UnreadableError, each_series
 from rampwatch.engine.sources.services.nyiso import NYISO
-from rampwatch.engine.sources.services.plan import Request, check_span, plan, today
+from rampwatch.engine.sources.services.plan import Request, check_span, days_between, plan, today
 from rampwatch.engine.sources.services.reports import EIA_930, Report, named_reports
 from rampwatch.engine.store.workspace import Workspace
 from rampwatch.engine.words import counted
@@ -128,6 +128,7 @@ class Sync:
         for half in eia.half_years(eia.FIRST_DAY, halves[-1].first - timedelta(days=1)) if self._is_usual_span else ():
             fetcher.first, fetcher.last = eia_fetcher.usual_first_day(half.last), half.last
             if fetcher.is_settled(half) or self._download_half(fetcher, half):
+                fetcher.arrival.lacking[EIA_930.name].update(days_between(half.last + timedelta(days=1), today()))
                 for older in self._halves():
                     self._download_half(fetcher, older)
                 return
