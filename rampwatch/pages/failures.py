@@ -46,7 +46,7 @@ def draw(view: View) -> None:
         _PUBLIC[tabs(*_PUBLIC)](view)
         return
     # The real-time headline and choices would mislead above the market's publications.
-    if view.data.source != "published" and url.chosen_one("tab") in map(slug, _PUBLIC):
+    if view.data.source != "published" and url.chosen_one("tab") in [slug(label) for label in _PUBLIC]:
         _PUBLIC[tabs(*_REAL_TIME, *_PUBLIC)](view)
         return
     view = with_settings(view, [TEST, DIRECTION])

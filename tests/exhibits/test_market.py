@@ -93,6 +93,8 @@ def test_the_manuals_example_costs_the_same_with_oasis_transfers(workspace, pyte
         ["INTERVAL_START_GMT,BAA_GRP_ID,MKT_TYPE,EIM_XFER_MW", *oasis],
         [transfers.splitlines()[0], *(",".join([*row[:3], "", *row[4:]]) for row in rows)],
     ]
+    if not base_first:
+        files[1] = [line.replace(",net_import_mw,", ",").replace(",,", ",") for line in files[1]]
     for lines in ([inputs], [optins], *files[:: -1 if base_first else 1]):
         import_lines(workspace, *lines)
     assert rampwatch.table("aet-summary", workspace=workspace)["cost_usd"].tolist() == [10_000]
