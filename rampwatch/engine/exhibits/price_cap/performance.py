@@ -219,6 +219,7 @@ LOOK_BACKS = replace(
     settings=inputs.SETTINGS,
     reproduces=("price-cap-2022: Figure 4",),
     headline=None,
+    basis=lambda rows, view: _tally(rows, view.only(shared.SETTINGS)),
 )
 
 BESIDE_PUBLISHED = Exhibit(
