@@ -208,6 +208,12 @@ def test_hours_of_wrong_load_in_five_minute_readings():
     assert set_aside(components) == {"load": places}
 
 
+def test_a_squall_that_is_abrupt_only_from_hour_to_hour_stays():
+    components = grid(days=8)
+    components["load"] *= np.interp(np.arange(8 * DAY) - 6 * DAY, [96, 108, 120, 132], [1, 0.8, 0.8, 1])
+    assert set_aside(components) == {}
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_findings_depend_only_on_nearby_days(seed):
     load, random = hourly_load(days=100, seed=seed), np.random.default_rng(seed)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rampwatch.engine.arrays import Bools, Floats, runs
-from rampwatch.engine.methods.excursions import excursions
+from rampwatch.engine.methods.excursions import JUMP_SHARES, excursions
 from rampwatch.engine.methods.spikes import FEW_READINGS, dropouts, longest_spike, spikes
 from rampwatch.engine.methods.usual import DAY_MINUTES, Usual, before, by_day, quantiles, usual
 
@@ -163,11 +163,13 @@ def _long_excursions(values: Floats, per_hour: int, material_mw: Floats, is_fore
     """In readings finer than hourly: found on the hour, and then traced to the largest step at either end."""
     found, hourly = np.zeros(len(values), dtype=bool), values[::per_hour]
     steps = np.nan_to_num(np.abs(np.diff(values, prepend=np.nan, append=np.nan)))
-    odd = excursions(hourly, usual(hourly, 60), material_mw[::per_hour], is_forecast=is_forecast)
-    for start, end in zip(*runs(_in_runs_of(odd, 2)), strict=True):
+    normal = usual(hourly, 60)
+    odd = excursions(hourly, normal, material_mw[::per_hour], is_forecast=is_forecast)
+    for start, end in zip(*runs(odd), strict=True):
         opens, closes = (max((hour - 1) * per_hour + 1, 0) for hour in (start, end))
         first, after = (at + np.argmax(steps[at : at + per_hour]) for at in (opens, closes))
-        found[first:after] = True
+        # What is abrupt from hour to hour may be smooth in the readings between.
+        found[first:after] = steps[[first, after]].max() > JUMP_SHARES[0] * normal.high_mw[start]
     return found & ~np.isnan(values)
 
 

@@ -33,8 +33,8 @@ def usual(values: Floats, step_minutes: int) -> Usual:
     per_day = DAY_MINUTES // step_minutes
     days, steps = by_day(values, per_day), by_day(np.abs(np.diff(values, prepend=np.nan)), per_day)
     low, high, peak = quantiles(days, 0.1, 0.9, 0.95)
-    large, common = (before(daily, 0.75) for daily in quantiles(steps, 0.9, 0.7))
-    found: tuple[Any, ...] = (before(low), before(high), before(peak, 0.75), large, common > 0)
+    peak, large, common = before(np.stack([peak, *quantiles(steps, 0.9, 0.7)], axis=1), 0.75).T
+    found: tuple[Any, ...] = (*before(np.stack([low, high], axis=1)).T, peak, large, common > 0)
     return Usual(*(np.repeat(of_day, per_day)[: len(values)] for of_day in found))
 
 

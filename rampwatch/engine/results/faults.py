@@ -1,13 +1,14 @@
 """The readings that screening flags in actuals and forecasts, as stretches."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Floats, runs
+from rampwatch.engine.arrays import Bools, Floats, runs
 from rampwatch.engine.methods import screening
 from rampwatch.engine.methods.net_load import COMPONENTS
 from rampwatch.engine.methods.screening import Findings
@@ -113,27 +114,36 @@ def _by_component(table: Table, stored: Mapping[Any, Series], origin: int, end: 
 
 
 def _by_zone(stored: Mapping[Any, Series], origin: int, end: int) -> Iterator[_Screened]:
+    seen: dict[object, dict[Any, Findings]] = {}  # The actuals are usually the same at every horizon.
     for horizon in sorted({key[1] for key in stored}):
         own = {key: series for key, series in stored.items() if key[1] == horizon}
-        forecasts, actuals = (dict(_zone_column(own, column, origin, end)) for column in COLUMNS[ZONE_FORECASTS])
+        forecasts, actuals = (dict(_zone_column(own, column, origin, end, seen)) for column in COLUMNS[ZONE_FORECASTS])
         for key in (key for key in forecasts if key in actuals and key[2] == "net_load"):
             forecast, actual = forecasts[key], actuals[key]
             odd = screening.mismatched(*(np.where(s.findings.set_aside, np.nan, s.mw) for s in (forecast, actual)))
-            actual.findings.dropout[odd & (actual.mw <= 0)] = True
-            forecast.findings.bad_run[odd & (actual.mw > 0)] = True
+            actuals[key] = _also(actual, "dropout", odd & (actual.mw <= 0))
+            forecasts[key] = _also(forecast, "bad_run", odd & (actual.mw > 0))
         yield from (*forecasts.values(), *actuals.values())
 
 
-def _zone_column(stored: Mapping[Any, Series], column: str, origin: int, end: int) -> Iterator[tuple[Any, _Screened]]:
+def _zone_column(
+    stored: Mapping[Any, Series], column: str, origin: int, end: int, seen: dict[object, dict[Any, Findings]]
+) -> Iterator[tuple[Any, _Screened]]:
     """A zone's fault must be material to its area: load is moved between zones, and small ones are restless."""
     grids = {key: series.on_grid(column, origin, end, 60) for key, series in stored.items()}
     grids = {key: mw for key, mw in grids.items() if not np.isnan(mw).all()}
+    found = seen.setdefault((column, *((key[::2], mw.tobytes()) for key, mw in grids.items())), {})
     loads = [mw for key, mw in grids.items() if key[2] == "net_load"]
-    area_mw = _level_mw(loads) if loads and len(grids) > 1 else None
+    area_mw = _level_mw(loads) if loads and len(grids) > 1 and not found else None
     for key, mw in grids.items():
-        name = _ZONE_COMPONENTS[key[2]]
-        findings = screening.screen({name: mw}, 60, is_forecast=column == "forecast_mw", area_mw=area_mw)[name]
-        yield key, _Screened(series_name(ZONE_FORECASTS, key), column, 60, mw, findings, False)
+        name, is_forecast = _ZONE_COMPONENTS[key[2]], column == "forecast_mw"
+        if key[::2] not in found:
+            found[key[::2]] = screening.screen({name: mw}, 60, is_forecast=is_forecast, area_mw=area_mw)[name]
+        yield key, _Screened(series_name(ZONE_FORECASTS, key), column, 60, mw, found[key[::2]], False)
+
+
+def _also(found: _Screened, kind: str, mask: Bools) -> _Screened:
+    return found._replace(findings=replace(found.findings, **{kind: getattr(found.findings, kind) | mask}))
 
 
 def _level_mw(loads: Sequence[Floats]) -> Floats:
