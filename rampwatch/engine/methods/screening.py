@@ -169,7 +169,8 @@ def _long_excursions(values: Floats, per_hour: int, material_mw: Floats, is_fore
         opens, closes = (max((hour - 1) * per_hour + 1, 0) for hour in (start, end))
         first, after = (at + np.argmax(steps[at : at + per_hour]) for at in (opens, closes))
         # What is abrupt from hour to hour may be smooth in the readings between.
-        found[first:after] = steps[[first, after]].max() > JUMP_SHARES[0] * normal.high_mw[start]
+        is_jump = steps[[first, after]] > [steps[at : at + per_hour].sum() / 2 for at in (opens, closes)]
+        found[first:after] = (is_jump & (steps[[first, after]] > JUMP_SHARES[0] * normal.high_mw[start])).any()
     return found & ~np.isnan(values)
 
 
