@@ -114,7 +114,8 @@ def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
             present[steps // 3] = True
             for c, column in enumerate(COLUMNS):
                 values[c, steps] = batch[column].to_numpy(zero_copy_only=False)[rows]
-                values[c, steps[absent[c, steps // 3]]] = 0
+                if absent[c].any():
+                    values[c, steps[absent[c, steps // 3]]] = 0
         return values.reshape(3, -1, 3).transpose(0, 2, 1), present
 
     (advisory, has_advisory), (rse, from_rse) = market("fmm_advisory"), market("rse")
