@@ -13,7 +13,7 @@ from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import show
 
 _REAL_TIME = ("area-failures", "uncertainty-bands", "limit-binding", "aet-summary", "conformance-by-hour")
-_DAY_AHEAD = ("day-ahead-scores", "day-ahead-by-hour", "day-ahead-challenger", "day-ahead-day")
+_DAY_AHEAD = ("day-ahead-scores", "day-ahead-by-hour", "day-ahead-requirements", "day-ahead-day")
 _PUBLISHED = ("area-failures", "uncertainty-performance", "aet-summary", "conformance-summary")
 
 
@@ -29,7 +29,10 @@ def draw(view: View) -> None:
     view = opening(view)
     attention_list(view)
     for name in _story(view):
-        show(find_exhibit(name), view)
+        exhibit = find_exhibit(name)
+        # A profile is read, not tuned: these exhibits' many settings are on their own pages.
+        fixed = {} if name in _REAL_TIME else {s.name: s.default for s in exhibit.settings}
+        show(exhibit, view.narrow(None, None, **{**fixed, **view.settings}))
 
 
 def _story(view: View) -> Sequence[str]:
