@@ -97,4 +97,4 @@ def test_a_section_with_a_figure_for_each_area_opens_on_california_and_says_so(w
     store(workspace, pd.concat([actuals(), half]))
     rampwatch.report(tmp_path / "report.html", sections="flexible-capacity", workspace=workspace)
     summary = text_of(tmp_path / "report.html").partition('id="summary"')[2].partition("<h2")[0]
-    assert "California ISO" in summary and "Largest three-hour ramp: 1,500 MW" in summary
+    assert "California ISO" in summary and "Largest three-hour ramp: ≥ 1,500 MW" in summary
