@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import rampwatch
+from rampwatch.engine.results.price_cap.market import _net_load
+from rampwatch.engine.store.workspace import Workspace
 from tests.support import PACIFIC, notes, store, stored_rows, table
 
 STARTS = pd.date_range("2024-01-01", "2024-05-01", freq="h", tz=PACIFIC, inclusive="left")
@@ -142,3 +144,14 @@ def test_real_western_ramps_against_a_published_cleaning(real_data, workspace):
     assert len(both) == 630 and ratios.max() < 1.5
     # Those further below are mostly faults that the published cleaning keeps: see docs/screening.md.
     assert ratios.between(0.9, 1.1).mean() > 0.95
+
+
+def test_the_price_cap_reads_the_same_screened_and_corrected_net_load(workspace):
+    rows, true = actuals(1 * LATE), actuals().set_index("interval_start")
+    rows.loc[1500, "load_mw"] *= 10
+    store(workspace, rows)
+    data, march = Workspace(workspace).snapshot(), true[STARTS.month == 3]
+    expected = (march["load_mw"] - march["solar_mw"]).mask(march.index == STARTS[1499])
+    corrected = _net_load(data, "hourly", ("2024-03",), (("screening", "on"), ("clock_shift", "correct")))
+    assert corrected[::4].tolist() == pytest.approx(expected.tolist(), nan_ok=True)
+    assert _net_load(data, "hourly", ("2024-03",), (("screening", "off"), ("clock_shift", "warn"))).max() > 150_000

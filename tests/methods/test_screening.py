@@ -182,6 +182,12 @@ def test_real_extremes_stay(hours, factors):
     assert bad_hours(load * np.interp(np.arange(len(load)) - DAY_30, hours, factors)) == []
 
 
+@pytest.mark.parametrize("noise", [0.01, 0.03, 0.05, 0.1])
+def test_a_restless_series_keeps_its_tails(noise):
+    load = hourly_load(days=365)
+    assert len(bad_hours(load + 2000 * noise * np.random.default_rng(0).standard_normal(len(load)))) <= 3
+
+
 def test_a_forecast_may_step_at_midnight():
     load = hourly_load()
     load[DAY_30 : DAY_30 + 24] *= 1.3

@@ -17,6 +17,8 @@ LONGEST_HOURS = 24
 JUMP_OVER_NOISE = 5
 JUMP_SHARES = (0.06, 0.12)
 """A jump is this many times the usual noise in the steps, held between these shares of the usual high."""
+LEAST_OVER_NOISE = 2.5
+"""However restless a series is, its everyday noise is no fault."""
 LARGE_JUMP = 2
 """A run of more than `SHORT_HOURS` needs jumps this many times as large."""
 LONE_SHARE = 0.2
@@ -37,6 +39,7 @@ class _Hours(NamedTuple):
     mw: Floats
     unusual_mw: Floats
     """Above the usual load at that hour."""
+    moves: Bools
     jump_mw: Floats
     """Into this reading from the one before; 0 where there is none."""
     size: Floats
@@ -52,10 +55,11 @@ def excursions(values: Floats, usual: Usual, material_mw: Floats, *, is_forecast
         return found
     usual_steps = np.nan_to_num(_at_that_hour(steps))
     # What differs from the day before, on the quieter days, so that weeks of faults do not pass for noise.
-    unlike = _abrupt(steps - np.r_[np.full(24, np.nan), steps][: len(steps)])
+    unlike = _abrupt(steps - np.nan_to_num(np.r_[np.zeros(24), steps][: len(steps)]))
     noise_mw = np.repeat(before(quantiles(by_day(np.abs(unlike), 24), 0.9)[0], 0.25), 24)[: len(values)]
     most_mw = (LEAP_SHARE if is_forecast else JUMP_SHARES[1]) * high_mw  # A restless forecast is just a poor one.
     least_mw = np.fmax(np.fmin(JUMP_OVER_NOISE * noise_mw, most_mw), JUMP_SHARES[0] * high_mw)
+    least_mw = np.fmax(least_mw, LEAST_OVER_NOISE * noise_mw)
     # A series that seldom changes gives no measure of its noise.
     least_mw = np.where(usual.moves, least_mw, LEAP_SHARE * high_mw)
     least_mw = np.fmax(least_mw, material_mw)
@@ -65,7 +69,7 @@ def excursions(values: Floats, usual: Usual, material_mw: Floats, *, is_forecast
         if len(places) < SHORT_HOURS:
             break
         jumps = _jumps(values[places], course_mw[places], places, least_mw[places])
-        new = _found(_Hours(places, values[places], unusual_mw[places], *jumps), is_forecast)
+        new = _found(_Hours(places, values[places], unusual_mw[places], usual.moves[places], *jumps), is_forecast)
         if not new.any():
             break
         found[places[new]] = True
@@ -148,8 +152,10 @@ def _beside_jump(hours: _Hours, at: int) -> slice:
     is_joined = np.abs(np.diff(hours.places[side], prepend=hours.places[odd])) <= _BRIDGED_HOURS
     count = int(np.argmin(np.r_[is_away & is_joined, False]))
     comes_back = count < len(side) and is_joined[count]
-    if not count or (count > SHORT_HOURS and hours.places[at] - hours.places[0] < 24 * FEWEST_DAYS):
-        is_fault = False  # A record's first days cannot say which side is the unusual one.
+    # A record's first days, or a series without a daily course, cannot say which side is the unusual one.
+    can_tell = hours.moves[at] and hours.places[at] - hours.places[0] >= 24 * FEWEST_DAYS
+    if not count or (count > SHORT_HOURS and not can_tell):
+        is_fault = False
     elif abs(hours.places[side[count - 1]] - hours.places[odd]) >= LONGEST_HOURS:
         is_fault = not is_after or _share(hours, at) > LEAP_SHARE
         count = count if is_after else SHORT_HOURS  # So that no ramp spans the jump.

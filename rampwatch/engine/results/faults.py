@@ -67,7 +67,7 @@ def faults(table: Table) -> Result:
         return view.data.fingerprint(table, view.areas if by_area else None, with_neighbours(view.months))
 
     def compute(view: View) -> pd.DataFrame:
-        found = in_threads(partial(_of_area, view, table), view.areas if by_area else view.data.entities(table))
+        found = in_threads(partial(of_area, view, table), view.areas if by_area else view.data.entities(table))
         return pd.DataFrame([row for rows in found for row in rows], columns=Fault._fields).astype(_TYPES)
 
     types = {name: _SQL_TYPES[kind] for name, kind in _TYPES.items()}
@@ -86,7 +86,8 @@ def series_name(table: Table, key: Sequence[object]) -> str:
     return " ".join(f"{value}-minute" if name == "interval_minutes" else str(value) for name, value in pairs)
 
 
-def _of_area(view: View, table: Table, area: str) -> list[Fault]:
+def of_area(view: View, table: Table, area: str) -> list[Fault]:
+    """In the view's months, without the cache."""
     rows: list[Fault] = []
     months = [month for _, month, _ in view.data.partitions(table, [area], view.months)]
     for first in (month for month in months if shift(month, -1) not in months):

@@ -11,11 +11,12 @@ from rampwatch.engine.months import day_label
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import clock_shifts
 from rampwatch.engine.results.clock_shifts import Shift
-from rampwatch.engine.results.faults import COLUMNS, SET_ASIDE, faults, series_name
+from rampwatch.engine.results.faults import COLUMNS, SET_ASIDE, faults, of_area, series_name
 from rampwatch.engine.results.series import Series, as_times, month_edges, read_series, with_neighbours
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, switch
 from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.tables.net_load import ACTUALS
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.words import counted
 
@@ -27,6 +28,8 @@ CLOCK_SHIFT = choice(
     "Whether readings that were found to be stamped early or late are moved to their true hours.",
 )
 SCREENING_SETTINGS = (SCREENING, CLOCK_SHIFT)
+Chosen = tuple[tuple[str, str], ...]
+"""These settings' values, as a key for what is remembered in memory."""
 
 _MOST_SPANS_NAMED = 3
 
@@ -35,6 +38,26 @@ def fingerprint(view: View, table: Table, area: str, months: Iterable[str]) -> o
     """Of all that the screened readings of these months depend on."""
     whole = clock_shifts.fingerprint(view.data, table, area) if view[CLOCK_SHIFT] == "correct" else None
     return view.data.fingerprint(table, [area], with_neighbours(months)), whole
+
+
+def chosen(view: View) -> Chosen:
+    return tuple(view.only(SCREENING_SETTINGS).settings.items())
+
+
+def actual_changes(view: View) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """For SQL on one area's actuals: the stretches to leave out, and those to move back by `hours`.
+
+    Both have `step` (the series' interval), `start` and `end`, in minutes.
+    """
+    bad = [f for f in of_area(view, ACTUALS, view.area) if f.kind in SET_ASIDE] if view[SCREENING] else []
+    is_moved = view.months and view[CLOCK_SHIFT] == "correct"
+    spans = clock_shifts.shifts(view.data, ACTUALS, view.area) if is_moved else []
+    stretches = [(int(f.series.partition("-")[0]), f.start, f.end) for f in bad]
+    moves = [(int(s.series.partition("-")[0]), s.start, s.end, s.hours) for s in spans]
+    return (
+        pd.DataFrame(stretches, columns=["step", "start", "end"], dtype="int64"),
+        pd.DataFrame(moves, columns=["step", "start", "end", "hours"], dtype="int64"),
+    )
 
 
 def corrections(view: View, table: Table, area: str, series: str) -> list[Shift]:

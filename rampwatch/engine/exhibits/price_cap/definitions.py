@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.price_cap import shared
+from rampwatch.engine.results.load_series import CISO_LOAD
 from rampwatch.engine.results.price_cap import inputs, methodologies
 from rampwatch.engine.results.price_cap.methodologies import FEATURE_LABELS, TABLE_1
 from rampwatch.engine.results.view import View
@@ -58,7 +59,7 @@ METHODOLOGIES = Exhibit(
     query=_definitions,
     published=Printed((TABLE_1,)),
     figure=_definitions_figure,
-    settings=(inputs.HUBS, inputs.SOCAL_HUB, inputs.NET_LOAD_FROM),
+    settings=(inputs.HUBS, inputs.SOCAL_HUB, inputs.NET_LOAD_FROM, CISO_LOAD),
     reproduces=("price-cap-2022: Tables 1 and 2",),
     period=lambda rows: "",
 )

@@ -10,7 +10,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.methods.price_cap import GAS, NET_LOAD, SOCAL_GAS, Methodology
 from rampwatch.engine.months import period_label
-from rampwatch.engine.results import load_series
+from rampwatch.engine.results import clock_shifts, load_series, screened
 from rampwatch.engine.results.price_cap import inputs, methodologies
 from rampwatch.engine.results.price_cap.caps import cap_files
 from rampwatch.engine.results.price_cap.methodologies import CHANGES, METHOD, RECOMMENDED, describe
@@ -120,6 +120,9 @@ def note_net_load(view: View, source: str) -> None:
         view.note(f"Net load: {area}'s actuals, which are not known a day ahead.")
         if view.data.source == "imported":
             view.note(f"The actual load is {load_series.NAMES[source]}. Each hour's cap rests on one kind of load.")
+        spans = clock_shifts.shifts(view.data, inputs.NET_LOAD_TABLES[source], inputs.AREA)
+        own = [span for span in spans if (span.series == "60-minute") == (source == "hourly")]
+        screened.note_shifts(view.narrow([inputs.AREA]), own, view.months)
     reported = first_days(view.data, inputs.NET_LOAD_TABLES[source], inputs.AREA, view.months)
     if absent := [name for name in ("solar", "wind") if f"{name}_mw" not in reported]:
         view.note(f"That table has no {' or '.join(absent)} for {area}, so none is taken off the load.")

@@ -94,13 +94,13 @@ def note_series(view: View, step_minutes_by_month: Mapping[str, int]) -> None:
 
 
 def _allowed(view: View, month: str) -> list[Readings]:
-    series = _by_step(view.data, view.area, month, tuple(view.only(screened.SCREENING_SETTINGS).settings.items()))
+    series = _by_step(view.data, view.area, month, screened.chosen(view))
     allowed = [r for r in series if load_series.allows(view[load_series.CISO_LOAD], view.area, r.step_minutes)]
     return allowed or [replace(series[0], mw=series[0].mw * np.nan, set_aside=series[0].set_aside & False)]
 
 
 @lru_cache(maxsize=48)
-def _by_step(data: Snapshot, area: str, month: str, settings: tuple[tuple[str, str], ...]) -> list[Readings]:
+def _by_step(data: Snapshot, area: str, month: str, settings: screened.Chosen) -> list[Readings]:
     """Each series that the month has, the finest first."""
     view = View(data, (area,), (month,), dict(settings))
     start, end = month_edges(view.zone(), month)

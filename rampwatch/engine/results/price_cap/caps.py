@@ -13,6 +13,7 @@ from rampwatch.engine.methods import price_cap
 from rampwatch.engine.methods.price_cap import CARRY_DAYS, INCOMPLETE_DAY, NET_LOAD, Market, Methodology
 from rampwatch.engine.months import days_of, month_of, month_range
 from rampwatch.engine.progress import silent
+from rampwatch.engine.results import screened
 from rampwatch.engine.results.price_cap import inputs
 from rampwatch.engine.results.price_cap.market import read_market
 from rampwatch.engine.results.reported import first_days
@@ -20,6 +21,8 @@ from rampwatch.engine.results.series import day_column, month_column
 from rampwatch.engine.results.view import Result, View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.duck import Files
+from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.tables.net_load import ACTUALS
 
 
 def _parse(text: str) -> Methodology:
@@ -75,8 +78,14 @@ def _inputs(view: View) -> object:
     months = {
         m for start, end in runs for m in month_range(month_of((start - CARRY_DAYS).item()), month_of(end.item()))
     }
+
+    def of_rows(table: Table, names: Sequence[str]) -> object:
+        if table is ACTUALS:
+            return screened.fingerprint(view, table, inputs.AREA, months)
+        return view.data.fingerprint(table, names, months)
+
     return [
-        (table.name, names, view.data.fingerprint(table, names, months), first_days(view.data, table, names[0], months))
+        (table.name, names, of_rows(table, names), first_days(view.data, table, names[0], months))
         for table, names in inputs.stored(view, methodology)
     ]
 

@@ -7,6 +7,7 @@ from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.methods.price_cap import GAS, NET_LOAD, Methodology
 from rampwatch.engine.results.load_series import AREA as AREA
 from rampwatch.engine.results.load_series import CISO_LOAD
+from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, choice, number
 from rampwatch.engine.store.schema import Table
@@ -53,7 +54,7 @@ MIN_DAYS = number(
     low=1,
     high=365,
 )
-SETTINGS = (NODES, HUBS, SOCAL_HUB, NET_LOAD_FROM, CISO_LOAD, MIN_DAYS)
+SETTINGS = (NODES, HUBS, SOCAL_HUB, NET_LOAD_FROM, CISO_LOAD, MIN_DAYS, *SCREENING_SETTINGS)
 
 
 def listed(names: Sequence[str]) -> str:

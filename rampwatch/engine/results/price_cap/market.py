@@ -14,9 +14,11 @@ from rampwatch.engine.clock import (
 )
 from rampwatch.engine.methods.price_cap import NET_LOAD, Market, Methodology, carry_forward
 from rampwatch.engine.months import month_range, shift
+from rampwatch.engine.results import screened
 from rampwatch.engine.results.price_cap import inputs
 from rampwatch.engine.results.price_cap.inputs import AREA, NET_LOAD_TABLES
 from rampwatch.engine.results.reported import first_days
+from rampwatch.engine.results.series import with_neighbours
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.snapshot import Snapshot
@@ -35,7 +37,7 @@ def read_market(view: View, methodology: Methodology, net_load_source: str) -> M
     """The view's months and the history that their caps can draw on."""
     months = month_range(shift(min(view.months), -_HISTORY_MONTHS), max(view.months))
     features = {
-        feature: _net_load(view.data, net_load_source, months)
+        feature: _net_load(view.data, net_load_source, months, screened.chosen(view))
         if feature == NET_LOAD
         else _gas(view.data, inputs.hubs(view, feature), months)
         for feature in methodology.features
@@ -85,8 +87,10 @@ def _gas(data: Snapshot, hubs: tuple[str, ...], months: tuple[str, ...]) -> Floa
 
 
 @lru_cache(maxsize=8)
-def _net_load(data: Snapshot, source: str, months: tuple[str, ...]) -> Floats:
+def _net_load(data: Snapshot, source: str, months: tuple[str, ...], chosen: screened.Chosen) -> Floats:
     table = NET_LOAD_TABLES[source]
+    view = View(data, (AREA,), () if source == "fmm" else months, dict(chosen))
+    bad, shifts = screened.actual_changes(view)
     begun = first_days(data, table, AREA, months)
     outputs = [f"if(trade_day < DATE '{begun[name]}', 0, {name})" for name in ("solar_mw", "wind_mw") if name in begun]
     net, minutes = " - ".join(["load_mw", *outputs]), "15" if source == "fmm" else "interval_minutes"
@@ -94,13 +98,20 @@ def _net_load(data: Snapshot, source: str, months: tuple[str, ...]) -> Floats:
     rows = duck.query(
         f"""
         WITH readings AS (
-            SELECT {minutes} AS minutes, {net} AS mw,
-                epoch_ms(interval_start) // 900000 + unnest(range(greatest({minutes} // 15, 1))) AS quarter
+            SELECT {minutes} AS minutes, {net} AS mw, epoch_ms(interval_start) // 60000 AS stamp
             FROM stored WHERE {only} AND {net} IS NOT NULL
+        ), kept AS (
+            SELECT minutes, mw, coalesce(hours, 0) AS late,
+                stamp // 15 - 4 * late + unnest(range(greatest(minutes // 15, 1))) AS quarter
+            FROM readings ANTI JOIN bad b ON b.step = minutes AND stamp >= b.start AND stamp < b."end"
+            LEFT JOIN shifts s ON s.step = minutes AND stamp >= s.start AND stamp < s."end"
         )
-        SELECT quarter, arg_min(mw, minutes) AS value
-        FROM (SELECT quarter, minutes, favg(mw) AS mw FROM readings GROUP BY ALL) GROUP BY ALL
+        SELECT quarter, arg_min(mw, [minutes, abs(late)]) AS value
+        FROM (SELECT quarter, minutes, late, favg(mw) AS mw FROM kept GROUP BY ALL) GROUP BY ALL
         """,
-        stored=data.files(table, [AREA], months),
+        stored=data.files(table, [AREA], with_neighbours(months) if len(shifts) else months),
+        bad=bad,
+        shifts=shifts,
     )
-    return _on_grid(rows, months)
+    first, last = (int(start.timestamp()) // 900 for start in _grid(months).starts[[0, -1]])
+    return _on_grid(rows[rows["quarter"].between(first, last)], months)
