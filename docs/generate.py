@@ -1,4 +1,4 @@
-"""Writes the pages that derive from the exhibits' declarations: `python -m docs.generate`."""
+"""Writes the files that derive from declarations: `python -m docs.generate`."""
 
 import re
 from pathlib import Path
@@ -53,8 +53,15 @@ def exhibits() -> str:
     return "\n".join(lines) + "\n"
 
 
-PAGES = {"report-map.md": report_map, "exhibits.md": exhibits}
+def streamlit_config() -> str:
+    """`streamlit run app.py` reads its settings from the checkout, and `rampwatch serve` from the package."""
+    source = "rampwatch/launch/streamlit.toml"
+    text = (Path(__file__).parents[1] / source).read_text(encoding="utf-8")
+    return f"# Written by `python -m docs.generate`; edit {source} instead.\n\n{text}"
+
+
+PAGES = {"report-map.md": report_map, "exhibits.md": exhibits, "../.streamlit/config.toml": streamlit_config}
 
 if __name__ == "__main__":
     for name, write in PAGES.items():
-        Path(__file__).with_name(name).write_text(write(), encoding="utf-8")
+        (Path(__file__).parent / name).write_text(write(), encoding="utf-8")

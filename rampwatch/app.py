@@ -1,11 +1,15 @@
-"""Navigation and page set-up."""
+"""The dashboard: its pages, and the look that they share."""
 
 from functools import cache, partial
+from pathlib import Path
 
 import streamlit as st
 
 from rampwatch.engine.discovery import declared
+from rampwatch.pages.widgets import navigation, search
 from rampwatch.pages.widgets.page import GROUPS, Page, open_page
+
+_LAUNCH = Path(__file__).with_name("launch")
 
 
 @cache
@@ -14,14 +18,25 @@ def all_pages() -> list[Page]:
 
 
 def main() -> None:
-    st.set_page_config(page_title="rampwatch", page_icon=":material/monitoring:", layout="wide")
-    st.html("<style>.stMainBlockContainer {padding: 3rem 2rem 4rem}</style>")
-    menu: dict[str, list[st.Page]] = {}
-    for page in all_pages():
-        entry = st.Page(partial(open_page, page), title=page.title, icon=f":material/{page.icon}:", url_path=page.url)
-        menu.setdefault(page.group, []).append(entry)
-    # Streamlit gives its default page no URL of its own, so the root is a hidden twin of the first.
+    mark = (_LAUNCH / "mark.svg").read_text(encoding="utf-8")
+    st.set_page_config(page_title="rampwatch", page_icon=mark, layout="wide", initial_sidebar_state=236)
+    st.logo(mark, size="medium")
+    st.html(_LAUNCH / "style.css")
+    entries = {
+        page.url: st.Page(partial(open_page, page), title=page.title, icon=f":material/{page.icon}:", url_path=page.url)
+        for page in all_pages()
+    }
+    entries[search.URL] = st.Page(search.open_exhibit, title="Exhibit", url_path=search.URL)
+    # Streamlit gives its default page no URL of its own, so the root is a twin of the first.
     home = all_pages()[0]
-    root = st.Page(partial(open_page, home), title=home.title, url_path="home", default=True, visibility="hidden")
-    menu[home.group].append(root)
-    st.navigation(menu, position="top").run()
+    root = st.Page(partial(open_page, home), title=home.title, url_path="home", default=True)
+    current = st.navigation([*entries.values(), root], position="hidden")
+    navigation.register(entries)
+    with st.sidebar:
+        search.box(all_pages())
+        navigation.menu([(page.group, page.url) for page in all_pages()], current.url_path or home.url)
+    current.run()
+
+
+if __name__ == "__main__":
+    main()

@@ -4,14 +4,18 @@ import errno
 import os
 import socket
 import sys
+import tomllib
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from rampwatch.cli.common import WorkspaceOption, app, warn
 from rampwatch.engine import access
 from rampwatch.engine.errors import RampwatchError
+
+LAUNCH = Path(__file__).parents[1] / "launch"
 
 Port = Annotated[int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free port.")]
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
@@ -72,25 +76,22 @@ def serve(
         can = "see" if locked else "see and change"
         warn(f"There is no login: anyone who can reach this address can {can} the data.")
     has_screen = sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
-    options = {
-        "server.address": host,
-        "server.headless": not (browser and has_screen),
-        "server.showEmailPrompt": False,
-        "server.fileWatcherType": "none",
+    options = dict(_flattened(tomllib.loads((LAUNCH / "streamlit.toml").read_text(encoding="utf-8"))))
+    options |= {"server.address": host, "server.headless": not (browser and has_screen)}
+    if port:
+        options["server.port"] = port
+    if locked:
         # Streamlit takes uploads even where no page asks for one, and has no switch to stop that.
-        "server.maxUploadSize": 1 if locked else access.LARGEST_UPLOAD_MB,
-        "client.showErrorDetails": "full" if access.is_loopback(host) and not locked else "none",
-        "browser.gatherUsageStats": False,
-        "client.toolbarMode": "viewer",
-        "runner.magicEnabled": False,
-        "runner.postScriptGC": False,  # A full collection after every click delays the charts.
-        "theme.light.primaryColor": "#0072B2",
-        "theme.dark.primaryColor": "#3C9BD6",
-        "theme.dark.backgroundColor": "#0E1117",  # As the charts have.
-        "theme.dark.secondaryBackgroundColor": "#1E232D",
-    } | ({"server.port": port} if port else {})
-    script = Path(__file__).parents[1] / "launch" / "rampwatch_dashboard.py"
+        options["server.maxUploadSize"] = 1
+    elif access.is_loopback(host):
+        options["client.showErrorDetails"] = "full"
+    script = LAUNCH / "rampwatch_dashboard.py"
     cli.main(["run", str(script), *(f"--{name}={value}" for name, value in options.items())], "rampwatch")
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    for name, value in table.items():
+        yield from _flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]
 
 
 def _choose_access(read_only: bool | None) -> None:

@@ -8,7 +8,6 @@ from rampwatch.engine.errors import RampwatchError
 READ_ONLY = "RAMPWATCH_READ_ONLY"
 """The environment variable that holds the operator's choice."""
 
-LARGEST_UPLOAD_MB = 500
 REFUSAL = "This rampwatch is read-only: importing, fetching and undoing are switched off."
 
 

@@ -5,14 +5,15 @@ from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.market.runs import MOVES
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import public_part
-from rampwatch.pages.widgets.controls import tabs, with_settings
+from rampwatch.pages.widgets import finding, public_part
+from rampwatch.pages.widgets.controls import tabs, with_choices
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
 
 
 def draw(view: View) -> None:
     if view.data.source == "published":
+        finding.opening(view, pass_group.COMPOSITION)
         show(pass_group.COMPOSITION, view)
         show(runs.FIRST_INTERVAL, view.narrow(direction="up", first_interval_unit="count"))
         return
@@ -20,12 +21,12 @@ def draw(view: View) -> None:
         public = "OASIS gives each run's flexibility requirement, shown below, but not who passed."
         public_part.say_private(view, "Who failed the T-75 and T-55 runs", public_part.for_tests(view), public)
         public_part.say_unproven(view)
-        headline(MOVES, view)
+        finding.opening(view, MOVES)
         show(MOVES, view)
         return
-    view = with_settings(view, [DIRECTION])
-    headline(runs.FIRST_INTERVAL, view.narrow(first_interval_unit="count"))
-    # The pass-group is the whole footprint's, whichever areas the sidebar shows.
+    view = with_choices(view, [DIRECTION])
+    finding.opening(view.narrow(first_interval_unit="count"), runs.FIRST_INTERVAL)
+    # The pass-group is the whole footprint's, whichever areas the filter shows.
     everywhere = view.narrow(pass_group.COMPOSITION.areas(view.data))
     match tabs("First interval", "By run", "Pass-group", "Pass-group impact"):
         case "First interval":
@@ -45,8 +46,8 @@ PAGE = Page(
     "Advisory runs",
     "advisory",
     "history",
-    "Who failed?",
-    2,
+    "Investigate",
+    4,
     (runs.FIRST_INTERVAL, pass_group.COMPOSITION, MOVES),
     draw,
     settings=SETTINGS,

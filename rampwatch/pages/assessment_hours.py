@@ -7,21 +7,21 @@ from rampwatch.engine.exhibits.flex import printed
 from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
-from rampwatch.pages.widgets import url
+from rampwatch.pages.widgets import finding, layout, url
 from rampwatch.pages.widgets.controls import one_area, pick, tabs
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import show
 
 
 def draw(view: View) -> None:
     if view.data.source == "published":
-        headline(top_hours.TOP_HOURS, view)
+        finding.opening(view, top_hours.TOP_HOURS)
         show(top_hours.TOP_HOURS, view)
         for exhibit in (printed.TABLE_9, printed.TABLE_10):
             show(exhibit, view.narrow(months=exhibit.months(view.data)))
         return
     view = one_area(view.narrow(view.areas or view.data.entities(LOAD_FORECAST)))
-    headline(top_hours.TOP_HOURS, view)
+    finding.opening(view, top_hours.TOP_HOURS)
     every_year = view.narrow(months=windows.SEASONS.months(view.data, view.areas))
     match tabs("Top hours", "Forecast", "Seasons", "Load shapes"):
         case "Top hours":
@@ -46,7 +46,8 @@ def _forecast_year(view: View) -> View:
         return view.narrow(months=[])
     default = next((year for year in years if year > max(view.months, default="")[:4]), years[-1])
     year = pick("load_year", years, default)
-    st.selectbox("Forecast year", years, width=190, **url.bind("load_year", year, default=default))
+    with layout.current().choices().container(key="inline-year", width="content"):
+        st.selectbox("Forecast year", years, width=200, **url.bind("load_year", year, default=default))
     return view.narrow(months=[month for month in months if month.startswith(year)])
 
 
@@ -54,8 +55,8 @@ PAGE = Page(
     "Assessment hours",
     "assessment-hours",
     "schedule",
-    "What is needed?",
-    2,
+    "Studies",
+    1,
     (top_hours.TOP_HOURS,),
     draw,
     months=12,

@@ -4,11 +4,11 @@ from rampwatch.engine.exhibits.assistance import optins, over_time, summary
 from rampwatch.engine.exhibits.market.limits import AT_LIMIT
 from rampwatch.engine.results.assistance import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import public_part
+from rampwatch.pages.widgets import finding, public_part
 from rampwatch.pages.widgets.controls import tabs
 from rampwatch.pages.widgets.drill import show_intervals, show_linked
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import show
 
 _HEADINGS = {
     "shortfall_mw": "Shortfall (MW)",
@@ -29,7 +29,7 @@ def draw(view: View) -> None:
     if summary.SUMMARY.missing(view.data) and not AT_LIMIT.missing(view.data) and optins.CALENDAR.missing(view.data):
         public_part.published_limits(view)
         return
-    headline(summary.SUMMARY, view)
+    finding.opening(view, summary.SUMMARY)
     if view.data.source == "published":
         for exhibit in (summary.SUMMARY, optins.CALENDAR, summary.ADDED, summary.COST):
             show(exhibit, view)
@@ -52,8 +52,8 @@ PAGE = Page(
     "Assistance energy",
     "assistance-energy",
     "payments",
-    "What did it cost?",
-    2,
+    "Monitor",
+    3,
     (summary.SUMMARY, AT_LIMIT),
     draw,
     settings=SETTINGS,

@@ -4,7 +4,7 @@ from rampwatch.engine.exhibits.conformance import alerts, bridge, hourly, pumps,
 from rampwatch.engine.exhibits.market.adjustments import ADJUSTMENTS
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import public_part
+from rampwatch.pages.widgets import finding, public_part
 from rampwatch.pages.widgets.controls import one_area, tabs
 from rampwatch.pages.widgets.drill import show_intervals
 from rampwatch.pages.widgets.page import Page
@@ -22,7 +22,7 @@ _PUMP_HEADINGS = {
 def draw(view: View) -> None:
     public = "OASIS gives the California ISO's hour-ahead adjustments and their reasons."
     public_part.say_private(view, "Real-time conformance", public_part.for_conformance(view), public)
-    headline(summary.SUMMARY, view)
+    finding.opening(view, summary.SUMMARY)
     if view.data.source == "published":
         show(summary.SUMMARY, view)
         return
@@ -53,8 +53,8 @@ PAGE = Page(
     "Load conformance",
     "load-conformance",
     "tune",
-    "Was it enough?",
-    5,
+    "Monitor",
+    4,
     (summary.SUMMARY, ADJUSTMENTS),
     draw,
     settings=SETTINGS,

@@ -103,4 +103,4 @@ def _templates() -> None:
         st.download_button("Download dictionary", every_table, "dictionary.csv", "text/csv", on_click="ignore")
 
 
-PAGE = Page("Data", "data", "database", "My data", 1, (COVERAGE,), draw, months=240, own_workspace=True)
+PAGE = Page("Data", "data", "database", "Workspace", 2, (COVERAGE,), draw, months=240, own_workspace=True)

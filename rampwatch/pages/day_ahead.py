@@ -8,12 +8,11 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.day_ahead import accuracy, bands, diversity, misses, monthly, performance
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import drill, url
+from rampwatch.pages.widgets import drill, finding, layout, url
 from rampwatch.pages.widgets.controls import one_area, pick, tabs
 from rampwatch.pages.widgets.notes import warn
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import compute, headline, metrics, show
-from rampwatch.pages.widgets.text import plain
+from rampwatch.pages.widgets.show import compute, headline, show
 
 
 def draw(view: View) -> None:
@@ -22,28 +21,24 @@ def draw(view: View) -> None:
     except RampwatchError:
         show(performance.PERFORMANCE, view)
         return
-    if len(found.rows):
-        st.markdown(plain(performance.finding(found.rows, found.view)))
+    finding.say([found])
     match tabs("Coverage", "By month", "Over time", "League table", "Largest misses", "Pooling"):
         case "Coverage":
             drill.show_linked(performance.PERFORMANCE, view, "over-time")
-            metrics(found.metrics())
             warn(accuracy.one_sided(found.view))
             show(performance.SCORES, view)
         case "By month":
             _by_month(view)
         case "Over time":
-            with st.container(horizontal=True):
-                view = one_area(view)
-                months = _one_month(view)
-            _hours(view.narrow(months=months))
+            view = one_area(view)
+            _hours(view.narrow(months=_one_month(view)))
             show(performance.BY_HOUR, view)
         case "League table":
             show(accuracy.ACCURACY, view)
         case "Largest misses":
             _largest_misses(view)
         case "Pooling":
-            st.caption("The group is the areas chosen in the sidebar.")
+            st.caption("The group is the areas chosen above.")
             headline(diversity.DIVERSITY, view)
             show(diversity.DIVERSITY, view)
             show(diversity.MEMBERS, view)
@@ -53,9 +48,10 @@ def _one_month(view: View) -> Sequence[str]:
     """A year of hours is a blur, so the charts open on the latest month."""
     options = {month: month_label(month) for month in reversed(view.months)} | {"all": "All months"}
     month = pick("hours_of", list(options), next(iter(options)), quiet=True)
-    st.selectbox(
-        "Month to chart", list(options), format_func=options.__getitem__, width=200, **url.bind("hours_of", month)
-    )
+    layout.current().choices().selectbox(
+        "Month to chart", list(options), format_func=options.__getitem__, width=140, label_visibility="collapsed",
+        **url.bind("hours_of", month),
+    )  # fmt: skip
     return view.months if month == "all" else [month]
 
 
@@ -84,7 +80,7 @@ PAGE = Page(
     "Day-ahead",
     "day-ahead",
     "event_upcoming",
-    "Was it enough?",
+    "Investigate",
     2,
     (performance.PERFORMANCE,),
     draw,

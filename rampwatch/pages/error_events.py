@@ -3,15 +3,16 @@
 from rampwatch.engine.exhibits.error_events import consequences, durations, events, hours
 from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets import finding
 from rampwatch.pages.widgets.controls import tabs
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import show
 from rampwatch.pages.widgets.zonal import opening
 
 
 def draw(view: View) -> None:
     if view.data.source == "published":
-        headline(consequences.ACTIONS, view)
+        finding.opening(view, consequences.ACTIONS)
         for exhibit in (consequences.ACTIONS, durations.BY_ENERGY, events.SAMPLE_DAY):
             show(exhibit, view)
         return
@@ -31,8 +32,8 @@ PAGE = Page(
     "Forecast error events",
     "error-events",
     "timeline",
-    "Was it enough?",
-    8,
+    "Investigate",
+    5,
     (events.EVENTS, durations.BY_ENERGY),
     draw,
     months=12,

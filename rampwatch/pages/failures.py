@@ -19,10 +19,10 @@ from rampwatch.engine.exhibits.market.runs import MOVES
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import drill, public_part, url
-from rampwatch.pages.widgets.controls import slug, tabs, with_settings
+from rampwatch.pages.widgets import drill, finding, public_part, url
+from rampwatch.pages.widgets.controls import slug, tabs, with_choices
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import show
 
 # A reported failure can have capability to spare in our own figures.
 _SIZES = {"requirement_mw": "Our requirement (MW)", "capability_mw": "Our capability (MW)"}
@@ -49,14 +49,14 @@ def draw(view: View) -> None:
     if view.data.source != "published" and url.chosen_one("tab") in [slug(label) for label in _PUBLIC]:
         _PUBLIC[tabs(*_REAL_TIME, *_PUBLIC)](view)
         return
-    view = with_settings(view, [TEST, DIRECTION])
-    headline(HEATMAP, view.narrow(measure="frequency"))
+    view = with_choices(view, [TEST, DIRECTION])
+    finding.opening(view.narrow(measure="frequency"), HEATMAP)
     if view.data.source == "published":
         _published(view)
         return
     match tabs(*_REAL_TIME, *_PUBLIC):
         case "By month":
-            _by_month(with_settings(view, [MEASURE]))
+            _by_month(with_choices(view, [MEASURE]))
         case "Year on year":
             show(CHANGE, view)
         case "Concurrence":
@@ -118,5 +118,13 @@ def _count(failed: Any) -> str:
 
 
 PAGE = Page(
-    "Failures", "failures", "grid_on", "Who failed?", 1, (HEATMAP, DAY_AHEAD_FAILURES, MOVES), draw, settings=SETTINGS
+    "Failures",
+    "failures",
+    "grid_on",
+    "Monitor",
+    1,
+    (HEATMAP, DAY_AHEAD_FAILURES, MOVES),
+    draw,
+    months=15,
+    settings=SETTINGS,
 )

@@ -10,10 +10,11 @@ from rampwatch.engine.results.flex import settings
 from rampwatch.engine.results.flex.plan import can_project
 from rampwatch.engine.results.screened import SCREENING
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets.controls import one_area, tabs, with_settings
+from rampwatch.pages.widgets import finding, layout
+from rampwatch.pages.widgets.controls import one_area, tabs, with_choices, with_settings
 from rampwatch.pages.widgets.drill import rows_behind
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import show
 
 _GROWTH = (*settings.TYPED_PROJECTION, *settings.INSTALLED.values())
 _YEAR = replace(
@@ -51,7 +52,7 @@ def draw(view: View) -> None:
         sections, view = _PUBLISHED, view.narrow(flex_year="auto", allocate_to="authority")
     else:
         sections, view = _COMPUTED, _with_year(view)
-    headline(need.NEED, view)
+    finding.opening(view, need.NEED)
     tab = tabs(*sections)
     for exhibit in sections[tab]:
         show(exhibit, view)
@@ -73,24 +74,18 @@ def _list_set_aside(view: View) -> None:
 
 def _with_year(view: View) -> View:
     """Opens on the study year where there is something to project by."""
-    choices = st.container(horizontal=True, vertical_alignment="bottom")
-    with choices:
-        view = one_area(view)
-        year = st.container(width="content")
-        with st.popover("Growth and added MW", icon=":material/trending_up:"):
-            view = with_settings(view, _GROWTH, horizontal=False)
-    if not can_project(view):
-        return view.narrow(flex_year="actual")
-    with year:
-        return with_settings(view, [_YEAR])
+    view = one_area(view)
+    with layout.current().choices().popover("Growth and added MW"):
+        view = with_settings(view, _GROWTH, horizontal=False)
+    return with_choices(view, [_YEAR]) if can_project(view) else view.narrow(flex_year="actual")
 
 
 PAGE = Page(
     "Flexible capacity",
     "flexible-capacity",
     "stacked_bar_chart",
-    "What is needed?",
-    1,
+    "Monitor",
+    5,
     (need.NEED,),
     draw,
     months=12,

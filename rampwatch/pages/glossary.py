@@ -16,4 +16,4 @@ def draw(view: View) -> None:
     st.markdown(f"| Code | Balancing area |\n|---|---|\n{codes}")
 
 
-PAGE = Page("Glossary", "glossary", "menu_book", "My data", 9, (), draw, own_workspace=True)
+PAGE = Page("Glossary", "glossary", "menu_book", "Workspace", 3, (), draw, own_workspace=True)

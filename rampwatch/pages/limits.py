@@ -6,11 +6,11 @@ from rampwatch.engine.exhibits.limits import binding, ledger, levels, shared, tr
 from rampwatch.engine.exhibits.market.limits import AT_LIMIT
 from rampwatch.engine.results.limits import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import public_part, url
-from rampwatch.pages.widgets.controls import slug, tabs, with_settings
+from rampwatch.pages.widgets import finding, public_part, url
+from rampwatch.pages.widgets.controls import slug, tabs, with_choices
 from rampwatch.pages.widgets.drill import show_intervals, show_linked
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import show
 
 _PUBLISHED = "Published limits"
 
@@ -37,8 +37,8 @@ def draw(view: View) -> None:
         public_part.published_limits(view)
         return
     if url.chosen_one("tab") != slug(_PUBLISHED):
-        view = with_settings(view, [shared.SIDE])
-        headline(binding.BINDING, view)
+        view = with_choices(view, [shared.SIDE])
+        finding.opening(view, binding.BINDING)
     tab = tabs("At the limit", "Source", "Size", "Transfers", "Intervals", _PUBLISHED)
     if tab == _PUBLISHED:
         public_part.published_limits(view)
@@ -62,8 +62,8 @@ PAGE = Page(
     "Transfer limits",
     "transfer-limits",
     "swap_horiz",
-    "What did it cost?",
-    1,
+    "Investigate",
+    3,
     (binding.BINDING, AT_LIMIT),
     draw,
     settings=(*SETTINGS, shared.TOLERANCE),

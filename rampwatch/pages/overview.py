@@ -51,4 +51,4 @@ def point_elsewhere(view: View) -> None:
             st.markdown(f"Your workspace has data for [{page.title}]({page.url}?data=workspace).")
 
 
-PAGE = Page("Overview", "overview", "wb_twilight", "Today", 1, EXHIBITS, draw, settings=measures.SETTINGS)
+PAGE = Page("Overview", "overview", "wb_twilight", "", 1, EXHIBITS, draw, settings=measures.SETTINGS)

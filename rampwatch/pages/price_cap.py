@@ -8,28 +8,27 @@ from rampwatch.engine.exhibits.price_cap.performance import COMPARED
 from rampwatch.engine.results.price_cap import inputs
 from rampwatch.engine.results.price_cap.methodologies import CHANGES, METHOD, published
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import url
-from rampwatch.pages.widgets.controls import notice, tabs, with_settings
+from rampwatch.pages.widgets import finding, layout, url
+from rampwatch.pages.widgets.controls import notice, tabs, with_choices, with_settings
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import show
 
 _IN_THE_REPORT = ("By month", "Compare", "All methodologies")
 
 
 def draw(view: View) -> None:
     computed = view.data.source != "published"
-    view = with_settings(view, [METHOD], horizontal=False)
+    view = with_choices(view, [METHOD])
     if computed:
-        with st.expander("Define your own methodology"):
-            st.caption("Changes apply to the methodology chosen above, which is then named custom.")
-            view = with_settings(view, CHANGES)
-        st.sidebar.caption("Prices belong to nodes, so the balancing area filter does not apply here.")
-    headline(performance.PERFORMANCE, view)
+        with layout.current().choices().popover("Define your own methodology"):
+            st.caption("Changes apply to the chosen methodology, which is then named custom.")
+            view = with_settings(view, CHANGES, horizontal=False)
+    finding.opening(view, performance.PERFORMANCE)
     match tabs("Over time", "One day", "By hour", "Scatter", *_IN_THE_REPORT) if computed else tabs(*_IN_THE_REPORT):
         case "Over time":
             show(over_time.HOURLY, view)
         case "One day":
-            view = with_settings(view, [day.DAY, day.GAS_PRICE])
+            view = with_choices(view, [day.DAY, day.GAS_PRICE])
             show(day.ONE_DAY, view)
             show(scatter.SAMPLE, view)
         case "By hour":
@@ -72,8 +71,8 @@ PAGE = Page(
     "Price cap",
     "price-cap",
     "price_check",
-    "What did it cost?",
-    5,
+    "Studies",
+    3,
     (performance.PERFORMANCE,),
     draw,
     months=12,  # A year always has a summer, when the cap is tested hardest.

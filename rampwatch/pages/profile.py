@@ -44,4 +44,4 @@ def _story(view: View) -> Sequence[str]:
     return [*_REAL_TIME, *day_ahead] if measures.has_real_time(view) else [*day_ahead, *ramps]
 
 
-PAGE = Page("Area profile", "area-profile", "badge", "Today", 2, EXHIBITS, draw, settings=measures.SETTINGS)
+PAGE = Page("Area profile", "area-profile", "badge", "Investigate", 1, EXHIBITS, draw, settings=measures.SETTINGS)

@@ -25,7 +25,7 @@ def draw(view: View) -> None:
         return
     if view.data.source != "published":
         view = with_thresholds(view)
-    st.markdown(plain(f"{areas_label(view.areas)} · {period_label(view.months)}. The sidebar changes both."))
+    st.markdown(plain(f"{areas_label(view.areas)} · {period_label(view.months)}. The filters above change both."))
     titles = {name: section.title for name, section in all_sections().items()}
     standard = [section.name for section in choose_sections((), view.data)]
     names = [name for name in url.chosen("section") if name in titles] or standard
@@ -55,4 +55,4 @@ def draw(view: View) -> None:
 
 
 _EXHIBITS = tuple(dict.fromkeys(exhibit for section in all_sections().values() for exhibit in section.exhibits))
-PAGE = Page("Report", "report", "description", "Today", 9, _EXHIBITS, draw, settings=measures.SETTINGS)
+PAGE = Page("Report", "report", "description", "Workspace", 1, _EXHIBITS, draw, settings=measures.SETTINGS)

@@ -7,15 +7,16 @@ from rampwatch.engine.exhibits.reserves.statistics import STATISTICS
 from rampwatch.engine.results.reserves.composite import SETTINGS
 from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
+from rampwatch.pages.widgets import finding
 from rampwatch.pages.widgets.controls import tabs
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import show
 from rampwatch.pages.widgets.zonal import opening
 
 
 def draw(view: View) -> None:
     if view.data.source == "published":
-        headline(STATISTICS, view)
+        finding.opening(view, STATISTICS)
         for exhibit in (STATISTICS, curves.CURVES, curves.PRINTED_STEPS):
             show(exhibit, view)
         st.caption("NYISO shows its back-tests as pictures, without figures to quote.")
@@ -37,8 +38,8 @@ PAGE = Page(
     "Uncertainty reserves",
     "uncertainty-reserves",
     "shield",
-    "What is needed?",
-    5,
+    "Studies",
+    2,
     (STATISTICS,),
     draw,
     months=12,

@@ -18,23 +18,21 @@ from rampwatch.engine.exhibits.uncertainty.thresholds import THRESHOLDS
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.uncertainty import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import public_part
-from rampwatch.pages.widgets.controls import one_area, tabs, with_settings
+from rampwatch.pages.widgets import finding, public_part
+from rampwatch.pages.widgets.controls import one_area, tabs
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
 
 
 def draw(view: View) -> None:
     if view.data.source == "published":
-        headline(performance.PERFORMANCE, view)
+        finding.opening(view, performance.PERFORMANCE)
         for exhibit in (*printed.TABLES, performance.PERFORMANCE):
             show(exhibit, view)
         return
     public = "With public data, the method settings let the binding forecasts stand in, which understates it."
     public_part.say_private(view, "Net load uncertainty", public_part.for_uncertainty(view), public)
-    with st.sidebar:
-        view = with_settings(view, [shared.DAYS], horizontal=False)
-    headline(performance.PERFORMANCE, view)
+    finding.opening(view, performance.PERFORMANCE)
     match tabs("By hour", "Over time", "Errors", "Thresholds", "Coverage", "Lead time", "Mosaic skill", "Challenger"):
         case "By hour":
             show(hourly.BANDS, one_area(view))
@@ -69,5 +67,12 @@ def draw(view: View) -> None:
 
 
 PAGE = Page(
-    "Uncertainty", "uncertainty", "ssid_chart", "Was it enough?", 1, (performance.PERFORMANCE,), draw, settings=SETTINGS
+    "Uncertainty",
+    "uncertainty",
+    "ssid_chart",
+    "Monitor",
+    2,
+    (performance.PERFORMANCE,),
+    draw,
+    settings=(shared.DAYS, *SETTINGS),
 )

@@ -5,46 +5,38 @@ from typing import Any
 
 import streamlit as st
 
-from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.conformance import pumps
-from rampwatch.engine.exhibits.core.exhibit import Metric
+from rampwatch.engine.exhibits.core.answer import Answer
 from rampwatch.engine.exhibits.what_if import consequences, coverage, failures, shared
 from rampwatch.engine.results import assistance
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.settings import Setting
-from rampwatch.pages.widgets import public_part
+from rampwatch.pages.widgets import finding, public_part
 from rampwatch.pages.widgets.controls import tabs, with_settings
 from rampwatch.pages.widgets.notes import warn
 from rampwatch.pages.widgets.page import Page
-from rampwatch.pages.widgets.show import compute, metrics, show
+from rampwatch.pages.widgets.show import show
 
 
 def _scenario(view: View) -> View:
-    with st.expander("Scenario", expanded=True):
-        for settings in (scenario.OF_UNCERTAINTY, scenario.OF_TESTS, scenario.OF_AREA):
-            view = with_settings(view, settings)
-    st.caption(shared.CAVEAT)
-    return view
+    """Its settings stand beside the charts that they change."""
+    with st.container(key="scenario", border=True, gap="xsmall"):
+        st.markdown("**Scenario**")
+        return with_settings(view, (*scenario.OF_UNCERTAINTY, *scenario.OF_TESTS, *scenario.OF_AREA), horizontal=False)
 
 
 def _at_default(view: View, settings: Iterable[Setting[Any]]) -> View:
     return view.narrow(None, None, **{setting.name: setting.default for setting in settings})
 
 
-def _findings(view: View) -> list[Metric]:
+def _findings(view: View) -> list[Answer]:
     """Those for which there is data. The charts say what the others lack."""
     # The headline covers both directions and tests, so the choice between them belongs to the charts.
     whole = _at_default(view, [setting for setting in failures.FAILURES.settings if setting.selects])
     # Without the settings that cannot move coverage, its remembered answer serves while a viewer varies them.
     of_uncertainty = _at_default(view, [*scenario.OF_TESTS, *scenario.OF_AREA])
-    found = []
-    for exhibit, asked in ((failures.FAILURES, whole), (coverage.COVERAGE, of_uncertainty), (consequences.COST, view)):
-        try:
-            found += compute(exhibit, asked).metrics()
-        except RampwatchError:
-            continue
-    return found
+    return finding.answers([(failures.FAILURES, whole), (coverage.COVERAGE, of_uncertainty), (consequences.COST, view)])
 
 
 def draw(view: View) -> None:
@@ -53,11 +45,17 @@ def draw(view: View) -> None:
         return
     public = "The market's own requirement is on the [Failures page](failures?tab=market-requirement)."
     public_part.say_private(view, "A scenario", public_part.for_scenarios(view), public)
-    top = st.container()
-    view = _scenario(view)
-    with top:
+    charts, settings = st.columns([7, 2])
+    with settings:
+        view = _scenario(view)
+    finding.say(_findings(view))
+    with charts:
         warn(shared.lacking(view))
-        metrics(_findings(view))
+        _charts(view)
+        st.caption(shared.CAVEAT)
+
+
+def _charts(view: View) -> None:
     match tabs("Failures", "Coverage", "Limits", "Cost", "Extra MW"):
         case "Failures":
             show(failures.FAILURES, view)
@@ -77,8 +75,8 @@ PAGE = Page(
     "What-if",
     "what-if",
     "alt_route",
-    "Today",
-    5,
+    "Investigate",
+    6,
     (failures.FAILURES, coverage.COVERAGE, consequences.COST, pumps.PASSES),
     draw,
     settings=assistance.SETTINGS,

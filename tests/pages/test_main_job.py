@@ -16,7 +16,7 @@ def test_import_filter_reopen_and_export(browser, workspace):
         dashboard.open("data").page.locator("input[type=file]").set_input_files(upload)
         dashboard.page.get_by_text("Read as").wait_for()
         dashboard.settle().click("Import these rows").page.get_by_text(" added, ").wait_for()
-        dashboard.click("Was it enough?").click("Uncertainty")
+        dashboard.click("Uncertainty")
         assert dashboard.query["data"] == ["workspace"]
         dashboard.select("Balancing areas", "Salt River").select("From", "Jan 2025").select("To", "Mar 2025")
         headings, link = dashboard.headings, dashboard.page.url.removeprefix(f"{address}/")

@@ -46,9 +46,10 @@ def show_outcome() -> None:
 
 
 def _hosts() -> list[str | None]:
-    """Where the server listens, and the name that the viewer used, which differs behind a proxy."""
+    """Where the server listens, and the name that the viewer used. A proxy may rewrite Host, but leaves Origin."""
+    headers = st.context.headers
+    addresses = f"//{headers.get('Host', 'localhost')}", headers.get("Origin", "//localhost")
     try:
-        asked = urlsplit(f"//{st.context.headers.get('Host', 'localhost')}").hostname
+        return [st.get_option("server.address"), *(urlsplit(address).hostname for address in addresses)]
     except ValueError:
-        asked = None
-    return [st.get_option("server.address"), asked]
+        return [None]

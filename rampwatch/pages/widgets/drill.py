@@ -11,7 +11,7 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
-from rampwatch.pages.widgets import url
+from rampwatch.pages.widgets import layout, url
 from rampwatch.pages.widgets.controls import notice, one_area
 from rampwatch.pages.widgets.show import compute, show
 
@@ -61,6 +61,7 @@ def choose_among(setting: Setting[Any], labels: Mapping[str, str], label: str) -
         notice(str(error))
         asked = None
     value = next((option for option in options if asked and setting.read(option) == asked), options[0])
+    layout.current().end_row()
     st.selectbox(label, options, format_func=labels.__getitem__, width=420, **url.bind(setting.name, value))
     return value
 

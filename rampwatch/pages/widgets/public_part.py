@@ -10,8 +10,9 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import AET_OPTINS, CONFORMANCE, TRANSFERS
+from rampwatch.pages.widgets import finding
 from rampwatch.pages.widgets.controls import one_area
-from rampwatch.pages.widgets.show import headline, show
+from rampwatch.pages.widgets.show import show
 
 
 def has_tests(view: View) -> bool:
@@ -65,13 +66,13 @@ def say_unproven(view: View) -> None:
 
 def day_ahead_results(view: View) -> None:
     say_unproven(view)
-    headline(day_ahead_failures.FAILURES, view)
+    finding.opening(view, day_ahead_failures.FAILURES)
     show(day_ahead_failures.FAILURES, view)
 
 
 def market_requirement(view: View) -> None:
     say_unproven(view)
-    headline(runs.MOVES, view)
+    finding.opening(view, runs.MOVES)
     if runs.MOVES.missing(view.data):
         show(requirements.REQUIREMENTS, view)
         return
@@ -84,7 +85,7 @@ def market_requirement(view: View) -> None:
 
 def published_limits(view: View) -> None:
     say_unproven(view)
-    headline(limits.AT_LIMIT, view)
+    finding.opening(view, limits.AT_LIMIT)
     show(limits.AT_LIMIT, view)
     if not limits.BY_HOUR.missing(view.data):
         show(limits.BY_HOUR, one_area(_with_data(view, limits.BY_HOUR.areas(view.data))))

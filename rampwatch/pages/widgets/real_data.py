@@ -15,13 +15,15 @@ from rampwatch.pages.widgets.text import plain
 _NAME = "real-data"
 
 
-def load_real_data(*, brief: bool = False) -> None:
+def load_real_data(*, brief: bool = False, button_only: bool = False) -> None:
     """Drawn once on a page, where it is first asked for, and not for a viewer who may change nothing.
 
-    `brief` suits the sidebar: the outcome is then one line.
+    `brief` suits the sidebar: the outcome is then one line. `button_only` suits a row of buttons.
     """
     workspace = Workspace()
     if url.is_shown(_NAME) or not changes.allowed() or workspace.snapshot().source != "imported":
+        return
+    if button_only and has_been_used():
         return
     url.keep(_NAME, [])
     running = background_sync(workspace.root)
@@ -34,8 +36,13 @@ def load_real_data(*, brief: bool = False) -> None:
     except RampwatchError as error:
         st.error(plain(error))
         return
-    st.button("Load real data", type="primary", icon=":material/cloud_download:", on_click=_start, args=(running, job))
-    st.caption(f"Public data from EIA and CAISO's OASIS. {estimate}")
+    about, is_small = f"Public data from EIA and CAISO's OASIS. {estimate}", brief or button_only
+    st.button(
+        "Load real data", type="secondary" if brief else "primary", icon=":material/cloud_download:",
+        help=about if is_small else None, width="stretch" if brief else "content", on_click=_start, args=(running, job),
+    )  # fmt: skip
+    if not is_small:
+        st.caption(about)
     if running.error:
         st.error(plain(f"Loading stopped: {running.error}"))
     elif running.synced:

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from rampwatch.engine.errors import NoDataError, RampwatchError
@@ -14,11 +16,16 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.export import file_stem
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets.controls import with_settings
+from rampwatch.engine.settings import Setting
+from rampwatch.pages.widgets import layout
+from rampwatch.pages.widgets.controls import draw_settings, with_choices, with_values
 from rampwatch.pages.widgets.downloads import Drawn, chart_buttons
-from rampwatch.pages.widgets.notes import show_notes
+from rampwatch.pages.widgets.notes import fold, show_caveats, show_notes
 from rampwatch.pages.widgets.text import plain
 
+_FIRST_SCREEN = 640
+"""The height that a window of 900 pixels leaves for the main chart. One up to `_MOST_SQUEEZED` is made to fit."""
+_MOST_SQUEEZED = 860
 _DARK = {"paper_bgcolor": "#0E1117", "font_color": "#E6E6E6", "modebar_bgcolor": "#0E1117"}
 
 
@@ -38,10 +45,17 @@ def progress_bar() -> Iterator[Progress]:
 
 def compute(exhibit: Exhibit, view: View) -> Answer:
     """Run an exhibit with the viewer's settings. A setting that `view` already has gets no widget."""
-    published = view.data.source == "published"
-    view = with_settings(view, [s for s in exhibit.settings if s.selects or not published])
+    others = _other_settings(exhibit, view)
+    view = with_values(with_choices(view, [setting for setting in exhibit.settings if setting.selects]), others)
+    # Its chart draws them, if it has one on the page.
+    layout.current().detail.append(partial(draw_settings, others))
     with progress_bar() as progress:
         return answer(exhibit, replace(view, progress=progress))
+
+
+def _other_settings(exhibit: Exhibit, view: View) -> list[Setting[Any]]:
+    is_computed = view.data.source != "published"
+    return [s for s in exhibit.settings if is_computed and not s.selects and s.name not in view.settings]
 
 
 def headline(exhibit: Exhibit, view: View, *, with_notes: bool = False) -> None:
@@ -55,11 +69,13 @@ def headline(exhibit: Exhibit, view: View, *, with_notes: bool = False) -> None:
         return
     metrics(found.metrics())
     if with_notes and len(found.rows):
-        show_notes(found.notes)
+        show_notes(found.view.notes)
 
 
 def metrics(found: Sequence[Metric]) -> None:
-    for column, metric in zip(st.columns(len(found)) if found else [], found, strict=True):
+    layout.current().end_row()
+    columns = st.columns(len(found), gap="xsmall", border=True) if found else []
+    for column, metric in zip(columns, found, strict=True):
         with column.container(gap=None):
             st.metric(plain(metric.label), plain(metric.value))
             st.caption("  \n".join(map(plain, metric.detail.splitlines())))
@@ -67,32 +83,51 @@ def metrics(found: Sequence[Metric]) -> None:
 
 def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict[str, Any]]:
     """Draw the exhibit. If `selectable`, returns the points that the viewer has clicked."""
+    page = layout.current()
     try:
         found = compute(exhibit, view)
         figure = found.figure()
     except RampwatchError as error:
+        page.end_row()
+        if not exhibit.can_draw(view.data):
+            page.lacking.append(exhibit)
         # The title stands in front, so the message need not repeat it.
         message = str(error).replace(f"for “{exhibit.title}”", "for this chart")
         (st.info if isinstance(error, NoDataError) else st.error)(f"**{exhibit.title}.** {plain(message)}")
         return []
+    page.end_row()
+    page.charts += 1
+    height = figure.layout.height
+    if page.charts == 1 and height <= _MOST_SQUEEZED:
+        height = min(height, _FIRST_SCREEN)
     if st.context.theme.type == "dark":
         figure.update_layout(_DARK)
     key = "-".join([file_stem(found), *(found.view.settings[s.name] for s in exhibit.settings if s.selects)])
     key = re.sub(r"[^A-Za-z0-9]+", "-", key)
-    with st.container(key=key, border=True):
+    with st.container(key=key, border=True, gap="xsmall"):
         event: Any = st.plotly_chart(
-            figure,
+            figure if height == figure.layout.height else _resized(figure, height),
             theme=None,
-            height=figure.layout.height,
+            height=height,
             key=f"chart-{key}",
             on_select="rerun" if selectable else "ignore",
             selection_mode="points",
             config={"modeBarButtonsToRemove": ["toImage"]},
         )
-        show_notes(found.notes)
-        with st.container(horizontal=True):
+        routine = show_caveats(found.view.notes, under_chart=True)
+        draw_settings(_other_settings(exhibit, view))
+        with st.container(horizontal=True, vertical_alignment="center"):
             chart_buttons(Drawn(found, figure, key))
-            with st.popover("How this is computed"):
+            with st.popover("How this is computed", type="tertiary"):
                 st.markdown(exhibit.method.replace("$", r"\$"))
                 st.caption(f"Exhibit `{exhibit.name}`")
+            fold(routine)
+    if page.is_opening_tab:
+        page.draw_detail()
     return list(event.selection.points) if selectable else []
+
+
+def _resized(figure: go.Figure, height: int) -> go.Figure:
+    """A copy, since exports keep the full height. The title's place is a share of it."""
+    from_top = (1 - figure.layout.title.y) * figure.layout.height
+    return go.Figure(figure).update_layout(height=height, title_y=1 - from_top / height)

@@ -1,8 +1,10 @@
-"""The choice of data, and the wait for the simulated market."""
+"""The choice of data, and the simulated market that is built behind the page."""
 
+import time
 from collections.abc import Collection, Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from rampwatch.engine.demo.background import Background, background
 from rampwatch.engine.demo.builder import simulated_workspace, unbuilt
@@ -17,66 +19,104 @@ from rampwatch.pages.widgets.controls import pick
 from rampwatch.pages.widgets.real_data import has_been_used, load_real_data
 
 SOURCES = {"workspace": "My workspace", "simulated": "Simulated market", "published": "Published reports"}
+_HEAD_START_SECONDS = 2  # The browser draws the first charts before the simulation takes the cores.
 
 
-def choose_data(exhibits: Sequence[Exhibit]) -> Snapshot | None:
+def is_first_visit() -> bool:
+    return not Workspace().snapshot().tables
+
+
+def choose_data(place: DeltaGenerator, exhibits: Sequence[Exhibit]) -> Snapshot | None:
     """The chosen data, or None while the simulated market that these exhibits need is being built."""
-    own = Workspace()
-    data = own.snapshot()
-    default = "workspace" if data.tables and data.source == "imported" else "simulated"
-    name = pick("data", list(SOURCES), default)
-    st.sidebar.radio("Data", list(SOURCES), format_func=SOURCES.__getitem__, **url.bind("data", name))
-
-    if name == "workspace" and not data.tables:
-        load_real_data()
-    elif not data.tables or has_been_used():
-        with st.sidebar:
-            load_real_data(brief=True)
-
-    builder = background((own if data.source == "simulated" else simulated_workspace()).root)
-    tables = {table for exhibit in exhibits for need in exhibit.choices_of_table() for table in need}
-    if name == "simulated":
-        builder.request(tables)
-        data = builder.workspace.snapshot()
-        if any(exhibit.missing(data) for exhibit in exhibits) and unbuilt(data, tables):
-            _wait(builder, tables)
-            return None
-    if builder.running:
-        with st.sidebar:
-            _progress(builder, None)
-    if name == "published":
-        st.caption("Published figures, as the reports printed them. Headline totals and means are taken from those.")
-        return PUBLISHED
-    return _labelled(data)
-
-
-def own_data() -> Snapshot:
-    st.sidebar.caption("This page always shows your workspace.")
-    return _labelled(Workspace().snapshot())
-
-
-def _labelled(data: Snapshot) -> Snapshot:
-    if data.source == "simulated":
-        st.markdown(
-            ":orange-badge[**Simulated**] :small[The names are real utilities and markets. The numbers are not theirs.]"
-        )
+    own = Workspace().snapshot()
+    name = pick("data", list(SOURCES), _default(own))
+    if not url.chosen("data"):
+        url.hold("data", [name])  # Data that arrives later must not change the view under the reader.
+    place.segmented_control(
+        "Data", list(SOURCES), format_func=SOURCES.__getitem__, required=True, label_visibility="collapsed",
+        **url.bind("data", name),
+    )  # fmt: skip
+    if name != "simulated":
+        return PUBLISHED if name == "published" else own
+    builder, tables = _builder(), _tables(exhibits)
+    builder.request(tables)
+    data = builder.workspace.snapshot()
+    if any(exhibit.missing(data) for exhibit in exhibits) and unbuilt(data, tables):
+        _wait(builder)
+        return None
     return data
 
 
-def _wait(builder: Background, tables: Collection[Table]) -> None:
+def own_data() -> Snapshot:
+    return Workspace().snapshot()
+
+
+def able_to_draw(exhibit: Exhibit) -> str:
+    """The data to open an exhibit on: the viewer's choice if that can fill it, and otherwise real before invented."""
+    own, chosen = Workspace().snapshot(), url.chosen_one("data")
+    able = {"workspace": exhibit.can_draw(own), "published": exhibit.published, "simulated": exhibit.query}
+    return chosen if chosen and able.get(chosen) else next(name for name, can in able.items() if can)
+
+
+def label(place: DeltaGenerator, data: Snapshot) -> None:
+    if data.source == "simulated":
+        place.markdown(":orange-badge[**Simulated**] :small[Real names, invented numbers]", width="content")
+    elif data.source == "published":
+        note = "As the reports printed them. Headline totals and means are taken from those."
+        place.markdown(":blue-badge[**Published figures**]", help=note, width="content")
+
+
+def show_background(exhibits: Sequence[Exhibit]) -> None:
+    """In the sidebar, once the page is drawn: what is being loaded or built meanwhile."""
+    builder, is_empty = _builder(), is_first_visit()
+    wanted = _tables(exhibits) if is_empty and not builder.error and url.shown("data") == ["published"] else ()
+    with st.sidebar:
+        if is_empty or has_been_used():
+            load_real_data(brief=True)
+        if not url.is_shown("wait") and (builder.running or unbuilt(builder.workspace.snapshot(), wanted)):
+            _build_behind(builder, wanted, time.monotonic() + _HEAD_START_SECONDS)
+
+
+def _default(own: Snapshot) -> str:
+    if not own.tables:
+        return "published"
+    return "workspace" if own.source == "imported" else "simulated"
+
+
+def _builder() -> Background:
+    own = Workspace()
+    return background((own if own.snapshot().source == "simulated" else simulated_workspace()).root)
+
+
+def _tables(exhibits: Sequence[Exhibit]) -> set[Table]:
+    return {table for exhibit in exhibits for need in exhibit.choices_of_table() for table in need}
+
+
+def _wait(builder: Background) -> None:
     if builder.error:
         raise RampwatchError(f"The simulated market could not be built: {builder.error}")
-    st.info("The simulated market is being generated on this machine, once. The published figures are ready now.")
-    st.button("Browse the published reports", on_click=url.choose, args=("data", ["published"]))
     # The link that was opened still applies once the data is there.
     for name, values in st.session_state["choices"].items():
         url.keep(name, values)
-    _progress(builder, builder.workspace.snapshot().version)
+    url.keep("wait", [])
+    with st.container(border=True):
+        st.markdown("**The simulated market is being generated on this machine, once.** This page opens when it can.")
+        _progress(builder, builder.workspace.snapshot().version)
+        st.button("Browse the published reports", on_click=url.choose, args=("data", ["published"]))
 
 
 @st.fragment(run_every=1)
-def _progress(builder: Background, waiting_at: str | None) -> None:
-    """Redraws the page when the build ends, or for a waiting viewer whenever a part is stored."""
-    if not builder.running or waiting_at not in (None, builder.workspace.snapshot().version):
+def _progress(builder: Background, waiting_at: str) -> None:
+    """Redraws the page whenever a part is stored."""
+    if not builder.running or waiting_at != builder.workspace.snapshot().version:
         st.rerun()
     st.progress(builder.share, builder.label)
+
+
+@st.fragment(run_every=1)
+def _build_behind(builder: Background, tables: Collection[Table], start: float) -> None:
+    if time.monotonic() >= start:
+        builder.request(tables)
+        if not builder.running:
+            st.rerun()
+    st.progress(builder.share, "Preparing the simulated market")

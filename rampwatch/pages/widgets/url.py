@@ -26,7 +26,7 @@ def synced() -> Iterator[None]:
 
 def chosen(name: str) -> list[str]:
     """What the viewer chose, which may not suit this page or be valid at all."""
-    return st.session_state["choices"].get(name, [])
+    return st.session_state.get("choices", {}).get(name, [])
 
 
 def chosen_one(name: str) -> str | None:
@@ -37,6 +37,11 @@ def choose(name: str, values: Sequence[str]) -> None:
     """For a widget's callback."""
     st.session_state["choices"][name] = list(values)
     st.session_state["widget_changed"] = True
+
+
+def hold(name: str, values: Sequence[str]) -> None:
+    """Treat a default as the viewer's choice from now on."""
+    st.session_state["choices"][name] = list(values)
 
 
 def keep(name: str, values: Sequence[str]) -> None:

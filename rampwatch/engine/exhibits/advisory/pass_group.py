@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.clock import PACIFIC, wall_clock
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.layouts import date_axis, month_axis
@@ -116,7 +116,7 @@ def _composition_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         return []
     # An hour's last two intervals rest on one run, and so can never differ.
     if not rows["intervals"][rows["forecast_run"] != rows["regression_run"]].any():
-        return [Metric("Pass-group inconsistent", UNKNOWN, "the advisory runs have no results")]
+        return [Metric("Pass-group inconsistent", UNKNOWN, "the advisory runs have no results", says=FIGURE)]
     share = (rows["differs_pct"] * rows["intervals"]).sum() / intervals
     return [
         Metric(
@@ -124,6 +124,7 @@ def _composition_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             f"{share:.1f}%",
             f"of {intervals:,.0f} intervals, either direction",
             is_share=True,
+            says=f"the pass-group was inconsistent in {FIGURE} of intervals",
         )
     ]
 

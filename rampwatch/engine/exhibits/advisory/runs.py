@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.failures import shared
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
@@ -116,7 +116,14 @@ def _first_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     def share(kind: str) -> str:
         return way if rows[f"{kind}_pct"].isna().any() else f"{rows[kind].sum() / hours:.2%} of first intervals, {way}"
 
-    return [Metric(name, f"{rows[kind].sum():,}", share(kind), is_sum=True) for kind, (name, _) in _KINDS.items()]
+    says = {
+        "failed_t55_only": f"{FIGURE} of the {way} first-interval failures at T-55 had gone by T-40",
+        "failed_t40_only": f"{FIGURE} appeared only at T-40",
+    }
+    return [
+        Metric(name, f"{rows[kind].sum():,}", share(kind), is_sum=True, says=says.get(kind, ""))
+        for kind, (name, _) in _KINDS.items()
+    ]
 
 
 FIRST_INTERVAL = Exhibit(

@@ -5,13 +5,14 @@ from dataclasses import replace
 import pandas as pd
 
 from rampwatch.engine.exhibits.assessment_hours.shared import best_window, hourly_rows, hours_known
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.flex import shared as flex
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
 from rampwatch.engine.store.tables.net_load import ACTUALS
+from rampwatch.engine.words import counted
 
 
 def _top_hours(view: View, basis: str) -> pd.DataFrame:
@@ -29,8 +30,14 @@ def _top_headline(rows: pd.DataFrame, basis: str, view: View) -> list[Metric]:
             "Five hours that hold the most",
             flex.hours_label([window["first_hour_ending"]], [window["last_hour_ending"]])[0],
             f"{window['held_pct']:.0f}% of the top hours of {basis} load",
+            says=f"the five hours that hold the most of the highest loads are {FIGURE}",
         ),
-        Metric("Most frequent top hour", f"HE{counts.idxmax()}", f"{counts.max():,} times"),
+        Metric(
+            "Most frequent top hour",
+            f"HE{counts.idxmax()}",
+            counted(counts.max(), "time"),
+            says=f"the most frequent top load hour is {FIGURE}",
+        ),
         Metric("Hours in the top 5%", f"{counts.sum():,}", flex.period(rows)),
     ]
     # The report sets its windows by season, so one of ours must not pass for its own.

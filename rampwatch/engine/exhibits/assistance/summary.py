@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_colour, area_name, areas_label, by_name
 from rampwatch.engine.exhibits.assistance import shared
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.layouts import say_left_out
 from rampwatch.engine.months import first_day, last_day, period_label
@@ -113,10 +113,24 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         price = Metric(price.label, ends, most("cost_usd_per_mwh"))
     areas = f"in {(rows['failed_intervals'] > 0).sum()} of {len(rows)} areas opted in" if len(rows) > 1 else ""
     results = replace(Tally.of(rows), bounded=0)
+    whose = f" for {area_name(rows['area'].iloc[0])}" if len(rows) == 1 else " (rows summed)" if published else ""
+    dearest = f" ({most('cost_usd')})" if most("cost_usd") else ""
     return [
         Metric("Failed intervals while opted in", written(failed, "{:,.0f}"), areas, is_sum=True, tally=results),
-        Metric(f"Imports added{summed}", written(added, "{:,.0f} MWh"), most("added_mwh"), is_sum=True),
-        Metric(f"Cost of the surcharge{summed}", written(cost, "${:,.0f}"), most("cost_usd"), is_sum=True),
+        Metric(
+            f"Imports added{summed}",
+            written(added, "{:,.0f} MWh"),
+            most("added_mwh"),
+            is_sum=True,
+            says=f"assistance added {FIGURE} of imports{whose}",
+        ),
+        Metric(
+            f"Cost of the surcharge{summed}",
+            written(cost, "${:,.0f}"),
+            most("cost_usd"),
+            is_sum=True,
+            says=f"the surcharge came to {FIGURE}{dearest}",
+        ),
         price,
     ]
 

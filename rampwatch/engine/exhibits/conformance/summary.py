@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.conformance.shared import share_of_load, signed
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.results import expected
@@ -67,7 +67,9 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         if len(here) and len(metrics) < 2:
             row = here.loc[here["mean_mw"].abs().idxmax()]
             label = f"{'Largest mean' if len(here) > 1 else 'Mean'}, {MARKET_NAMES[market]} market"
-            metrics.append(Metric(label, f"{signed(row['mean_mw'])} MW", area_name(row["area"])))
+            where = f"{FIGURE} in the {MARKET_NAMES[market]} market ({area_name(row['area'])})"
+            says = where if metrics else f"the {'largest ' if len(here) > 1 else ''}mean load adjustment was {where}"
+            metrics.append(Metric(label, f"{signed(row['mean_mw'])} MW", area_name(row["area"]), says=says))
     adjusted_pct = rows["positive_pct"] + rows["negative_pct"]
     most = rows.loc[adjusted_pct.idxmax()]
     detail = f"{area_name(most['area'])}, {MARKET_NAMES[most['market']]} market" if adjusted_pct.max() else ""

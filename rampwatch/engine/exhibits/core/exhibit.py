@@ -18,6 +18,8 @@ from rampwatch.engine.totals import Tally
 Query = Callable[[View], pd.DataFrame]
 Draw = Callable[[pd.DataFrame, View], go.Figure]
 
+FIGURE = "\N{OBJECT REPLACEMENT CHARACTER}"
+
 
 @dataclass(frozen=True)
 class Metric:
@@ -32,6 +34,8 @@ class Metric:
     """It is the share of the known intervals that failed."""
     tally: Tally | None = None
     """The intervals behind it, where they are not those of its exhibit's `basis`."""
+    says: str = ""
+    """Its clause in the sentence of finding, with `FIGURE` where the value goes."""
 
     def marked(self, basis: Tally) -> "Metric":
         """As a reader sees it: with its mark if data is missing, and the reason."""
@@ -92,6 +96,9 @@ class Exhibit:
     def missing(self, data: Snapshot) -> list[tuple[Table, ...]]:
         """The needs that `data` does not meet."""
         return [tables for tables in self.choices_of_table() if not any(map(data.entities, tables))]
+
+    def can_draw(self, data: Snapshot) -> bool:
+        return bool(self.published if data.source == "published" else self.query and not self.missing(data))
 
     def choices_of_table(self) -> list[tuple[Table, ...]]:
         return [need if isinstance(need, tuple) else (need,) for need in self.needs]

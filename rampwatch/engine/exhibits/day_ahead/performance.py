@@ -8,13 +8,12 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.day_ahead import hours
 from rampwatch.engine.exhibits.terms import METHOD_NAMES
 from rampwatch.engine.exhibits.uncertainty import figures
 from rampwatch.engine.exhibits.uncertainty.performance import scores
-from rampwatch.engine.exhibits.uncertainty.shared import mw
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
 from rampwatch.engine.results.day_ahead import requirements
@@ -31,8 +30,6 @@ HOURS_SCORED = choice(
     "A method may lack hours that the others have: NYISO's formula needs the year before.",
 )
 SETTINGS = (*requirements.SETTINGS, HOURS_SCORED)
-SHORT_POINTS = 2
-"""Coverage this far under the target counts as falling short."""
 
 _VALUES = ("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations")
 _SCORING = (
@@ -91,35 +88,14 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         tally = Tally.out_of(expected.intervals(view, 60), own["observations"].sum(), unit="hour")
         if method != "market":
             tally = replace(tally, assumed=hours.tally(view, method).assumed)
-        metrics.append(
-            Metric(METHOD_NAMES[method], f"{own['coverage_pct'].mean():.1f}%", "; ".join(details), tally=tally)
-        )
+        whose = f"in {area_name(own['area'].iloc[0])}" if len(own) == 1 else f"(mean of {len(own)} areas)"
+        says = {
+            "mosaic": f"mosaic covered {FIGURE} of day-ahead errors {whose}, against a target of {view[TARGET]:g}%",
+            "challenger": f"our challenger covered {FIGURE}",
+        }.get(method, "")
+        covered = f"{own['coverage_pct'].mean():.1f}%"
+        metrics.append(Metric(METHOD_NAMES[method], covered, "; ".join(details), tally=tally, says=says))
     return metrics
-
-
-def finding(rows: pd.DataFrame, view: View) -> str:
-    """The page's opening sentences. Empty if nothing was scored."""
-    mosaic, ours = (rows[rows["method"] == m].dropna(subset="coverage_pct") for m in ("mosaic", "challenger"))
-    if mosaic.empty:
-        return ""
-    target, tally = view[TARGET], hours.tally(view)
-    covered, worst = tally.mark(f"{mosaic['coverage_pct'].mean():.1f}%"), mosaic.loc[mosaic["coverage_pct"].idxmin()]
-    if len(mosaic) == 1:
-        text = (
-            f"In {area_name(worst['area'])}, mosaic held {mw(worst['mean_up_mw'])} upward and "
-            f"{mw(worst['mean_down_mw'])} downward on average, and covered {covered} of day-ahead errors against a "
-            f"target of {target:g}%."
-        )
-    else:
-        short = (mosaic["coverage_pct"] < target - SHORT_POINTS).sum()
-        text = (
-            f"Mosaic covered {covered} of day-ahead errors on average, against a target of {target:g}%. It fell over "
-            f"{SHORT_POINTS} points short in {short or 'none'} of {len(mosaic)} areas, and was lowest in "
-            f"{area_name(worst['area'])} at {worst['coverage_pct']:.1f}%."
-        )
-    if len(ours):
-        text += f" Our challenger covered {tally.mark(format(ours['coverage_pct'].mean(), '.1f') + '%')}."
-    return text if tally.is_complete else f"{text} (* The data has gaps.)"
 
 
 def _scores_query(view: View) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from plotly.colors import sample_colorscale
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Bools
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.error_events import shared
 from rampwatch.engine.exhibits.layouts import (
@@ -125,12 +125,23 @@ def _action_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     rows = leading_area(rows)
     metrics, tally = [], None if view.data.source == "published" else error_hours(rows, view)
     for row in rows[rows["group"] == "top"].itertuples():
-        label = f"{_ACTIONS[row.action]} in the top {row.top_pct:g}% of events"
+        action, top = _ACTIONS[row.action].lower(), f"the top {row.top_pct:g}% of events"
+        label = f"{_ACTIONS[row.action]} in {top}"
         if np.isfinite(row.share_pct):
             detail = f"{row.count:,.0f} in {row.events:,.0f} events"
-            metrics.append(Metric(label, f"{row.share_pct:.0f}%", detail, tally=tally))
+            metrics.append(
+                Metric(label, f"{row.share_pct:.0f}%", detail, tally=tally, says=f"{FIGURE} of {action} came in {top}")
+            )
         elif np.isfinite(row.ratio_per_event):
-            metrics.append(Metric(label, f"{row.ratio_per_event:.3g}×", "as likely as in the rest", tally=tally))
+            metrics.append(
+                Metric(
+                    label,
+                    f"{row.ratio_per_event:.3g}×",
+                    "as likely as in the rest",
+                    tally=tally,
+                    says=f"{action} were {FIGURE} as likely in {top} as in the rest",
+                )
+            )
     return metrics
 
 

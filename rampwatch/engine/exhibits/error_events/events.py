@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.error_events import shared
 from rampwatch.engine.exhibits.layouts import (
@@ -88,8 +88,22 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
     return [
         Metric(f"Error events, {area_name(longest['area'])}", f"{len(rows):,}", f"{upward:,} upward", tally=tally),
-        Metric("Longest", f"{longest['hours']:,} h", began(longest), is_sum=True, tally=tally),
-        Metric("Largest", f"{largest['energy_mwh']:,.0f} MWh", began(largest), is_sum=True, tally=tally),
+        Metric(
+            "Longest",
+            f"{longest['hours']:,} h",
+            began(longest),
+            is_sum=True,
+            tally=tally,
+            says=f"the longest day-ahead miss in {area_name(longest['area'])} lasted {FIGURE}",
+        ),
+        Metric(
+            "Largest",
+            f"{largest['energy_mwh']:,.0f} MWh",
+            began(largest),
+            is_sum=True,
+            tally=tally,
+            says=f"the largest came to {FIGURE} ({began(largest)})",
+        ),
     ]
 
 

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.failures import shared
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.heatmap import heatmaps
@@ -149,10 +149,16 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     failed = cells[cells["status"] == "failed"]
     known = cells[cells["status"] != "unknown"]
     if known.empty:
-        return [Metric("Areas that failed", UNKNOWN, shared.chosen_test(view))]
+        return [Metric("Areas that failed", UNKNOWN, shared.chosen_test(view), says=FIGURE)]
     areas = f"{failed['area'].nunique()} of {known['area'].nunique()}"
     printed = f",\n{period_label(sorted(set(cells['month'])))}" if report else ""
-    metrics = [Metric("Areas that failed", areas, shared.chosen_test(view) + printed, is_sum=True)]
+    says = f"{FIGURE} areas failed the {shared.chosen_test(view)}"
+    is_alone = known["area"].nunique() == 1
+    if is_alone and report:
+        says = f"{FIGURE} area failed the {shared.chosen_test(view)}"
+    elif is_alone:
+        says = ""  # Its count of failures says more.
+    metrics = [Metric("Areas that failed", areas, shared.chosen_test(view) + printed, is_sum=True, says=says)]
     tally = Tally() if report else shared.chosen_tally(rows, view)
     if not report:
         share, _ = counts.failed_pct(counts.of_test(counts.monthly(view), view[TEST], view[DIRECTION]))
@@ -160,11 +166,15 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             "no share: the results list failures only" if pd.isna(share) else f"{share:.2f}% of those with a result"
         )
         label = f"Failed {shared.period_of(view[TEST])}"
-        metrics.append(Metric(label, f"{rows['failed_intervals'].sum():,}", detail, is_sum=True))
+        count = rows["failed_intervals"].sum()
+        periods = shared.period_of(view[TEST]).removesuffix("s" if count == 1 else "")
+        says = f"{area_name(known['area'].iloc[0])} failed the {shared.chosen_test(view)} in {FIGURE} {periods}"
+        metrics.append(Metric(label, f"{count:,}", detail, is_sum=True, says=says if is_alone else ""))
     if failed["value"].notna().any():
         often = failed.loc[failed["value"].idxmax()]
         name, sign = ("Highest monthly rate", "%") if unit.startswith("%") else ("Most failures in a month", "")
-        metrics.append(Metric(name, often["label"] + sign, _place(often)))
+        says = f"the {name.lower()} was {FIGURE} ({month_label(often['month']) if is_alone else _place(often)})"
+        metrics.append(Metric(name, often["label"] + sign, _place(often), says=says))
     if failed["mean_shortfall_mw"].notna().any():
         large = failed.loc[failed["mean_shortfall_mw"].idxmax()]
         sized = replace(tally, assumed=tally.assumed + int(rows["unsized_intervals"].sum()))

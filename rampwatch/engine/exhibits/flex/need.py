@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
 from rampwatch.engine.exhibits.flex import shared
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
@@ -74,9 +74,21 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     complete = own[~own["incomplete"].eq(True)]
     lowest = rows.loc[(complete if len(complete) else own)["need_mw"].idxmin()]
     found = [
-        Metric("Highest need", f"{highest['need_mw']:,.0f} MW", shared.where(highest, rows), is_sum=True),
+        Metric(
+            "Highest need",
+            f"{highest['need_mw']:,.0f} MW",
+            shared.where(highest, rows),
+            is_sum=True,
+            says=f"the need for flexible capacity peaks at {FIGURE} ({shared.where(highest, rows)})",
+        ),
         Metric("Lowest need", f"{lowest['need_mw']:,.0f} MW", shared.where(lowest, rows)),
-        Metric("Largest three-hour ramp", f"{steepest['ramp_mw']:,.0f} MW", shared.where(steepest, rows), is_sum=True),
+        Metric(
+            "Largest three-hour ramp",
+            f"{steepest['ramp_mw']:,.0f} MW",
+            shared.where(steepest, rows),
+            is_sum=True,
+            says=f"the largest three-hour ramp is {FIGURE}",
+        ),
     ]
     if view.data.source != "published":
         doubtful = rows["incomplete"] | (rows["warning"] != "")

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.limits import shared
 from rampwatch.engine.exhibits.limits.shared import MARKETS, SIDE, TOLERANCE
 from rampwatch.engine.results.limits import NEEDS
@@ -91,7 +91,9 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         if len(here):
             at, lifted = (np.average(here[c], weights=here["intervals"]) for c in list(_SHARES)[:2])
             value, detail = f"{at:.0f}%", f"another {lifted:.0f}% but for an opt-in" if lifted else ""
-        metrics.append(Metric(f"At the limit, {name} market", value, detail))
+        says = f"after a failure, {name} {view[SIDE]}s were at the limit in {FIGURE} of intervals"
+        says = says if len(metrics) == 1 else f"{name} {view[SIDE]}s in {FIGURE}"
+        metrics.append(Metric(f"At the limit, {name} market", value, detail, says=says))
     return metrics
 
 

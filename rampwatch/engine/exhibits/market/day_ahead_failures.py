@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import DATE_AXIS
 from rampwatch.engine.months import day_label
 from rampwatch.engine.results import expected
@@ -85,7 +85,13 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     total = by_area.sum(min_count=1)
     most = f"Most in {area_name(by_area.idxmax())}" if (by_area > 0).any() else ""
     return [
-        Metric("Day-ahead failures (hour and product)", written(total, "{:,.0f}"), most, is_sum=True),
+        Metric(
+            "Day-ahead failures (hour and product)",
+            written(total, "{:,.0f}"),
+            most,
+            is_sum=True,
+            says=f"day-ahead failures, by hour and product, came to {FIGURE}" + (f" (m{most[1:]})" if most else ""),
+        ),
         Metric("Areas that failed day-ahead", f"{(by_area > 0).sum()}", is_sum=True),
     ]
 

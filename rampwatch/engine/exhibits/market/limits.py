@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_own_scales
 from rampwatch.engine.exhibits.limits.shared import MARKET, ROUNDING_MW, TOLERANCE
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
@@ -82,7 +82,10 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     for side in _SIDES:
         row = rows.sort_values(share := f"at_{side}_limit_pct", ascending=False).iloc[0]
         detail = area_name(row["area"]) if row[share] > 0 else ""
-        metrics.append(Metric(f"Most often at its published {side} limit", written(row[share], "{:.1f}%"), detail))
+        says = f"{detail or 'each area'} was at its published {side} limit in {FIGURE} of intervals"
+        says += ", the most of any area" if detail and len(rows) > 1 and not metrics else ""
+        label = f"Most often at its published {side} limit"
+        metrics.append(Metric(label, written(row[share], "{:.1f}%"), detail, says=says))
     return metrics
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.layouts import (
     month_axis,
@@ -137,8 +137,20 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     worst = rows.loc[rows["coverage_pct"].idxmin()]
     basis = "months weighted by days" if "item" in rows else f"of {weights.sum():,} prices"
     return [
-        Metric(f"Coverage, methodology {name}", f"{mean['coverage_pct']:.1f}%", basis),
-        Metric("Lowest monthly coverage", f"{worst['coverage_pct']:.1f}%", month_label(worst["month"])),
+        Metric(
+            f"Coverage, methodology {name}",
+            f"{mean['coverage_pct']:.1f}%",
+            basis,
+            says=f"the cap of methodology {name} covered {FIGURE} of real-time prices",
+        ),
+        Metric(
+            "Lowest monthly coverage",
+            f"{worst['coverage_pct']:.1f}%",
+            month_label(worst["month"]),
+            says=f"in its worst month, {month_label(worst['month'])}, it covered {FIGURE}"
+            if rows["month"].nunique() > 1
+            else "",
+        ),
         Metric("Closeness", f"{mean['closeness']:,.2f} $/MWh", "mean distance from the price"),
         Metric("Difference", f"{mean['difference']:,.2f} $/MWh", "mean of cap less price"),
     ]

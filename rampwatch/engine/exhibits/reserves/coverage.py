@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.layouts import target_across
 from rampwatch.engine.exhibits.reserves import shared
@@ -94,7 +94,9 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     row = shared.in_order(shared.whole_area(rows), horizon=HORIZONS).iloc[0]
     label = f"{HORIZON_NAMES[row['horizon']]} hours covered, {row['region']}"
     detail = f"of {row['hours']:,}; target {view[composite.PERCENTILE]:g}%"
-    return [Metric(label, f"{row['coverage_pct']:.1f}%", detail, tally=_basis(row.to_frame().T, view))]
+    hours = f"{HORIZON_NAMES[row['horizon']].lower()} hours"
+    says = f"reserves covered the error in {FIGURE} of {hours}, against a target of {view[composite.PERCENTILE]:g}%"
+    return [Metric(label, f"{row['coverage_pct']:.1f}%", detail, tally=_basis(row.to_frame().T, view), says=says)]
 
 
 def _basis(rows: pd.DataFrame, view: View) -> Tally:

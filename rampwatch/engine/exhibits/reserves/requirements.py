@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import (
     DATE_AXIS,
 )
@@ -76,12 +76,16 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     rows = shared.whole_area(rows)
     by_horizon = rows.groupby("horizon")["requirement_mw"].agg(["mean", "max"])
+    leading = next(horizon for horizon in shared.PRODUCTS if horizon in by_horizon.index)
     return [
         Metric(
             f"{product}, {rows['region'].iloc[0]}",
             f"{by_horizon['mean'][horizon]:,.0f} MW",
             f"mean; highest hour {by_horizon['max'][horizon]:,.0f} MW",
             tally=_basis(rows[rows["horizon"] == horizon], view),
+            says=f"the {product.lower()} requirement in {rows['region'].iloc[0]} averaged {FIGURE}"
+            if horizon == leading
+            else "",
         )
         for horizon, product in shared.PRODUCTS.items()
         if horizon in by_horizon.index

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.reserves import shared
 from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.notes import Kind
@@ -100,6 +100,9 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             f"{COMPONENT_NAMES[row.component]} error, std. dev.",
             f"{row.std_pct:g}%",
             f"mean {row.mean_pct:g}%, in NYISO's example",
+            says=f"the example’s net load error has a standard deviation of {FIGURE}"
+            if row.component == "net_load"
+            else "",
         )
         for row in shared.in_order(rows, component=COMPONENTS).itertuples()
     ]

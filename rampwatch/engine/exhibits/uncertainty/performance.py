@@ -6,7 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.terms import (
     report_name,
@@ -73,8 +73,10 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         return []
     coverage = mosaic["coverage_pct"]
     digits = 0 if period else 1
+    whose = f"in {area_name(coverage.index[0])}" if len(mosaic) == 1 else f"(mean of {len(mosaic)} areas)"
+    says = f"the mosaic requirement covered {FIGURE} of net load errors {whose}, against a target of {target:g}%"
     metrics = [
-        Metric(f"Mosaic coverage{period}", f"{coverage.mean():.{digits}f}%", f"target {target:g}%"),
+        Metric(f"Mosaic coverage{period}", f"{coverage.mean():.{digits}f}%", f"target {target:g}%", says=says),
         Metric("Histogram coverage", f"{histogram['coverage_pct'].mean():.{digits}f}%", f"target {target:g}%"),
     ]
     if len(mosaic) == 1:
@@ -83,8 +85,13 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             for d, c in (("up", "mean_up_mw"), ("down", "mean_down_mw"))
         ]
     return [
-        *(Metric(m.label, m.value, f"mean of areas; {m.detail}") for m in metrics),
-        Metric("Areas under target", f"{(coverage < target).sum()} of {len(coverage)}", "by mosaic"),
+        *(Metric(m.label, m.value, f"mean of areas; {m.detail}", says=m.says) for m in metrics),
+        Metric(
+            "Areas under target",
+            f"{(coverage < target).sum()} of {len(coverage)}",
+            "by mosaic",
+            says=f"{FIGURE} areas fell short",
+        ),
         Metric("Lowest coverage", f"{coverage.min():.{digits}f}%", area_name(coverage.idxmin())),
     ]
 

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.layouts import count_axis
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
@@ -116,7 +116,9 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         new, avoided = here["new_failures"].sum(), here["avoided_failures"].sum()
         detail = f"actual {tally.mark(actual, is_sum=True)} (15-minute intervals)\n{new:,} new, {avoided:,} avoided"
         detail += shared.left_out(view, direction)
-        metrics.append(Metric(f"Scenario {word} failures", changed, detail, is_sum=True, tally=tally))
+        against = f"{FIGURE}, against {tally.mark(actual, is_sum=True)}"
+        says = f"{word} ones to {against}" if metrics else f"the scenario’s {word} failures come to {against} actual"
+        metrics.append(Metric(f"Scenario {word} failures", changed, detail, is_sum=True, tally=tally, says=says))
     return metrics
 
 

@@ -10,7 +10,7 @@ from tests.support import store
 
 def test_filters_carry_to_the_next_page(dashboard):
     dashboard.open("uncertainty?data=published&area=IPCO&from=2025-04&to=2025-06")
-    dashboard.click("Who failed?").click("Failures")
+    dashboard.click("Failures")
     assert dashboard.page.url.split("?")[0].endswith("/failures")
     assert "Idaho Power · Apr 2025 to Jun 2025" in dashboard.headings[0]
 

@@ -1,0 +1,44 @@
+"""The sentence that a page opens with. It is made of headline figures, and so carries their marks."""
+
+from collections.abc import Callable, Sequence
+
+from rampwatch.engine import reference
+from rampwatch.engine.exhibits.core.answer import Answer
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric
+from rampwatch.engine.totals import UNKNOWN
+
+Style = Callable[[str], str]
+
+
+def sentence(found: Answer, metrics: Sequence[Metric], words: Style = str, figures: Style = str) -> str:
+    """Such as "In the simulated market, 3 of 23 areas failed." Empty if no figure has anything to say."""
+    clauses = [_clause(metric, words, figures) for metric in metrics if metric.says]
+    if not clauses:
+        return ""
+    text = words(_source(found)) + "; ".join(clauses) + "."
+    return text[0].upper() + text[1:]
+
+
+def small_print(metrics: Sequence[Metric]) -> str:
+    """Why the sentence's figures are marked. Empty if none is."""
+    reasons = dict.fromkeys(metric.tally.why for metric in metrics if metric.says and metric.tally)
+    signs = " ".join(sign for sign in "≥*" if any(sign in metric.value for metric in metrics if metric.says))
+    return f"{signs} {'; '.join(filter(None, reasons))}".strip() if any(reasons) else ""
+
+
+def _clause(metric: Metric, words: Style, figures: Style) -> str:
+    if metric.value == UNKNOWN:
+        return f"{words(f'“{metric.label}” is')} {figures(UNKNOWN)}"
+    before, _, after = metric.says.partition(FIGURE)
+    return words(before) + figures(metric.value) + words(after)
+
+
+def _source(found: Answer) -> str:
+    match found.view.data.source:
+        case "simulated":
+            return "In the simulated market, "
+        case "published":
+            # Where two reports have an exhibit's figures, its headline is from the later.
+            publisher, report = reference.read_toml("reports.toml")[found.rows["report"].max()]["short"].split(", ", 1)
+            return f"In {publisher}’s {report}, "
+    return ""
