@@ -62,7 +62,7 @@ def _shared(view: View) -> _Shared:
 def _noted(view: View) -> _Shared:
     shared = _shared(view)
     if len(shared.members) == 1:
-        view.note(f"The group is {area_name(shared.members[0])} alone, so pooling saves nothing. Choose more areas.")
+        view.note(f"The group is {area_name(shared.members[0])} alone, so pooling saves nothing.", Kind.COMPARISON)
     if shared.members and (left_out := set(view.areas) - set(shared.members)):
         view.note(f"Left out of the group, having no hour to score: {areas_label(left_out)}.", Kind.COMPARISON)
     if shared.members and (lost := sorted(set(view.months) - set(shared.group["month"]))):
