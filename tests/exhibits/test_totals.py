@@ -9,7 +9,7 @@ from rampwatch.request import Request
 from tests.complete_market import MONTH, market
 from tests.small_market import save
 from tests.sufficiency import inputs, reported
-from tests.support import listed, notes, store, table
+from tests.support import listed, notes, scope, store, table
 
 APRIL = "2025-04-01T07:00Z"
 
@@ -179,3 +179,13 @@ def test_coverage_has_one_value(workspace):
     labels["uncertainty-performance"] = "Mosaic coverage"
     (value,) = {headline(name, workspace, label, MONTH, MONTH) for name, label in labels.items()}
     assert value.endswith("%*")
+
+
+def test_one_whole_area_does_not_hide_the_gaps_of_another_in_any_image(workspace):
+    hours = pd.date_range(APRIL, periods=720, freq="h")
+    for area, count in (("AZPS", 720), ("SRP", 72)):
+        store(
+            workspace,
+            pd.DataFrame({"area": area, "interval_start": hours[:count], "load_mw": 900 + hours.hour[:count]}),
+        )
+    assert "data on as few as 3 of 30 days in 1 area" in scope("load-shapes", workspace)

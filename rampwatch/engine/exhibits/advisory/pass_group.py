@@ -200,6 +200,7 @@ IMPACT = Exhibit(
     values=("intervals", "intervals_pct", "mean_change_mw"),
     needs=(TEST_TABLES,),
     query=_impact_query,
+    basis=lambda rows, view: _tally(_composition_query(view), view),
     figure=_impact_figure,
     settings=(pass_group.THRESHOLDS, *SETTINGS),
     reproduces=("2023-04: Figure 3.13",),

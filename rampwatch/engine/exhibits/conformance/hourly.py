@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour, area_name, areas_label, by_name
 from rampwatch.engine.exhibits.conformance.shared import MARKET, share_of_load
+from rampwatch.engine.exhibits.conformance.summary import tally
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import add_hour_boxes, every_hour, hour_panels, say_left_out, say_own_scales
@@ -183,6 +184,7 @@ BY_HOUR = Exhibit(
     values=("mean_mw", "intervals"),
     needs=(CONFORMANCE,),
     query=_by_market,
+    basis=tally,
     figure=_by_market_figure,
     reproduces=("2023-04: Figure 6.1",),
 )
@@ -195,6 +197,7 @@ DISTRIBUTION = Exhibit(
     values=(*_PERCENTILES, "mean_mw", "intervals"),
     needs=(CONFORMANCE,),
     query=_distribution,
+    basis=tally,
     figure=_distribution_figure,
     settings=(MARKET,),
     reproduces=("2023-04: Figure 6.2",),
@@ -212,6 +215,7 @@ BY_AREA = Exhibit(
     values=("mean_mw", "load_pct", "area_absolute_mw", "area_absolute_load_pct"),
     needs=(CONFORMANCE,),
     query=_by_area,
+    basis=lambda rows, view: tally(_by_market(view).merge(rows[["area", "market"]].drop_duplicates()), view),
     figure=_by_area_figure,
     settings=(MARKET, UNIT, SMALL_AREAS),
     reproduces=("2023-04: Figures 6.3 and 6.4",),

@@ -35,7 +35,8 @@ def _query(view: View) -> pd.DataFrame:
 
 def tally(rows: pd.DataFrame, view: View) -> Tally:
     """Of the markets that each area reports."""
-    due = sum(expected.intervals(view, 5 if row.market == "rtd" else 15, [row.area]) for row in rows.itertuples())
+    series = rows[["area", "market"]].drop_duplicates().itertuples()
+    due = sum(expected.intervals(view, 5 if row.market == "rtd" else 15, [row.area]) for row in series)
     return Tally.out_of(due, rows["intervals"].sum())
 
 

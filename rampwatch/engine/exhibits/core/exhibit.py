@@ -14,6 +14,7 @@ from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.totals import Tally
+from rampwatch.engine.words import counted
 
 Query = Callable[[View], pd.DataFrame]
 Draw = Callable[[pd.DataFrame, View], go.Figure]
@@ -120,9 +121,16 @@ class Exhibit:
         tables = [table for table in self._scope() if table.dated_by and not table.is_sparse]
         if view.data.source == "published" or not (tables and view.months):
             return ""
-        held = sum(view.data.count_days(tables, view.areas, month) for month in view.months)
         days = (last_day(view.months[-1]) - first_day(view.months[0])).days + 1
-        return f"data on {held:,} of {days:,} days" if held < days else ""
+
+        def held(areas: Sequence[str]) -> int:
+            return sum(view.data.count_days(tables, areas, month) for month in view.months)
+
+        if (together := held(view.areas)) < days:
+            return f"data on {together:,} of {days:,} days"
+        # One whole area must not hide another's gaps. A `basis` counts those more finely.
+        short = [] if self.basis else [count for area in view.areas if 0 < (count := held([area])) < days]
+        return f"data on as few as {min(short):,} of {days:,} days in {counted(len(short), 'area')}" if short else ""
 
     def _scope(self) -> tuple[Table, ...]:
         return next(iter(self.choices_of_table()), ())

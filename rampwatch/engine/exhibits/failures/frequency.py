@@ -195,6 +195,9 @@ FREQUENCY = Exhibit(
     values=_VALUES,
     needs=(TEST_TABLES,),
     query=_all_query,
+    basis=lambda rows, view: sum(
+        (shared.tally(view, test, way) for test, way in product(LIMITING_TESTS, DIRECTIONS)), Tally(unit="result")
+    ),
     published=Printed(("dmm-failures.csv",), _printed),
     figure=_all_figure,
     settings=SETTINGS,
