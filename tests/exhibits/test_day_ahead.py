@@ -5,6 +5,7 @@ import pytest
 import rampwatch
 from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.store import cache
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from tests.day_ahead import area, hourly
 from tests.small_market import save
 from tests.support import all_missing, notes, store, table
@@ -14,7 +15,7 @@ MARCH = ("2025-03", "2025-03")
 HOURS_IN_MARCH = 743
 SRP = area("SRP", TIMES)
 BANDS = [f"{method}_{way}_mw" for method in ("histogram", "mosaic") for way in ("up", "down")]
-EXHIBITS = [name for name in all_exhibits() if name.startswith("day-ahead")]
+EXHIBITS = [name for name, e in all_exhibits().items() if name.startswith("day-ahead") and e.needs == (ZONE_FORECASTS,)]
 
 
 def stored(workspace, *frames):

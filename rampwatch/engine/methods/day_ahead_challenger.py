@@ -41,7 +41,7 @@ def challenger(hours: Hours, coverage_pct: float = 95, set_aside: Bools | None =
 
     load, solar, wind = map(by_day, hours.by_kind(hours.forecast_mw))
     reported = by_day(hours.error_mw)
-    bad_hours = np.nansum(by_day(np.zeros(len(hours.day)) if set_aside is None else 1.0 * set_aside), axis=1)
+    bad_hours = np.nansum(by_day(np.zeros(len(hours.day)) if set_aside is None else set_aside.astype(float)), axis=1)
     is_suspect = _before(bad_hours, _SCREENED_AFTER_DAYS)[:, None] >= _SUSPECT_HOURS
     forecasts = [_plausible(load, is_suspect, 0.1, 2.5), *(_plausible(mw, is_suspect, 0, 10) for mw in (solar, wind))]
     errors = _tamed(reported, (load != 0) | (solar > 0) | (wind != 0), is_suspect)
@@ -148,7 +148,8 @@ def _ridge(
     features: Sequence[Floats], target: Floats, weights: Floats, *, half_life_days: float, penalty: float
 ) -> Floats:
     """Each day's prediction by a regression on the days known by then. A missing feature counts as its usual, 0."""
-    x = np.nan_to_num(np.stack(np.broadcast_arrays(*features), axis=-1))
+    x = np.stack(np.broadcast_arrays(*features), axis=-1)
+    x[np.isnan(x)] = 0
     weighted = (x * np.where(np.isfinite(target), weights, 0)[..., None]).transpose(0, 2, 1)
     sums = weighted @ np.concatenate([x, np.nan_to_num(target)[..., None]], axis=-1)
     for day in range(1, len(sums)):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ MARGIN_MINUTES = 24 * 60
 """How far a month's grid reaches into its neighbours, so that nothing at its edges is judged blind."""
 
 _MINUTE_US = 60_000_000
+_FEW_ROWS = 3000
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,12 @@ def read_series(
     data: Snapshot, table: Table, entity: str, months: Iterable[str], columns: Sequence[str]
 ) -> dict[tuple[object, ...], Series]:
     """By the values of the keys after the entity and time. `columns` are read as numbers."""
-    keys = table.key_names[2:]
+    keys, months = table.key_names[2:], list(months)
     paths = data.files(table, [entity], months).paths
     if not paths:
         return {}
-    wanted = ["interval_start", *keys, *columns]
-    parts = [pq.ParquetFile(path, read_dictionary=keys).read(wanted, use_threads=False) for path in paths]
+    is_small = all(partition.rows <= _FEW_ROWS for _, _, partition in data.partitions(table, [entity], months))
+    parts = [(_read_small if is_small else _read)(path, tuple(keys), tuple(columns)) for path in paths]
     rows = pa.concat_tables(parts, promote_options="default").unify_dictionaries().combine_chunks()
     minutes = rows["interval_start"].cast(pa.int64()).to_numpy() // _MINUTE_US
     values = {name: rows[name].cast(pa.float64()).to_numpy() for name in columns}
@@ -63,6 +65,14 @@ def read_series(
         name = tuple(rows[key][picked[0]].as_py() for key in keys)
         found[name] = Series(minutes[picked], {column: array[picked] for column, array in values.items()})
     return found
+
+
+def _read(path: Path, keys: tuple[str, ...], columns: tuple[str, ...]) -> pa.Table:
+    return pq.ParquetFile(path, read_dictionary=keys).read(["interval_start", *keys, *columns], use_threads=False)
+
+
+# Screening and the study read the same hourly files in turn. A file is named by its checksum, so it never changes.
+_read_small = lru_cache(maxsize=256)(_read)
 
 
 def with_neighbours(months: Iterable[str]) -> list[str]:

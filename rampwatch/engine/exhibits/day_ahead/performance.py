@@ -20,6 +20,7 @@ from rampwatch.engine.results.day_ahead import requirements
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
+from rampwatch.engine.store.tables.market import IMBALANCE_RESERVES
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally, written
 
@@ -49,7 +50,7 @@ def scored(
         f"""SELECT area, interval_start, month, hour_ending, error_mw, '{method}' AS method,
             {band}_up_mw AS up, {band}_down_mw AS down
         FROM hours WHERE {method}_up_mw + {method}_down_mw + {band}_up_mw IS NOT NULL"""
-        for method in hours.SCORED
+        for method in (hours.SCORED if view.files(IMBALANCE_RESERVES).paths else requirements.METHODS)
         for band in ["histogram" if against_histogram else method]
     )
     if view.only([HOURS_SCORED])[HOURS_SCORED] == "shared":
