@@ -25,6 +25,8 @@ class Context:
     columns: Callable[[], Iterable[pd.Series]] = list
     """The file's columns as text. Called only when one column does not settle how it is written."""
     is_code_page_assumed: bool = False
+    is_text: bool = True
+    """A workbook's or Parquet file's numbers have a decimal point, however its owner writes them."""
     is_american: bool = False
     """The month comes first and a comma separates thousands, unless the file shows otherwise."""
     is_publishers: bool = False

@@ -10,8 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rampwatch.engine.arrays import Floats
+from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells.context import current, distinct, refuse
-from rampwatch.engine.sources.cells.words import MISSING
+from rampwatch.engine.sources.cells.words import ACCOUNTING_ZERO, MISSING, NO_VALUE
+from rampwatch.engine.sources.files.sheet_marks import UNCALCULATED
 
 LARGEST = 1e15
 """Beyond this a number is some program's mark for a missing value, and sums of it would overflow."""
@@ -23,13 +25,29 @@ _FORMS = {
     for mark, group in (".,", ",.")
 }
 _EITHER = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
+_DASHES = ("-", "--", "–", "—", ACCOUNTING_ZERO)
+_DASH_NOTES = {
+    True: "A dash in Excel's accounting format is read as zero; --dash missing changes that.",
+    False: "A dash in place of a number is read as missing, not as zero; --dash zero changes that.",
+}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
-def numbers(text: pd.Series, file: str) -> pd.Series:
+def numbers(text: pd.Series, file: str, *, is_percent: bool = False) -> pd.Series:
     """An empty cell is missing. The decimal mark is settled by the column, the user or the rest of the file."""
-    values = _plain(pa.array(text, pa.large_string()))
-    return pd.Series(_as_written(text, file) if values is None else values, text.index, name=text.name, copy=False)
+    values = None if current().options.decimal == "comma" else _plain(pa.array(text, pa.large_string()))
+    if values is None:
+        values = _as_written(text, file, is_percent or bool(re.search("(?i)pct|%|percent", str(text.name))))
+    return pd.Series(values, text.index, name=text.name, copy=False)
+
+
+def check_cells(text: pd.Series, cells: list[str], file: str) -> None:
+    """Refuse formulas without values, and say which of the distinct `cells` are words for a missing one."""
+    if UNCALCULATED in cells:
+        cause = "is a formula without a saved value; open the workbook in a spreadsheet program and save it"
+        raise FileError(file, f"{text.name} {cause}", int((text == UNCALCULATED).idxmax()))
+    if words := [cell for cell in cells if not cell[:1].isdigit() and NO_VALUE.fullmatch(cell.casefold())]:
+        current().options.note(f"{text.name}: {', '.join(map(repr, words[:5]))} is read as missing.")
 
 
 def _plain(cells: pa.Array) -> Floats | None:
@@ -49,13 +67,17 @@ def _plain(cells: pa.Array) -> Floats | None:
     return None
 
 
-def _as_written(text: pd.Series, file: str) -> Floats:
+def _as_written(text: pd.Series, file: str, is_percent: bool) -> Floats:
     codes, cells = distinct(text)
-    is_percent = bool(re.search("pct|%|percent", str(text.name), re.IGNORECASE))
+    check_cells(text, cells, file)
     readings = [_readings(cell.removesuffix("%") if is_percent else cell) for cell in cells]
     refuse(np.array([not found for found in readings], bool)[codes], text, file, "is not a number; correct or clear it")
-    if any(cell in ("-", "–", "—") for cell in cells):
-        current().options.note("A dash in place of a number is read as missing, not as zero.")
+    options = current().options
+    for place in (place for place, cell in enumerate(cells) if cell in _DASHES):
+        is_zero = options.dash == "zero" if options.dash else cells[place] == ACCOUNTING_ZERO
+        readings[place] = dict.fromkeys(_FORMS, 0.0 if is_zero else np.nan)
+        if not options.dash:
+            options.note(_DASH_NOTES[is_zero])
     mark = _decimal_mark(readings, codes, text, file)
     values = np.array([found[mark] for found in readings], float)[codes]
     refuse(np.abs(values) > LARGEST, text, file, "is too large to be real; correct or clear it")
@@ -65,7 +87,7 @@ def _as_written(text: pd.Series, file: str) -> Floats:
 def _readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that fits it."""
     cell = unicodedata.normalize("NFKC", cell).casefold().strip().removeprefix("'")
-    if cell in MISSING:
+    if cell in MISSING or NO_VALUE.fullmatch(cell):
         return dict.fromkeys(_FORMS, np.nan)
     bare = _SYMBOL.sub("", cell).replace("−", "-").replace("–", "-").strip()
     if bare == "-":
@@ -83,6 +105,10 @@ def _readings(cell: str) -> dict[str, float]:
 
 def _decimal_mark(readings: list[dict[str, float]], codes: np.ndarray, text: pd.Series, file: str) -> str:
     fits = {mark: np.array([mark in found for found in readings], bool)[codes] for mark in _FORMS}
+    context = current()
+    if context.options.decimal and context.is_text:
+        mark = "." if context.options.decimal == "point" else ","
+        refuse(~fits[mark], text, file, f"does not fit --decimal {context.options.decimal}; leave that option out")
     if not (fits["."].all() and fits[","].all()):
         mark = max(fits, key=lambda mark: fits[mark].sum())
         cause = f"does not fit the decimal {_MARK_NAMES[mark]} of other rows; write the whole column one way"
@@ -91,12 +117,14 @@ def _decimal_mark(readings: list[dict[str, float]], codes: np.ndarray, text: pd.
     unsettled = np.array([abs(found["."] - found[","]) > 0 for found in readings], bool)[codes]
     if not unsettled.any():
         return "."
-    context = current()
     if context.options.decimal:
         return "." if context.options.decimal == "point" else ","
     if len(shown := _marks_shown(context.columns())) == 1:
         return shown.pop()
-    if not _point_is_usual(text, context.delimiter):
+    if context.is_american and not shown and context.delimiter != ";" and text[unsettled].str.contains(",").all():
+        if not context.is_publishers:
+            context.options.note("A comma in a number is read as a thousands separator; --decimal comma changes that.")
+    elif not _point_is_usual(text, context.delimiter):
         cause = "may have a decimal mark or a thousands separator; use --decimal point or --decimal comma"
         refuse(unsettled, text, file, cause)
     return "."

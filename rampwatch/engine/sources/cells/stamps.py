@@ -13,11 +13,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from rampwatch.engine.sources.cells import date_order
 from rampwatch.engine.sources.cells.context import current, distinct, refuse
 from rampwatch.engine.sources.cells.words import MISSING
 
 PREVAILING = {"P": "America/Los_Angeles", "M": "America/Denver", "C": "America/Chicago", "E": "America/New_York"}
 
+_FIRST = {"mdy": "month", "dmy": "day"}
 _STANDARD_HOURS = {"P": 8, "M": 7, "C": 6, "E": 5}
 _EPOCH = date(1970, 1, 1)
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -176,28 +178,30 @@ def _day(stamp: _Stamp, order: str) -> date | None:
 def _order(stamps: list[_Stamp | None], codes: np.ndarray, text: pd.Series, file: str, consecutive: bool) -> str:
     """Whether the month or the day comes first."""
     fits = {order: np.array([not s or bool(_day(s, order)) for s in stamps], bool)[codes] for order in ("mdy", "dmy")}
+    context = current()
+    if given := context.options.date_order:
+        refuse(~fits[given], text, file, f"does not have the {_FIRST[given]} first, as --date-order {given} says")
     if not (fits["mdy"].all() and fits["dmy"].all()):
         order = max(fits, key=lambda order: fits[order].sum())
-        first = "month" if order == "mdy" else "day"
-        refuse(~fits[order], text, file, f"does not have the {first} first, as other rows do; write all dates one way")
+        cause = f"does not have the {_FIRST[order]} first, as other rows do; write all dates one way"
+        refuse(~fits[order], text, file, cause)
         return order
     unsettled = np.array([bool(s and s.month_first != s.day_first) for s in stamps], bool)[codes]
-    if not unsettled.any():
+    if not unsettled.any() or given:
+        return given or "mdy"
+    if len(shown := _orders_shown(context.columns())) == 1:
+        return shown.pop()
+    if not shown and context.is_publishers:
         return "mdy"
-    context = current()
-    if context.options.date_order:
-        return context.options.date_order
-    orders = _orders_shown(context.columns())
-    if not orders and context.is_publishers:
-        return "mdy"
-    if not orders and consecutive:
-        orders = _consecutive_orders([stamp for stamp in stamps if stamp])
-        if len(orders) == 1:
-            first = "month" if "mdy" in orders else "day"
-            context.options.note(f"{file}: dates are read with the {first} first, which gives consecutive days.")
-    if len(orders) != 1:
+    readings = [(s.month_first, s.day_first, s.seconds) for s in stamps if s and s.month_first and s.day_first]
+    is_american = context.is_american and context.delimiter != ";"
+    verdict = None if shown else date_order.likely(readings, text[unsettled].unique(), is_american, consecutive)
+    if not verdict:
         refuse(unsettled, text, file, "may have the day or the month first; use --date-order mdy or --date-order dmy")
-    return orders.pop()
+    assert verdict
+    order, reason = verdict
+    context.options.note(f"{file}: dates are read with the {_FIRST[order]} first, {reason}; --date-order changes that.")
+    return order
 
 
 def _orders_shown(columns: Iterable[pd.Series]) -> set[str]:
@@ -207,14 +211,4 @@ def _orders_shown(columns: Iterable[pd.Series]) -> set[str]:
         for stamp in map(_stamp, column[column.str.contains(r"^\d\d?[-/.]\d\d?[-/.]\d\d")].unique()):
             if stamp and not (stamp.month_first and stamp.day_first):
                 orders.add("mdy" if stamp.month_first else "dmy")
-    return orders
-
-
-def _consecutive_orders(stamps: list[_Stamp]) -> set[str]:
-    """The orders under which at least half of the days are followed by the next."""
-    orders = set()
-    for order in ("mdy", "dmy"):
-        steps = np.diff(sorted({day.toordinal() for stamp in stamps if (day := _day(stamp, order))}))
-        if len(steps) and (steps == 1).mean() >= 0.5:
-            orders.add(order)
     return orders

@@ -8,8 +8,9 @@ import pandas as pd
 from rampwatch.engine.sources.cells import stamps
 from rampwatch.engine.sources.cells.context import current, distinct, refuse
 from rampwatch.engine.sources.cells.local_time import Hints, in_utc
-from rampwatch.engine.sources.cells.numerals import numbers
-from rampwatch.engine.sources.cells.words import MISSING, name_of
+from rampwatch.engine.sources.cells.numerals import check_cells, numbers
+from rampwatch.engine.sources.cells.words import MISSING, NO_VALUE, name_of
+from rampwatch.engine.sources.files.sheet_marks import UNCALCULATED
 from rampwatch.engine.store.schema import Column
 
 __all__ = [
@@ -42,7 +43,7 @@ def typed(column: Column, text: pd.Series, file: str, *, consecutive: bool = Fal
     """The values of any column but one of times."""
     match column.kind:
         case "number":
-            return numbers(text, file)
+            return numbers(text, file, is_percent=column.name.endswith("_pct"))
         case "integer":
             return integers(text, file)
         case "flag":
@@ -62,7 +63,8 @@ def integers(text: pd.Series, file: str) -> pd.Series:
 
 def flags(text: pd.Series, file: str, words: dict[str, bool] = FLAGS) -> pd.Series:
     codes, cells = distinct(text)
-    said = [cell.casefold() for cell in cells]
+    check_cells(text, cells, file)
+    said = ["" if NO_VALUE.fullmatch(cell.casefold()) else cell.casefold() for cell in cells]
     if "fail" in words and "t" not in said:
         # F is for fail beside P and for false beside T. Alone, it could be either.
         words = words | {"p": False, "f": True} if "p" in said else {w: v for w, v in words.items() if w != "f"}
@@ -75,6 +77,8 @@ def flags(text: pd.Series, file: str, words: dict[str, bool] = FLAGS) -> pd.Seri
 def names(text: pd.Series, file: str, column: Column) -> pd.Series:
     """Areas, choices or free text as they are stored."""
     codes, cells = distinct(text)
+    if UNCALCULATED in cells:
+        check_cells(text, cells, file)
     found = [name_of(column, cell) for cell in cells]
     if column.choices:
         unknown = np.array([not name and cell != "" for name, cell in zip(found, cells, strict=True)], bool)

@@ -10,12 +10,20 @@ from rampwatch.engine.store.schema import Column
 MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "--", "–", "—", "\\n"})
 """What people and programs write for a missing value, in lower case."""
 
+NO_VALUE = re.compile(
+    r"missing|no ?data|no value|not available|unavailable|unknown|tbd|n\.?d\.?|n/d|bad( input)?|error|invalid|blank"
+    r"|\((blank|null)\)|empty|[.?*]|\.\.\.?|---|\*\*\*|#[a-z/0_]+[!?]|#n/a n/a|err:\d+"
+)
+"""Excel's error cells, and further words that mean missing in place of a number or a flag. An import names them."""
+
+ACCOUNTING_ZERO = "$ -"
+
 _SYNONYMS = {
-    "fmm": "rtpd 15min 15minute",
-    "rtd": "5min 5minute",
+    "fmm": "rtpd 15min 15minute realtime15min fifteenminute",
+    "rtd": "5min 5minute realtime5min fiveminute",
     "up": "upward",
     "down": "downward dn",
-    "capacity": "bidrangecapacity capacitytest",
+    "capacity": "bidrangecapacity capacitytest bidrange",
     "flexibility": "flex flexramp flexibleramp flexibleramping flexibilitytest",
     "day_ahead": "da",
     "land_wind": "onshorewind landbasedwind",
@@ -39,6 +47,8 @@ def name_of(column: Column, text: str) -> str | None:
     """An area, choice or free text as it is stored; None if it is missing or no choice."""
     if column.kind == "choice":
         return choice_of(column, text)
+    # Our own CSV files put an apostrophe before what a spreadsheet would take for a formula.
+    text = re.sub(r"^'(?=[=+\-@])", "", text)
     text = " ".join(unicodedata.normalize("NFKC" if column.kind == "area" else "NFC", text).split())
     if column.kind == "area":
         return None if text.casefold() in MISSING else area_code(text)

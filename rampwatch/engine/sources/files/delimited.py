@@ -27,6 +27,10 @@ _MARKS = (
 _SEP_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*(\r|\n|$)', re.IGNORECASE)
 
 
+class UnknownFileError(FileError):
+    """A file that holds nothing that we know."""
+
+
 @dataclass(frozen=True)
 class Dialect:
     encoding: str
@@ -42,7 +46,7 @@ def sniff(path: Path, name: str, encoding: str | None) -> Dialect:
     encoding = _shown_encoding(start) or encoding or ("utf-8" if _is_utf8(path) else WINDOWS)
     sample = start.decode(encoding, errors="replace")
     if sample.rstrip("\0").count("\0") > 2 or "\0" in sample[:20]:
-        raise FileError(name, "is not CSV, xlsx, Parquet, zip or gz; save it as one of those")
+        raise UnknownFileError(name, "is not CSV, xlsx, Parquet, zip or gz; save it as one of those")
     if declared := _SEP_LINE.match(sample):
         return Dialect(encoding, declared[1], 2)
     present = [delimiter for delimiter in _DELIMITERS if delimiter in sample] or [","]

@@ -15,12 +15,13 @@ import pyarrow.parquet as pq
 
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources.cells.words import squash
-from rampwatch.engine.sources.files import delimited, limits, workbooks
+from rampwatch.engine.sources.cells.words import ACCOUNTING_ZERO, squash
+from rampwatch.engine.sources.files import delimited, html_tables, limits, workbooks
 
 _HEAD_ROWS = 30
 _CHUNK_ROWS = 2_000
 _SMALL_BYTES = 100_000
+_NOT_ASCII = bytes([0, *range(128, 256)])
 _PADDING = "".join(chr(code) for code in range(0x3001) if chr(code).isspace()) + "\ufeff\u200b\u200e\u200f\0"
 
 
@@ -50,11 +51,13 @@ class SourceFile:
             return file.read(1024)
 
     @cached_property
-    def kind(self) -> Literal["text", "parquet", "workbook"]:
+    def kind(self) -> Literal["text", "parquet", "workbook", "html"]:
         start = self._start[:4]
         if start == b"PAR1":
             return "parquet"
-        return "workbook" if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0") else "text"
+        if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+            return "workbook"
+        return "html" if html_tables.is_html(self._start.translate(None, _NOT_ASCII).decode()) else "text"
 
     @cached_property
     def dialect(self) -> delimited.Dialect:
@@ -91,9 +94,7 @@ class SourceFile:
         return list(zip(cells.index.tolist(), cells.to_numpy(object).tolist(), strict=True))
 
     def grid(self) -> Grid:
-        if self.path.stat().st_size > limits.WHOLE_FILE_BYTES:
-            limit = limits.size(limits.WHOLE_FILE_BYTES)
-            raise FileError(self.name, f"is over {limit}, the limit for a file that is not plain; split it")
+        self._check_size()
         parts: list[pa.Array] = []
         counts, width = [], 0
         rows = self._rows(_CHUNK_ROWS)
@@ -102,7 +103,7 @@ class SourceFile:
             width = max(width, int(counts[-1].max()))
             if width > limits.COLUMNS or width * (_CHUNK_ROWS * len(parts) + len(chunk)) > limits.CELLS:
                 raise FileError(self.name, f"has over {limits.COLUMNS:,} columns or {limits.CELLS:,} cells; split it")
-            parts.append(pc.utf8_trim(pa.array(list(chain.from_iterable(chunk)), pa.large_string()), _PADDING))
+            parts.append(_trimmed(chunk))
         if not width:
             return Grid(pd.DataFrame(), np.zeros(0, np.int64))
         widths = np.concatenate(counts)
@@ -122,13 +123,24 @@ class SourceFile:
     def _rows(self, at_a_time: int) -> Iterator[list[str]]:
         if self.kind == "text":
             return delimited.rows(self.path, self.name, self.dialect)
-        if self.kind == "workbook":
-            return iter(self._sheet_rows)
-        return self._parquet_rows(at_a_time)
+        return self._parquet_rows(at_a_time) if self.kind == "parquet" else iter(self._sheet.rows)
+
+    @property
+    def has_merged_rows(self) -> bool:
+        return self.kind == "workbook" and self._sheet.has_merged_rows
 
     @cached_property
-    def _sheet_rows(self) -> list[list[str]]:
-        return workbooks.rows(self.path, self.name, self.sheet)
+    def _sheet(self) -> workbooks.Sheet:
+        if self.kind == "workbook":
+            return workbooks.rows(self.path, self.name, self.sheet)
+        self._check_size()
+        text = self.path.read_text(self.dialect.encoding, errors="replace")
+        return workbooks.Sheet(html_tables.rows(text, self.name))
+
+    def _check_size(self) -> None:
+        if self.path.stat().st_size > limits.WHOLE_FILE_BYTES:
+            limit = limits.size(limits.WHOLE_FILE_BYTES)
+            raise FileError(self.name, f"is over {limit}, the limit for a file that is not plain; split it")
 
     def _parquet_rows(self, at_a_time: int) -> Iterator[list[str]]:
         try:
@@ -140,6 +152,17 @@ class SourceFile:
                     yield from map(list, zip(*map(_as_text, batch.columns), strict=True))
         except (pa.ArrowException, OSError, ValueError) as error:
             raise FileError(self.name, f"the Parquet file cannot be read ({error}); export it again") from None
+
+
+def _trimmed(rows: list[list[str]]) -> pa.Array:
+    """The cells end to end. Excel's accounting format saves zero as a padded dash, which must not lose its padding."""
+    raw = pa.array(list(chain.from_iterable(rows)), pa.large_string())
+    cells = pc.utf8_trim(raw, _PADDING)
+    is_zero = pc.and_(pc.equal(cells, "-"), pc.ends_with(raw, " "))
+    # Where the dates and times are padded too, the padding says nothing of the format.
+    if pc.any(is_zero).as_py() and not pc.any(pc.match_substring_regex(raw, r"\d[:/-]\d.* $")).as_py():
+        return pc.if_else(is_zero, pa.scalar(ACCOUNTING_ZERO, pa.large_string()), cells)
+    return cells
 
 
 def _as_text(column: pa.Array) -> list[str]:

@@ -6,13 +6,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources.files import limits
+from rampwatch.engine.sources.files import limits, sheet_marks
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>/]*>')
+
+
+class Sheet(NamedTuple):
+    rows: list[list[str]]
+    has_merged_rows: bool = False
+    """Each of them has been given the merged cell's text."""
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -30,7 +37,7 @@ def check_size(archive: zipfile.ZipFile, name: str, packed_bytes: int) -> None:
             tail = b""
             while block := xml.read(1 << 22):
                 if cells := _FILLED_CELL.findall(tail + block):
-                    width = max(width, *map(_column_number, {letters for letters, _ in cells}))
+                    width = max(width, *map(sheet_marks.column_number, map(bytes.decode, {name for name, _ in cells})))
                     height = max(height, *(int(digits[:12]) for _, digits in cells))
                 tail = block[-200:]
         if width * height > limits.SHEET_CELLS:
@@ -45,10 +52,24 @@ def sheets(path: Path, name: str) -> tuple[list[str], list[str]]:
     return visible, [sheet.name for sheet in found if sheet.name not in visible]
 
 
-def rows(path: Path, name: str, sheet: str | None) -> list[list[str]]:
+def rows(path: Path, name: str, sheet: str | None) -> Sheet:
     with _opened(path, name) as workbook:
-        cells = workbook.get_sheet_by_name(sheet or workbook.sheet_names[0]).to_python(skip_empty_area=False)
-    return [[_text(cell) for cell in row] for row in cells]
+        found = workbook.get_sheet_by_name(sheet or workbook.sheet_names[0])
+        cells, merged = found.to_python(skip_empty_area=False), found.merged_cell_ranges or ()
+        marks = sheet_marks.marks(path, found.name)
+    text = [[_text(cell) for cell in row] for row in cells]
+    for (row, column), mark in marks.items():
+        text += [[] for _ in range(row + 1 - len(text))]
+        text[row] += [""] * (column + 1 - len(text[row]))
+        if mark != sheet_marks.PERCENT:
+            text[row][column] = mark
+        elif isinstance(share := cells[row][column], float):
+            text[row][column] = f"{number_text(round(share * 100, 10))}%"
+    is_filled = False
+    for (top, column), (bottom, _) in merged:
+        for below in (below for below in text[top + 1 : bottom + 1] if column < min(len(below), len(text[top]))):
+            below[column], is_filled = text[top][column], True
+    return Sheet(text, is_filled)
 
 
 def number_text(value: float) -> str:
@@ -81,7 +102,3 @@ def _text(cell: object) -> str:
         minutes, seconds = divmod(round(cell.total_seconds()), 60)
         return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d}"
     return str(cell)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters[:4])))
