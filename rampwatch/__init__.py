@@ -5,9 +5,13 @@ from typing import TYPE_CHECKING, Any
 from rampwatch.engine.errors import RampwatchError
 
 if TYPE_CHECKING:
-    from rampwatch.api import chart, import_files, list_exhibits, report, table
+    from rampwatch.api import chart, import_files, import_frame, list_exhibits, read, report, table
 
-__all__ = ["RampwatchError", "chart", "import_files", "list_exhibits", "report", "table"]
+__all__ = ["RampwatchError", "chart", "import_files", "import_frame", "list_exhibits", "read", "report", "table"]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *(name for name in globals() if name.startswith("__"))]
 
 
 def __getattr__(name: str) -> Any:

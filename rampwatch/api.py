@@ -3,18 +3,24 @@
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import plotly.graph_objects as go
+import pyarrow as pa
 
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.exhibits.core.exhibit import tables_label
-from rampwatch.engine.exhibits.core.export import chart_format, save_chart
+from rampwatch.engine.exhibits.core.export import as_frame, chart_format, printable, save_chart
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.store.schema import find_table
+from rampwatch.engine.store.scratch import scratch_folder
 from rampwatch.engine.store.workspace import Workspace
 from rampwatch.request import Request
+
+if TYPE_CHECKING:
+    from rampwatch.engine.sources.importer import Upload
 
 
 def table(
@@ -72,7 +78,7 @@ def report(
 
 
 def import_files(
-    *paths: str | Path,
+    *paths: "str | Path | Upload",
     table: str | None = None,
     area: str | None = None,
     timezone: str | None = None,
@@ -82,19 +88,28 @@ def import_files(
     encoding: str | None = None,
     interval_minutes: int | None = None,
     repeated_hour: str | None = None,
+    fill: Mapping[str, object] | None = None,
+    dash: str | None = None,
+    sentinels: str | None = None,
+    negative_capability: str | None = None,
+    replace: bool = False,
+    skip_unknown: bool = False,
+    dry_run: bool = False,
     workspace: str | Path | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
     """Import files, folders and archives, all or nothing. Returns rows read, added and changed by table.
 
-    `columns` maps their column names to ours, and is remembered. What was assumed is in `.attrs["notes"]`.
+    `columns` maps their column names to ours, and is remembered. `fill` gives a column for whole files. With `replace`
+    the files are the whole truth for their areas and periods, and `removed` counts the rows that went. What was assumed
+    is in `.attrs["notes"]`. A `dry_run` stores nothing, and adds each table's first rows as `.attrs["first_rows"]`.
     """
-    from rampwatch.engine.sources.importer import import_paths
+    from rampwatch.engine.sources.importer import Upload, import_paths, preview
     from rampwatch.engine.sources.reader import Options
 
-    if odd := [type(path).__name__ for path in paths if not isinstance(path, str | PathLike)]:
+    if odd := [type(path).__name__ for path in paths if not isinstance(path, str | PathLike | Upload)]:
         raise RampwatchError(
-            f"import_files takes paths, not a {odd[0]}. Unpack a list with *, and save a frame as a file."
+            f"import_files takes paths, not a {odd[0]}. Unpack a list with *, and give a frame to import_frame."
         )
     options = Options(
         table=find_table(table) if table else None,
@@ -106,11 +121,61 @@ def import_files(
         encoding=encoding,
         interval_minutes=interval_minutes,
         repeated_hour=repeated_hour,
+        fill={name: str(value) for name, value in (fill or {}).items()},
+        dash=dash,
+        sentinels=sentinels,
+        negative_capability=negative_capability,
+        replace=replace,
+        skip_unknown=skip_unknown,
     )
-    imported = import_paths(Workspace(workspace), paths, options, progress)
-    summary = pd.DataFrame(imported.changes, columns=["table", "rows", "added", "changed"])
-    summary.attrs["notes"] = imported.notes
+    if dry_run:
+        seen = preview(Workspace(workspace), paths, options, progress)
+        changes = [found.change for found in seen.tables]
+        # As records, since pandas compares the attrs of frames that it joins.
+        first_rows = {
+            t.table.name: printable(t.first_rows.dropna(axis=1, how="all")).to_dict("records") for t in seen.tables
+        }
+        attrs = {"notes": seen.notes, "first_rows": first_rows}
+    else:
+        imported = import_paths(Workspace(workspace), paths, options, progress)
+        changes, attrs = imported.changes, {"notes": imported.notes}
+    summary = pd.DataFrame(changes, columns=["table", "rows", "added", "changed", *["removed"] * replace])
+    summary.attrs = attrs
     return summary
+
+
+def import_frame(
+    frame: pd.DataFrame, table: str | None = None, *, name: str = "DataFrame", **options: Any
+) -> pd.DataFrame:
+    """Import a frame through the same checks as a file. It takes the options of `import_files`, and returns the same.
+
+    `name` stands for the frame in messages and in the history. There its first record is row 2, as in a spreadsheet.
+    """
+    from rampwatch.engine.sources import frames
+    from rampwatch.engine.sources.importer import Upload
+
+    with scratch_folder() as scratch:
+        frames.save(frame, scratch / "frame")
+        return import_files(Upload(name, scratch / "frame"), table=table, **options)
+
+
+def read(
+    table: str,
+    *,
+    areas: str | Sequence[str] = (),
+    start: str | None = None,
+    end: str | None = None,
+    workspace: str | Path | None = None,
+    simulated: bool = False,
+) -> pd.DataFrame:
+    """An input table's stored rows for months `start` to `end` (YYYY-MM, inclusive), with times in UTC.
+
+    For prices, `areas` names nodes or hubs. Caveats are in `.attrs["notes"]`.
+    """
+    parts, notes = Request(areas, start, end, workspace=workspace, simulated=simulated).stored_rows(table)
+    rows = as_frame(pa.concat_tables(parts))
+    rows.attrs["notes"] = notes
+    return rows
 
 
 def list_exhibits(*, workspace: str | Path | None = None, simulated: bool = False) -> pd.DataFrame:

@@ -1,8 +1,10 @@
 """What a command or a Python call asks for: which data, areas, months and settings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+
+import pyarrow as pa
 
 from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.exhibits.core.answer import Answer, answer
@@ -11,6 +13,8 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.files import write_output
+from rampwatch.engine.store.reading import stored_rows
+from rampwatch.engine.store.schema import find_table
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Workspace, named_path
 
@@ -54,6 +58,17 @@ class Request:
             return answer(exhibit, self._view([exhibit], self.data()))
         except NoDataError as error:
             raise NoDataError(" ".join([*self.remarks(), str(error)])) from None
+
+    def stored_rows(self, name: str) -> tuple[Iterator[pa.Table], list[str]]:
+        """An input table's rows in parts, and notes. Simulated rows say so in a column."""
+        table, data = find_table(name), self.data()
+        if remarks := self.remarks():
+            raise NoDataError(remarks[0])
+        parts = stored_rows(data, table, _listed(self.areas), self.start, self.end)
+        if data.source == "simulated":
+            labelled = (rows.append_column("source", pa.repeat("simulated", len(rows))) for rows in parts)
+            return labelled, ["Simulated data: these rows are not any utility's."]
+        return parts, [] if data.entities(table) else [f"The workspace has no {table.name}. {table.how_to_get}"]
 
     def write_report(self, output: Path, sections: str | Sequence[str]) -> None:
         from rampwatch.engine.report.document import compose

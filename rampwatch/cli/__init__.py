@@ -3,6 +3,7 @@
 import atexit
 import gc
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -18,6 +19,8 @@ def main() -> None:
     # Loading the libraries makes many objects and no garbage; collecting less often starts commands sooner.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)  # For the same reason, spare them the collections at exit.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # Whatever the console's code page, CSV is UTF-8.
     try:
         app(prog_name="rampwatch")
     except BrokenPipeError:

@@ -29,12 +29,12 @@ Simulated = Annotated[
 ]
 
 
-def parse_settings(pairs: Iterable[str] | None) -> dict[str, str]:
+def parse_settings(pairs: Iterable[str] | None, form: str = "--set takes KEY=VALUE") -> dict[str, str]:
     settings = {}
     for pair in pairs or ():
         key, equals, value = pair.partition("=")
         if not equals:
-            raise RampwatchError(f"--set takes KEY=VALUE, not {pair!r}.")
+            raise RampwatchError(f"{form}, not {pair!r}.")
         settings[key.strip()] = value.strip()
     return settings
 

@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
-from rampwatch.cli.common import Simulated, WorkspaceOption, app, progress_bar, warn
+from rampwatch.cli.common import Simulated, WorkspaceOption, app, parse_settings, progress_bar, warn
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.words import counted
+
+_SHOWN_ROWS = 6
 
 
 @app.command("import")
@@ -29,9 +31,27 @@ def import_(
     repeated_hour: Annotated[
         str | None, typer.Option(metavar="first|second", help="Which autumn 01:00 is meant, if the file has only one.")
     ] = None,
+    fill: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="A column, or the unit, of whole files; repeatable."),
+    ] = None,
+    dash: Annotated[str | None, typer.Option(metavar="zero|missing", help="What a dash for a number means.")] = None,
+    sentinels: Annotated[str | None, typer.Option(metavar="missing|keep", help="What -9999 and the like are.")] = None,
+    negative_capability: Annotated[
+        str | None, typer.Option(metavar="magnitude|keep", help="What the minus of a transfer capability means.")
+    ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="The files are the whole truth for the areas and period that they cover.")
+    ] = False,
+    skip_unknown: Annotated[bool, typer.Option("--skip-unknown", help="Leave out files that fit no table.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show the reading, the first rows and the changes, and store nothing.")
+    ] = False,
     workspace: WorkspaceOption = None,
 ) -> None:
     """Import files: all of them, or nothing."""
+    import pandas as pd
+
     from rampwatch.api import import_files
     from rampwatch.engine.store.changes import Change
 
@@ -47,12 +67,23 @@ def import_(
             encoding=encoding,
             interval_minutes=interval_minutes,
             repeated_hour=repeated_hour,
+            fill=parse_settings(fill, "--fill takes COLUMN=VALUE"),
+            dash=dash,
+            sentinels=sentinels,
+            negative_capability=negative_capability,
+            replace=replace,
+            skip_unknown=skip_unknown,
+            dry_run=dry_run,
             workspace=workspace,
             progress=progress,
         )
     warn(*summary.attrs["notes"])
     for row in summary.itertuples(index=False):
+        if dry_run:
+            print(pd.DataFrame(summary.attrs["first_rows"][row.table][:_SHOWN_ROWS]).to_string(index=False, na_rep=""))
         print(Change(*row))
+    if dry_run:
+        print("This was a dry run: nothing was stored.")
 
 
 def _their_name_and_ours(pair: str) -> tuple[str, str]:

@@ -69,7 +69,10 @@ REFUSED = {
     "infinity": (CLEAN.replace(",1250,", ",inf,"), "row 3: load_mw 'inf' is not a number"),
     "absurd number": (CLEAN.replace(",1250,", ",1e300,"), "row 3: load_mw '1e300' is too large"),
     "row after a sep line": ("sep=,\n" + CLEAN.replace(",1250,", ",x,"), "row 4: load_mw 'x'"),
-    "1,250 alone": (HEADER + SECOND.replace("1250", '"1,250"'), "row 2: load_mw '1,250' may have a decimal mark"),
+    "1,250 alone, outside North America": (
+        HEADER + SECOND.replace("1250", '"1,250"').replace("CISO", "ELIA"),
+        "row 2: load_mw '1,250' may have a decimal mark",
+    ),
     "1.250 in semicolons": ((HEADER + SECOND).replace(",", ";").replace("1250", "1.250"), "--decimal point"),
     "two decimal marks": (SEMICOLONS.replace(";1250", ";12,5"), "row 3: load_mw '12,5' does not fit the decimal point"),
     "unquoted thousands": (CLEAN.replace("21250.5", "21,250.5"), "row 2: has more cells than the header"),

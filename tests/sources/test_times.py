@@ -201,8 +201,11 @@ def test_a_blank_row_for_the_skipped_hour_is_dropped(workspace):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (table("interval_start", "04/01/2025 00:00"), "row 2: interval_start '04/01/2025 00:00' may have the day"),
-        (table("interval_start", "04/01/2025", "06/09/2025"), "--date-order mdy or --date-order dmy"),
+        (
+            table("interval_start", "04/01/2025 00:00", area="ELIA"),
+            "row 2: interval_start '04/01/2025 00:00' may have the day",
+        ),
+        (table("interval_start", "04/01/2025", "06/09/2025", area="ELIA"), "--date-order mdy or --date-order dmy"),
         (table("interval_start", "04/13/2025", "04/14/2025", "15/04/2025"), "row 4: interval_start '15/04/2025' does"),
         (table("interval_start", "2025-04-15 07"), "is not a time"),
         (table("interval_start", "2025-02-30 00:00"), "is not a time"),

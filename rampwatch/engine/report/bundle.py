@@ -38,7 +38,7 @@ def to_workbook(document: Document) -> bytes:
     content = io.BytesIO()
     with pd.ExcelWriter(content, engine="openpyxl") as workbook:
         for name, rows in [("Contents", contents), *((entry.label, entry.answer.rows) for entry in document.entries)]:
-            export.printable(rows).to_excel(workbook, sheet_name=name, index=False, freeze_panes=(1, 0))
+            export.write_sheet(workbook, name, rows)
     return content.getvalue()
 
 

@@ -3,7 +3,6 @@
 import base64
 import html
 import re
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import export
 from rampwatch.engine.report.document import Document, Entry, is_table
 from rampwatch.engine.report.summary import summarise
+from rampwatch.engine.store.scratch import scratch_folder
 
 _FOOTER = (
     '<div style="font: 8px Arial; color: #666; width: 100%; margin: 0 16mm; display: flex; '
@@ -55,7 +55,7 @@ def to_pdf(document: Document) -> bytes:
             )
             return base64.b64decode(printed["result"]["data"])
 
-    with tempfile.TemporaryDirectory(prefix="rampwatch-") as folder:
+    with scratch_folder() as folder:
         page = Path(folder, "report.html")
         page.write_text(to_html(document), encoding="utf-8")
         return export.with_chrome(lambda: print_page(page.as_uri()))

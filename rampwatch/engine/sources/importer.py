@@ -14,14 +14,18 @@ from typing import NamedTuple
 import pandas as pd
 import pyarrow as pa
 
+from rampwatch.engine.areas import area_code
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.progress import Progress, silent
+from rampwatch.engine.sources import comparison
 from rampwatch.engine.sources.declaring import with_declarations
 from rampwatch.engine.sources.files.archives import unpack
+from rampwatch.engine.sources.files.delimited import UnknownFileError
 from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.intake import Intake
 from rampwatch.engine.sources.own_layout import mappings
-from rampwatch.engine.sources.own_layout.headers import UnknownColumnsError, check_mapping
+from rampwatch.engine.sources.own_layout.headers import UnknownColumnsError, check_mapping, checked_fill
+from rampwatch.engine.sources.own_layout.sections import NoRowsError
 from rampwatch.engine.sources.own_layout.vocabulary import targets
 from rampwatch.engine.sources.reader import Options, Reader
 from rampwatch.engine.sources.staging import Stage
@@ -30,6 +34,7 @@ from rampwatch.engine.store.files import naming
 from rampwatch.engine.store.partitions import Piece, trade_days
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.scratch import scratch_folder
+from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Workspace
 
 __all__ = ["Imported", "Preview", "TablePreview", "UnknownColumnsError", "Upload", "import_paths", "preview", "targets"]
@@ -60,6 +65,10 @@ class TablePreview:
     period: tuple[date, date] | None
     """First and last trade day, if the table is dated."""
     first_rows: pd.DataFrame
+    change: Change
+    """What the import would do."""
+    sketch: pd.DataFrame
+    """One series of the new rows and the stored ones beside it; see `comparison.sketch`."""
 
 
 @dataclass(frozen=True)
@@ -78,8 +87,11 @@ def import_paths(
     readers: Sequence[Reader] | None = None,
 ) -> Imported:
     """`readers` stand in for the publishers' readers that are declared."""
-    with _read(workspace, paths, options, progress, readers) as (intake, hashes):
-        changes = workspace.commit(_pieces(list(intake.stages.values()), progress), {"files": hashes})
+    with _read(workspace, paths, options, progress, readers) as (intake, hashes, _):
+        record: dict[str, object] = {"files": hashes}
+        if options.replace:
+            record["replaces"] = {name: stage.covered for name, stage in intake.stages.items()}
+        changes = workspace.commit(_pieces(list(intake.stages.values()), progress), record)
     if intake.findings.mappings:
         try:
             mappings.remember(workspace.root, intake.findings.mappings)
@@ -92,8 +104,8 @@ def preview(
     workspace: Workspace, paths: Sequence[str | Path | Upload], options: Options, progress: Progress = silent
 ) -> Preview:
     """What an import would understand. It refuses what the import would refuse, and stores nothing."""
-    with _read(workspace, paths, options, progress) as (intake, _):
-        tables = [_summary(stage) for stage in intake.stages.values()]
+    with _read(workspace, paths, options, progress) as (intake, _, stored):
+        tables = [_summary(stage, stored, options) for stage in intake.stages.values()]
     return Preview(tables, _capped(options.notes), intake.findings.unknown_columns)
 
 
@@ -104,9 +116,10 @@ def _read(
     options: Options,
     progress: Progress,
     readers: Sequence[Reader] | None = None,
-) -> Iterator[tuple[Intake, list[dict[str, str]]]]:
-    """The validated rows, and the name and hash of each file as the user has it."""
+) -> Iterator[tuple[Intake, list[dict[str, str]], Snapshot]]:
+    """The validated rows, the name and hash of each file as the user has it, and what the rows were compared with."""
     check_mapping(options.columns, options.table)
+    options = _normalised(options)
     stored, remembered = workspace.snapshot(), mappings.remembered(workspace.root)
     uploads = [path if isinstance(path, Upload) else Upload(str(path), Path(path)) for path in paths]
     with (
@@ -127,9 +140,38 @@ def _read(
             spill,
             readers,
         )
-        _read_each(intake, files, progress)
+        try:
+            _read_each(intake, files, progress)
+        except (UnknownFileError, NoRowsError) as refusal:
+            if len(files) > 1:
+                refusal.args = (f"{refusal}. Nothing was stored; --skip-unknown imports the rest without it.",)
+            raise
         intake.settle()
-        yield intake, hashes.result()
+        compared = [
+            note
+            for stage in intake.stages.values()
+            for note in comparison.compare(stage, stored, replaces=options.replace)
+        ]
+        if not stored.version and (other := next(workspace.other_files(), None)):
+            compared.append(f"{workspace.root} holds other files, such as {other.name}, and becomes a workspace too.")
+        # These come first, so that a long list of notes never hides them.
+        options.notes[:0] = [
+            note for note in (*(() if readers else intake.account()), *compared) if note not in options.notes
+        ]
+        yield intake, hashes.result(), stored
+
+
+def _normalised(options: Options) -> Options:
+    """`--fill` of the area or the interval length is another way to give those options."""
+    fill = checked_fill(options.fill, options.table)
+    area, minutes = fill.pop("area", options.area), fill.pop("interval_minutes", options.interval_minutes)
+    minutes = int(str(minutes)) if str(minutes).isdecimal() else minutes
+    if area_code(options.area or area or "") != area_code(area or "") or options.interval_minutes not in (
+        None,
+        minutes,
+    ):
+        raise RampwatchError("--fill and another option give one column two values. Leave one of them out.")
+    return replace(options, fill=fill, area=area, interval_minutes=minutes)  # type: ignore[arg-type]
 
 
 def _read_each(intake: Intake, files: Sequence[SourceFile], progress: Progress) -> None:
@@ -161,7 +203,7 @@ def _pieces(stages: Sequence[Stage], progress: Progress) -> Iterator[Piece]:
         yield piece
 
 
-def _summary(stage: Stage) -> TablePreview:
+def _summary(stage: Stage, stored: Snapshot, options: Options) -> TablePreview:
     count, first_rows, days = 0, [], []
     for piece in stage.pieces():
         if count < _FIRST_ROWS:
@@ -170,7 +212,9 @@ def _summary(stage: Stage) -> TablePreview:
         if stage.table.dated_by:
             days += trade_days(piece)[[0, -1]].tolist()
     period = (min(days), max(days)) if days else None
-    return TablePreview(stage.table, count, stage.entities(), period, pa.concat_tables(first_rows).to_pandas())
+    change = comparison.changes(stage, stored, replaces=options.replace)
+    shown = pa.concat_tables(first_rows).to_pandas()
+    return TablePreview(stage.table, count, stage.entities(), period, shown, change, comparison.sketch(stage, stored))
 
 
 def _capped(notes: list[str]) -> list[str]:

@@ -1,6 +1,6 @@
 """Holds the rows of any reader to the user's options, so that an option is obeyed or refused."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
@@ -27,14 +27,20 @@ def publishers(reader: Reader, batches: Iterable[Batch], file: str, options: Opt
     for batch in batches:
         tables[batch.table.name] = None
         if options.table in (None, batch.table):
-            yield checked(_filled(batch, file, options), f"{what}, and ", file, options)
+            yield _checked(_filled(batch, options.fill, file), f"{what}, and ", file, options)
         elif options.table:
             options.note(f"Left out rows for {batch.table.name}, since --table names {options.table.name}.")
     if options.table and tables and options.table.name not in tables:
         raise OptionError(file, f"{what}, which fills {' and '.join(tables)}", f"--table {options.table.name}")
 
 
-def checked(batch: Batch, what: str, file: str, options: Options) -> Batch:
+def own(batch: Batch, file: str, options: Options) -> Batch:
+    """Rows in one of our layouts, which have had the columns that they lacked filled."""
+    fill = {c.name: options.fill[c.name] for c in batch.table.columns if c.name in options.fill and c.kind != "time"}
+    return _checked(_filled(batch, fill, file), "", file, options)
+
+
+def _checked(batch: Batch, what: str, file: str, options: Options) -> Batch:
     """Refuse rows of another area or interval length than the user named."""
     table, rows = batch.table, batch.rows
 
@@ -51,14 +57,14 @@ def checked(batch: Batch, what: str, file: str, options: Options) -> Batch:
     return batch
 
 
-def _filled(batch: Batch, file: str, options: Options) -> Batch:
+def _filled(batch: Batch, fill: Mapping[str, str], file: str) -> Batch:
     rows = batch.rows
-    for name, said in options.fill.items():
+    for name, said in fill.items():
         column = next((column for column in batch.table.columns if column.name == name), None)
         if column is None or column.kind == "time":
             raise OptionError(file, f"is a publisher's, and takes no {name}", f"--fill {name}={said}")
         given = values.typed(column, pd.Series(said, rows.index, dtype="str", name=f"--fill {name}"), file)
-        if name in rows and (rows[name].to_numpy(object) != given.to_numpy(object)).any():
+        if name in rows and not set(rows[name].dropna()) <= set(given):
             raise OptionError(file, f"has a {name} of its own", f"--fill {name}={said}")
         rows = rows.assign(**{name: given.array})
     return Batch(batch.table, rows)

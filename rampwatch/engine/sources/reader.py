@@ -19,6 +19,7 @@ CHOICES: dict[str, tuple[str | int, ...]] = {
     "repeated_hour": ("first", "second"),
     "dash": ("zero", "missing"),
     "sentinels": ("missing", "keep"),
+    "negative_capability": ("magnitude", "keep"),
 }
 """The values that each option of that name takes."""
 
@@ -47,6 +48,8 @@ class Options:
     """`zero` or `missing`."""
     sentinels: str | None = None
     """`keep` reads -9999 and the like as numbers."""
+    negative_capability: str | None = None
+    """`magnitude` drops the sign of a transfer capability, and `keep` takes it as meant."""
     replace: bool = False
     """The files are the whole truth for the areas and periods that they cover."""
     skip_unknown: bool = False

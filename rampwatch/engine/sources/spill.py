@@ -1,6 +1,7 @@
 """Keeps an import's rows in memory up to a point, and the rest in a scratch file."""
 
 import io
+from threading import Lock
 from typing import IO, NamedTuple, TypeAlias
 
 import pyarrow as pa
@@ -20,6 +21,7 @@ Block: TypeAlias = pa.RecordBatch | _OnDisk
 class Spill:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
+        self._reading = Lock()
         self._room = MEMORY_BYTES
 
     def has_room(self, size: int) -> bool:
@@ -33,5 +35,7 @@ class Spill:
     def load(self, block: Block) -> pa.RecordBatch:
         if not isinstance(block, _OnDisk):
             return block
-        self._file.seek(block.start)
-        return pa.ipc.read_record_batch(pa.py_buffer(self._file.read(block.size)), block.schema)
+        with self._reading:
+            self._file.seek(block.start)
+            content = self._file.read(block.size)
+        return pa.ipc.read_record_batch(pa.py_buffer(content), block.schema)

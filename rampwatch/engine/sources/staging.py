@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import groupby
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,7 @@ from rampwatch.engine.clock import midnights
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.duplicates import collapse
 from rampwatch.engine.sources.spill import Block, Spill
-from rampwatch.engine.store import duck
+from rampwatch.engine.store import duck, replacing
 from rampwatch.engine.store.duck import quoted
 from rampwatch.engine.store.partitions import Piece, arrow_schema
 from rampwatch.engine.store.schema import UNDATED, Check, Table
@@ -31,6 +32,10 @@ class Stage:
     def __init__(self, table: Table, stored: Snapshot, spill: Spill) -> None:
         self.table = table
         self._spill = spill
+        self.carried: set[str] = set()
+        """The columns that the files have, filled or not."""
+        self.covered: dict[str, replacing.Spans] = {}
+        """By entity, the periods from each file's first row to its last. Known once the rows are settled."""
         self._stored = stored
         self._schema = arrow_schema(table).append(pa.field("_source", pa.int32())).append(pa.field("_row", pa.int64()))
         self._checks = _checks(table)
@@ -60,10 +65,13 @@ class Stage:
         if faulty := self._faults.keys() - self._withdrawn:
             row, check = self._faults[min(faulty)]
             raise FileError(sources[min(faulty)], self._checks[check].cause, row)
+        ends: dict[tuple[str, int], list[int]] = defaultdict(list)
         for place in sorted(self._blocks):
             rows = self._load(place)
             if self._withdrawn:
                 rows = rows.filter(pa.array(~np.isin(rows["_source"].to_numpy(), list(self._withdrawn))))
+            for source, first, last in self._periods(rows):
+                ends[place[0], source] += first, last
             if not len(rows):
                 del self._blocks[place]
             elif (settled := collapse(self.table, rows, sources)) is not rows or self._withdrawn:
@@ -71,9 +79,19 @@ class Stage:
                 stays = self._spill.has_room(settled.nbytes)
                 self._blocks[place] = batches if stays else list(map(self._spill.save, batches))
 
+        for entity, group in groupby(sorted(ends), key=lambda key: key[0]):
+            self.covered[entity] = replacing.joined((min(ends[key]), max(ends[key])) for key in group)
+
     def pieces(self) -> Iterator[Piece]:
-        for place in sorted(self._blocks):
-            yield Piece(self.table, *place, self._load(place).select(self.table.names), self._stored.zone(place[0]))
+        return (self.piece(*place) for place in self.places())
+
+    def piece(self, entity: str, month: str) -> Piece:
+        """Without rows, if the files have none for that month."""
+        rows = self._load((entity, month)).select(self.table.names)
+        return Piece(self.table, entity, month, rows, self._stored.zone(entity))
+
+    def places(self) -> list[tuple[str, str]]:
+        return sorted(self._blocks)
 
     @property
     def partitions(self) -> int:
@@ -90,6 +108,18 @@ class Stage:
     def mostly_negative(self) -> list[str]:
         """The columns of magnitudes that seem to have been written with a sign."""
         return [name for name, balance in self._signs.items() if balance < 0]
+
+    def _periods(self, rows: pa.Table) -> Iterator[tuple[int, int, int]]:
+        """Each source's first and last moment in one partition."""
+        sources = rows["_source"].to_numpy()
+        for source in pc.unique(rows["_source"]).to_pylist():
+            first, last = replacing.ALWAYS[0]
+            if replacing.is_periodic(self.table):
+                starts = ends = replacing.ordinals(rows[1])
+                if "interval_minutes" in self.table.names:
+                    ends = starts + rows["interval_minutes"].to_numpy() * 60_000_000 - 1
+                first, last = int(starts[sources == source].min()), int(ends[sources == source].max())
+            yield source, first, last
 
     def _flush(self) -> None:
         held, self._held, self._held_rows = self._held, [], 0
@@ -131,7 +161,7 @@ class Stage:
         return rows
 
     def _load(self, place: tuple[str, str]) -> pa.Table:
-        return pa.Table.from_batches(map(self._spill.load, self._blocks[place]), self._schema)
+        return pa.Table.from_batches(map(self._spill.load, self._blocks.get(place, ())), self._schema)
 
 
 def _checks(table: Table) -> list[Check]:

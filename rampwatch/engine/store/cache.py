@@ -15,6 +15,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
+from rampwatch.engine.store import duck
 from rampwatch.engine.store.files import checksum, digest, is_intact, parquet_bytes, write_atomically
 
 _FOLDER = "result-cache"
@@ -23,6 +24,8 @@ _GRACE_SECONDS = 600
 
 _elsewhere: dict[Path, Path] = {}
 """For each slot that could not be written, its stand-in."""
+_in_memory: dict[tuple[Path, str], Path] = {}
+"""By slot and inputs, the results that not even the temporary folder would take."""
 
 
 def slot(root: Path, result: str, name: str) -> Path:
@@ -30,6 +33,8 @@ def slot(root: Path, result: str, name: str) -> Path:
 
 
 def find(folder: Path, inputs: str) -> Path | None:
+    if held := _in_memory.get((folder, inputs)):
+        return held
     for path in _entries(_elsewhere.get(folder, folder)):
         with suppress(PermissionError):
             if path.name.startswith(inputs) and is_intact(path, path.stem[len(inputs) + 1 :]):
@@ -49,14 +54,18 @@ def _as_arrow(frame: pd.DataFrame) -> pa.Table:
 
 
 def put(folder: Path, inputs: str, rows: pd.DataFrame | pa.Table) -> Path:
-    content = parquet_bytes(rows if isinstance(rows, pa.Table) else _as_arrow(rows))
+    rows = rows if isinstance(rows, pa.Table) else _as_arrow(rows)
+    content = parquet_bytes(rows)
     name = f"{inputs}-{checksum(content)}.parquet"
     try:
         path = _write(_elsewhere.get(folder, folder) / name, content)
     except OSError:
         # A workspace that is read-only or on a full disk can still be looked at.
-        _elsewhere[folder] = Path(_scratch().name) / _FOLDER / "any" / digest(folder)
-        path = _write(_elsewhere[folder] / name, content)
+        try:
+            _elsewhere[folder] = Path(_scratch().name) / _FOLDER / "any" / digest(folder)
+            path = _write(_elsewhere[folder] / name, content)
+        except OSError:
+            return _in_memory.setdefault((folder, inputs), duck.hold(digest(folder, name), rows))
     _drop_replaced(path.parent)
     return path
 

@@ -14,6 +14,8 @@ import pyarrow as pa
 
 from rampwatch.engine.threads import WORKERS
 
+_IN_MEMORY = ":memory:"
+
 
 @dataclass(frozen=True)
 class Files:
@@ -28,9 +30,22 @@ class Files:
         nothing = f"SELECT {', '.join(f'NULL::{t} AS {quoted(c)}' for c, t in self.types.items())} LIMIT 0"
         if not self.paths:
             return nothing
-        names = ", ".join(literal(_no_wildcards(str(path))) for path in self.paths)
-        rows = f"FROM read_parquet([{names}], union_by_name = true, hive_partitioning = false)"
+        names = ", ".join(literal(_no_wildcards(str(path))) for path in self.paths if not is_held(path))
+        parts = [f"FROM read_parquet([{names}], union_by_name = true, hive_partitioning = false)"] * bool(names)
+        rows = " UNION ALL BY NAME ".join([*parts, *(f"FROM {quoted(p.name)}" for p in self.paths if is_held(p))])
         return f"FROM (({nothing}) UNION ALL BY NAME ({rows}))" if self.padded else rows
+
+
+def hold(name: str, rows: pa.Table) -> Path:
+    """Keep rows in memory, where no file can be written. `Files` reads the result as it would a file's path."""
+    with cursor() as connection:
+        connection.register("held", rows)
+        connection.execute(f"CREATE TABLE IF NOT EXISTS {quoted(name)} AS FROM held")
+    return Path(_IN_MEMORY, name)
+
+
+def is_held(path: Path) -> bool:
+    return path.parts[0] == _IN_MEMORY
 
 
 def quoted(identifier: str) -> str:

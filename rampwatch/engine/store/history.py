@@ -17,7 +17,10 @@ def import_rows(data: Snapshot) -> pd.DataFrame:
         source = ", ".join(names) if len(names) <= 2 else f"{names[0]} and {len(names) - 1:,} more files"
         if fetched := entry.get("fetch"):
             source = f"fetch {fetched['report']}, {fetched['first_day']} to {fetched['last_day']}"
-        changes = "; ".join(str(Change(c["table"], c["rows"], c["added"], c["changed"])) for c in entry["changes"])
+        source += " (replacing)" * ("replaces" in entry)
+        changes = "; ".join(
+            str(Change(c["table"], c["rows"], c["added"], c["changed"], c.get("removed", 0))) for c in entry["changes"]
+        )
         rows.append((entry["number"], entry["time"], entry.get("undone", ""), source or data.source, changes))
     return pd.DataFrame(rows, columns=_IMPORT_COLUMNS)
 

@@ -14,16 +14,18 @@ from typing import Any
 import pyarrow as pa
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.store import duck
+from rampwatch.engine.store import duck, replacing
 from rampwatch.engine.store.files import checksum
 from rampwatch.engine.store.partitions import Piece, arrow_schema, merge
-from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.schema import Table, find_table
 from rampwatch.engine.store.snapshot import Snapshot
 
 Place = tuple[str, str, str]
 """A partition's table, entity and month."""
 Layer = tuple[Place, str]
 """A place, and the checksum of the file with an import's rows for it."""
+Step = str | replacing.Spans
+"""A layer's checksum, or the periods that an import cleared before its own rows came."""
 
 
 def list_path(root: Path, name: str) -> Path:
@@ -45,13 +47,38 @@ def by_place(root: Path, imports: Iterable[Mapping[str, Any]]) -> dict[Place, li
     return dict(found)
 
 
-def replay(data: Snapshot, table: Table, entity: str, month: str, files: Sequence[str]) -> pa.Table:
-    """The partition as importing these layers in order would leave it."""
-    rows = None
-    for file in files:
-        stored = duck.query_arrow("FROM layer", layer=data.file(table, entity, month, file))
-        layer = _declared_columns(table, stored)
-        rows = layer if rows is None else merge(Piece(table, entity, month, layer), rows)[0]
+def steps(root: Path, imports: Iterable[Mapping[str, Any]]) -> dict[Place, list[Step]]:
+    """What these imports did to each place, oldest first."""
+    found: dict[Place, list[Step]] = defaultdict(list)
+    for entry in imports:
+        for place, spans in replaced_by(entry, found).items():
+            found[place].append(spans)
+        for place, files in by_place(root, [entry]).items():
+            found[place] += files
+    return dict(found)
+
+
+def replaced_by(entry: Mapping[str, Any], places: Iterable[Place]) -> dict[Place, replacing.Spans]:
+    """Those of the places in which the import may have cleared rows."""
+    covered: replacing.Covered = entry.get("replaces", {})
+    return {
+        (name, entity, month): spans
+        for name, entity, month in (places if covered else ())
+        if (spans := covered.get(name, {}).get(entity)) and replacing.may_touch(find_table(name), month, spans)
+    }
+
+
+def replay(data: Snapshot, table: Table, entity: str, month: str, done: Sequence[Step]) -> pa.Table:
+    """The partition as these steps, in order, would leave it. It may be empty."""
+    rows = arrow_schema(table).empty_table()
+    for step in done:
+        if isinstance(step, str):
+            layer = _declared_columns(
+                table, duck.query_arrow("FROM layer", layer=data.file(table, entity, month, step))
+            )
+            rows = merge(Piece(table, entity, month, layer), rows)[0] if len(rows) else layer
+        else:
+            rows = replacing.cleared(table, rows, step)
     return rows
 
 

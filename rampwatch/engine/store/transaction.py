@@ -9,11 +9,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from rampwatch.engine.store import layers, manifest, reclock
+from rampwatch.engine.store import layers, manifest, reclock, replacing
 from rampwatch.engine.store.changes import Change
 from rampwatch.engine.store.files import checksum, is_intact, parquet_bytes, sync_folder, write_atomically
-from rampwatch.engine.store.layers import Layer, Place
-from rampwatch.engine.store.partitions import Piece, filled_columns, merge, with_calendar
+from rampwatch.engine.store.layers import Layer, Place, Step
+from rampwatch.engine.store.partitions import Piece, arrow_schema, filled_columns, merge, with_calendar
 from rampwatch.engine.store.schema import find_table
 from rampwatch.engine.store.snapshot import DamagedFileError, Partition, Snapshot, Source, data_path
 from rampwatch.engine.store.sweep import retire
@@ -25,7 +25,6 @@ class Stored:
     """What became of one piece."""
 
     place: Place
-    partition: Partition
     layer: str
     change: Change
 
@@ -37,13 +36,34 @@ class Transaction:
         self._before = before
         self._source = source
         self._changed: dict[Place, Partition | None] = {}
+        self._replaces: replacing.Covered = {}
         self._created: list[Path] = []
         self._folders: set[Path] = set()
 
-    def add(self, pieces: Iterable[Piece]) -> list[Stored]:
+    def add(self, pieces: Iterable[Piece], replaces: replacing.Covered | None = None) -> list[Stored]:
+        """Where `replaces` covers them, stored rows give way to the pieces. Call `clear_rest` next."""
+        self._replaces = replaces or {}
         repeats: list[Piece] = []
         done = list(in_threads(self._store, _first_for_each_place(reclock.on_clocks(pieces, self._before), repeats)))
         return done + [self._store(piece) for piece in repeats]
+
+    def clear_rest(self) -> list[Change]:
+        """Remove the replaced rows of the months for which no piece came."""
+        tables = self._before.tables
+        stored = [
+            (name, e, month)
+            for name in self._replaces
+            for e, months in tables.get(name, {}).items()
+            for month in months
+        ]
+        changes = []
+        for place, spans in layers.replaced_by({"replaces": self._replaces}, stored).items():
+            if place not in self._changed:
+                (name, entity, month), table = place, find_table(place[0])
+                piece = Piece(table, entity, month, arrow_schema(table).empty_table(), self._before.zone(entity))
+                self._changed[place], *counts = self._replace(piece, tables[name][entity][month], spans)
+                changes.append(Change(name, 0, *counts))
+        return changes
 
     def keep_layers(self, found: Iterable[Layer]) -> str:
         """Write an import's list of layers, and return its name."""
@@ -52,15 +72,17 @@ class Transaction:
         self._write(layers.list_path(self._before.root, name), content)
         return name
 
-    def rebuild(self, remaining: Mapping[Place, Sequence[str]]) -> None:
+    def rebuild(self, remaining: Mapping[Place, Sequence[Step]]) -> None:
         """Make each place hold just these layers."""
 
         def rebuilt(place: Place) -> Partition | None:
-            if not remaining[place]:
-                return None
             table, entity, month = find_table(place[0]), *place[1:]
             rows = layers.replay(self._before, table, entity, month, remaining[place])
-            return self._write_rows(Piece(table, entity, month, rows, self._before.zone(entity)), rows)
+            return (
+                self._write_rows(Piece(table, entity, month, rows, self._before.zone(entity)), rows)
+                if len(rows)
+                else None
+            )
 
         self._changed.update(zip(remaining, in_threads(rebuilt, remaining), strict=True))
 
@@ -91,30 +113,48 @@ class Transaction:
         place, count = _place(piece), piece.rows.num_rows
         layer = self._write_rows(piece, piece.rows)
         current = self._changed.get(place) or self._before.tables.get(place[0], {}).get(place[1], {}).get(place[2])
+        # A second piece for a place must not clear the first.
+        spans = None if place in self._changed else self._replaces.get(place[0], {}).get(place[1])
+        partition: Partition | None
         if current is None:
-            partition, added, changed = layer, count, 0
+            partition, *counts = layer, count
         elif current.checksum == layer.checksum:
-            partition, added, changed = current, 0, 0
+            partition, counts = current, []
+        elif spans:
+            partition, *counts = self._replace(piece, current, spans)
         else:
-            partition, added, changed = self._merge(piece, current)
+            partition, *counts = self._merge(piece, current)
         self._changed[place] = partition
-        return Stored(place, partition, layer.checksum, Change(piece.table.name, count, added, changed))
+        return Stored(place, layer.checksum, Change(piece.table.name, count, *counts))
 
     def _merge(self, piece: Piece, current: Partition) -> tuple[Partition, int, int]:
+        current = self._mended(piece, current)
+        rows, added, changed = merge(piece, self._before.file(piece.table, piece.entity, piece.month, current.checksum))
+        return self._write_rows(piece, rows) if added or changed else current, added, changed
+
+    def _replace(
+        self, piece: Piece, current: Partition, spans: replacing.Spans
+    ) -> tuple[Partition | None, int, int, int]:
+        table, current = piece.table, self._mended(piece, current)
+        before = layers.replay(self._before, table, piece.entity, piece.month, [current.checksum])
+        rows = merge(piece, kept)[0] if len(kept := replacing.cleared(table, before, spans)) else piece.rows
+        counts = replacing.differences(table, before, rows)
+        return (None if not len(rows) else self._write_rows(piece, rows) if any(counts) else current), *counts
+
+    def _mended(self, piece: Piece, current: Partition) -> Partition:
+        """A damaged file is rebuilt from its layers."""
         try:
-            stored = self._before.file(piece.table, piece.entity, piece.month, current.checksum)
+            self._before.file(piece.table, piece.entity, piece.month, current.checksum)
         except DamagedFileError:
             if self._source != "imported":
                 raise
-            rows = layers.replay(self._before, piece.table, piece.entity, piece.month, self._layers[_place(piece)])
-            current = self._write_rows(piece, rows)
-            stored = self._before.file(piece.table, piece.entity, piece.month, current.checksum)
-        rows, added, changed = merge(piece, stored)
-        return self._write_rows(piece, rows) if added or changed else current, added, changed
+            rows = layers.replay(self._before, piece.table, piece.entity, piece.month, self._steps[_place(piece)])
+            return self._write_rows(piece, rows)
+        return current
 
     @cached_property
-    def _layers(self) -> dict[Place, list[str]]:
-        return layers.by_place(self._before.root, self._before.imports)
+    def _steps(self) -> dict[Place, list[Step]]:
+        return layers.steps(self._before.root, self._before.imports)
 
     def _write_rows(self, piece: Piece, rows: pa.Table) -> Partition:
         content = parquet_bytes(with_calendar(piece, rows))

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
@@ -21,6 +22,11 @@ from rampwatch.engine.store.partitions import Piece
 from rampwatch.engine.store.snapshot import DamagedFileError, Snapshot, Source
 from rampwatch.engine.store.sweep import sweep
 from rampwatch.engine.store.transaction import Transaction
+
+_OURS = re.compile(
+    r"\..*|data|history|downloads|result-cache|workspace(\.spare)?\.json|(column-mappings|alerts)\.json|oasis-reports\.toml"
+    r"|Thumbs\.db|desktop\.ini|lost\+found"
+)
 
 
 def home() -> Path:
@@ -50,11 +56,14 @@ class Workspace:
         return data
 
     def commit(self, pieces: Iterable[Piece], record: Mapping[str, Any], source: Source = "imported") -> list[Change]:
-        """Store all the pieces, or none if anything raises. `record` goes into the import history."""
+        """Store all the pieces, or none if anything raises. `record` goes into the import history.
+
+        Its `replaces`, if any, gives the periods for which the pieces are the whole truth.
+        """
         with self._changing(source) as (before, transaction):
-            stored = transaction.add(pieces)
-            changes = by_table(piece.change for piece in stored)
-            entry = {"time": _now(), **record, "changes": [asdict(change) for change in changes]}
+            stored = transaction.add(pieces, record.get("replaces"))
+            changes = by_table([*(piece.change for piece in stored), *transaction.clear_rest()])
+            entry = {"time": _now(), **record, "changes": [_recorded(change) for change in changes]}
             if source == "imported":
                 entry["layers"] = transaction.keep_layers((piece.place, piece.layer) for piece in stored)
             transaction.finish([*before.history, entry])
@@ -65,16 +74,28 @@ class Workspace:
         _check_undoable(manifest.read(self.root), numbers)
         with self._changing("imported") as (before, transaction):
             _check_undoable(before, numbers)
-            touched = layers.by_place(self.root, [e for e in before.imports if e["number"] in numbers])
-            remaining = layers.by_place(self.root, [e for e in before.imports if e["number"] not in numbers])
-            transaction.rebuild({place: remaining.get(place, []) for place in touched})
+            undone = [e for e in before.imports if e["number"] in numbers]
+            remaining = layers.steps(self.root, [e for e in before.imports if e["number"] not in numbers])
+            touched = set(layers.by_place(self.root, undone)).union(*(layers.replaced_by(e, remaining) for e in undone))
+            transaction.rebuild({place: remaining.get(place, []) for place in sorted(touched)})
             transaction.finish([{**e, "undone": _now()} if e["number"] in numbers else e for e in before.history])
+
+    def other_files(self) -> Iterator[Path]:
+        """The files in the folder that rampwatch did not put there."""
+        for entry in sorted(self.root.iterdir()) if self.root.is_dir() else ():
+            if not _OURS.fullmatch(entry.name) and not (entry / manifest.MANIFEST).exists():
+                yield from (path for path in entry.rglob("*") if path.is_file()) if entry.is_dir() else [entry]
 
     def check_accepts(self, source: Source) -> Snapshot:
         """The current contents, unless data from `source` may not join them."""
         if source == "imported":
             require_writable()
         data = manifest.read(self.root)
+        if not data.version and (other := next((p for p in self.other_files() if not _is_data(p)), None)):
+            raise RampwatchError(
+                f"The folder {self.root} is not a workspace: it holds {other.relative_to(self.root)}. "
+                "Name a new or empty folder with --workspace."
+            )
         if data.imports and data.source != source:
             raise RampwatchError(
                 f"The workspace {self.root} holds {data.source} data, and {source} data must not mix "
@@ -116,6 +137,10 @@ class Workspace:
             sweep(manifest.read(self.root))
 
 
+def _recorded(change: Change) -> dict[str, Any]:
+    return {name: value for name, value in asdict(change).items() if value or name != "removed"}
+
+
 def _check_undoable(data: Snapshot, numbers: Collection[int]) -> None:
     if data.source != "imported":
         raise RampwatchError("The simulated market has no imports to undo.")
@@ -124,6 +149,11 @@ def _check_undoable(data: Snapshot, numbers: Collection[int]) -> None:
             raise RampwatchError(f"There is no import {number}. `rampwatch history` lists them.")
         if "undone" in data.history[number - 1]:
             raise RampwatchError(f"Import {number} is already undone.")
+
+
+def _is_data(path: Path) -> bool:
+    """A workspace may begin beside the files that are to go into it."""
+    return path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".zip", ".gz")
 
 
 def _now() -> str:

@@ -1,6 +1,5 @@
 """Uploads, with a preview of what was understood. A file's name is only ever a label."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,11 +23,13 @@ from rampwatch.engine.sources.importer import (
 from rampwatch.engine.sources.own_layout.mappings import remembered
 from rampwatch.engine.sources.reader import CHOICES, Options
 from rampwatch.engine.store.schema import all_tables
+from rampwatch.engine.store.scratch import scratch_folder
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Workspace
 from rampwatch.pages.widgets import changes
-from rampwatch.pages.widgets.notes import show_notes
+from rampwatch.pages.widgets.notes import show_notes, warn
 from rampwatch.pages.widgets.show import progress_bar
+from rampwatch.pages.widgets.sketch import draw_sketch
 from rampwatch.pages.widgets.text import plain
 
 _MOST_MAPPED = 60
@@ -64,9 +65,10 @@ def upload(data: Snapshot) -> None:
                 if " --" in str(found):
                     st.caption("The command line's options are all on this page, below.")
             else:
+                warn(note.removeprefix("Warning: ") for note in found.notes if note.startswith("Warning: "))
                 for table in found.tables:
-                    _show_table(table)
-                show_notes(found.notes)
+                    _show_table(table, data)
+                show_notes(note for note in found.notes if not note.startswith("Warning: "))
         _mapping(batch, unmapped, given)
         if st.button("Import these rows", type="primary", disabled=isinstance(found, RampwatchError)):
             with _on_disk(files) as uploads, progress_bar() as progress:
@@ -85,6 +87,14 @@ def _options(batch: str) -> dict[str, Any]:
         for name, choices in CHOICES.items():
             label = name.replace("_", " ").capitalize()
             given[name] = st.selectbox(label, choices, key=f"{name}-{batch}", **_AUTOMATIC)
+        pairs = st.text_input("Fill", key=f"fill-{batch}", placeholder="Such as run=T-40, unit=kW", width=200)
+        given["fill"] = {
+            name.strip(): value for name, _, value in (p.partition("=") for p in pairs.split(",") if p.strip())
+        }
+    given["replace"] = st.checkbox(
+        "Replace: these files are the whole truth for their areas and period", key=f"replace-{batch}"
+    )
+    given["skip_unknown"] = st.checkbox("Skip unknown files", key=f"skip-{batch}")
     return given
 
 
@@ -120,14 +130,17 @@ def _recalled(workspace: Workspace, found: Preview | RampwatchError) -> list[str
     return [theirs for theirs, ours in pairs if f"{theirs}={ours}".casefold() in said]
 
 
-def _show_table(found: TablePreview) -> None:
+def _show_table(found: TablePreview, data: Snapshot) -> None:
     names = found.areas if len(found.areas) <= 3 else [f"{len(found.areas)} {found.table.key[0].name}s"]
     facts = [f"{found.rows:,} rows", areas_label(found.areas) if found.table.by_area else ", ".join(names)]
     facts += [f"{found.period[0]} to {found.period[1]}"] if found.period else []
     st.markdown(f"**Read as `{found.table.name}`** · {plain(' · '.join(facts))}")
+    st.markdown(f"If imported: {plain(str(found.change).partition(': ')[2])}.")
     # The grid has a CSV download of its own, so its text is made safe for spreadsheets too.
     first_rows = printable(found.first_rows.dropna(axis=1, how="all").head(6))
     st.dataframe(first_rows, hide_index=True, placeholder="")
+    if len(found.sketch):
+        draw_sketch(found.table, found.sketch, data)
 
 
 def _mapping(batch: str, names: Sequence[str], given: dict[str, Any]) -> None:
@@ -146,7 +159,7 @@ def _mapping_key(batch: str, name: str) -> str:
 
 @contextmanager
 def _on_disk(files: Sequence[UploadedFile]) -> Iterator[list[Upload]]:
-    with tempfile.TemporaryDirectory(prefix="rampwatch-") as scratch:
+    with scratch_folder() as scratch:
         uploads = [Upload(file.name, Path(scratch, str(number))) for number, file in enumerate(files)]
         for file, (_, path) in zip(files, uploads, strict=True):
             path.write_bytes(file.getbuffer())

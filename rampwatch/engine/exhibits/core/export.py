@@ -2,18 +2,21 @@
 
 import asyncio
 import re
-from collections.abc import Callable, Coroutine, Iterator, Sequence
+from collections.abc import Callable, Coroutine, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.answer import Answer
 from rampwatch.engine.exhibits.core.charts import WIDTH
-from rampwatch.engine.store.files import write_output
+from rampwatch.engine.store.files import output_file, write_output
 
 T = TypeVar("T")
 
@@ -35,9 +38,45 @@ def csv_parts(rows: pd.DataFrame) -> Iterator[str]:
         yield printable(rows.iloc[start : start + _CSV_ROWS]).to_csv(index=False, header=not start, lineterminator="\n")
 
 
-def printable(rows: pd.DataFrame) -> pd.DataFrame:
+def table_csv(parts: Iterable[pa.Table]) -> Iterator[str]:
+    for number, rows in enumerate(parts):
+        yield printable(as_frame(rows)).to_csv(index=False, header=not number, lineterminator="\n")
+
+
+def as_frame(rows: pa.Table) -> pd.DataFrame:
+    """Flags keep their unknowns without becoming objects, and days are zone-less midnights."""
+    return rows.to_pandas(types_mapper={pa.bool_(): pd.BooleanDtype()}.get, date_as_object=False)
+
+
+def rows_format(path: Path) -> str:
+    if (kind := path.suffix.lower().removeprefix(".")) not in ("csv", "parquet"):
+        raise RampwatchError(f"Cannot write {path.name}: end the name with .csv or .parquet.")
+    return kind
+
+
+def save_rows(parts: Iterator[pa.Table], path: Path) -> None:
+    """The format follows the file's ending."""
+    with output_file(path) as file:
+        if rows_format(path) == "csv":
+            file.writelines(text.encode() for text in table_csv(parts))
+            return
+        first = next(parts)
+        with pq.ParquetWriter(file, first.schema) as writer:
+            for rows in chain([first], parts):
+                writer.write_table(rows)
+
+
+def write_sheet(workbook: pd.ExcelWriter, name: str, rows: pd.DataFrame) -> None:
+    """A workbook can mark a cell as text, so what looks like a formula needs no apostrophe there."""
+    printable(rows, guard="").to_excel(workbook, sheet_name=name, index=False, freeze_panes=(1, 0))
+    for cell in chain.from_iterable(workbook.sheets[name].iter_rows()):
+        if cell.data_type in ("f", "e"):
+            cell.data_type, cell.quotePrefix = "s", True
+
+
+def printable(rows: pd.DataFrame, guard: str = "'") -> pd.DataFrame:
     """Unrounded values, UTC times, and no text that a spreadsheet would run as a formula."""
-    return pd.DataFrame({name: _printable(column) for name, column in rows.items()})
+    return pd.DataFrame({name: _printable(column, guard) for name, column in rows.items()})
 
 
 def file_stem(found: Answer) -> str:
@@ -48,7 +87,7 @@ def file_stem(found: Answer) -> str:
     return re.sub(r"[^A-Za-z0-9_-]+", "-", "_".join(parts))
 
 
-def _printable(column: pd.Series) -> pd.Series:
+def _printable(column: pd.Series, guard: str) -> pd.Series:
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         text = column.dt.tz_convert(None).to_numpy().astype("datetime64[s]").astype(str)
         return (pd.Series(text, index=column.index) + "Z").where(column.notna())
@@ -59,7 +98,7 @@ def _printable(column: pd.Series) -> pd.Series:
     if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_dtype(column):
         return column
     text = column.astype("str")
-    return text.mask(text.str.match(r"[=+\-@\t\r]"), "'" + text)
+    return text.mask(text.str.match(r"[=+\-@\t\r]"), guard + text)
 
 
 def save_chart(figure: go.Figure, path: Path) -> None:

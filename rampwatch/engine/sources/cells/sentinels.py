@@ -16,9 +16,10 @@ def found_in(values: Floats, column: str) -> Bools:
 
     More values only ever clear a number of suspicion, so a file may be tested a block at a time.
     """
-    is_mark = _MARKS[np.searchsorted(_MARKS[:-1], values)] == values
-    if not is_mark.any():
-        return is_mark
+    # A sentinel is beyond all else, so it is one of the two extremes if there is any.
+    if not np.isin([np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)], _MARKS).any():
+        return np.zeros(len(values), bool)
+    is_mark = np.isin(values, _MARKS)
     others = values[~is_mark & ~np.isnan(values)]
     is_low = values < _APART * others.min(initial=0)
     is_high = values > _APART * others.max(initial=0)

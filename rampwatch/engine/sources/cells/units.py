@@ -12,7 +12,8 @@ _MMBTU = {"mmbtu": 1.0, "dth": 1.0, "therm": 0.1, "gj": 0.947817}
 _UNIT = re.compile(
     r"(?P<money>(?<![a-z])(?:us\$|usd|dollars?|cents?|mills?|c(?= ?/)|eur|euros?|cad|ca?\$|gbp|aud|mxn)|[$¢€£])"
     r" ?(?:/|per)? ?(?P<per>[kmg]wh?|mmbtu|dth|therm|gj|mcf)(?![a-z])"
-    r"|(?<![a-z])(?:a(?=mw))?(?P<size>[kmg])(?:w|(?:ilo|ega|iga)watts?)(?:a|ac|(?P<hours>h|[- ]?(?:hours?|hrs?)(?! (?:end|beg))))?(?![a-z])"
+    r"|(?<![a-z])(?:a(?=mw))?(?P<size>[kmg])(?:w|(?:ilo|ega|iga)watts?)"
+    r"(?:a|ac|(?P<hours>h|[- ]?(?:hours?|hrs?)(?! (?:end|beg))))?(?![a-z])"
     r"|(?P<watts>(?<![a-z])watts(?![a-z])|(?<=[(\[])w(?P<watt_hours>h)?(?=[)\]]))"
 )
 CELL = r"(?i)^\W*([kmg]wh?|wh?|(kilo|mega|giga)?watts?|\S{1,7} ?(/|per) ?([kmg]wh|mmbtu|dth|therm|gj|mcf))\W*$"

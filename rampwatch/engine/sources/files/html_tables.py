@@ -7,6 +7,7 @@ from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.files import limits
 
 _START = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|head|meta|body|table|div|style)\b", re.IGNORECASE)
+_INLINE = ("b", "i", "em", "strong", "span", "a", "font")
 _LINES = ("p", "caption", "h1", "h2", "h3", "h4", "div")
 
 
@@ -53,9 +54,8 @@ class _Tables(HTMLParser):
     def handle_endtag(self, tag: str) -> None:
         if tag in ("td", "th", "tr", "table"):
             self._close_cell()
-        elif not self._spans:
-            if (text := self._taken()) and tag in _LINES:
-                self.rows.append([text])
+        elif not self._spans and tag not in _INLINE and (text := self._taken()) and tag in _LINES:
+            self.rows.append([text])
 
     def handle_data(self, data: str) -> None:
         self._text.append(data)

@@ -13,12 +13,17 @@ from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import stamps, values
 from rampwatch.engine.sources.cells.context import refuse
 from rampwatch.engine.sources.cells.local_time import Hints, in_utc
+from rampwatch.engine.sources.obedience import OptionError
 from rampwatch.engine.sources.own_layout import hours, lengths
-from rampwatch.engine.sources.own_layout.headers import Layout
+from rampwatch.engine.sources.own_layout.layout import HOURS, Layout
+from rampwatch.engine.sources.own_layout.vocabulary import edge_in
 from rampwatch.engine.sources.reader import Options
 
-_HOURS = ("hour_ending", "hour_beginning", "hour")
 _CLOCK_ALONE = r"(?i)\d\d?(?::\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]\.?m\.?)?| ?[ap]\.?m\.?)(?: ?[a-z+-]\S*)?"
+
+
+def timezone_note(zone: str) -> str:
+    return f"Times without a zone are read as {zone}."
 
 
 @dataclass
@@ -33,6 +38,8 @@ class Times:
     is_blank: Bools
     file: str
     options: Options
+    _names: dict[str, str] = field(default_factory=dict)
+    """For a column that turned out to be another, its name in the layout."""
     placeholders: Bools = field(init=False)
     """Set by `intervals`: the rows without values that stand for the hour which spring skips."""
 
@@ -49,9 +56,15 @@ class Times:
             minutes = self._inferred(starts)
         return starts, minutes
 
+    def spacing(self, starts: pd.Series) -> pd.Series:
+        """Each row's length in minutes, in a table that keeps none."""
+        if self.options.interval_minutes:
+            return pd.Series(self.options.interval_minutes, starts.index)
+        return lengths.inferred(starts, pd.Series(self._series, starts.index).astype("str"), self.file, self.options)
+
     def _starts(self, minutes: pd.Series | None) -> tuple[pd.Series, pd.Series | None]:
         text = self.text
-        hour = next((name for name in _HOURS if name in text), None)
+        hour = next((name for name in HOURS if name in text), None)
         stamp = next((name for name in ("interval_start", "timestamp", "time_of_day") if name in text), None)
         if hour and stamp and stamp != "time_of_day" and "trade_day" not in text and self._is_day_alone(stamp):
             text["trade_day"], stamp = text.pop(stamp), None
@@ -59,7 +72,9 @@ class Times:
             hour, stamp = None, hour
         if stamp and "interval_end" in text:
             return self._between(stamp, minutes)
-        if stamp == "interval_start":
+        if stamp and not (hour and "interval" in text and stamp != "interval_start") and self._is_end(stamp, hour):
+            self._names["interval_end"], text["interval_end"] = stamp, text.pop(stamp)
+        elif stamp == "interval_start":
             return self.instants(stamp), minutes
         if "interval_end" in text:
             return self._from_ends(minutes)
@@ -70,8 +85,26 @@ class Times:
         remedy = f'use --map "{name}=interval_end"'
         cause = f"suggests that the column holds the ends of intervals; {remedy} or interval_start"
         refuse(text[stamp].str.contains("(?:^|[ T])24:00"), text[stamp], self.file, cause)
-        self.options.note(f"The column {name!r} is read as the start of each interval. If it is the end, {remedy}.")
+        if not self.layout.said.edges:
+            self.options.note(f"The column {name!r} is read as the start of each interval. If it is the end, {remedy}.")
         return self.instants(stamp), minutes
+
+    def _is_end(self, stamp: str, hour: str | None) -> bool:
+        """Whether the file says that its one column of times holds ends. A header that says otherwise is refused."""
+        name, match = str(self.text[stamp].name), self.layout.columns.get(stamp)
+        if match and match.is_mapped and edge_in(name) == "end":
+            raise OptionError(self.file, f"the column {name!r} holds ends", f'--map "{name}={stamp}"')
+        edges = self.layout.said.edges
+        if not match or match.is_mapped or "end" not in edges or hour == "hour_ending":
+            if match and match.is_mapped and edges == {"end"} and not hour:
+                self.options.note(
+                    f"Warning: {self.file} says that its times are ends; they are read as starts, as mapped."
+                )
+            return False
+        if len(edges) > 1 or stamp == "interval_start":
+            remedy = f'say which with --map "{name}=interval_end" or interval_start'
+            raise FileError(self.file, f"the times under {name!r} are said to be both starts and ends; {remedy}")
+        return True
 
     def _between(self, stamp: str, minutes: pd.Series | None) -> tuple[pd.Series, pd.Series | None]:
         """Starts, checked against the ends. Those are compared on the wall clock, where a change is an hour."""
@@ -122,7 +155,9 @@ class Times:
         text, interval = self.text[kind], self.text.get("interval")
         days = values.dates(self.text["trade_day"], self.file)
         refuse(days.isna(), self.text["trade_day"], self.file, "is empty; fill it in")
-        zones = self._zones(kind if self.layout.columns[kind].zone else "trade_day", days, pd.Series("", days.index))
+        zones = self._zones(kind if self._header_zone(kind) else "trade_day", days, pd.Series("", days.index))
+        if kind == "hour" and len(edges := self.layout.said.edges) == 1:
+            kind = "hour_ending" if "end" in edges else "hour_beginning"
         walls, is_second = hours.hour_starts(days, text, kind, zones, self._series, self.file)
         if interval is None:
             minutes = pd.Series(60, days.index) if minutes is None else minutes
@@ -163,8 +198,8 @@ class Times:
         return walls, self._zones(name, walls, named)
 
     def _zones(self, name: str, walls: pd.Series, zones: pd.Series) -> pd.Series:
-        """The cell's own zone, else its row's, its header's, the user's or the market's."""
-        said = self.layout.columns[name].zone if name in self.layout.columns else ""
+        """The cell's own zone, else its row's, its header's, the user's, the title's or the market's."""
+        said, given = self._header_zone(name), self.options.timezone
         if "time_zone" in self.text and said != "UTC":
             text = self.text["time_zone"]
             found = text.map({cell: stamps.zone_named(cell) if cell else "" for cell in text.unique()})
@@ -175,11 +210,17 @@ class Times:
         is_open = (zones == "") & walls.notna()
         if not is_open.any():
             return zones.where(zones != "", "UTC")
-        if said == "UTC" or "/" in said:
+        if given and (said == "UTC" or "/" in said) and not stamps.is_same_clock(said, given):
+            if not any(edge_in(other) or "time" in other.casefold() for other in self.layout.unknown):
+                raise OptionError(self.file, f"the column {self.text[name].name!r} is in {said}", f"--timezone {given}")
+        elif given:
+            self.options.note(timezone_note(given))
+            if others := [zone for zone in self.layout.said.zones if zone != given]:
+                self.options.note(f"{self.file} speaks of {', '.join(others)}, but --timezone decides.")
+            return zones.where(zones != "", given)
+        said = said or self._stated_zone()
+        if said.startswith("UTC") or "/" in said:
             return zones.where(zones != "", said)
-        if self.options.timezone:
-            self.options.note(f"Times without a zone are read as {self.options.timezone}.")
-            return zones.where(zones != "", self.options.timezone)
         if said:
             return zones.where(zones != "", self._fixed_zone(name, walls[is_open], said))
         areas = self.rows["area"].fillna("") if self.layout.table.by_area else pd.Series("", zones.index)
@@ -190,6 +231,23 @@ class Times:
         return zones.where(
             zones != "", areas.map({area: self.options.zone_of(area) for area in areas.unique()}).fillna(PACIFIC)
         )
+
+    def _header_zone(self, name: str) -> str:
+        match = self.layout.columns.get(self._names.get(name, name))
+        return match.zone if match else ""
+
+    def _stated_zone(self) -> str:
+        named = self.layout.said.zones
+        if (
+            len(named) > 1
+            and len({stamps.PREVAILING.get(zone[0] * (zone[1:] in ("ST", "DT")), zone) for zone in named}) > 1
+        ):
+            raise FileError(self.file, f"speaks of both {' and '.join(named)}; name its times' zone with --timezone")
+        # PST and PDT together are the Pacific clock.
+        zone = next((z for z in named if "/" in z), stamps.PREVAILING[named[0][0]]) if named[1:] else "".join(named)
+        if zone:
+            self.options.note(f"{self.file}: times are read as {zone}, as it says.")
+        return zone
 
     def _fixed_zone(self, name: str, walls: pd.Series, said: str) -> str:
         """People write PST for both Pacific Standard Time and the Pacific clock, which differ in summer."""

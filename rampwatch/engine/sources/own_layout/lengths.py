@@ -5,14 +5,18 @@ import pandas as pd
 
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.errors import FileError
+from rampwatch.engine.sources.cells import context
 from rampwatch.engine.sources.reader import INTERVAL_MINUTES, Options
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.partitions import conform
 from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.snapshot import DamagedFileError
+from rampwatch.engine.store.tables.net_load import ACTUALS
 
 COLUMN = "interval_minutes"
 
 _MINUTE_US = 60_000_000
+_FEW = 5
 _LONG_RUN = 12
 """This many equal steps in a row are another resolution, not gaps."""
 
@@ -28,6 +32,11 @@ def declared(table: Table, rows: pd.DataFrame, options: Options) -> pd.Series | 
     return minutes.set_axis(rows.index)
 
 
+def is_open(table: Table) -> bool:
+    """Whether its rows may be of any length, so that its grid says nothing of theirs."""
+    return any(check.minutes == "1" for check in table.checks)
+
+
 def inferred(times: pd.Series, series: pd.Series, file: str, options: Options) -> pd.Series:
     """Minutes by the spacing of each row's series."""
     known = times[times.notna()].dt.as_unit("us")
@@ -37,13 +46,41 @@ def inferred(times: pd.Series, series: pd.Series, file: str, options: Options) -
 
 def by_series(times_us: dict[str, Ints], file: str, options: Options) -> dict[str, int]:
     """The usual step of each series. One with a single time follows the others, if they agree."""
-    steps = {name: _usual_step(name, times_us[name], file) for name in sorted(times_us)}
+    corrected = {name: length for name, times in times_us.items() if (length := _stored_length(name, times))}
+    for length in set(corrected.values()):
+        cause = f"its few times are taken to correct the stored {length}-minute rows"
+        options.note(f"{file}: {cause}; --interval-minutes changes that.")
+    steps = {name: _usual_step(name, times_us[name], file) for name in sorted(times_us.keys() - corrected.keys())}
     found = {step for step in steps.values() if step}
     if len(found) != 1 and (single := [name for name, step in steps.items() if not step]):
         raise _refusal(file, f"{single[0]} has a single time, which does not show how long its interval is")
     if found:
         options.note(f"{COLUMN} is taken from the spacing of each area's times: {', '.join(map(str, sorted(found)))}.")
-    return {name: step or min(found) for name, step in steps.items()}
+    return corrected | {name: step or min(found) for name, step in steps.items()}
+
+
+def _stored_length(area: str, times_us: Ints) -> int | None:
+    """The length of the stored rows that these times correct: too few or too uneven to be a series, and all stored."""
+    stored, times = context.current().stored, np.unique(times_us)
+    steps = np.diff(times) // _MINUTE_US
+    if not stored or area not in stored.entities(ACTUALS):
+        return None
+    if len(times) > _FEW and max(np.mean(steps == minutes) for minutes in INTERVAL_MINUTES) > 0.5:
+        return None
+    days = times.astype("datetime64[us]").astype("datetime64[D]")
+    months = np.unique(np.r_[days - 1, days + 1].astype("datetime64[M]")).astype(str).tolist()
+    try:
+        lengths = duck.query(
+            f"SELECT {COLUMN} FROM stored JOIN given ON epoch_us(interval_start) = us "
+            "GROUP BY ALL HAVING count(*) = $n",
+            stored=stored.files(ACTUALS, [area], months),
+            given=pd.DataFrame({"us": times}),
+            n=len(times),
+        )[COLUMN].tolist()
+    except DamagedFileError:
+        return None
+    is_own_series = len(lengths) == 1 and len(steps) and steps.min() == lengths[0]
+    return lengths[0] if len(lengths) == 1 and not is_own_series else None
 
 
 def _usual_step(name: str, times_us: Ints, file: str) -> int | None:

@@ -20,15 +20,19 @@ import pyarrow.parquet as pq
 from rampwatch.engine.areas import known_areas
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells import sentinels, units, values
 from rampwatch.engine.sources.cells.numerals import LARGEST
 from rampwatch.engine.sources.cells.words import name_of
 from rampwatch.engine.sources.files import limits
 from rampwatch.engine.sources.files.source_file import SourceFile
-from rampwatch.engine.sources.own_layout import lengths
-from rampwatch.engine.sources.own_layout.findings import Findings, is_units
-from rampwatch.engine.sources.own_layout.headers import Layout
+from rampwatch.engine.sources.own_layout import constants, contradictions, lengths
+from rampwatch.engine.sources.own_layout.conversion import has_other_units, is_capability
+from rampwatch.engine.sources.own_layout.findings import Findings
+from rampwatch.engine.sources.own_layout.header_rows import is_units
+from rampwatch.engine.sources.own_layout.layout import Layout
 from rampwatch.engine.sources.own_layout.remarks import is_label
+from rampwatch.engine.sources.own_layout.statements import Statements
+from rampwatch.engine.sources.own_layout.vocabulary import edge_in
 from rampwatch.engine.sources.reader import Options
 from rampwatch.engine.store.partitions import arrow_schema
 from rampwatch.engine.store.schema import Column
@@ -53,21 +57,39 @@ class Chunk:
     """How much of the file has been read."""
 
 
-def layout_of(file: SourceFile, findings: Findings) -> Layout:
+def layout_of(file: SourceFile, findings: Findings, said: Statements) -> Layout:
     options = findings.options
-    if file.kind == "workbook" or options.decimal == "comma" or len(file.head) < 2 or is_units(file.head[1]):
+    if (
+        file.kind not in ("text", "parquet")
+        or options.decimal == "comma"
+        or len(file.head) < 2
+        or is_units(file.head[1])
+    ):
+        raise NotPlainError
+    if not file.head[0]:
         raise NotPlainError
     if file.kind == "text":
         dialect = file.dialect
         if (dialect.delimiter, dialect.first_row) != (",", 1) or not dialect.encoding.startswith("utf-8"):
             raise NotPlainError
     try:
-        layout = findings.layout(file, file.head, 1, options.area)
+        layout = findings.layout(file, file.head[0], 1, said, file.head[1:])
+        constants.check(layout, file.name, options)
     except FileError:
         raise NotPlainError from None
-    is_direct = all(name in layout.table.names and match.scale == 1 for name, match in layout.columns.items())
-    if not is_direct or not layout.header[-1]:
+    if layout.spread or not layout.header[-1] or contradictions.may_apply(layout) or "unit" in options.fill:
         raise NotPlainError
+    labels = {column.name for column in layout.table.key if column.kind in ("area", "choice", "text")}
+    if options.interval_minutes and (lengths.COLUMN in layout.columns or lengths.COLUMN not in layout.table.names):
+        raise NotPlainError
+    if layout.constants.keys() - labels or options.fill.keys() & layout.columns.keys():
+        raise NotPlainError
+    for name, match in layout.columns.items():
+        theirs = layout.header[match.position]
+        is_converted = any(unit.name != units.ours(name) for unit in units.named_in(theirs) if units.ours(name))
+        is_end = name == "interval_start" and edge_in(theirs) == "end"
+        if name not in layout.table.names or is_converted or is_end or match.is_inverted:
+            raise NotPlainError
     return layout
 
 
@@ -209,13 +231,38 @@ class _Stream:
                     columns.append(_converted(column, cells[match.position], field.type))
                 except pa.ArrowException:
                     raise NotPlainError from None
-                if column in table.key and columns[-1].null_count:
+                if (
+                    column.kind == "area"
+                    and self.options.area
+                    and set(pc.unique(columns[-1]).to_pylist()) != {name_of(column, self.options.area)}
+                ):
                     raise NotPlainError
-            elif column.kind == "area":
-                columns.append(pa.repeat(pa.scalar(name_of(column, self.options.area or ""), pa.string()), len(cells)))
+                if (column in table.key or column.name == "last_day") and columns[-1].null_count:
+                    raise NotPlainError
+            elif constant := self.layout.constants.get(column.name):
+                columns.append(pa.repeat(pa.scalar(_word(column, constant.text), pa.string()), len(cells)))
             else:
                 columns.append(pa.nulls(len(cells), field.type))
-        return pa.table(columns, schema=schema), places
+        rows = pa.table(columns, schema=schema)
+        self._check_evidence(cells, rows)
+        return rows, places
+
+    def _check_evidence(self, cells: pa.Table, rows: pa.Table) -> None:
+        """Units, contradictions, sentinels and signs are for the general way to weigh."""
+        layout = self.layout
+        for column in (cells[place] for place, name in enumerate(layout.header) if name in layout.unknown):
+            if pa.types.is_dictionary(column.type):
+                column = column.combine_chunks().dictionary
+            if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
+                named = pc.unique(column.filter(pc.match_substring_regex(column, units.CELL))).to_pylist()
+                if contradictions.telling(layout.table, column) or has_other_units(named):
+                    raise NotPlainError
+        for name in (c.name for c in layout.table.values if c.kind == "number" and c.name in layout.columns):
+            if self.options.sentinels != "keep" and sentinels.found_in(rows[name].to_numpy(), name).any():
+                raise NotPlainError
+            is_signed = is_capability(name) and (pc.min(rows[name]).as_py() or 0) < 0
+            if is_signed and self.options.negative_capability != "keep":
+                raise NotPlainError
 
 
 def _names_with_values(layout: Layout, rows: pa.Table) -> list[str]:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from rampwatch.engine.areas import area_code, known_areas
 from rampwatch.engine.arrays import Bools
-from rampwatch.engine.sources.own_layout.headers import Layout
+from rampwatch.engine.sources.own_layout.layout import HOURS, Layout
 
 _SUMS = "totals?|sum|average|avg|mean|min|minimum|max|maximum|count"
 _NEVER_DATA = re.compile(rf"\W*((grand|sub) ?)?({_SUMS})\W*$|#(?!N/A|\w+[!?])", re.IGNORECASE)
@@ -21,13 +21,14 @@ _NOTE = re.compile(
     rf"[*©]|end of |({_SUMS}|sources?|notes?|generated|exported|created|printed|prepared|report|page)([\s:]|$)",
     re.IGNORECASE,
 )
+_TOTAL = rf"(?i)^\W*(?:(?:grand|sub).?)?(?:{_SUMS})\W*$|^(?:sub.?)?total for |[\s_](?:sub.?)?(?:total|average|sum)$"
 _NUMBER = re.compile(r"[^A-Za-z]*\d[^A-Za-z]*")
 _NUMBER_OR_TIME = re.compile(r"[\d\W]*\d[\d\WTZ]*")
 
 
 def is_label(cell: str) -> bool:
     """Whether a row that starts with this cell may be a total or a note."""
-    return bool(_NEVER_DATA.match(cell) or _NOTE.match(cell))
+    return bool(_NEVER_DATA.match(cell) or _NOTE.match(cell) or re.search(_TOTAL, cell))
 
 
 @dataclass
@@ -40,7 +41,7 @@ class Body:
 
     def surely_data(self) -> Bools:
         """Most rows are told at a glance: several cells, a digit in their time, and no label in front."""
-        is_data = self._has_time.copy()
+        is_data = self._has_time & ~self._is_subtotal
         leading = self.cells.iloc[:, min(match.position for match in self.layout.columns.values())]
         is_data &= ~leading.isin([cell for cell in leading.unique() if is_label(cell)]).to_numpy(bool)
         if self._last_value:
@@ -51,7 +52,7 @@ class Body:
     def is_remark(self, place: int, row: Sequence[str]) -> bool:
         said = [cell for cell in row if cell]
         has_number = any(_NUMBER.fullmatch(row[position]) for position in self._values)
-        if _NEVER_DATA.match(said[0]):
+        if _NEVER_DATA.match(said[0]) or self._is_subtotal[place]:
             return True
         if self._has_time[place] and any(row[position] for position in self._values):
             return False
@@ -74,14 +75,24 @@ class Body:
 
     @cached_property
     def _values(self) -> list[int]:
-        names = [*(column.name for column in self.layout.table.values), "outcome"]
-        return [self.layout.columns[name].position for name in names if name in self.layout.columns]
+        return self.layout.value_positions
+
+    @cached_property
+    def _is_subtotal(self) -> Bools:
+        """Such as "PNM Total", or "Total" for an hour. A node or entity of such a name, with a time, is data."""
+        found = np.zeros(len(self.cells), bool)
+        free = {column.name for column in self.layout.table.key if column.kind == "text"}
+        for name, match in self.layout.columns.items():
+            if match.position not in self._values:
+                is_total = self.cells.iloc[:, match.position].str.contains(_TOTAL).to_numpy(bool)
+                found |= is_total & ~self._has_time if name in free else is_total
+        return found
 
     @cached_property
     def _has_time(self) -> Bools:
         table = self.layout.table
         names = [column.name for column in table.key if column.kind in ("time", "date", "month")]
-        names += ["interval_end", "timestamp", "trade_day", "time_of_day"]
+        names += ["interval_end", "timestamp", "trade_day", "time_of_day", *HOURS]
         found = self.filled.sum(axis=1) > 1
         for name in [name for name in names if name in self.layout.columns][:1]:
             found &= self.cells.iloc[:, self.layout.columns[name].position].str.contains(r"\d").to_numpy(bool)

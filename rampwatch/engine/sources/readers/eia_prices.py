@@ -53,4 +53,4 @@ def _require_real_time_quarter_hours(file: SourceFile, title: str, ends: pd.Seri
         raise FileError(file.name, "does not hold 15-minute real-time prices; import EIA's rt_15min files")
 
 
-EIA_PRICES = Reader("EIA wholesale prices", _recognises, _read)
+EIA_PRICES = Reader("EIA wholesale prices", _recognises, _read, "UTC")

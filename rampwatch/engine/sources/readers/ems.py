@@ -5,15 +5,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from rampwatch.engine.areas import area_code, known_areas
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.clock import PACIFIC
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells.context import leave_out
 from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
+from rampwatch.engine.sources.readers.named_columns import has_columns
 from rampwatch.engine.store.tables.net_load import ACTUALS
 
 _HEADINGS = {"Date": ("date",), "hour": ("hr", "he"), "CAISO": ("caiso", "caiso total")}
+_PARTS = ("PGE", "SCE", "SDGE", "VEA", "MWD")
 _HOUR = pd.Timedelta(hours=1)
 _NO_HOUR = -1
 
@@ -30,10 +34,25 @@ def _header(head: Sequence[Sequence[str]]) -> tuple[int, list[int]] | None:
     return None
 
 
+def _has_parts(file: SourceFile) -> bool:
+    return has_columns(file, ["SCE"]) or has_columns(file, ["PGE", "CAISO Total"])
+
+
+def _recognises(file: SourceFile) -> bool:
+    """Without CAISO's utilities beside it, a column for CAISO may be one of a wide table of anything."""
+    if not (found := _header(file.head)):
+        return False
+    place, columns = found
+    others = [cell for number, cell in enumerate(file.head[place]) if cell and number not in columns and cell != "PGE"]
+    is_mixed = any(area_code(cell) in known_areas() for cell in others if cell.upper() not in _PARTS)
+    return not is_mixed and (_has_parts(file) or not (others or any(map(any, file.head[:place]))))
+
+
 def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     found = _header(file.head)
     assert found
     place, columns = found
+    leave_out(cell for number, cell in enumerate(file.head[place]) if number not in columns)
     text = file.cells().iloc[place + 1 :, columns].set_axis(list(_HEADINGS), axis=1)
     text = text[text["CAISO"] != ""]  # Leaves out blank rows, the footer and hours without a reading.
     if text.empty:
@@ -42,18 +61,25 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     days = values.dates(text["Date"], file.name)
     labels = values.numbers(text["hour"], file.name)
     load_mw = values.numbers(text["CAISO"], file.name)
+    # In early 2019, hour 24 bears the date on which it ends.
+    day = pd.Timedelta(days=1)
+    follows_23 = (labels.shift() == 23) & (days.shift() == days - day)
+    leads_day = (labels.shift(-1) == 1) & (days.shift(-1) == days) & (days.shift() != days)
+    if (is_late := (labels == 24) & (follows_23 | leads_day)).any():
+        options.note(f"{file.name}: hour 24 is dated on the next day, and is read as the last hour of the day before.")
+        days = days.mask(is_late, days - day)
     midnights = days.dt.tz_localize(PACIFIC)
-    day_hours = ((days + pd.Timedelta(days=1)).dt.tz_localize(PACIFIC) - midnights) // _HOUR
+    day_hours = ((days + day).dt.tz_localize(PACIFIC) - midnights) // _HOUR
     is_hour = labels.isin(range(1, 25)) | ((labels == 25) & (day_hours == 25))
     values.refuse(~is_hour, text["hour"], file.name, "is not an hour ending from 1 to 24")
     elapsed = labels.astype("int64") - 1
-    for day, rows in elapsed[day_hours != 24].groupby(days):
+    for changing, rows in elapsed[day_hours != 24].groupby(days):
         if day_hours[rows.index[0]] == 25:
             elapsed[rows.index] = _autumn(rows.to_numpy() + 1)
         else:
             elapsed[rows.index] = _spring(rows.to_numpy() + 1, load_mw[rows.index].to_numpy())
         if (elapsed[rows.index] == _NO_HOUR).any():
-            options.note(f"{file.name}: left out the hour that the clock skipped on {day:%Y-%m-%d}.")
+            options.note(f"{file.name}: left out the hour that the clock skipped on {changing:%Y-%m-%d}.")
     starts = midnights.dt.tz_convert("UTC") + elapsed * _HOUR
     rows = pd.DataFrame({"area": "CISO", "interval_start": starts, "interval_minutes": 60, "load_mw": load_mw})
     yield Batch(ACTUALS, rows[elapsed != _NO_HOUR])
@@ -82,4 +108,4 @@ def _autumn(labels: Ints) -> Ints:
     return elapsed
 
 
-EMS_LOAD = Reader("CAISO EMS hourly load", lambda file: _header(file.head) is not None, _read)
+EMS_LOAD = Reader("CAISO EMS hourly load", _recognises, _read, PACIFIC, _has_parts)

@@ -17,6 +17,7 @@ import pyarrow as pa
 from rampwatch.engine.clock import EASTERN
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells.context import leave_out
 from rampwatch.engine.sources.cells.words import squash
 from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
@@ -44,8 +45,38 @@ def _header(file: SourceFile) -> list[str]:
     return []
 
 
+def _zone_columns(file: SourceFile) -> list[str]:
+    return [cell for cell in _header(file) if len(cell) > 1 and zone_name(NEW_YORK, cell)]
+
+
 def _is_forecast(file: SourceFile) -> bool:
-    return any(len(cell) > 1 and zone_name(NEW_YORK, cell) for cell in _header(file))
+    """By its name, or by a header and stamps as only these files have them: "Hud Vl", where others have "HUD VL"."""
+    if not (zones := _zone_columns(file)):
+        return False
+    header = _header(file)
+    is_spelled_so = all(zone == zone.title() for zone in zones) and set(_names(header)) <= {
+        _STAMP,
+        "nyiso",
+        "",
+        *_names(zones),
+    }
+    first = pd.Series([cell for row in file.head[file.head.index(header) + 1 :][:1] for cell in row], dtype="str")
+    said = " ".join(
+        [file.name.rpartition("/")[2], *(cell for row in file.head[: file.head.index(header)] for cell in row)]
+    ).casefold()
+    return "isolf" in said or (
+        is_spelled_so and not values.has_offset(first).any() and not re.search(r"actual|meter|pal\b", said)
+    )
+
+
+def _refuse_zone_table(file: SourceFile, options: Options) -> Iterator[Batch]:
+    zone = _zone_columns(file)[0]
+    raise FileError(
+        file.name,
+        "has a column for each of NYISO's zones, but nothing says that these are forecasts. Import NYISO's own isolf "
+        f"or palIntegrated files, or say what they are: --table zone_forecasts --area {NEW_YORK} "
+        f'--fill horizon=day_ahead --fill component=net_load --map "{zone}=actual_mw"',
+    )
 
 
 def _is_actual(file: SourceFile) -> bool:
@@ -128,6 +159,7 @@ def _read_forecast(file: SourceFile, options: Options) -> Iterator[Batch]:
     header = _header(file)
     stamp = _names(header).index(_STAMP)
     zones = {place: zone for place, cell in enumerate(header) if (zone := zone_name(NEW_YORK, cell))}
+    leave_out(cell for place, cell in enumerate(header) if place != stamp and place not in zones)
     options.note("NYISO isolf: each file's first day is kept as the day-ahead net load forecast; later days are not.")
     for count, block in enumerate(_blocks(file)):
         walls = _wall_times(block, stamp, file, options)
@@ -148,6 +180,7 @@ def _read_actual(file: SourceFile, options: Options) -> Iterator[Batch]:
     if _CLOCK not in names:
         raise FileError(file.name, "has no Time Zone column, which tells autumn's two 01:00 hours apart")
     stamp, clock, name, load = (names.index(column) for column in (_STAMP, _CLOCK, _ZONE, _LOAD))
+    leave_out(cell for place, cell in enumerate(_header(file)) if place not in (stamp, clock, name, load))
     rows = [row for block in _blocks(file) for row in block]
     walls = _wall_times(rows, stamp, file, options)
     _check_named_day(file, min(wall.date() for wall in walls))
@@ -164,5 +197,8 @@ def _read_actual(file: SourceFile, options: Options) -> Iterator[Batch]:
     yield _batch(file, "actual_mw", loads)
 
 
-ISOLF = Reader("NYISO load forecast (isolf)", _is_forecast, _read_forecast)
-PAL_INTEGRATED = Reader("NYISO integrated actual load (palIntegrated)", _is_actual, _read_actual)
+ISOLF = Reader("NYISO load forecast (isolf)", _is_forecast, _read_forecast, EASTERN)
+ZONE_TABLE = Reader(
+    "NYISO zones", lambda file: bool(_zone_columns(file)) and not _is_forecast(file), _refuse_zone_table
+)
+PAL_INTEGRATED = Reader("NYISO integrated actual load (palIntegrated)", _is_actual, _read_actual, EASTERN)

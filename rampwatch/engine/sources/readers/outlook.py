@@ -6,7 +6,6 @@ transpose, with the date in its first cell.
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
@@ -18,8 +17,10 @@ from rampwatch.engine.arrays import Ints
 from rampwatch.engine.clock import PACIFIC
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import values
+from rampwatch.engine.sources.cells.context import leave_out
 from rampwatch.engine.sources.cells.words import squash
 from rampwatch.engine.sources.files.source_file import SourceFile
+from rampwatch.engine.sources.own_layout.statements import days_in
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.store.tables.net_load import ACTUALS
 
@@ -29,11 +30,14 @@ _COLUMNS = {
     "demand5minavg": "load_mw",
     "actualdemand": "load_mw",
     "solar": "solar_mw",
+    "solarpv": "solar_mw",
     "wind": "wind_mw",
 }
+_OWN_LABELS = {"currentdemand", "houraheadforecast", "demand5minavg"}
+_OWN_FUELS = {"geothermal", "biomass", "biogas", "smallhydro", "largehydro"}
+_OTHER_FUELS = {"coal", "nuclear", "naturalgas", "batteries", "imports"}
+_CORNER = re.compile(r"(?i)(net )?(demand|renewables|supply)\b.*\d{4}")
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::00)? ?([ap]m)?", re.IGNORECASE)
-_YEAR_FIRST = re.compile(r"(?<!\d)(?P<year>20\d\d)[-_./]?(?P<month>\d\d)[-_./]?(?P<day>\d\d)(?!\d)")
-_MONTH_FIRST = re.compile(r"(?<!\d)(?P<month>\d{1,2})[-_/](?P<day>\d{1,2})[-_/](?P<year>20\d\d)(?!\d)")
 _DAY_MINUTES = 24 * 60
 
 
@@ -59,6 +63,31 @@ def _header(head: Sequence[Sequence[str]]) -> tuple[int, bool] | None:
     return None
 
 
+def _labels_and_clocks(file: SourceFile) -> tuple[list[str], list[str]]:
+    if not (found := _header(file.head)):
+        return [], []
+    header, *below = file.head[found[0] :]
+    cells = [cell for row in below for cell in row if not found[1] or cell is row[0]]
+    labels, others = ([header[0], *cells], header) if found[1] else (header, cells)
+    return labels, [cell for cell in others if _CLOCK.fullmatch(cell)]
+
+
+def _is_certain(file: SourceFile) -> bool:
+    labels = set(map(_squashed, _labels_and_clocks(file)[0]))
+    return bool(labels & _OWN_LABELS) or len(labels & _OWN_FUELS) > 2
+
+
+def _recognises(file: SourceFile) -> bool:
+    """Time, Demand, Solar and Wind could be anyone's. CAISO's other rows, at 5-minute steps, make it likely."""
+    labels, clocks = _labels_and_clocks(file)
+    if not labels or _is_certain(file):
+        return bool(labels)
+    is_like = set(map(_squashed, labels)) & (_OWN_FUELS | _OTHER_FUELS) or _CORNER.match(labels[0])
+    minutes = {int(found[2]) for found in map(_CLOCK.fullmatch, clocks) if found}
+    is_five = not minutes or (any(minute % 15 for minute in minutes) and not any(minute % 5 for minute in minutes))
+    return bool(is_like or "outlook" in file.name.rpartition("/")[2].casefold()) and is_five
+
+
 def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     found = _header(file.head)
     assert found
@@ -66,6 +95,8 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     cells = file.cells()
     grid, rows = cells.to_numpy(dtype=object)[place:], cells.index.to_numpy()[place:]
     day = _trade_day(file, grid[0, 0] if across else "")
+    if not _is_certain(file):
+        options.note("A file with the columns of Today's Outlook is taken for CISO's; --area changes that.")
     if across:
         lines = {
             _squashed(line[0]): (line[1:], np.full(len(line) - 1, row))
@@ -75,13 +106,20 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     else:
         lines = {_squashed(line[0]): (line[1:], rows[1:]) for line in grid.T}
         clocks, clock_rows = lines["time"]
-    wanted = {_COLUMNS[label]: line for label, line in lines.items() if label in _COLUMNS}
+    taken = {_COLUMNS[label]: label for label in reversed(_COLUMNS) if label in lines}
+    wanted = {ours: lines[label] for ours, label in taken.items()}
+    labels = grid[1:, 0] if across else grid[0]
+    leave_out(label for label in labels if _squashed(label) not in ("time", *taken.values()))
     if not wanted:
         options.note("Today's Outlook supply files that give renewables as one total were left out: import the "
                      "renewables download, which has solar and wind.")  # fmt: skip
         return
     used = np.any([text != "" for text, _ in wanted.values()], axis=0)
     timed = clocks != ""
+    last = np.flatnonzero(used)[-1:]
+    if len(last) and not timed[last[0] :].any() and (across or clocks[last[0] - 1].startswith(("23:55", "11:55"))):
+        options.note("A last reading without a time, which would be the next midnight's, is left out.")
+        used[last] = False
     if (used & ~timed).any():
         raise FileError(file.name, "has a reading without a time", int(clock_rows[np.argmax(used & ~timed)]))
     timed &= used | np.array([bool(_CLOCK.fullmatch(clock)) for clock in clocks], bool)  # Leaves out a footer.
@@ -102,10 +140,8 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
 def _trade_day(file: SourceFile, corner: str) -> date:
     """From the first cell, else the file's name, else its folder's, as in `20210101/demand.csv`."""
     for text in (corner, *reversed(re.split(r"[/\\]", file.name)[-2:])):
-        for pattern in (_YEAR_FIRST, _MONTH_FIRST):
-            if match := pattern.search(text):
-                with suppress(ValueError):
-                    return date(**{part: int(digits) for part, digits in match.groupdict().items()})
+        if days := days_in(text):
+            return days[0]
     raise FileError(file.name, "is a Today's Outlook file with no date: put the day in its name, as in 20210131.csv")
 
 
@@ -137,4 +173,4 @@ def _starts(day: date, minutes: Ints) -> np.ndarray:
     return np.where(skipped | (minutes == _DAY_MINUTES), np.datetime64("NaT", "us"), starts)
 
 
-OUTLOOK = Reader("CAISO Today's Outlook", lambda file: _header(file.head) is not None, _read)
+OUTLOOK = Reader("CAISO Today's Outlook", _recognises, _read, PACIFIC, _is_certain)
