@@ -96,7 +96,7 @@ def test_hours_across_the_columns_on_the_long_autumn_day(workspace):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        ([FLEX, f"{HOUR},PNM,T30MIN,1,UP,1,1,1,1,1"], "'T30MIN' is none of T75MIN"),
+        ([FLEX, f"{HOUR},PNM,T7.5MIN,1,UP,1,1,1,1,1"], "'T7.5MIN' is none of T75MIN"),
         ([FLEX, f"{HOUR},PNM,T40MIN,5,UP,1,1,1,1,1"], "TEST_INDICATOR '5'"),
         ([FLEX, "2025-06-17T19:15:00-00:00,PNM,T40MIN,3,UP,1,1,1,1,1"], "fits neither"),
         ([RESULTS, f"{HOUR},PACE,IRU,Y,0"], "'Y' is none of PASS"),

@@ -57,6 +57,7 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     kind = next((name for name in _KINDS if name in text), None)
     if not kind or not {"period", "respondent", "value"} <= set(text):
         raise FileError(file.name, f"needs period, respondent, type or fueltype, and value. It has {', '.join(header)}")
+    values.refuse(text[kind] == "", text[kind], file.name, "is empty")
     measures = text[kind].str.upper().map(_MEASURES)
     others = ", ".join(sorted(text[kind][measures.isna()].unique()))
     if measures.isna().all():

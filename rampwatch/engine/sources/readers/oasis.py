@@ -1,23 +1,23 @@
 """CSV downloads from CAISO's OASIS, read as their report's declaration says. What it does not declare is an error."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import PurePosixPath
 
 import pandas as pd
 
-from rampwatch.engine.areas import area_code
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import values
 from rampwatch.engine.sources.cells.context import current
-from rampwatch.engine.sources.cells.words import squash
 from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.oasis_reports import FILE, TIME_COLUMNS, Declaration, declarations
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.sources.readers import oasis_header, oasis_rows, oasis_times
 from rampwatch.engine.sources.readers.named_columns import has_columns, utc_times
 from rampwatch.engine.sources.services.oasis import stated_error
+from rampwatch.engine.store.schema import AREA
 
 _PART_OF_AN_AREA = re.compile(r".*-TAC|(BANC|WALC).+")
 _GROUP_OF_AREAS = re.compile(r"(W?EIM|EDAM)([ _-].*)?|.*(AREA|GROUP|GRP|POOL)")
@@ -66,8 +66,8 @@ def _meant(
     text: pd.Series, meanings: Mapping[str, str], role: str, report: Declaration, file: str, options: Options
 ) -> pd.Series:
     """What each cell means: "" where its row is to be left out, and missing for an empty cell outside the key."""
-    by_word = {squash(word): meaning for word, meaning in meanings.items()}
-    meant = text.map({cell: by_word.get(squash(cell)) for cell in text.unique()}).astype("str")
+    by_word = {_word(word): meaning for word, meaning in meanings.items()}
+    meant = text.map({cell: by_word.get(_word(cell)) for cell in text.unique()}).astype("str")
     if role not in (column.name for column in report.fills.values):
         values.refuse(text == "", text, file, "is empty; remove the row, or download again if it was cut short")
     cause = f"is none of {', '.join(meanings)}; say what it means under [{report.name}] values.{role} in {FILE}"
@@ -80,17 +80,24 @@ def _meant(
     return meant
 
 
+def _word(cell: str) -> str:
+    """In any case or spacing. A sign or a decimal point stays, so that -1 is not 1 and T7.5MIN not T75MIN."""
+    word = re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", cell).casefold())
+    return word.rstrip(".").removesuffix(".0")
+
+
 def _whole_areas(text: pd.Series, file: str, options: Options) -> pd.Series:
     """Each row's area code, and "" for a part or a group of areas, which would be counted twice."""
-    values.refuse(text == "", text, file, "is empty")
-    codes = {name: area_code(name) for name in text.unique()}
+    named = values.names(text, file, AREA)
+    values.refuse(named.isna(), text, file, "is empty")
+    codes = {code: code for code in named.unique()}
     for kind, pattern in (("parts", _PART_OF_AN_AREA), ("groups", _GROUP_OF_AREAS)):
         if found := sorted(set(filter(pattern.fullmatch, codes.values()))):
             codes = {name: "" if code in found else code for name, code in codes.items()}
             if not any(codes.values()):
                 raise FileError(file, f"has only {kind} of balancing areas ({', '.join(found)}). Download all areas")
             options.note(f"Left out {kind} of balancing areas: {', '.join(found)}.")
-    return text.map(codes)
+    return named.map(codes)
 
 
 def _typed(text: pd.Series, role: str, report: Declaration, file: str) -> pd.Series:
