@@ -18,9 +18,7 @@ from rampwatch.engine.store.schema import Column
 OPEN_END = "2199-12-01"
 """The last day of a period that has none yet."""
 
-_STILL_OPEN = (
-    r"(?i)|open|ongoing|present|current|indefinite(ly)?|until further notice|none|n/a|tbd|-|9999-12-31.*|12/31/9999"
-)
+_STILL_OPEN = r"(?i)|open|ongoing|present|current|indefinite(ly)?|until further notice|none|n/a|tbd|-"
 
 
 @dataclass
