@@ -77,7 +77,8 @@ def test_a_dry_run_shows_the_reading_and_stores_nothing(workspace, capsys):
 def test_an_export_imports_back_unchanged(workspace, tmp_path, capsys, name):
     key = "area,interval_start,run,test,direction"
     files = {
-        "rse_results": f"{key},failed,shortfall_mw\n=A,2025-06-17T20:00Z,T-40,capacity,up,yes,1.125\nPNM,2025-07-17T20:00Z,T-40,capacity,up,,\n",
+        "rse_results": f"{key},failed,shortfall_mw\n=A,2025-06-17T20:00Z,T-40,capacity,up,yes,1.125\n"
+        "PNM,2025-07-17T20:00Z,T-40,capacity,up,,\n",
         "aet_optins": "area,first_day,last_day\nPNM,2025-06-01,\n",
         "ramp_forecasts": 'area,month,study,forecast_ramp_mw\nCISO,2025-04,"Évry, 2",0.1\n',
     }

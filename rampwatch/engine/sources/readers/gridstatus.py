@@ -4,13 +4,16 @@ Every frame has its intervals' starts and ends with offsets, and a forecast has 
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
 from rampwatch.engine.areas import area_code
 from rampwatch.engine.clock import EASTERN, PACIFIC
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources.cells import context, stamps, values
+from rampwatch.engine.sources.cells import context, values
 from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.oasis_reports import declarations
 from rampwatch.engine.sources.reader import Batch, Options, Reader
@@ -47,16 +50,11 @@ def _names(file: SourceFile) -> set[str]:
 def _clock(file: SourceFile) -> str:
     """The operator's zone, if the first time is written on it."""
     header = _header(file)
-    for row in file.head[file.head.index(header) + 1 :][:1]:
-        cell = pd.Series(row[header.index(_START) :][:1], dtype="str")
-        try:
-            walls, named = stamps.parse(cell, file.name, values.A_TIME)
-        except FileError:
-            break
-        for zone in (PACIFIC, EASTERN) if len(cell) and named[0] and 1970 < walls[0].year < 2200 else ():
-            instant = values.times(cell, file.name, named)[0]
-            if instant.tz_convert(zone).tz_localize(None) == walls[0]:
-                return zone
+    cells = [cell for row in file.head[file.head.index(header) + 1 :][:1] for cell in row[header.index(_START) :][:1]]
+    with suppress(ValueError, OverflowError):
+        if (first := datetime.fromisoformat("".join(cells))).tzinfo:
+            offsets = {first.astimezone(ZoneInfo(zone)).utcoffset(): zone for zone in (PACIFIC, EASTERN)}
+            return offsets.get(first.utcoffset(), "")
     return ""
 
 
@@ -114,7 +112,7 @@ def _read_series(file: SourceFile, options: Options) -> Iterator[Batch]:
 def _areas(file: SourceFile, text: pd.DataFrame, options: Options) -> pd.Series:
     """Each row's area or trading hub, and "" for a row that is to be left out."""
     if place := next((name for name in _PLACES if name in text), None):
-        areas = oasis._whole_areas(text[place], file.name, options)
+        areas = oasis.whole_areas(text[place], file.name, options)
         # Beside the hubs, gridstatus's total is their sum even where one of them is missing.
         return areas.mask((areas == "CISO") & areas.isin(_HUBS).any(), "")
     is_forecast = any(name in text for name in _PUBLISHED)
@@ -152,7 +150,7 @@ def _with_hubs_summed(rows: pd.DataFrame, ours: str, file: str, options: Options
         return rows
     rows = rows[~at_hub | rows[ours].notna()].rename(columns={ours: "mw"}).assign(market="")
     report = declarations(context.current().workspace)["SLD_REN_FCST"]
-    summed = oasis_rows._with_ciso(rows, ours.removesuffix("_mw"), report, file, options)
+    summed = oasis_rows.with_ciso(rows, ours.removesuffix("_mw"), report, file, options)
     return summed.drop(columns="market").rename(columns={"mw": ours})
 
 

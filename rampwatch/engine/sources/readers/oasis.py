@@ -52,7 +52,7 @@ def _rows(file: SourceFile, report: Declaration, options: Options) -> pd.DataFra
             meant = _meant(text[role], meanings, role, report, file.name, options)
             text = {name: (meant if name == role else cells)[meant != ""] for name, cells in text.items()}
     if "area" in text:
-        codes = _whole_areas(text["area"], file.name, options)
+        codes = whole_areas(text["area"], file.name, options)
         text = {name: (codes if name == "area" else cells)[codes != ""] for name, cells in text.items()}
     rows = pd.DataFrame({role: _typed(cells, role, report, file.name) for role, cells in text.items()})
     for name, value in report.constants.items():
@@ -86,7 +86,7 @@ def _word(cell: str) -> str:
     return word.rstrip(".").removesuffix(".0")
 
 
-def _whole_areas(text: pd.Series, file: str, options: Options) -> pd.Series:
+def whole_areas(text: pd.Series, file: str, options: Options) -> pd.Series:
     """Each row's area code, and "" for a part or a group of areas, which would be counted twice."""
     named = values.names(text, file, AREA)
     values.refuse(named.isna(), text, file, "is empty")

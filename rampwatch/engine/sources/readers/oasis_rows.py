@@ -24,7 +24,7 @@ def batches(rows: pd.DataFrame, report: Declaration, file: str, options: Options
     if "day" in keys and "hour_ending" in rows:
         rows = _daily_means(rows, report, options)
     for kind, part in rows.groupby("kind") if "kind" in rows else [("mw", rows)]:
-        part = _with_ciso(part, kind.removesuffix("_mw"), report, file, options) if report.ciso_hubs else part
+        part = with_ciso(part, kind.removesuffix("_mw"), report, file, options) if report.ciso_hubs else part
         part = _signed(part.rename(columns={"mw": kind}), report, file, options)
         is_actual = part["market"] == "actual" if table is FORECASTS else pd.Series(False, part.index)
         if is_actual.any():
@@ -59,7 +59,7 @@ def _daily_means(rows: pd.DataFrame, report: Declaration, options: Options) -> p
     return rows.drop(columns="hour_ending").drop_duplicates()
 
 
-def _with_ciso(rows: pd.DataFrame, fuel: str, report: Declaration, file: str, options: Options) -> pd.DataFrame:
+def with_ciso(rows: pd.DataFrame, fuel: str, report: Declaration, file: str, options: Options) -> pd.DataFrame:
     """The trading hubs become their sum. An interval that lacks one is missing: a partial sum would look like a dip."""
     key = ["market", "interval_start"]
     rows = rows[["area", *key, "mw"]].drop_duplicates()
