@@ -48,6 +48,7 @@ PRICES = "node,interval_start,price,Run\nA,2025-06-17T22:00Z,40,{}\n"
 REFUSED = {
     "two units": ("All values in kW\narea,Timestamp,load_mw\n" + BODY, {}, "both MW and kW"),
     "two zones": ("Times are UTC\n" + HEADER + BODY + "Note: Pacific time\n", {}, "--timezone"),
+    "thousands": ("In thousands of MW\n" + HEADER + BODY, {}, "--fill unit="),
     "starts or ends": ("Hour ending\narea,interval_start,Load\n" + BODY, {}, "both starts and ends"),
     "euros": ("node,interval_start,Price (EUR/MWh)\nA,2025-06-17T22:00Z,40\n", {}, "cannot be converted"),
     "day-ahead column": (PRICES.format("DAM"), {}, "day-ahead prices"),
@@ -149,6 +150,19 @@ def test_a_parquet_folder_for_each_area(workspace, folder):
         path = save(workspace, rows.to_parquet(), f"all/{folder.format(area)}/part-0.parquet")
     rampwatch.import_files(path.parents[1], workspace=workspace)
     assert [(row[0], row[3]) for row in stored(workspace, "forecasts")] == [("PACE", 0), ("PNM", 1)]
+
+
+@pytest.mark.parametrize("shape", ["pivot", "melt"])
+def test_as_pandas_reshapes_a_table(workspace, shape):
+    keys = {"interval_start": T, "market": "fmm", "area": ["PACE", "PNM"]}
+    rows = pd.DataFrame({**keys, "conformance_mw": [1, 2], "load_mw": [3, 4]})
+    reshaped = rows.melt(list(keys)) if shape == "melt" else rows.pivot(index=list(keys)[:2], columns="area")
+    assert [(row[0], *row[3:5]) for row in read(workspace, reshaped.to_csv())] == [("PACE", 1, 3), ("PNM", 2, 4)]
+
+
+def test_hourly_prices_are_pointed_out(workspace):
+    content = "node,interval_start,price\n" + "".join(f"A,2025-06-17T0{hour}:00Z,40\n" for hour in range(3))
+    assert "one price an hour" in import_notes(workspace, content)
 
 
 def test_a_negative_export_capability_is_a_magnitude(workspace):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -18,6 +19,7 @@ from rampwatch.engine.store.duck import quoted
 from rampwatch.engine.store.partitions import merge
 from rampwatch.engine.store.schema import UNDATED, Table
 from rampwatch.engine.store.snapshot import DamagedFileError, Snapshot
+from rampwatch.engine.store.tables.prices import PRICES
 from rampwatch.engine.threads import in_threads
 from rampwatch.engine.words import counted
 
@@ -36,6 +38,11 @@ def compare(stage: Stage, stored: Snapshot, *, replaces: bool) -> Iterator[str]:
     """Warnings and notes. A damaged file is passed over, since the import may be meant to mend it."""
     table = stage.table
     suspects: dict[str, list[str]] = defaultdict(list)
+    if table is PRICES and (
+        hourly := [place[0] for place in dict(stage.places()).items() if _is_hourly(stage.piece(*place).rows)]
+    ):
+        cause = "has one price an hour, stored for the hour's first 15 minutes. Are these day-ahead or hourly prices?"
+        suspects[cause] = hourly
     known = [entity for entity in stage.entities() if entity in stored.tables.get(table.name, {})]
     for entity, found in zip(known, in_threads(lambda entity: _mistakes(stage, stored, entity), known), strict=True):
         for mistake in found:
@@ -104,6 +111,11 @@ def sketch(stage: Stage, stored: Snapshot) -> pd.DataFrame:
     )
     both.attrs = {"entity": place[0], "labels": list(map(str, labels)), "column": names[0]}
     return both
+
+
+def _is_hourly(rows: pa.Table) -> bool:
+    starts = replacing.ordinals(rows[1])
+    return len(starts) > 2 and not (starts % 3_600_000_000).any() and bool((np.diff(starts) == 3_600_000_000).any())
 
 
 def _covered_places(stage: Stage, stored: Snapshot) -> list[tuple[str, str]]:

@@ -89,7 +89,7 @@ def _shift(old: pd.Series, new: pd.Series, name: str) -> str | None:
         if abs(hours) == 1
         else "Is it on another clock?"
     )
-    return f"looks like the stored values shifted to {amount}. {cause} --timezone names a file's time zone."
+    return f"looks like the stored values shifted {amount}. {cause} --timezone names a file's time zone."
 
 
 def _same_values_at(old: pd.Series, new: pd.Series) -> int:

@@ -15,8 +15,6 @@ from typing import IO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rampwatch.engine.errors import RampwatchError
-
 TEMPORARY_NAME = re.compile(r"\.[0-9a-f]{32}\.tmp")
 
 
@@ -50,8 +48,6 @@ def write_output(path: Path, content: bytes) -> None:
 @contextmanager
 def output_file(path: Path) -> Iterator[IO[bytes]]:
     """A file that the user asked for. If the writing fails, the one that was there stays."""
-    if not path.parent.is_dir():
-        raise RampwatchError(f"Cannot write {path}: there is no folder {path.parent}.")
     if path.exists() and not path.is_file():
         with path.open("wb") as stream:  # A pipe or a device cannot be replaced.
             yield stream

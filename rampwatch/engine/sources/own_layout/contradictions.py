@@ -33,6 +33,7 @@ _OTHER = {
 _PUBLISHED = re.compile(
     r"publi(sh|cation)|^issued?(at|on|time|date|$)|forecast(time|date|made|run|issue)|vintage|leadtime"
 )
+_IN_THOUSANDS = re.compile(r"(?i)\bin (thousands|millions)\b|thousands? (of )?[kmg]w|[('’ ]000'?s\b|[x×] ?1,?000\b")
 _IN_WORDS = {
     "day-ahead values": (r"day.?ahead|\be?dam?\b", r"real.?time|15.?min|\bfmm\b|\brt|actual"),
     "forecasts": (r"forecast|fcst", r"actual|meter"),
@@ -72,6 +73,8 @@ def check(layout: Layout, cells: pd.DataFrame, file: str, options: Options) -> N
             cause = f"{name} {column.iloc[found[1]]!r} says that these are {found[0]}, which {table.name} does not hold"
             remedy = f'remove such rows, or if that is not what it means, use --map "{name}="'
             raise FileError(file, f"{cause}; {remedy}", int(column.index[found[1]]))
+    for line in (line for line in layout.said.said if _IN_THOUSANDS.search(line) and "unit" not in options.fill):
+        raise FileError(file, f"{line[:60]!r} gives no plain unit; name one with --fill unit=GW or the like")
     for text, what in _in_words(layout) if not options.table else ():
         cause = f"{text[:60]!r} says that these are {what}, which {table.name} does not hold"
         raise FileError(file, f"{cause}; {as_forecasts}if they are not, use --table {table.name}")

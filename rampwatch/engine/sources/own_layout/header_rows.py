@@ -99,11 +99,12 @@ def _or_left(left: str, cell: str) -> str:
 
 def _joined(rows: Sequence[Row]) -> list[str]:
     """A group's name stands over its first column only. A key column's lowest name is its own."""
-    lowest = max(n for n, row in enumerate(rows) if any(row[1:]))
+    # pandas writes the names of its index on a row of their own, below the values' names.
+    lowest = max(range(len(rows)), key=lambda n: (max(p for p, cell in enumerate(rows[n]) if cell), n))
     upper = [[row[0], *accumulate(row[1:], _or_left)] for row in rows[:lowest]]
     names = []
     for place, cells in enumerate(zip_longest(*upper, *rows[lowest:], fillvalue="")):
         own = [row[place] for row in rows if row[place]]
-        is_alone = own and (not rows[lowest][place] or (not place and is_known(own[-1])))
+        is_alone = own and (not rows[lowest][place] or any(cells[lowest + 1 :]) or (not place and is_known(own[-1])))
         names.append(own[-1] if is_alone else " ".join(dict.fromkeys(filter(None, cells))) if own else "")
     return names

@@ -96,6 +96,8 @@ def notice_variable(layout: Layout, sample: Sequence[Sequence[str]]) -> None:
             layout.variable, layout.quantity_source = place, None
             layout.spread = [replace(spread, ours=ours) for spread in layout.spread]
             layout.unknown.remove(name)
+            said = {row[place] for row in sample if place < len(row)}
+            layout.loose_names += sum(not value_named(layout.table, cell) for cell in said)
             return
 
 
