@@ -59,7 +59,7 @@ def test_hours_without_any_row_are_counted_as_missing(workspace):
     moments = pd.to_datetime(["2024-03-10T15:00Z", "2024-03-11T15:00Z"])
     store(workspace, pd.DataFrame({"area": "NYIS", "start": moments, "action": "reserve_pickup"}))
     assert ": 24 hours lack" in notes(table("error-balance", workspace))
-    assert ": 1 hours lack" in notes(table("error-balance", workspace, "2024-04"))
+    assert ": 1 hour lacks" in notes(table("error-balance", workspace, "2024-04"))
     assert "1 of these months' reserve pickups fall in no counted event" in notes(
         table("error-event-actions", workspace)
     )

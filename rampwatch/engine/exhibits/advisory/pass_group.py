@@ -23,6 +23,7 @@ from rampwatch.engine.results.sufficiency import counts, footprint
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.totals import UNKNOWN, Tally
+from rampwatch.engine.words import counted
 
 _IMPACT_STYLES = {
     "decreased": ("Decreased requirement", charts.BLUE),
@@ -184,7 +185,7 @@ def _impact_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     name=name,
                     marker_color=colour,
                     hovertext=[
-                        f"{count:,} intervals{size}" for count, size in zip(bars["intervals"], sizes, strict=True)
+                        counted(count, "interval") + size for count, size in zip(bars["intervals"], sizes, strict=True)
                     ],
                     hovertemplate="%{x}: %{y:.2f}%<br>%{hovertext}",
                 )

@@ -29,6 +29,7 @@ from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, choice, number
 from rampwatch.engine.store.tables.zones import OPERATOR_EVENTS, SHORTAGE_PRICES, ZONE_FORECASTS
+from rampwatch.engine.words import counted, with_verb
 from rampwatch.engine.zones import NEW_YORK
 
 TOP = replace(
@@ -70,7 +71,9 @@ def _recorded(view: View, area: str, events: pd.DataFrame, months: pd.Series, wh
         )
     top = is_top(kept["energy_mwh"].to_numpy(), view[TOP])
     if len(kept) and not top.any():
-        view.note(f"{area_name(area)}: {len(kept)} events are too few to have a top {view[TOP]:g}%.")
+        view.note(
+            f"{area_name(area)}: {with_verb(len(kept), 'event', 'is', 'are')} too few to have a top {view[TOP]:g}%."
+        )
     return kept, top
 
 
@@ -128,7 +131,7 @@ def _action_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         action, top = _ACTIONS[row.action].lower(), f"the top {row.top_pct:g}% of events"
         label = f"{_ACTIONS[row.action]} in {top}"
         if np.isfinite(row.share_pct):
-            detail = f"{row.count:,.0f} in {row.events:,.0f} events"
+            detail = f"{row.count:,.0f} in {counted(row.events, 'event')}"
             metrics.append(
                 Metric(label, f"{row.share_pct:.0f}%", detail, tally=tally, says=f"{FIGURE} of {action} came in {top}")
             )
@@ -173,7 +176,8 @@ def _shortages(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     reached = np.where(np.isnan(values), np.nan, step_reached(steps, values))
     if unpriced := int((np.isnan(reached) & (values != 0)).sum()):
         view.note(
-            f"{area_name(past.area)}: {unpriced:,} intervals with no price, or under the lowest step, are left out.",
+            f"{area_name(past.area)}: {with_verb(unpriced, 'interval', 'is', 'are')} left out, "
+            "with no price or under the lowest step.",
             Kind.GAP,
         )
     events, top = _recorded(view, past.area, shared.events(view, past), prices["month"], "these shortage prices")

@@ -9,6 +9,7 @@ from rampwatch.engine.methods.error_events import find_events, ranks
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.zone_history import LOAD_AND_WIND, NET_LOAD, ZoneHistory
 from rampwatch.engine.results.view import View
+from rampwatch.engine.words import with_verb
 
 DIRECTIONS = {"up": ("Under-forecast (upward)", charts.RED), "down": ("Over-forecast (downward)", charts.BLUE)}
 ERROR = (
@@ -32,7 +33,8 @@ def errors(view: View, past: ZoneHistory) -> pd.DataFrame:
         view.note(f"{area_name(past.area)} has no net load, so its error is that of wind alone.", Kind.GAP)
     if gaps := int(rows["error_mw"].isna().sum()) + past.absent_hours(view.months):
         view.note(
-            f"{area_name(past.area)}: {gaps:,} hours lack a zone's day-ahead forecast or actual, and are left out.",
+            f"{area_name(past.area)}: {with_verb(gaps, 'hour', 'lacks', 'lack')} a zone's day-ahead forecast or "
+            f"actual, and {'is' if gaps == 1 else 'are'} left out.",
             Kind.GAP,
         )
     return rows.dropna()

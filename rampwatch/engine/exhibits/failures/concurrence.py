@@ -71,7 +71,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         marker_color=charts.GREY,
         texttemplate="%{x:,}",
         textposition="outside",
-        hovertemplate="%{y}: %{x:,} intervals<extra></extra>",
+        hovertemplate="%{y}<br>Intervals: %{x:,}<extra></extra>",
         showlegend=False,
     )
 

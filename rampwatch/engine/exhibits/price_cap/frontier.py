@@ -14,6 +14,7 @@ from rampwatch.engine.months import period_label
 from rampwatch.engine.results.price_cap import methodologies
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.prices import PRICES
+from rampwatch.engine.words import counted
 
 _LABEL_PLACES = {
     "top center": (0, 1),
@@ -46,7 +47,9 @@ def _query(view: View) -> pd.DataFrame:
         caps=caps,
     )
     if len(rows):
-        view.note(f"Compared on the {rows['intervals'].max():,} intervals for which all those shown have a cap.")
+        view.note(
+            f"Compared on the {counted(rows['intervals'].max(), 'interval')} for which all those shown have a cap."
+        )
     else:
         view.note("No interval has a price and a cap from all the methodologies, so they cannot be compared.")
     return _marked(shared.numbered(rows))

@@ -17,6 +17,7 @@ from rampwatch.engine.results.price_cap.methodologies import CHANGES, METHOD, RE
 from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import Files
+from rampwatch.engine.words import counted
 
 SETTINGS = (METHOD, *CHANGES, *inputs.SETTINGS)
 RESULTS_FILE = "price-cap-2022-results.csv"
@@ -102,7 +103,9 @@ def caps(view: View, computable: Sequence[Methodology]) -> Files:
     for source in capped["net_load_from"].unique():
         note_net_load(view, source)
     if unpriced := counts.groupby("method")["unpriced"].sum().max():
-        view.note(f"{unpriced:,} intervals of these months lack a price at one node or more, and are left out.")
+        lack, are = ("lacks", "is") if unpriced == 1 else ("lack", "are")
+        subject = f"{counted(unpriced, 'interval')} of these months"
+        view.note(f"{subject} {lack} a price at one node or more, and {are} left out.")
     for reason, part in counts[counts["reason"] != ""].groupby("reason"):
         _note_count(view, part, "priced", f"have no cap: {reason}")
     _note_count(view, capped, "short", f"have a cap from under {_SHORT_SHARE:.0%} of the look-back's days")

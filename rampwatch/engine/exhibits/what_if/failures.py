@@ -26,6 +26,7 @@ from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES, KEYS, Rerun, failed_column
 from rampwatch.engine.settings import Setting, choice, number
 from rampwatch.engine.totals import written
+from rampwatch.engine.words import with_verb
 
 TEST = choice(
     "whatif_test",
@@ -117,7 +118,9 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         detail = f"actual {tally.mark(actual, is_sum=True)} (15-minute intervals)\n{new:,} new, {avoided:,} avoided"
         detail += shared.left_out(view, direction)
         against = f"{FIGURE}, against {tally.mark(actual, is_sum=True)}"
-        says = f"{word} ones to {against}" if metrics else f"the scenario’s {word} failures come to {against} actual"
+        says = (
+            f"and {word} ones to {against}" if metrics else f"the scenario’s {word} failures come to {against} actual"
+        )
         metrics.append(Metric(f"Scenario {word} failures", changed, detail, is_sum=True, tally=tally, says=says))
     return metrics
 
@@ -159,7 +162,8 @@ def _extra(view: View) -> pd.DataFrame:
         rows[f"{case}_extra_mw"] = pd.Series(extra, dtype=float).where(known)
     unsized = failed[["actual_needed_mw", "scenario_needed_mw"]].isna().any(axis=1) & (failed["test"] != EITHER)
     if unsized.any():
-        view.note(f"{unsized.sum():,} failures have no exact size. The share is of the others.", Kind.GAP)
+        subject = with_verb(unsized.sum(), "failure", "has", "have")
+        view.note(f"{subject} no exact size. The share is of the others.", Kind.GAP)
     return shared.with_scenario(rows.assign(avoided_pct=view[AVOID]), view)
 
 

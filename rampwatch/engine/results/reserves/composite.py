@@ -25,6 +25,7 @@ from rampwatch.engine.results.reserves.zone_history import (
 )
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, number
+from rampwatch.engine.words import counted, with_verb
 
 Statistics = Mapping[tuple[int, int], BinStatistics]
 """By horizon and component."""
@@ -117,7 +118,7 @@ def requirements(view: View, past: ZoneHistory) -> Requirements:
         parts_mw[..., years == year] = _for_year(view, past, year, forecast_mw[..., years == year])
     if gaps := int(np.isnan(forecast_mw).any(axis=(0, 1)).sum()) + past.absent_hours(view.months):
         view.note(
-            f"{area_name(past.area)}: {gaps:,} hours lack a zone's day-ahead forecast, "
+            f"{area_name(past.area)}: {with_verb(gaps, 'hour', 'lacks', 'lack')} a zone's day-ahead forecast, "
             "so its regions have no requirement.",
             Kind.GAP,
         )
@@ -168,7 +169,7 @@ def _look_up(view: View, area: str, year: int, key: tuple[int, int], prior: Stat
             cause = f"{name} bin {thin} of {year - 1} is too thin (under {view[FEWEST_HOURS]:g} hours)"
         view.note(
             f"{area_name(area)}: {cause}, so the regions that need it have no requirement "
-            f"in {lacking.sum():,} hours of {year}.",
+            f"in {counted(lacking.sum(), 'hour')} of {year}.",
             Kind.GAP,
         )
     return moments

@@ -16,6 +16,7 @@ from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.sources.readers import eia930_rows as eia
 from rampwatch.engine.sources.readers.named_columns import has_columns
 from rampwatch.engine.sources.readers.quick_columns import columns_of, header_of
+from rampwatch.engine.words import counted
 
 _CHART_STAMP = "Timestamp (Hour Ending)"
 
@@ -104,7 +105,8 @@ def _read(file: SourceFile, options: Options, areas: Collection[str] = ()) -> It
         measures[name] = mw = eia.megawatts(text[column], file.name)
         if name in adjusted and (replaced := (mw - eia.megawatts(text[adjusted[name]], file.name)).abs() >= 1).any():
             what = name.removesuffix("_battery")
-            options.note(f"{file.name}: left empty {replaced.sum():,} hours whose reported {what} EIA replaced.")
+            hours = counted(replaced.sum(), "hour")
+            options.note(f"{file.name}: left empty {hours} whose reported {what} EIA replaced.")
             measures[name] = mw.mask(replaced)
     yield from eia.batches(codes, ends, pd.DataFrame(measures), file.name, options)
 

@@ -11,6 +11,7 @@ from rampwatch.engine.sources.reader import Batch, Options
 from rampwatch.engine.store.schema import AREA
 from rampwatch.engine.store.tables.net_load import ACTUALS
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+from rampwatch.engine.words import with_verb
 
 FUELS = ("solar", "wind")
 FUEL_CODES = {"SUN": "solar", "SNB": "solar_battery", "WND": "wind", "WNB": "wind_battery"}
@@ -78,6 +79,7 @@ def _point_out_outliers(demand: pd.Series, areas: pd.Series, file: str, options:
     gross = (demand > _GROSS_RATIO * typical) | (demand < typical / _GROSS_RATIO)
     if gross.any():
         options.note(
-            f"{file}: {gross.sum():,} hours have a demand over {_GROSS_RATIO} times above or below their area's "
-            f"median, the first in row {gross.idxmax()}. They are stored as reported; see the data-quality exhibit."
+            f"{file}: {with_verb(gross.sum(), 'hour', 'has', 'have')} a demand over {_GROSS_RATIO} times above or "
+            f"below the area's median, the first in row {gross.idxmax()}. Such hours are stored as reported; see the "
+            "data-quality exhibit."
         )
