@@ -11,13 +11,23 @@ from urllib.parse import parse_qs, urlsplit
 PATIENCE_MS = 240_000
 
 
-@contextmanager
 def serve(*arguments, command=(sys.executable, "-m", "rampwatch"), cwd=None, **environment):
+    return _started([*command, "serve", "--no-browser", *map(str, arguments), "--port"], cwd, environment)
+
+
+def streamlit_run(script, cwd=None, **environment):
+    command = [sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true", "--server.port"]
+    return _started(command, cwd, environment)
+
+
+@contextmanager
+def _started(command, cwd, environment):
+    """`command` ends with the option that takes the port."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     process = subprocess.Popen(
-        [*command, "serve", "--no-browser", "--port", str(port), *map(str, arguments)],
+        [*command, str(port)],
         env=os.environ | {name: str(value) for name, value in environment.items()},
         stdout=subprocess.DEVNULL,
         cwd=cwd,

@@ -1,6 +1,7 @@
 """The files in `rampwatch/data`: areas, dated rule sets and published figures."""
 
 import tomllib
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,3 +24,9 @@ def _read_csv(name: str) -> pd.DataFrame:
 @cache
 def read_toml(name: str) -> dict[str, Any]:
     return tomllib.loads((DATA / name).read_text(encoding="utf-8"))
+
+
+def by_report(months: Sequence[str]) -> list[list[str]]:
+    """Split between DMM's two reports, the later first. There is always one part, if only an empty one."""
+    parts = [[month for month in months if month >= "2024"], [month for month in months if month < "2024"]]
+    return [part for part in parts if part] or [[]]

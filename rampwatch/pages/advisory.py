@@ -13,7 +13,6 @@ from rampwatch.pages.widgets.show import headline, show
 
 def draw(view: View) -> None:
     if view.data.source == "published":
-        finding.opening(view, pass_group.COMPOSITION)
         show(pass_group.COMPOSITION, view)
         show(runs.FIRST_INTERVAL, view.narrow(direction="up", first_interval_unit="count"))
         return

@@ -31,7 +31,7 @@ def draw(view: View) -> None:
         return
     finding.opening(view, summary.SUMMARY)
     if view.data.source == "published":
-        for exhibit in (summary.SUMMARY, optins.CALENDAR, summary.ADDED, summary.COST):
+        for exhibit in (summary.COST, summary.SUMMARY, summary.ADDED, optins.CALENDAR):
             show(exhibit, view)
         return
     match tabs("Summary", "Opt-ins", "Imports added", "Cost", "Ledger"):

@@ -24,6 +24,7 @@ def draw(view: View) -> None:
     public_part.say_private(view, "Real-time conformance", public_part.for_conformance(view), public)
     finding.opening(view, summary.SUMMARY)
     if view.data.source == "published":
+        show(summary.FREQUENCY, view)
         show(summary.SUMMARY, view)
         return
     match tabs("By hour", "All areas", "Frequency and size", "Reasons", "Demand gap", "Pump load", "Emergency alerts"):
@@ -34,6 +35,7 @@ def draw(view: View) -> None:
         case "All areas":
             show(hourly.BY_AREA, view)
         case "Frequency and size":
+            show(summary.FREQUENCY, view)
             show(summary.SUMMARY, view)
         case "Reasons":
             public_part.say_unproven(view)

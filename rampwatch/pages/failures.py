@@ -17,6 +17,7 @@ from rampwatch.engine.exhibits.failures.waterfall import INTERVAL, WATERFALL
 from rampwatch.engine.exhibits.market.day_ahead_failures import FAILURES as DAY_AHEAD_FAILURES
 from rampwatch.engine.exhibits.market.runs import MOVES
 from rampwatch.engine.months import month_label
+from rampwatch.engine.reference import by_report
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets import drill, finding, public_part, url
@@ -74,8 +75,7 @@ def _published(view: View) -> None:
         show(CHANGE, view)
         return
     # The two reports measure frequency differently, so each gets charts of its own.
-    periods = [[m for m in view.months if m >= "2024"], [m for m in view.months if m < "2024"]]
-    for months in [months for months in periods if months] or [[]]:
+    for months in by_report(view.months):
         for measure in ("frequency", "shortfall"):
             show(HEATMAP, view.narrow(months=months, measure=measure))
 

@@ -15,6 +15,7 @@ from rampwatch.engine.exhibits.uncertainty import (
 )
 from rampwatch.engine.exhibits.uncertainty.requirements import REQUIREMENTS
 from rampwatch.engine.exhibits.uncertainty.thresholds import THRESHOLDS
+from rampwatch.engine.reference import by_report
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.uncertainty import SETTINGS
 from rampwatch.engine.results.view import View
@@ -27,7 +28,10 @@ from rampwatch.pages.widgets.show import headline, show
 def draw(view: View) -> None:
     if view.data.source == "published":
         finding.opening(view, performance.PERFORMANCE)
-        for exhibit in (*printed.TABLES, performance.PERFORMANCE):
+        # Each report has a chart of its own, the later first.
+        for months in by_report(view.months):
+            show(performance.PERFORMANCE, view.narrow(months=months))
+        for exhibit in printed.TABLES:
             show(exhibit, view)
         return
     public = "With public data, the method settings let the binding forecasts stand in, which understates it."

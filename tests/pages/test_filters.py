@@ -31,3 +31,15 @@ def test_an_old_import_does_not_stretch_the_opening_period(browser, workspace):
 
         assert "Nov 2021" in dashboard.select("From", "Nov 2021").headings[0]
         assert downloaded_rows(dashboard)["month"].tolist() == ["2021-11", "2025-06"]
+
+
+def test_failures_open_on_15_months_and_quick_ranges_count_back_from_the_latest(browser, workspace):
+    months = pd.period_range("2024-01", "2025-06", freq="M")
+    store(workspace, pd.concat(inputs(start=f"{month}-10T01:00Z") for month in months))
+    with serve("--workspace", workspace) as address, Dashboard(browser, address) as dashboard:
+        assert "Apr 2024 to Jun 2025" in dashboard.open("failures").headings[0]
+        assert "Jan 2024 to Feb 2024" in dashboard.open("failures?from=2024-01&to=2024-02").headings[0]
+        for name, first in (("Last month", "2025-06"), ("Last quarter", "2025-04"), ("Last 12 months", "2024-07")):
+            dashboard.click(name)
+            assert (dashboard.query["from"], dashboard.query["to"]) == ([first], ["2025-06"])
+        assert "Jul 2024 to Jun 2025" in dashboard.headings[0]

@@ -7,7 +7,8 @@ from tests.pages.downloads import downloaded_rows
 
 def test_a_scenario_lives_in_the_url_the_chart_and_the_csv(simulated, dashboard):
     simulated(RSE_INPUTS, TRANSFERS, CONFORMANCE)
-    dashboard.open("what-if?data=simulated&area=SRP&from=2025-06&to=2025-06&whatif_ramp_mw=5000").click("always")
+    dashboard.open("what-if?data=simulated&area=SRP&from=2025-06&to=2025-06&whatif_ramp_mw=5000")
+    dashboard.select("Opted in", "always")
     assert (dashboard.query["whatif_ramp_mw"], dashboard.query["whatif_opt_in"]) == (["5000"], ["always"])
     assert "bids and dispatch held fixed" in dashboard.headings[0] and "Extra ramp (MW): 5000" in dashboard.headings[0]
 

@@ -83,7 +83,7 @@ def with_values(view: View, settings: Iterable[Setting[Any]]) -> View:
 
 def draw_settings(settings: Iterable[Setting[Any]], *, horizontal: bool = True) -> None:
     if new := [setting for setting in settings if not url.is_shown(setting.name)]:
-        with st.container(horizontal=horizontal):
+        with st.container(horizontal=horizontal, vertical_alignment="bottom"):
             for setting in new:
                 _widget(setting, _value(setting), horizontal)
 

@@ -32,8 +32,9 @@ def _areas(bar: DeltaGenerator, data: Snapshot, available: list[str]) -> list[st
     areas = [area for area in asked if area in available]
     if absent := [area for area in asked if area not in available]:
         notice(f"No data here for {areas_label(absent)}.{'' if areas else ' Showing all areas.'}")
+    everything = area_name(available[0]) if len(available) == 1 else f"All {len(available)} areas"
     bar.multiselect(
-        "Balancing areas", available, format_func=_area_label, placeholder="All areas", label_visibility="collapsed",
+        "Balancing areas", available, format_func=_area_label, placeholder=everything, label_visibility="collapsed",
         **url.bind("area", areas),
     )  # fmt: skip
     return areas or available

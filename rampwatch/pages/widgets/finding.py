@@ -37,7 +37,7 @@ def say(found: Sequence[Answer]) -> None:
     page = layout.current()
     if text := sentence(found[0], figures, plain, lambda figure: f"**{plain(figure)}**"):
         why = small_print(figures)
-        page.top.markdown(f"{text} :small[({plain(why)})]" if why else text)
+        page.top.markdown(f"{text} :small[{plain(why)}]" if why else text)
 
     def draw() -> None:
         if not page.is_opening_tab:

@@ -39,7 +39,7 @@ class Layout:
 
     def _parts(self) -> tuple[DeltaGenerator, DeltaGenerator]:
         if not self._row:
-            row = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+            row = st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall")
             self._row = (
                 row.container(width="content"),
                 row.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"),

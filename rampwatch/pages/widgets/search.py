@@ -56,7 +56,8 @@ def open_exhibit() -> None:
         show(exhibit, view)
         _cite(exhibit)
 
-    open_page(Page(exhibit.title, URL, "search", "", 0, (exhibit,), draw), {URL: [exhibit.name]})
+    methods = tuple(setting for setting in exhibit.settings if not setting.selects)
+    open_page(Page(exhibit.title, URL, "search", "", 0, (exhibit,), draw, settings=methods), {URL: [exhibit.name]})
 
 
 def _cite(exhibit: Exhibit) -> None:

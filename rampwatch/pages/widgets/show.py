@@ -23,9 +23,9 @@ from rampwatch.pages.widgets.downloads import Drawn, chart_buttons
 from rampwatch.pages.widgets.notes import fold, show_caveats, show_notes
 from rampwatch.pages.widgets.text import plain
 
-_FIRST_SCREEN = 640
+_FIRST_SCREEN = 620
 """The height that a window of 900 pixels leaves for the main chart. One up to `_MOST_SQUEEZED` is made to fit."""
-_MOST_SQUEEZED = 860
+_MOST_SQUEEZED = 780
 _DARK = {"paper_bgcolor": "#0E1117", "font_color": "#E6E6E6", "modebar_bgcolor": "#0E1117"}
 
 
@@ -98,7 +98,7 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
     page.end_row()
     page.charts += 1
     height = figure.layout.height
-    if page.charts == 1 and height <= _MOST_SQUEEZED:
+    if page.charts == 1 and height <= _MOST_SQUEEZED and not any(trace.type == "table" for trace in figure.data):
         height = min(height, _FIRST_SCREEN)
     if st.context.theme.type == "dark":
         figure.update_layout(_DARK)

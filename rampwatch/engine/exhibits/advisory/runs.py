@@ -30,7 +30,7 @@ UNIT = choice(
 )
 _KINDS = {
     "failed_both": ("Failed at T-55 and at T-40", {"color": charts.RED}),
-    "failed_t55_only": ("Failed at T-55, passed at T-40", {"color": charts.ORANGE}),
+    "failed_t55_only": ("Failed at T-55, passed at T-40", {"color": charts.ORANGE, "pattern_shape": "/"}),
     "failed_t40_only": ("Passed at T-55, failed at T-40", {"color": charts.BLUE}),
 }
 _RUN_COLOURS = dict(zip(RUNS, (charts.SKY, charts.ORANGE, charts.RED), strict=True))
@@ -105,7 +105,7 @@ def _first_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             name=name,
             marker=marker,
             customdata=rows[[kind, f"{kind}_pct"]],
-            hovertemplate="%{y}: %{customdata[0]:,} hours (%{customdata[1]:.2f}%)",
+            hovertemplate="%{y}<br>Hours: %{customdata[0]:,} (%{customdata[1]:.2f}%)",
         )
     return say_left_out(figure, rows, view, "with no known failure")
 
@@ -211,7 +211,7 @@ def _runs_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             name=f"{run} ({'final' if run == FINAL_RUN else 'advisory'})",
             marker_color=colour,
             customdata=failed["failed_intervals"],
-            hovertemplate="%{y}: %{x:.2f}% (%{customdata:,} intervals)",
+            hovertemplate="%{y}: %{x:.2f}% (intervals: %{customdata:,})",
         )
     return figure.update_xaxes(rangemode="nonnegative")
 

@@ -30,13 +30,13 @@ def _top_headline(rows: pd.DataFrame, basis: str, view: View) -> list[Metric]:
             "Five hours that hold the most",
             flex.hours_label([window["first_hour_ending"]], [window["last_hour_ending"]])[0],
             f"{window['held_pct']:.0f}% of the top hours of {basis} load",
-            says=f"the five hours that hold the most of the highest loads are {FIGURE}",
+            says=f"the five hours with most top loads are {FIGURE}",
         ),
         Metric(
             "Most frequent top hour",
             f"HE{counts.idxmax()}",
             counted(counts.max(), "time"),
-            says=f"the most frequent top load hour is {FIGURE}",
+            says=f"the most frequent top hour is {FIGURE}",
         ),
         Metric("Hours in the top 5%", f"{counts.sum():,}", flex.period(rows)),
     ]

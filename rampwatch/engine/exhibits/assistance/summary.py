@@ -129,7 +129,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             written(cost, "${:,.0f}"),
             most("cost_usd"),
             is_sum=True,
-            says=f"the surcharge came to {FIGURE}{dearest}",
+            says=f"and the surcharge came to {FIGURE}{dearest}",
         ),
         price,
     ]

@@ -1,9 +1,11 @@
 """How often and how far operators adjusted the load forecast, by sign."""
 
+from dataclasses import replace
+
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import area_name
+from rampwatch.engine.areas import area_name, by_name
 from rampwatch.engine.exhibits.conformance.shared import share_of_load, signed
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
@@ -61,6 +63,35 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return charts.remark(figure, "Positive conformance raises the load. n/a: no adjustment of that sign, or no load.")
 
 
+def _bars(rows: pd.DataFrame, view: View) -> go.Figure:
+    markets = [market for market in ("hasp", "fmm", "rtd") if market in set(rows["market"])]
+    names = charts.area_labels(by_name(rows["area"].unique()))
+    figure, panels = charts.panels(
+        [f"{MARKET_NAMES[market].capitalize()} market" for market in markets],
+        x="% of intervals" if len(markets) > 1 else f"% of {MARKET_NAMES[markets[0]]} intervals",
+        y="",
+        height=22 * len(names),
+        xaxis={"range": [0, 100]},
+        yaxis=charts.category_axis(names),
+    )
+    for panel, market in zip(panels, markets, strict=True):
+        own = rows[rows["market"] == market]
+        for sign, colour, pattern in (("positive", charts.BLUE, ""), ("negative", charts.ORANGE, "/")):
+            panel.add(
+                go.Bar(
+                    x=own[f"{sign}_pct"],
+                    y=charts.area_labels(own["area"]),
+                    customdata=own[f"{sign}_mean_mw"],
+                    name="Load raised" if sign == "positive" else "Load lowered",
+                    orientation="h",
+                    marker={"color": colour, "pattern_shape": pattern},
+                    hovertemplate="%{y}: %{x:.3g}% of intervals, by %{customdata:,.0f} MW on average",
+                )
+            )
+        figure.layout[f"yaxis{panel.suffix}"].showticklabels = not panel.suffix
+    return figure.update_layout(barmode="stack")
+
+
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     metrics: list[Metric] = []
     for market in ("fmm", "rtd", "hasp"):
@@ -68,8 +99,10 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         if len(here) and len(metrics) < 2:
             row = here.loc[here["mean_mw"].abs().idxmax()]
             label = f"{'Largest mean' if len(here) > 1 else 'Mean'}, {MARKET_NAMES[market]} market"
-            where = f"{FIGURE} in the {MARKET_NAMES[market]} market ({area_name(row['area'])})"
-            says = where if metrics else f"the {'largest ' if len(here) > 1 else ''}mean load adjustment was {where}"
+            is_named = metrics and metrics[0].detail == area_name(row["area"])
+            whose = "" if is_named else f" ({area_name(row['area'])})"
+            opening = "and" if metrics else f"the {'largest ' if len(here) > 1 else ''}mean load adjustment was"
+            says = f"{opening} {FIGURE} in the {MARKET_NAMES[market]} market{whose}"
             metrics.append(Metric(label, f"{signed(row['mean_mw'])} MW", area_name(row["area"]), says=says))
     adjusted_pct = rows["positive_pct"] + rows["negative_pct"]
     most = rows.loc[adjusted_pct.idxmax()]
@@ -98,4 +131,12 @@ SUMMARY = Exhibit(
     reproduces=("2023-04: Table 6.1",),
     headline=_headline,
     basis=tally,
+)
+FREQUENCY = replace(
+    SUMMARY,
+    name="conformance-frequency",
+    title="How often load was adjusted",
+    figure=_bars,
+    reproduces=(),
+    headline=None,
 )

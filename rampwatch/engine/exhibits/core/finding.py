@@ -15,15 +15,15 @@ def sentence(found: Answer, metrics: Sequence[Metric], words: Style = str, figur
     clauses = [_clause(metric, words, figures) for metric in metrics if metric.says]
     if not clauses:
         return ""
-    text = words(_source(found)) + "; ".join(clauses) + "."
+    later = [f"{',' if clause.startswith('and ') else ';'} {clause}" for clause in clauses[1:]]
+    text = "".join([words(_source(found)), clauses[0], *later, "."])
     return text[0].upper() + text[1:]
 
 
 def small_print(metrics: Sequence[Metric]) -> str:
     """Why the sentence's figures are marked. Empty if none is."""
     reasons = dict.fromkeys(metric.tally.why for metric in metrics if metric.says and metric.tally)
-    signs = " ".join(sign for sign in "≥*" if any(sign in metric.value for metric in metrics if metric.says))
-    return f"{signs} {'; '.join(filter(None, reasons))}".strip() if any(reasons) else ""
+    return f"Incomplete data: {'; '.join(filter(None, reasons))}." if any(reasons) else ""
 
 
 def _clause(metric: Metric, words: Style, figures: Style) -> str:
@@ -39,6 +39,6 @@ def _source(found: Answer) -> str:
             return "In the simulated market, "
         case "published":
             # Where two reports have an exhibit's figures, its headline is from the later.
-            publisher, report = reference.read_toml("reports.toml")[found.rows["report"].max()]["short"].split(", ", 1)
-            return f"In {publisher}’s {report}, "
+            report = reference.read_toml("reports.toml")[found.rows["report"].max()]
+            return f"In {report['in_sentence']}, "
     return ""

@@ -92,7 +92,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             at, lifted = (np.average(here[c], weights=here["intervals"]) for c in list(_SHARES)[:2])
             value, detail = f"{at:.0f}%", f"another {lifted:.0f}% but for an opt-in" if lifted else ""
         says = f"after a failure, {name} {view[SIDE]}s were at the limit in {FIGURE} of intervals"
-        says = says if len(metrics) == 1 else f"{name} {view[SIDE]}s in {FIGURE}"
+        says = says if len(metrics) == 1 else f"and {name} {view[SIDE]}s in {FIGURE}"
         metrics.append(Metric(f"At the limit, {name} market", value, detail, says=says))
     return metrics
 

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.market.requirements import TERMS
 from rampwatch.engine.exhibits.terms import DIRECTION_NAMES
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
@@ -39,7 +39,9 @@ def _bars(rows: pd.DataFrame, column: str, x: str, hover: str, more: list[str]) 
 
 def _largest(rows: pd.DataFrame, column: str, label: str, style: str) -> Metric:
     row = rows.loc[rows[column].idxmax()]
-    return Metric(label, style.format(row[column]), f"{area_name(row['area'])}, {DIRECTION_NAMES[row['direction']]}")
+    where = f"{area_name(row['area'])}, {DIRECTION_NAMES[row['direction']]}"
+    says = f"the {label[0].lower()}{label[1:]} was {FIGURE} ({where})"
+    return Metric(label, style.format(row[column]), where, says=says)
 
 
 def _moves(view: View) -> pd.DataFrame:

@@ -58,7 +58,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         title,
         x="Trade day" if daily else "Hour start (market clock)",
         y="MW",
-        columns=2,
+        columns=3,
         xaxis=DATE_AXIS,
         yaxis={"rangemode": "tozero"},
     )
