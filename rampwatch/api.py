@@ -13,6 +13,7 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.exhibits.core.exhibit import tables_label
 from rampwatch.engine.exhibits.core.export import as_frame, chart_format, printable, save_chart
+from rampwatch.engine.exhibits.core.sizes import find_size, fitted
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.store.schema import find_table
 from rampwatch.engine.store.scratch import scratch_folder
@@ -51,14 +52,16 @@ def chart(
     published: bool = False,
     simulated: bool = False,
     output: str | Path | None = None,
+    size: str | None = None,
 ) -> go.Figure:
-    """An exhibit's chart, also saved if `output` names a png, svg, pdf or html file."""
+    """An exhibit's chart, also saved if `output` names a png, svg, pdf or html file. `size` is "page" or "slide"."""
+    sheet = find_size(size) if size else None
     if output:
         chart_format(Path(output))
     figure = Request(areas, start, end, settings, workspace, published, simulated).answer(exhibit).figure()
     if output:
-        save_chart(figure, Path(output))
-    return figure
+        save_chart(figure, Path(output), size)
+    return fitted(figure, sheet) if sheet else figure
 
 
 def report(

@@ -86,16 +86,20 @@ def chart(
     published: Published = False,
     simulated: Simulated = False,
     workspace: WorkspaceOption = None,
+    size: Annotated[str | None, typer.Option(help="page (6.5 inches wide, at most 9 high) or slide (16:9).")] = None,
 ) -> None:
     """Save an exhibit's chart."""
     from rampwatch.engine.exhibits.core.export import chart_format, save_chart
+    from rampwatch.engine.exhibits.core.sizes import find_size
     from rampwatch.request import Request
 
     chart_format(output)
+    if size:
+        find_size(size)
     with progress_bar() as progress:
         asked = Request(
             area or (), start, end, parse_settings(settings), workspace, published, simulated, progress=progress
         )
         found = asked.answer(name)
-    save_chart(found.figure(), output)
+    save_chart(found.figure(), output, size)
     warn(*found.notes, f"Wrote {output}")

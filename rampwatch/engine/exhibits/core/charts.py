@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ _GRID = "rgba(128,128,128,0.22)"
 _AXIS = {"gridcolor": _GRID, "zerolinecolor": "rgba(128,128,128,0.6)", "automargin": True, "title": {"standoff": 8}}
 _X_AXIS = _AXIS | {"ticklabelstandoff": 4}
 _Y_AXIS = _AXIS | {"ticklabelstandoff": 5, "separatethousands": True}
-_GUTTER = 0.065  # Between columns of panels, as a share of the figure's width.
+_GUTTER = 65  # Between columns of panels, in pixels.
 _GAP_UNDER_DATES = 78  # Their labels take two lines.
 
 # Text and background colours are left unset, so that the page's theme supplies them.
@@ -59,11 +59,16 @@ def label(figure: go.Figure, title: str, scope: str, source: str) -> go.Figure:
             "subtitle": {"text": "<br>".join(lines), "font_size": 12},
             "x": 0.012,
             "xanchor": "left",
-            "y": 1 - 26 / height,
+            "y": title_place(height),
             "yanchor": "bottom",
         },
         legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0, "traceorder": "normal"},
     )
+
+
+def title_place(height: float) -> float:
+    """Plotly places a title by a share of the height, so a figure that is resized must place it again."""
+    return 1 - 26 / height
 
 
 def remark(figure: go.Figure, sentence: str) -> go.Figure:
@@ -148,6 +153,36 @@ class Panel:
             )
 
 
+@dataclass(frozen=True)
+class Grid:
+    """Where small multiples lie. A figure keeps it in `layout.meta`, so that an export can lay them out anew."""
+
+    count: int
+    columns: int
+    panel_height: int
+    gap: int
+
+    @property
+    def rows(self) -> int:
+        return -(-self.count // self.columns)
+
+    @property
+    def height(self) -> int:
+        return max(self.panel_height, 360) if self.rows == 1 else self.rows * self.panel_height
+
+    def domains(self, index: int, width: float = WIDTH) -> tuple[list[float], list[float]]:
+        """Across and down. Equal widths give panels of one range the same scale and the same ticks."""
+        row, column = divmod(index, self.columns)
+        gutter, pitch = _GUTTER / width, (self.height + self.gap) / self.rows / self.height
+        share = (1 - gutter * (self.columns - 1)) / self.columns
+        left, top = column * (share + gutter), 1 - row * pitch
+        return [left, min(1.0, left + share)], [max(0.0, top - pitch + self.gap / self.height), top]
+
+    def titles(self, index: int, x: str, y: str) -> tuple[str, str]:
+        """Axes are named along the bottom and the left."""
+        return x if index >= self.count - self.columns else "", y if index % self.columns == 0 else ""
+
+
 def panels(
     titles: Sequence[str],
     *,
@@ -161,21 +196,12 @@ def panels(
 ) -> tuple[go.Figure, list[Panel]]:
     """Small multiples, each `height` tall with axes of its own. A lone one is larger and untitled."""
     count = len(titles)
-    columns = min(columns, count)
-    rows = -(-count // columns)
-    total = max(height, 360) if rows == 1 else rows * height
-    # Equal widths give panels of one range the same scale and the same ticks.
-    width = (1 - _GUTTER * (columns - 1)) / columns
-    if (xaxis or {}).get("type") == "date":
-        gap = max(gap, _GAP_UNDER_DATES)
-    layout: dict[str, Any] = {"annotations": []}
+    is_dated = (xaxis or {}).get("type") == "date"
+    grid = Grid(count, min(columns, count), height, max(gap, _GAP_UNDER_DATES) if is_dated else gap)
+    layout: dict[str, Any] = {"annotations": [], "meta": {"grid": asdict(grid)}}
     for index, title in enumerate(titles):
-        row, column = divmod(index, columns)
         suffix = str(index + 1) if index else ""
-        across = [column * (width + _GUTTER), min(1.0, column * (width + _GUTTER) + width)]
-        top = 1 - row * (total + gap) / rows / total
-        down = [max(0.0, top - ((total + gap) / rows - gap) / total), top]
-        x_title, y_title = x if index >= count - columns else "", y if column == 0 else ""
+        (across, down), (x_title, y_title) = grid.domains(index), grid.titles(index, x, y)
         layout[f"xaxis{suffix}"] = {
             "domain": across,
             "anchor": f"y{suffix}",
@@ -184,10 +210,11 @@ def panels(
         }
         layout[f"yaxis{suffix}"] = {"domain": down, "anchor": f"x{suffix}", "title": {"text": y_title}, **(yaxis or {})}
         if count > 1:
-            place = {"x": across[0], "y": top, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+            place = {"x": across[0], "y": down[1], "xref": "paper", "yref": "paper"}
+            place |= {"xanchor": "left", "yanchor": "bottom"}
             layout["annotations"].append({"text": f"<b>{safe(title)}</b>", "showarrow": False, **place})
     figure = go.Figure(
-        layout={"template": _TEMPLATE, "height": total + 100, "margin": {"t": 26 if count > 1 else 8}, **layout}
+        layout={"template": _TEMPLATE, "height": grid.height + 100, "margin": {"t": 26 if count > 1 else 8}, **layout}
     )
     return figure, [Panel(figure, str(index + 1) if index else "") for index in range(count)]
 
@@ -196,4 +223,5 @@ def area_panels(rows: pd.DataFrame, **options: Any) -> tuple[go.Figure, Iterator
     """`panels` with one for each area, paired with that area's rows."""
     areas = by_name(rows["area"].unique())
     figure, made = panels([area_name(area) for area in areas], **options)
+    figure.layout.meta = figure.layout.meta | {"by_area": True}
     return figure, ((panel, rows[rows["area"] == area]) for panel, area in zip(made, areas, strict=True))

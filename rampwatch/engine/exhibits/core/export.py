@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.answer import Answer
 from rampwatch.engine.exhibits.core.charts import WIDTH
+from rampwatch.engine.exhibits.core.sizes import find_size, fit, fitted
 from rampwatch.engine.store.files import output_file, write_output
 
 T = TypeVar("T")
@@ -101,11 +102,15 @@ def _printable(column: pd.Series, guard: str) -> pd.Series:
     return text.mask(text.str.match(r"[=+\-@\t\r]"), guard + text)
 
 
-def save_chart(figure: go.Figure, path: Path) -> None:
-    """The format follows the file's ending."""
-    kind = chart_format(path)
-    content = figure.to_html(config={"displaylogo": False}).encode() if kind == "html" else images([figure], kind)[0]
-    write_output(path, content)
+def save_chart(figure: go.Figure, path: Path, size: str | None = None) -> None:
+    """The format follows the file's ending. `size` is one of `SIZES`."""
+    kind, scale = chart_format(path), None
+    if size:
+        figure, scale = fitted(figure, find_size(size)), fit(figure, find_size(size)).scales.get(kind)
+    if kind == "html":
+        write_output(path, figure.to_html(config={"displaylogo": False}).encode())
+    else:
+        write_output(path, images([figure], kind, scale)[0])
 
 
 def chart_format(path: Path) -> str:
@@ -115,15 +120,16 @@ def chart_format(path: Path) -> str:
     return kind
 
 
-def images(figures: Sequence[go.Figure], kind: str) -> list[bytes]:
+def images(figures: Sequence[go.Figure], kind: str, scale: float | None = None) -> list[bytes]:
     """Render with Kaleido, starting Chrome once for all the figures."""
     import kaleido
 
     async def render() -> list[bytes]:
         # MathJax would be fetched from the internet, and would typeset text between dollar signs.
         async with kaleido.Kaleido(mathjax=False) as renderer:
-            size = {"format": kind, "width": WIDTH, "scale": 2 if kind == "png" else 1}
-            return [await renderer.calc_fig(f, size | {"height": f.layout.height}) for f in figures]
+            how = {"format": kind, "scale": scale or (2 if kind == "png" else 1)}
+            sizes = ({"width": f.layout.width or WIDTH, "height": f.layout.height} for f in figures)
+            return [await renderer.calc_fig(f, how | size) for f, size in zip(figures, sizes, strict=True)]
 
     return with_chrome(render)
 
