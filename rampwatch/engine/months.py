@@ -50,6 +50,15 @@ def day_label(day: date) -> str:
     return f"{day.day} {day:%b %Y}"
 
 
+def age_label(day: date, today: date) -> str:
+    """Such as "yesterday", "12 days ago" or "3 years ago"."""
+    days = (today - day).days
+    if days <= 1:
+        return {0: "today", 1: "yesterday"}.get(days, "ahead of today")
+    count, unit = (days, "days") if days < 62 else (days / 30.44, "months") if days < 731 else (days / 365.25, "years")
+    return f"{int(count)} {unit} ago"
+
+
 def days_label(days: Iterable[date]) -> str:
     """Such as "2 Apr 2025" or "2 Apr 2025 to 5 Apr 2025"."""
     ordered = sorted(days)

@@ -9,7 +9,8 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core.answer import answer
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.exhibits.overview.attention import ATTENTION
-from rampwatch.engine.exhibits.overview.figures import EARLIER, FIGURES, MEASURES, styled
+from rampwatch.engine.exhibits.overview.figures import EARLIER, FIGURES, styled
+from rampwatch.engine.exhibits.overview.headlines import MEASURES
 from rampwatch.engine.months import period_label
 from rampwatch.engine.report.document import Document
 from rampwatch.engine.totals import UNKNOWN

@@ -1,28 +1,69 @@
-"""The ranked list of findings, each linked to the page that shows it."""
+"""The headline cards and the ranked findings, each linked to the page that shows it."""
 
-from urllib.parse import urlencode
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
 
 import pandas as pd
 import streamlit as st
 
 from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.exhibits.core.answer import Answer
+from rampwatch.engine.exhibits.overview import cards
 from rampwatch.engine.exhibits.overview.attention import ATTENTION, KINDS
 from rampwatch.engine.exhibits.overview.figures import FIGURES
 from rampwatch.engine.exhibits.overview.thresholds import THRESHOLDS
-from rampwatch.engine.months import period_label
+from rampwatch.engine.exhibits.overview.trend import TREND
+from rampwatch.engine.notes import Kind
+from rampwatch.engine.results import memo
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import url
+from rampwatch.pages.widgets import downloads, links
+from rampwatch.pages.widgets.cards import linked_rows, show_cards
 from rampwatch.pages.widgets.controls import with_settings
 from rampwatch.pages.widgets.notes import show_notes
-from rampwatch.pages.widgets.show import compute, headline
+from rampwatch.pages.widgets.show import compute
 from rampwatch.pages.widgets.text import plain
 
 _ALWAYS_SHOWN = 10
 
 
 def with_thresholds(view: View) -> View:
-    with st.sidebar.expander("Attention thresholds"):
+    with st.popover("Attention thresholds", type="tertiary"):
         return with_settings(view, THRESHOLDS, horizontal=False)
+
+
+def attention_heading(view: View) -> View:
+    """Draws the heading of the list, with the thresholds beside it."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader("What needs attention", anchor=False)
+        return with_thresholds(view)
+
+
+@contextmanager
+def headline_cards(view: View) -> Iterator[Answer]:
+    """Yields the answer of `overview-figures`. The trends may take months of results, so they follow the block."""
+    place, figures = st.empty(), compute(FIGURES, view)
+
+    def draw(trend: pd.DataFrame) -> None:
+        found = cards.of_figures(figures, trend)
+        with place:
+            show_cards(found + extra, view)
+
+    extra = list(islice(cards.others(view), max(cards.FEWEST - len(figures.rows), 0)))
+    asked = view.data.version, memo.question(TREND.name, figures.view)
+    last_asked, last = st.session_state.get("trend", (None, None))
+    draw(last if asked == last_asked else pd.DataFrame(columns=[*TREND.key, *TREND.values]))
+    yield figures
+    trend = compute(TREND, cards.trailing(view))
+    st.session_state["trend"] = asked, trend.rows
+    draw(trend.rows)
+    downloads.include(figures)
+    downloads.include(trend)
+
+
+def figure_notes(figures: Answer) -> None:
+    """Less those that the cards carry themselves."""
+    show_notes(note for note in figures.view.notes if note.kind not in (Kind.INCOMPLETE, Kind.COMPARISON))
 
 
 def attention_list(view: View) -> None:
@@ -31,25 +72,14 @@ def attention_list(view: View) -> None:
     except NoDataError as error:
         st.info(plain(error))
         return
-    # A link keeps the data and the method settings, so that its page shows the same numbers.
-    kept = {s.name: value for s in ATTENTION.settings if (value := found.view.settings[s.name]) != s.default}
-    suffix = urlencode({"data": url.shown("data")[0]} | kept)
-    st.markdown(_lines(found.rows.head(_ALWAYS_SHOWN), suffix))
+    if len(found.rows):
+        linked_rows(_lines(found.rows.head(_ALWAYS_SHOWN), view), first=1)
+        downloads.include(found)
     if len(rest := found.rows.iloc[_ALWAYS_SHOWN:]):
-        st.expander(f"{len(rest)} more").markdown(_lines(rest, suffix))
-    show_notes(found.notes)
+        with st.expander(f"{len(rest)} more"):
+            linked_rows(_lines(rest, view), first=_ALWAYS_SHOWN + 1)
+    show_notes(found.view.notes)
 
 
-def _lines(rows: pd.DataFrame, suffix: str) -> str:
-    return "\n".join(
-        f"{row.rank}. {plain(row.sentence)} [{KINDS[row.kind][0]}]({row.link}&{suffix})" for row in rows.itertuples()
-    )
-
-
-def opening(view: View) -> View:
-    """The period and its headline figures. Returns the view with the viewer's thresholds."""
-    view = with_thresholds(view)
-    if view.months:
-        st.markdown(f"**{period_label(view.months)}**")
-    headline(FIGURES, view, with_notes=True)
-    return view
+def _lines(rows: pd.DataFrame, view: View) -> list[tuple[str, str, str]]:
+    return [(KINDS[row.kind][0], row.sentence, links.address(row.link, view)) for row in rows.itertuples()]

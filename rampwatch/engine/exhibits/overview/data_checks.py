@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import product
 from pathlib import Path
 
@@ -25,6 +25,7 @@ from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.tables.net_load import ACTUALS
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally
+from rampwatch.engine.words import counted
 
 _WORDS = {
     "rse_inputs": "test input",
@@ -68,7 +69,7 @@ def missing_data(view: View) -> Iterator[Finding]:
         closes = pd.Timestamp(min(newest.date(), last_day(view.months[-1])) + timedelta(days=1), tz=zone)
         hours = _hours_covered(rows["start"].clip(opens, closes), rows["end"].clip(opens, closes))
         if (share := 100 * hours / ((closes - opens) / pd.Timedelta(hours=1))) > view[MISSING_PCT]:
-            sentence = f"{_data_of(table, [area])} has gaps of {hours:,.0f} hours, {share:.1f}% of {span}."
+            sentence = f"{_data_of(table, [area])} has gaps of {counted(round(hours), 'hour')}, {share:.1f}% of {span}."
             yield Finding("missing_data", area, _damped(share / view[MISSING_PCT]), sentence, "data", {})
 
 
@@ -88,13 +89,21 @@ def _stale(view: View, last_days: dict[tuple[str, str], pd.Timestamp], newest: p
         stopped[table, day].append(area)
     for (table, day), areas in stopped.items():
         if (behind := (newest - day).days) > view[STALE_DAYS]:
-            sentence = f"{_data_of(table, areas)} ends on {day_label(day)}, {behind:,} days before the newest."
+            sentence = f"{_data_of(table, areas)} ends on {day_label(day)}, {counted(behind, 'day')} before the newest."
             area = areas[0] if len(areas) == 1 else ""
             yield Finding("stale_data", area, _damped(behind / view[STALE_DAYS]), sentence, "data", {})
 
 
 def _data_of(table: str, areas: Sequence[str]) -> str:
     return f"The {_WORDS.get(table, table)} data of {areas_label(areas)}"
+
+
+def newest_day(view: View) -> date | None:
+    """The last trade day of which the overview has any data for these areas, whatever months are chosen."""
+    ends = {table: months[-1] for table in measures.TABLES if (months := view.data.months(table, view.areas))}
+    latest = view.narrow(months=[max(ends.values(), default="")])
+    days = [day for table in ends if ends[table] == latest.month for day in _last_days(latest, table).values()]
+    return max(days).date() if days else None
 
 
 def _last_days(view: View, table: Table) -> dict[str, pd.Timestamp]:

@@ -11,6 +11,7 @@ from rampwatch.engine.exhibits.overview.checks import Finding, lacking, unchecke
 from rampwatch.engine.exhibits.overview.thresholds import BIAS_PCT, COVERAGE_GAP, ERROR_FACTOR, MISS_PCT
 from rampwatch.engine.methods.inference import coverage_interval
 from rampwatch.engine.months import day_label, period_label
+from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected, memo
 from rampwatch.engine.results.day_ahead.requirements import REQUIREMENTS, SETTINGS
 from rampwatch.engine.results.uncertainty import TARGET
@@ -85,11 +86,22 @@ def coverage_pct(view: View) -> tuple[float, Tally, set[str]] | None:
     return rows["coverage_pct"].mean(), tally, set(rows.index)
 
 
+def error_by_area(view: View) -> dict[str, tuple[float, Tally]]:
+    rows = _by_area(view).dropna(subset="absolute_pct")
+    return {row.Index: (row.absolute_pct, _tally(view, [row.Index], row.load_hours)) for row in rows.itertuples()}
+
+
+def coverage_by_area(view: View) -> dict[str, tuple[float, Tally]]:
+    rows = _by_area(view).dropna(subset="coverage_pct")
+    return {r.Index: (r.coverage_pct, _tally(view, [r.Index], r.scored, r.assumed)) for r in rows.itertuples()}
+
+
 def note_scope(view: View) -> None:
     """Says whose figures they are, where the overview has other areas too."""
     if areas := set(daily(view)["area"]):
         whose = "" if areas == set(view.areas) else f"Day-ahead figures are of {areas_label(areas)}. "
-        view.note(f"{whose}Day-ahead coverage is by mosaic. {hours.ASSUMED}")
+        fields = {"day_ahead_areas": areas_label(areas)} if whose else {}
+        view.note(f"{whose}Day-ahead coverage is by mosaic. {hours.ASSUMED}", Kind.REMARK, **fields)
 
 
 def poor_forecasts(view: View) -> Iterator[Finding]:

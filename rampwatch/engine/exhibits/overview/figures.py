@@ -1,72 +1,22 @@
 """Headline figures, with their change from the period before and a year before."""
 
 import math
-from collections.abc import Callable, Collection
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.overview import day_ahead, measures
+from rampwatch.engine.exhibits.overview.headlines import MEASURES, Reading
 from rampwatch.engine.months import period_label
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results import coverage
-from rampwatch.engine.results.sufficiency import counts
 from rampwatch.engine.results.view import View
 from rampwatch.engine.totals import COUNTS, MARKS, UNKNOWN, Tally, marked, written
 
-
-class Reading(NamedTuple):
-    value: float
-    tally: Tally
-    areas: Collection[str]
-
-
-class Measure(NamedTuple):
-    label: str
-    level: str
-    change: str
-    read: Callable[[View], tuple[float, Tally, Collection[str]] | None]
-    """The parts of a `Reading`, or None where the period has nothing to measure."""
-    is_sum: bool = False
-    is_share: bool = False
-
-
-def _failed_pct(direction: str, view: View) -> Reading | None:
-    rows = counts.of_test(measures.failures(view), counts.EITHER, direction)
-    return Reading(*counts.failed_pct(rows), set(rows["area"])) if len(rows) else None
-
-
-def _coverage_pct(view: View) -> Reading | None:
-    days = coverage.daily(view)
-    return Reading(*coverage.mean_pct(view), set(days["area"])) if len(days) else None
-
-
-def _aet_cost_usd(view: View) -> Reading | None:
-    tested = set(measures.failures(view)["area"])
-    if not tested or AET_SUMMARY.missing(view.data):
-        return None
-    if (rows := measures.assistance(view)).empty:
-        view.note(f"{period_label(view.months)}: no opt-in is on record, so assistance energy cost nothing.")
-        return Reading(0.0, Tally(), tested)
-    return Reading(rows["cost_usd"].sum(min_count=1), Tally.of(rows), tested)
-
-
 _UNLIKE_POINTS = 10  # Two periods whose known shares differ by more are not like for like.
-_SHARE = "{:.2f}%", "{:+z.2f} points"
-MEASURES = {
-    "failed_up_pct": Measure("Upward test failures", *_SHARE, partial(_failed_pct, "up"), is_share=True),
-    "failed_down_pct": Measure("Downward test failures", *_SHARE, partial(_failed_pct, "down"), is_share=True),
-    "coverage_pct": Measure("Uncertainty coverage", "{:.1f}%", "{:+z.1f} points", _coverage_pct),
-    "aet_cost_usd": Measure("Assistance energy cost", "${:,.0f}", "${:+z,.0f}", _aet_cost_usd, is_sum=True),
-    "day_ahead_error_pct": Measure("Day-ahead error, share of load", "{:.1f}%", "{:+z.1f} points", day_ahead.error_pct),
-    "day_ahead_coverage_pct": Measure("Day-ahead coverage", "{:.1f}%", "{:+z.1f} points", day_ahead.coverage_pct),
-}
 EARLIER = ("period_before", "year_before")
 _VALUES = (
     *("measure", "value", *EARLIER, *(f"change_from_{period}" for period in EARLIER), "is_lower_bound", "known_pct"),
@@ -83,7 +33,7 @@ def _query(view: View) -> pd.DataFrame:
         if (read := measure.read(view)) is None:
             continue
         now = Reading(*read)
-        mark = now.tally.signs(is_sum=measure.is_sum, is_share=measure.is_share)
+        mark = measure.signs(now.tally)
         row = {"position": position, "measure": name, "value": now.value, "mark": mark, **now.tally.as_columns()}
         row |= {
             "is_lower_bound": "≥" in mark and pd.notna(now.value),
@@ -95,7 +45,7 @@ def _query(view: View) -> pd.DataFrame:
         for column, period in zip(EARLIER, measures.earlier_periods(view), strict=True):
             then = Reading(*measure.read(period) or (math.nan, Tally(), now.areas))
             row |= {column: then.value, f"change_from_{column}": now.value - then.value}
-            row[f"{column}_mark"] = then.tally.signs(is_sum=measure.is_sum, is_share=measure.is_share)
+            row[f"{column}_mark"] = measure.signs(then.tally)
             gap = abs(then.tally.known_pct - now.tally.known_pct)
             if pd.notna(then.value + now.value) and (then.areas != now.areas or gap > _UNLIKE_POINTS):
                 text = f"{period_label(period.months)} has data for other areas or days, so compare with care."
@@ -135,8 +85,13 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figure
 
 
+def unlike_periods(view: View) -> set[tuple[str, str]]:
+    """The measures and earlier periods that cover other areas or days, from the notes of an answer."""
+    return {(n.fields["measure"], n.fields["period"]) for n in view.notes if n.kind == Kind.COMPARISON}
+
+
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    unlike = {(n.fields["measure"], n.fields["period"]) for n in view.notes if n.kind == Kind.COMPARISON}
+    unlike = unlike_periods(view)
     metrics = []
     for row in rows.to_dict("records"):
         measure = MEASURES[row["measure"]]

@@ -48,6 +48,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     texttemplate=f"%{{y:.{digits}f}}" if labelled and part["failed_pct"].any() else None,
                     textposition="outside",
                     cliponaxis=False,
+                    customdata=bars[["area", "month", "test", "direction"]],
                     hovertemplate=f"%{{x}}: %{{y:.{digits}f}}% of intervals",
                 )
             )
