@@ -11,12 +11,13 @@ from rampwatch.engine.exhibits.quality import DATA_QUALITY, series_label
 from rampwatch.engine.months import period_label
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.dictionary import dictionary, template
-from rampwatch.engine.store.schema import all_tables
+from rampwatch.engine.store.schema import Table, all_tables
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.pages.widgets import changes, url
 from rampwatch.pages.widgets.controls import pick, tabs
 from rampwatch.pages.widgets.drill import rows_behind
 from rampwatch.pages.widgets.fetch_form import fetch_form
+from rampwatch.pages.widgets.guide import page_guide
 from rampwatch.pages.widgets.import_history import import_history
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.real_data import load_real_data
@@ -39,15 +40,18 @@ _FINDING_HEADINGS = {
 def draw(view: View) -> None:
     data = view.data
     writable = changes.allowed() and data.source == "imported"
-    metrics(_holdings(data))
+    if data.tables:
+        metrics(_holdings(data))
     if not changes.allowed():
         st.info(REFUSAL, icon=":material/lock:")
     elif not writable:
         st.info("This workspace holds the simulated market. For your own data, start rampwatch with another.")
     load_real_data()
     changes.show_outcome()
-    match tabs(*(("Import", "Fetch") if writable else ()), "Coverage", "Quality", "History", "Templates"):
+    sections = [*(("Import", "Fetch") if writable else ()), "Coverage", "Quality", "History", "Templates"]
+    match section := tabs(*sections):
         case "Import":
+            _wanted_table()
             upload(data)
         case "Fetch":
             fetch_form()
@@ -61,6 +65,23 @@ def draw(view: View) -> None:
             import_history(data, writable)
         case "Templates":
             _templates()
+    if section == sections[0]:
+        page_guide(data, writable)
+
+
+def _wanted_table() -> None:
+    """What to bring, for a viewer whom the guide sent here."""
+    if table := all_tables().get(url.chosen_one("template") or ""):
+        url.keep("template", [table.name])
+        columns = ", ".join(column.name for column in table.columns if not column.optional)
+        with st.container(border=True):
+            st.markdown(f"**{plain(table.description)}.** {plain(table.how_to_get)}")
+            st.caption(f"Columns: {plain(columns)}. Other headings can be matched to these after you choose the file.")
+            _blank(table)
+
+
+def _blank(table: Table) -> None:
+    st.download_button("Download blank template", template(table), f"{table.name}.csv", "text/csv", on_click="ignore")
 
 
 def _holdings(data: Snapshot) -> list[Metric]:
@@ -98,7 +119,7 @@ def _templates() -> None:
     st.table(dictionary([table]).drop(columns="table").map(plain).rename(columns=str.capitalize), hide_index=True)
     st.caption("A time without a zone is read on the area's market clock. An empty cell is missing, never zero.")
     with st.container(horizontal=True):
-        st.download_button("Download blank template", template(table), f"{name}.csv", "text/csv", on_click="ignore")
+        _blank(table)
         every_table = to_csv(dictionary(tables.values()))
         st.download_button("Download dictionary", every_table, "dictionary.csv", "text/csv", on_click="ignore")
 

@@ -40,7 +40,7 @@ def test_upload_map_fetch_and_undo(browser, workspace, tmp_path):
         dashboard.page.get_by_role("option", name="load_mw", exact=True).click()
         dashboard.page.get_by_text("Read as").wait_for()
         dashboard.settle()
-        assert f"Read as forecasts · 1 rows · {HOSTILE} · 2025-04-01 to 2025-04-01" in dashboard.text
+        assert f"Read as forecasts · 1 row · {HOSTILE} · 2025-04-01 to 2025-04-01" in dashboard.text
         assert_only_text(dashboard)
         assert not workspace.exists()
         press(dashboard, "Import these rows", then="forecasts: 1 row added")
@@ -77,3 +77,16 @@ def test_a_read_only_visitor_changes_nothing_and_chooses_no_path(browser, worksp
         assert "Download history" in dashboard.click("History").text and "Undo these" not in dashboard.text
         dashboard.click("Templates")
         assert dashboard.download("blank template") == b"area,interval_start,market,load_mw,solar_mw,wind_mw\n"
+
+
+def test_the_guide_says_what_each_page_lacks_and_leads_to_its_template(browser, workspace):
+    commit(workspace, {("AZPS", "2025-04-01 07:00"): (1, 2)})
+    with serve("--workspace", workspace) as address, Dashboard(browser, address) as dashboard:
+        rows = dashboard.open("data").page.locator(".rw-guide tbody tr").all_inner_texts()
+        said = {row.split("\t")[0]: " ".join(row.split()) for row in rows}
+        assert f"Your workspace fills 1 of {len(rows)} pages" in dashboard.text
+        assert "Ready Arizona Public Service, Apr 2025" in said["Uncertainty"]
+        assert "Empty Test results, transfers, opt-in periods Import test results" in said["Assistance energy"]
+        assert said["Flexible capacity"].endswith("Empty Actual load Press Load real data")
+        link = dashboard.page.get_by_role("link", name="Import test results").first.get_attribute("href")
+        assert dashboard.open(link).download("blank template").startswith(b"area,interval_start,run,test,direction,")

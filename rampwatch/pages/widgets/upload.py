@@ -26,6 +26,7 @@ from rampwatch.engine.store.schema import all_tables
 from rampwatch.engine.store.scratch import scratch_folder
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Workspace
+from rampwatch.engine.words import counted
 from rampwatch.pages.widgets import changes
 from rampwatch.pages.widgets.notes import show_notes, warn
 from rampwatch.pages.widgets.show import progress_bar
@@ -132,7 +133,7 @@ def _recalled(workspace: Workspace, found: Preview | RampwatchError) -> list[str
 
 def _show_table(found: TablePreview, data: Snapshot) -> None:
     names = found.areas if len(found.areas) <= 3 else [f"{len(found.areas)} {found.table.key[0].name}s"]
-    facts = [f"{found.rows:,} rows", areas_label(found.areas) if found.table.by_area else ", ".join(names)]
+    facts = [counted(found.rows, "row"), areas_label(found.areas) if found.table.by_area else ", ".join(names)]
     facts += [f"{found.period[0]} to {found.period[1]}"] if found.period else []
     st.markdown(f"**Read as `{found.table.name}`** · {plain(' · '.join(facts))}")
     st.markdown(f"If imported: {plain(str(found.change).partition(': ')[2])}.")
