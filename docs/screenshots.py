@@ -1,25 +1,34 @@
 """Takes the manual's pictures from the running dashboard: `python -m docs.screenshots`."""
 
+import io
 import shutil
+import tempfile
 from pathlib import Path
 
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from rampwatch.engine.demo.builder import build, simulated_workspace
 from tests.dashboard import Dashboard, serve
 
 PICTURES = {
-    "overview": ("overview?data=simulated", 820),
-    "failures": ("failures?data=simulated", 1210),
-    "uncertainty": ("uncertainty?data=simulated&area=CISO", 980),
-    "what-if": ("what-if?data=simulated&whatif_ramp_mw=25", 1560),
+    "overview": ("overview?data=published", 990),
+    "data": ("data", 900),
+    "failures": ("failures?data=simulated", 900),
+    "uncertainty": ("uncertainty?data=simulated&area=CISO", 900),
+    "what-if": ("what-if?data=simulated&whatif_ramp_mw=25", 1100),
 }
 
 if __name__ == "__main__":
     build(simulated_workspace())
-    with serve() as address, sync_playwright() as playwright:
+    # An empty workspace, so that nobody's own data reaches the manual.
+    with (
+        tempfile.TemporaryDirectory() as empty,
+        serve("--workspace", empty) as address,
+        sync_playwright() as playwright,
+    ):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for name, (link, height) in PICTURES.items():
-            path = Path(__file__).parent / "images" / f"{name}.png"
-            with Dashboard(browser, address, height=height) as dashboard:
-                dashboard.open(link).page.screenshot(path=path)
+            with Dashboard(browser, address, width=1440, height=height) as dashboard:
+                picture = Image.open(io.BytesIO(dashboard.open(link).page.screenshot()))
+            picture.save(Path(__file__).parent / "images" / f"{name}.png", optimize=True)

@@ -29,7 +29,7 @@ _ONE = "".join(f'<button data-format="{kind.lower()}">Download {kind}</button>' 
 _ALL = f'<button data-all title="Every chart on this page, with its data, as a zip file">{_ARROW}Download all</button>'
 _LOOK: dict[str, Any] = {
     "css": """
-        div { display: flex; align-items: center; gap: 1rem; font-size: 14px; white-space: nowrap; }
+        div { display: flex; flex-wrap: wrap; align-items: center; gap: 0 1rem; font-size: 14px; white-space: nowrap; }
         button, select { font: inherit; color: inherit; background: none; border: 0; padding: 0; cursor: pointer; }
         button { display: flex; align-items: center; gap: .35rem; height: 2.5rem; }
         button:hover, select:hover { color: var(--st-primary-color); }

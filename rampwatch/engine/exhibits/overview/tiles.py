@@ -66,7 +66,7 @@ def _draw_map(figure: go.Figure, rows: pd.DataFrame, blanks: list[str], blank: s
     fills = _fills(known["shade"])
     _add_tiles(figure, known, centres, textfont_color=list(map(charts.ink, fills)), marker_color=fills)
     # Hatching and words tell these from a low value, without colour.
-    hatch = {"shape": "/", "fgcolor": "#C5CBD3", "bgcolor": "#FFFFFF", "size": 6, "solidity": 0.25}
+    hatch = {"shape": "/", "fgcolor": "#DDE1E7", "bgcolor": "#F4F5F7", "size": 7, "solidity": 0.25}
     empty = pd.DataFrame({"area": blanks, "brief": blank, "text": blank, "why": ""})
     _add_tiles(figure, pd.concat([unknown, empty]), centres, textfont_color="#444444", marker_pattern=hatch)
 
