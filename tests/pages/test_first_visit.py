@@ -34,7 +34,8 @@ def test_the_ways_on(dashboard, simulated):
     simulated()
     dashboard.open("").click("Import my files").page.locator("input[type=file]").wait_for(state="attached")
     assert urlsplit(dashboard.page.url).path == "/data"
-    assert "Simulated" in dashboard.open("").click("Explore the simulated market").headings[0]
+    assert "invented numbers" in dashboard.open("").click("Explore the simulated market").text
+    assert dashboard.query["data"] == ["simulated"]
 
 
 def test_a_page_that_the_data_cannot_fill_offers_data_that_can(browser, workspace, simulated):

@@ -55,4 +55,4 @@ def test_a_phone_needs_no_sideways_scrolling_but_in_a_chart(browser, server):
             assert main.evaluate("element => element.scrollWidth") <= 390
         dashboard.page.get_by_test_id("stExpandSidebarButton").click()
         assert "Load conformance" in dashboard.click("Load conformance").text
-        assert dashboard.page.get_by_test_id("stSidebar").get_attribute("aria-expanded") == "false"
+        assert dashboard.page.get_by_test_id("stExpandSidebarButton").is_visible(), "the menu still covers the page"
