@@ -35,6 +35,8 @@ def main() -> None:
     with st.sidebar:
         search.box(all_pages())
         navigation.menu([(page.group, page.url) for page in all_pages()], current.url_path or home.url)
+        script = (_LAUNCH / "menu.js").read_text(encoding="utf-8")
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
     current.run()
 
 

@@ -44,6 +44,14 @@ def empty_workspace(exhibits: Sequence[Exhibit]) -> None:
             way()
 
 
+def unfilled(exhibits: Sequence[Exhibit], data: Snapshot) -> None:
+    if data.source == "published":
+        st.markdown("The reports print no figures for this page.")
+    else:
+        st.markdown("Your workspace has no data for this page yet.")
+    other_data(exhibits, data)
+
+
 def other_data(lacking: Sequence[Exhibit], data: Snapshot) -> None:
     own = Workspace().snapshot()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):

@@ -12,7 +12,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.pages.widgets import downloads, layout, notes, offers, source, url
-from rampwatch.pages.widgets.controls import with_settings
+from rampwatch.pages.widgets.controls import with_settings, with_values
 from rampwatch.pages.widgets.filters import filters
 from rampwatch.pages.widgets.text import plain
 
@@ -45,6 +45,7 @@ def open_page(page: Page, kept: Mapping[str, Sequence[str]] | None = None) -> No
     heading = st.container(key="heading", horizontal=True, vertical_alignment="center", gap="xsmall")
     title = heading.container(horizontal=True, vertical_alignment="center", gap="xsmall")
     title.header(page.title, anchor=False, width="content")
+    saving = heading.container(width="content")
     bar = st.container(key="filters", horizontal=True, vertical_alignment="center", gap="xsmall")
     layout.start_page()
     notes.start_page()
@@ -61,7 +62,7 @@ def open_page(page: Page, kept: Mapping[str, Sequence[str]] | None = None) -> No
             st.error(plain(error))
         if not page.own_workspace:
             source.show_background(page.exhibits)
-    with heading:
+    with saving:
         downloads.end_page(page.title)
 
 
@@ -73,11 +74,17 @@ def _draw(page: Page, view: View, bar: DeltaGenerator) -> None:
     if is_home and view.data.source == "published" and source.is_first_visit():
         with drawn.top:
             offers.welcome()
+    is_unfilled = not page.own_workspace and not any(exhibit.can_draw(view.data) for exhibit in page.exhibits)
     if page.settings and view.data.source != "published":
-        with bar.popover("Method settings"):
-            view = with_settings(view, page.settings, horizontal=False)
+        if is_unfilled:
+            view = with_values(view, page.settings)
+        else:
+            with bar.popover("Method settings"):
+                view = with_settings(view, page.settings, horizontal=False)
     page.draw(view)
     drawn.draw_detail()
-    is_unfilled = not drawn.charts and not any(exhibit.can_draw(view.data) for exhibit in page.exhibits)
-    if not page.own_workspace and (lacking := drawn.lacking or (page.exhibits if is_unfilled else ())):
-        offers.other_data(lacking, view.data)
+    if is_unfilled and not drawn.charts:
+        with drawn.top:
+            offers.unfilled(page.exhibits, view.data)
+    elif drawn.lacking and not page.own_workspace:
+        offers.other_data(drawn.lacking, view.data)

@@ -30,7 +30,7 @@ UNIT = choice(
 )
 _KINDS = {
     "failed_both": ("Failed at T-55 and at T-40", {"color": charts.RED}),
-    "failed_t55_only": ("Failed at T-55, passed at T-40", {"color": charts.ORANGE, "pattern_shape": "/"}),
+    "failed_t55_only": ("Failed at T-55, passed at T-40", {"color": charts.ORANGE, "pattern_shape": "."}),
     "failed_t40_only": ("Passed at T-55, failed at T-40", {"color": charts.BLUE}),
 }
 _RUN_COLOURS = dict(zip(RUNS, (charts.SKY, charts.ORANGE, charts.RED), strict=True))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.assessment_hours.shared import best_window, hourly_rows, hours_known
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.flex import shared as flex
@@ -25,12 +26,13 @@ def _top_hours(view: View, basis: str) -> pd.DataFrame:
 def _top_headline(rows: pd.DataFrame, basis: str, view: View) -> list[Metric]:
     counts = rows.groupby("hour_ending")["hours"].sum().reindex(range(1, 25), fill_value=0)
     window = best_window(counts.to_numpy())
+    whose = areas_label(rows["area"].unique())
     found = [
         Metric(
             "Five hours that hold the most",
             flex.hours_label([window["first_hour_ending"]], [window["last_hour_ending"]])[0],
             f"{window['held_pct']:.0f}% of the top hours of {basis} load",
-            says=f"the five hours with most top loads are {FIGURE}",
+            says=f"the top loads of {whose} fall mostly in {FIGURE}",
         ),
         Metric(
             "Most frequent top hour",

@@ -76,7 +76,7 @@ def _bars(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for panel, market in zip(panels, markets, strict=True):
         own = rows[rows["market"] == market]
-        for sign, colour, pattern in (("positive", charts.BLUE, ""), ("negative", charts.ORANGE, "/")):
+        for sign, colour, pattern in (("positive", charts.BLUE, ""), ("negative", charts.ORANGE, ".")):
             panel.add(
                 go.Bar(
                     x=own[f"{sign}_pct"],

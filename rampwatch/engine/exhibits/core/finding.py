@@ -21,9 +21,9 @@ def sentence(found: Answer, metrics: Sequence[Metric], words: Style = str, figur
 
 
 def small_print(metrics: Sequence[Metric]) -> str:
-    """Why the sentence's figures are marked. Empty if none is."""
-    reasons = dict.fromkeys(metric.tally.why for metric in metrics if metric.says and metric.tally)
-    return f"Incomplete data: {'; '.join(filter(None, reasons))}." if any(reasons) else ""
+    """What the least complete of the sentence's figures lacks. Empty if none is marked."""
+    tallies = [metric.tally for metric in metrics if metric.says and metric.tally and not metric.tally.is_complete]
+    return f"Incomplete data: {max(tallies, key=lambda tally: tally.missing).why}." if tallies else ""
 
 
 def _clause(metric: Metric, words: Style, figures: Style) -> str:

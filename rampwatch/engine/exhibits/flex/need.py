@@ -8,6 +8,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
 from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.months import month_label
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
 from rampwatch.engine.results.flex import settings, study
@@ -79,7 +80,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             f"{highest['need_mw']:,.0f} MW",
             shared.where(highest, rows),
             is_sum=True,
-            says=f"the need for flexible capacity peaks at {FIGURE} ({shared.where(highest, rows)})",
+            says=f"the need of {area_name(highest['area'])} peaks at {FIGURE} ({month_label(highest['month'])})",
         ),
         Metric("Lowest need", f"{lowest['need_mw']:,.0f} MW", shared.where(lowest, rows)),
         Metric(

@@ -78,7 +78,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    metrics = []
+    metrics: list[Metric] = []
     for side in _SIDES:
         row = rows.sort_values(share := f"at_{side}_limit_pct", ascending=False).iloc[0]
         detail = area_name(row["area"]) if row[share] > 0 else ""

@@ -109,7 +109,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    metrics = []
+    metrics: list[Metric] = []
     for direction, word in DIRECTION.choices.items():
         here = rows[(rows["test"] == EITHER) & (rows["direction"] == direction)]
         tally = shared.tally(view, direction)
