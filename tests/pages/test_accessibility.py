@@ -35,3 +35,8 @@ def test_no_serious_fault(browser, server, simulated, theme):
     with Dashboard(browser, server, 1440, 900, theme) as dashboard:
         faults = {path: serious_faults(dashboard.open(path)) for path in PATHS}
     assert {path: found for path, found in faults.items() if found} == {}
+
+
+def test_the_check_sees_faint_text(dashboard):
+    dashboard.open("glossary").page.locator("h2").first.evaluate("heading => heading.style.color = '#ddd'")
+    assert [fault[0] for fault in serious_faults(dashboard)] == ["color-contrast"]
