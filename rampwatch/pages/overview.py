@@ -66,6 +66,8 @@ def _map(view: View, on_offer: Sequence[str], lead: DeltaGenerator) -> str:
     measure = pick(west.MEASURE.name, on_offer, on_offer[0], quiet=True) if on_offer else ""
     found = compute(west.MAP, view := view.narrow(map_measure=measure)) if measure else None
     sentence = west.leader(found.rows, found.view) if found and len(found.rows) else period_label(view.months)
+    if view.data.source == "simulated":
+        sentence = f"Simulated {sentence[0].lower()}{sentence[1:]}" if found and len(found.rows) else sentence
     with lead:
         styled_html(f'<div class="rw-lead"><p>{escape(sentence)}</p><p>{_freshness(view)}</p></div>')
     if not measure:

@@ -37,7 +37,8 @@ def draw(view: View) -> None:
         return
     with headline_cards(view) as figures:
         said = [f"{m.label.partition(',')[0].lower()} {m.value}" for m in figures.metrics()[:3]]
-        _say(f"{area_name(view.area)}, {period_label(view.months)}: {', '.join(said) or 'no headline figure'}.")
+        whose = area_name(view.area) + (" in the simulated market" if view.data.source == "simulated" else "")
+        _say(f"{whose}, {period_label(view.months)}: {', '.join(said) or 'no headline figure'}.")
         figure_notes(figures)
     if measures.has_real_time(view):
         _failures(view)

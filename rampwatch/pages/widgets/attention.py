@@ -78,7 +78,8 @@ def attention_list(view: View) -> None:
     if len(rest := found.rows.iloc[_ALWAYS_SHOWN:]):
         with st.expander(f"{len(rest)} more"):
             linked_rows(_lines(rest, view), first=_ALWAYS_SHOWN + 1)
-    show_notes(found.view.notes)
+    # Without a finding, the note that says so is the answer, and must not be folded away.
+    show_notes(found.view.notes if len(found.rows) else [*found.notes[:1], *found.view.notes[1:]])
 
 
 def _lines(rows: pd.DataFrame, view: View) -> list[tuple[str, str, str]]:

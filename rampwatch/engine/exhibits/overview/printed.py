@@ -106,7 +106,7 @@ def of_area(view: View) -> str:
     least = "at least " if set(rows["month"][rows["status"] == "illegible"]) - failed else ""
     return (
         f"{area_name(view.area)} failed the capacity or the flexibility test in {least}{len(failed)} of "
-        f"{counted(len(months), 'month')}, {period_label(sorted(months))}."
+        f"{counted(len(months), 'reported month')}, {period_label(sorted(months))}."
     )
 
 
