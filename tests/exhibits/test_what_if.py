@@ -167,7 +167,7 @@ def test_conformance(market):
 def test_missing_conformance_is_unknown_in_both_cases(market):
     found = table("failures", market, "SRP", conformance="fmm")
     assert set(found["unknown_intervals"]) == {96} and found["actual_failed_intervals"].isna().all()
-    assert "1 actual failures among them" in notes(found)
+    assert "1 actual failure among them" in notes(found)
     assert all_missing(table("cost", market, "SRP", conformance="fmm")["scenario_cost_usd"])
 
 

@@ -66,5 +66,5 @@ def surcharges(view: View) -> pd.DataFrame:
             Kind.GAP,
         )
     if count := rows["aet_credit_mw"].isna().sum():
-        view.note(f"Where it is not supplied, the credit counts as zero: {count:,} 5-minute intervals.")
+        view.note(f"Where it is not supplied, the credit counts as zero: {counted(count, '5-minute interval')}.")
     return rows

@@ -92,7 +92,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         passed = here["passed_intervals"].sum()
         value = f"{here['would_fail_intervals'].sum():,.0f}" if passed else UNKNOWN
         label = f"{test.capitalize()} passes that pump load would fail"
-        metrics.append(Metric(label, value, f"of {passed:,} passes", is_sum=True, tally=_tally(here, view)))
+        metrics.append(Metric(label, value, f"of {passed:,} passed", is_sum=True, tally=_tally(here, view)))
     return metrics
 
 

@@ -17,6 +17,7 @@ from rampwatch.engine.results.sufficiency.counts import EITHER
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, number
 from rampwatch.engine.totals import Tally
+from rampwatch.engine.words import counted
 
 SIDE = choice(
     "limit_side",
@@ -87,7 +88,9 @@ def note_limit_gaps(view: View, rows: pd.DataFrame, side: str) -> None:
             Kind.GAP,
         )
     if count := (intervals["capacity_mw"].isna() & ~unknown).sum():
-        view.note(f"The {side} capacity is missing in {count:,} failed intervals, so their limit counts as imposed.")
+        view.note(
+            f"The {side} capacity is missing in {counted(count, 'failed interval')}, so the limit counts as imposed."
+        )
 
 
 def imposed(view: View, rows: pd.DataFrame) -> pd.DataFrame:

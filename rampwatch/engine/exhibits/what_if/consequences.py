@@ -23,6 +23,7 @@ from rampwatch.engine.results.what_if import ledgers, scenario
 from rampwatch.engine.results.what_if.outcomes import CASES
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
 from rampwatch.engine.totals import Tally, written
+from rampwatch.engine.words import counted
 
 _PLACE = ["area", "month"]
 _COST = shared.Measure("cost_usd", "Assistance energy surcharge ($)", "Change by month ($)")
@@ -59,8 +60,8 @@ def _cost(view: View) -> pd.DataFrame:
     rows = rows.join(_sums(months, cases, "added_mwh").drop(columns="unknown"))
     if count := rows["unknown_rtd_intervals"].sum():
         view.note(
-            f"The surcharge is unknown in {count:,} failed 5-minute intervals, for lack of a transfer or a shortfall. "
-            "They are left out of both cases.",
+            f"The surcharge is unknown in {counted(count, 'failed 5-minute interval')}, left out of both cases, "
+            "for lack of a transfer or a shortfall.",
             Kind.GAP,
         )
     if any(ledger["aet_credit_mw"].isna().any() for ledger in cases.values()):
@@ -98,8 +99,8 @@ def _limits(view: View) -> pd.DataFrame:
     rows = pd.concat(parts).reset_index().rename(columns={"unknown": "unknown_intervals"})
     if count := rows["unknown_intervals"].sum():
         view.note(
-            f"The limit is unknown in {count:,} failed intervals, for lack of the base transfer or the previous "
-            "15-minute transfer. They are left out of both cases.",
+            f"The limit is unknown in {counted(count, 'failed interval')}, left out of both cases, for lack of the "
+            "base transfer or the previous 15-minute transfer.",
             Kind.GAP,
         )
     rows = rows.astype(dict.fromkeys(shared.both("limited_intervals"), "Int64"))

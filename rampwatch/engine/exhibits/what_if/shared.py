@@ -74,10 +74,11 @@ def outcomes(view: View) -> Rerun:
         view.note(f"{areas_label(silent)}: no results of the final (T-40) run in these months.")
     tests = found.counts[found.counts["test"] != EITHER]
     if len(gaps := tests[tests["unknown_intervals"] > 0]):
+        failures = gaps["left_out_failures"].sum()
         total = tests["unknown_intervals"].sum() + tests["compared_intervals"].sum()
         view.note(
             f"{areas_label(gaps['area'].unique())}: {gaps['unknown_intervals'].sum():,} of {total:,} test results, "
-            f"{gaps['left_out_failures'].sum():,} actual failures among them, are left out of both cases. In one "
+            f"{counted(failures, 'actual failure')} among them, are left out of both cases. In one "
             "or both, a term is missing, or a reported result does not show how near it was.",
             Kind.GAP,
         )
