@@ -17,7 +17,7 @@ from rampwatch.engine.demo.builder import build, simulated_workspace
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 
 build(simulated_workspace(), tables=[RSE_INPUTS])
-rampwatch.chart("failure-frequency", start="2025-04")
+rampwatch.chart("failure-frequency", start="2024-04")
 """
 
 
@@ -35,7 +35,7 @@ def run() -> Iterator[Measurement]:
             dashboard.page.goto(f"{address}/failures?data=simulated")
             dashboard.page.locator(".stPlotlyChart .gtitle").first.wait_for()
             elapsed = time.perf_counter() - start
-    yield Measurement("Until the Failures page shows the latest quarter", elapsed, "s", 60)
+    yield Measurement("Until the Failures page shows its 15 months", elapsed, "s", 60)
     with cold() as environment:
         memory = python("-c", FAILURES, **environment).gigabytes
     yield Measurement("Peak memory of the same work, without the server", memory, "GB", 2)
