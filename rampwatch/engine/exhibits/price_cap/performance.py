@@ -15,7 +15,7 @@ from rampwatch.engine.exhibits.layouts import (
 )
 from rampwatch.engine.exhibits.price_cap import shared
 from rampwatch.engine.exhibits.price_cap.shared import METRICS
-from rampwatch.engine.methods.price_cap import Methodology
+from rampwatch.engine.methods.price_cap import GAS, SOCAL_GAS, Methodology
 from rampwatch.engine.months import last_day, month_label, month_range, period_label
 from rampwatch.engine.results import expected
 from rampwatch.engine.results.price_cap import inputs, methodologies
@@ -23,7 +23,7 @@ from rampwatch.engine.results.price_cap.caps import cap_files
 from rampwatch.engine.results.price_cap.methodologies import METHOD
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
-from rampwatch.engine.store.tables.prices import PRICES
+from rampwatch.engine.store.tables.prices import GAS_PRICES, PRICES
 from rampwatch.engine.totals import Tally
 
 COMPARED = Setting(
@@ -123,9 +123,21 @@ def _leading(rows: pd.DataFrame, view: View) -> tuple[str, pd.DataFrame]:
 def _tally(rows: pd.DataFrame, view: View) -> Tally:
     name, rows = _leading(rows, view)
     leading = [m for m in shared.with_own(view, methodologies.published()) if m.name == name]
-    # Each of the look-back's two windows can hold the spring day, which has no third hour.
-    is_short = "sample_days < look_back_days - if(hour_ending = 3, 2, 0)"
-    short = view.sql(f"SELECT count(*) AS n FROM {shared.SCORED} WHERE {is_short}", caps=cap_files(view, leading))
+    hubs = sorted(
+        {hub for m in leading for each in {GAS, SOCAL_GAS} & set(m.features) for hub in inputs.hubs(view, each)}
+    )
+    # An earlier day's gas price stands in for a missing one. Each of the look-back's two windows can hold the spring
+    # day, which has no third hour.
+    short = view.sql(
+        f"""
+        SELECT count(*) AS n FROM {shared.SCORED}
+        LEFT JOIN (SELECT day AS trade_day, count(price_usd_per_mmbtu) AS hubs FROM gas GROUP BY day) USING (trade_day)
+        WHERE coalesce(hubs, 0) < $hubs OR sample_days < look_back_days - if(hour_ending = 3, 2, 0)
+        """,
+        caps=cap_files(view, leading),
+        gas=view.data.files(GAS_PRICES, hubs, view.months),
+        hubs=len(hubs),
+    )
     tally = Tally.out_of(expected.intervals(view, 15, [inputs.AREA]), rows["intervals"].sum(), unit="price")
     return replace(tally, assumed=int(short["n"].iloc[0]))
 
