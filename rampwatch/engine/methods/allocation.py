@@ -32,7 +32,7 @@ def load_contributions_mw(start_mw: Floats, end_mw: Floats, load_change_mw: floa
     """
     own_change_mw = (end_mw - start_mw).mean(axis=1)
     middle_mw = ((start_mw + end_mw) / 2).mean(axis=1)
-    return own_change_mw + middle_mw / middle_mw.sum() * (load_change_mw - own_change_mw.sum())
+    return np.asarray(own_change_mw + middle_mw / middle_mw.sum() * (load_change_mw - own_change_mw.sum()))
 
 
 def contributions(

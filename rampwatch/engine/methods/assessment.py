@@ -16,7 +16,7 @@ def top_hours(load_mw: Floats, month_hours: int) -> Ints:
 
 def window_counts(counts: Ints) -> Ints:
     """From top hours by hour ending 1 to 24, how many the window that opens with each hour holds."""
-    return np.sum([np.roll(counts, -step) for step in range(WINDOW_HOURS)], axis=0)
+    return np.asarray(np.sum([np.roll(counts, -step) for step in range(WINDOW_HOURS)], axis=0))
 
 
 def best_windows(counts: Ints, season_counts: Ints | None = None) -> list[int]:

@@ -35,7 +35,7 @@ def solar_noons(solar_mw: Floats, days: Days) -> Floats:
 def equation_of_time_hours(days: Days) -> Floats:
     """How far the sun is ahead of the mean sun, to about a minute."""
     angle = 2 * np.pi * ((days - days.astype("datetime64[Y]")).astype(int) - 80) / 365
-    return (9.87 * np.sin(2 * angle) - 7.53 * np.cos(angle) - 1.5 * np.sin(angle)) / 60
+    return np.asarray((9.87 * np.sin(2 * angle) - 7.53 * np.cos(angle) - 1.5 * np.sin(angle)) / 60)
 
 
 def lags_behind_sun(noons: Floats, expected: float | None) -> Ints:
@@ -88,8 +88,8 @@ def _misfit(steps: Floats, other: Floats) -> Floats:
     both = ~np.isnan(steps) & ~np.isnan(other)
     a, b = np.where(both, steps, 0), np.where(both, other, 0)
     size = np.sqrt((a * a).sum(axis=1) * (b * b).sum(axis=1))
-    return 1 - (a * b).sum(axis=1) / np.where((both.sum(axis=1) >= 18) & (size > 0), size, np.nan)
+    return np.asarray(1 - (a * b).sum(axis=1) / np.where((both.sum(axis=1) >= 18) & (size > 0), size, np.nan))
 
 
 def _nearest(hours: Floats | float) -> Floats:
-    return (np.asarray(hours) + 12) % 24 - 12
+    return np.asarray((hours + 12) % 24 - 12)

@@ -38,15 +38,15 @@ class Hours:
     @cached_property
     def errors_mw(self) -> Floats:
         """Of each component, signed as it moves net load."""
-        return _SIGNS * (self.actual_mw - self.forecast_mw)
+        return np.asarray(_SIGNS * (self.actual_mw - self.forecast_mw))
 
     @cached_property
     def error_mw(self) -> Floats:
-        return self.errors_mw.sum(axis=0)
+        return np.asarray(self.errors_mw.sum(axis=0))
 
     @property
     def net_forecast_mw(self) -> Floats:
-        return (_SIGNS * self.forecast_mw).sum(axis=0)
+        return np.asarray((_SIGNS * self.forecast_mw).sum(axis=0))
 
     @property
     def has_forecast(self) -> Bools:
@@ -116,4 +116,4 @@ def caused_mw(errors_mw: Floats, pooled_mw: float) -> Floats:
     centred = errors_mw - errors_mw.mean(axis=1, keepdims=True)
     covariance = centred @ centred.sum(axis=0)
     shares = covariance / covariance.sum() if covariance.sum() > 1e-9 else np.full(len(centred), 1 / len(centred))
-    return errors_mw.mean(axis=1) + shares * (pooled_mw - errors_mw.sum(axis=0).mean())
+    return np.asarray(errors_mw.mean(axis=1) + shares * (pooled_mw - errors_mw.sum(axis=0).mean()))

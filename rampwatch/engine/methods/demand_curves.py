@@ -44,4 +44,4 @@ def shortage_price(curve: Curve, shortage_mw: float) -> float:
 def step_reached(step_prices: Sequence[float], prices: Floats) -> Floats:
     """The dearest step at or below each price, to the cent; missing for a price below them all."""
     steps = np.unique(step_prices)
-    return np.r_[np.nan, steps][np.searchsorted(steps, np.round(prices, 2), side="right")]
+    return np.asarray(np.r_[np.nan, steps][np.searchsorted(steps, np.round(prices, 2), side="right")])

@@ -51,7 +51,7 @@ def is_top(energy_mwh: Floats, share_pct: float) -> Bools:
 def counts_during(events: pd.DataFrame, moments: pd.Series) -> Ints:
     """How many of `moments` fall in each event, from its start up to but not including its end."""
     ordered = pd.DatetimeIndex(moments).sort_values()
-    return ordered.searchsorted(events["end"]) - ordered.searchsorted(events["start"])
+    return np.asarray(ordered.searchsorted(events["end"]) - ordered.searchsorted(events["start"]))
 
 
 def rates(hours: Ints, counts: Ints, top: Bools) -> pd.DataFrame:

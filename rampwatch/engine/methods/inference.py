@@ -71,7 +71,8 @@ def coverage_interval(covered: Floats, observed: Floats) -> tuple[float, float]:
     # With no miss at all nothing shows how misses cluster, so each day counts once.
     effective = share * (1 - share) / max(variance, 1e-300) if 0 < share < 1 else days
     effective = np.clip(effective, days, total)
-    return proportion_confint(share * effective, effective, LEVEL, method="wilson")
+    low, high = proportion_confint(share * effective, effective, LEVEL, method="wilson")
+    return low, high
 
 
 def skill(loss: Floats, benchmark_loss: Floats) -> tuple[float, float, float]:

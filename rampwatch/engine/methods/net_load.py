@@ -14,4 +14,4 @@ DIRECTIONS = ("up", "down")
 
 def net_load(components: Floats) -> Floats:
     """Load minus solar minus wind, along the first axis."""
-    return components[0] - components[1] - components[2]
+    return np.asarray(components[0] - components[1] - components[2])

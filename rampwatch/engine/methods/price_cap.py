@@ -156,7 +156,7 @@ def least_squares(x: Floats, price: Floats, at: Floats, *, quadratic: bool) -> F
         scaled = (values[:, varies] - centre) / spread
         return np.column_stack([np.ones(len(values)), scaled, *([scaled**2] if curved else [])])
 
-    return design(at) @ OLS(price, design(x)).fit().params
+    return np.asarray(design(at) @ OLS(price, design(x)).fit().params)
 
 
 def _key(hours_ending: Ints, days: Days) -> Ints:

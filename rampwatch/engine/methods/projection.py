@@ -18,7 +18,7 @@ def aligned_days(study_days: Days, base_days: Days, study_utc_offsets: Ints, bas
     distance = np.abs(np.arange(len(study_days))[:, None] - np.arange(len(base_days)))
     other_weekday = (study_days[:, None] - base_days).astype(np.int64) % 7 != 0
     other_clock = study_utc_offsets[:, None] != base_utc_offsets
-    return np.argmin(distance + 100 * other_clock + 1000 * other_weekday, axis=1)
+    return np.asarray(np.argmin(distance + 100 * other_clock + 1000 * other_weekday, axis=1))
 
 
 def means(values: Floats, count: int) -> Floats:

@@ -64,7 +64,7 @@ def new_scratch(windows: Ints, extra_rows: int = 4) -> Floats:
 
 def tie_breakers(row_ids: Ints) -> Floats:
     """Noise that stays with its row, so that tied rows keep their order from sample to sample."""
-    return pd.util.hash_array(row_ids) / 2.0**64 - 0.5
+    return np.asarray(pd.util.hash_array(row_ids) / 2.0**64 - 0.5)
 
 
 def _columns(x: Floats) -> tuple[Floats, Floats]:

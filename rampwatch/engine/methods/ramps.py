@@ -40,7 +40,7 @@ def rests_on_a_jump(net_load_mw: Floats, ramps: Ramps, step_minutes: int) -> Boo
     """Whether one step of five minutes or less makes up over a quarter of the ramp, as after a lasting fault."""
     places = ramps.step[:, None] + np.arange(RAMP_MINUTES // step_minutes + 1)
     largest_step_mw = np.fmax.reduce(np.diff(np.take_along_axis(net_load_mw, places, axis=1)), axis=1)
-    return (step_minutes <= 5) & (ramps.mw > 0) & (largest_step_mw > JUMP_SHARE * ramps.mw)
+    return np.asarray((step_minutes <= 5) & (ramps.mw > 0) & (largest_step_mw > JUMP_SHARE * ramps.mw))
 
 
 def _largest(ramps: Floats) -> Ramps:

@@ -45,7 +45,7 @@ class RuleSet:
 
 def quarter_start(days: Days) -> Days:
     months = days.astype("datetime64[M]")
-    return (months - months.astype(np.int64) % 3).astype("datetime64[D]")
+    return np.asarray(months - months.astype(np.int64) % 3, dtype="datetime64[D]")
 
 
 @dataclass(frozen=True)

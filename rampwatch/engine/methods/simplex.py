@@ -155,7 +155,7 @@ def _rough_quantile(y: Floats, n: int, tau: float, kept: Floats) -> float:
     for j in range(count):
         kept[j] = -np.inf
     keep_largest(y, n, stride, sign, kept, count)
-    return sign * kept[count - 1]
+    return float(sign * kept[count - 1])
 
 
 Triple = tuple[float, float, float]

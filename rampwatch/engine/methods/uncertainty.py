@@ -108,7 +108,9 @@ class _Jobs:
     @property
     def is_whole(self) -> Bools:
         """For each interval, whether its sample lacks nothing."""
-        return (self.samples.count_gaps(self.windows) + self.full_days == self.sample_days)[self.of_interval]
+        return np.asarray(
+            (self.samples.count_gaps(self.windows) + self.full_days == self.sample_days)[self.of_interval]
+        )
 
     def percentiles(self, quantiles: tuple[float, ...], pooled: bool) -> Floats:
         from rampwatch.engine.methods.mosaic import rolling_percentiles
@@ -167,7 +169,7 @@ def _full_days(spans: Days, hours: Ints, weekend: Bools, rules: RuleSet) -> Ints
     kinds = [~is_weekend, is_weekend, ~is_weekend & ~springs_forward, is_weekend & ~springs_forward]
     before = np.pad(np.cumsum(kinds, axis=1), ((0, 0), (1, 0)))
     counts = before[(weekend + 2 * (hours == 3))[:, None], (spans - calendar[0]).astype(np.int64)]
-    return counts[:, 1] - counts[:, 0] + counts[:, 3] - counts[:, 2]
+    return np.asarray(counts[:, 1] - counts[:, 0] + counts[:, 3] - counts[:, 2])
 
 
 def _seasonal_thresholds(samples: Samples, days: Days, rules: RuleSet, tau: float) -> tuple[Floats, Bools]:

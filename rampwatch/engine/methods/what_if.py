@@ -135,7 +135,7 @@ def _flexibility(terms: pd.DataFrame, changes: Changes, direction: str, is_net: 
 
 def _net_uncertainty_mw(terms: pd.DataFrame, direction: str) -> Floats:
     least, most = sufficiency.discount_bounds_mw(terms, direction)
-    return terms[f"uncertainty_{direction}_mw"].to_numpy() - np.where(least == most, least, np.nan)
+    return np.asarray(terms[f"uncertainty_{direction}_mw"].to_numpy() - np.where(least == most, least, np.nan))
 
 
 def _carried_over(actual: Counted, retest: _Retest) -> Verdict:

@@ -30,7 +30,7 @@ def parquet_bytes(rows: pa.Table) -> bytes:
     buffer = pa.BufferOutputStream()
     repetitive = [f.name for f in rows.schema if not (pa.types.is_floating(f.type) or pa.types.is_timestamp(f.type))]
     pq.write_table(rows, buffer, compression="lz4", use_dictionary=repetitive, write_statistics=False)
-    return buffer.getvalue().to_pybytes()
+    return bytes(buffer.getvalue().to_pybytes())
 
 
 def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> None:

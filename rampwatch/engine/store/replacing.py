@@ -27,7 +27,7 @@ def is_periodic(table: Table) -> bool:
 def ordinals(column: pa.ChunkedArray) -> Ints:
     """Times, days or months as spans hold them."""
     values = column.to_numpy()
-    return (values.astype("datetime64[M]") if pa.types.is_string(column.type) else values).view(np.int64)
+    return np.asarray((values.astype("datetime64[M]") if pa.types.is_string(column.type) else values).view(np.int64))
 
 
 def joined(spans: Iterable[Sequence[int]]) -> Spans:
@@ -45,7 +45,7 @@ def within(table: Table, rows: pa.Table, spans: Spans) -> Bools:
         return np.ones(len(rows), bool)
     (firsts, lasts), when = np.array(spans).T, ordinals(rows[1])
     place = np.searchsorted(firsts, when, side="right") - 1
-    return (place >= 0) & (when <= lasts[place])
+    return np.asarray((place >= 0) & (when <= lasts[place]))
 
 
 def may_touch(table: Table, month: str, spans: Spans) -> bool:

@@ -170,4 +170,4 @@ def _as_text(days: tuple[date, ...]) -> tuple[set[str], set[str]]:
 
 @lru_cache(maxsize=20_000)
 def _day_digests(path: Path) -> dict[str, int]:
-    return json.loads(pq.read_metadata(path).metadata[DAY_DIGESTS])
+    return dict(json.loads(pq.read_metadata(path).metadata[DAY_DIGESTS]))
