@@ -1,7 +1,7 @@
 """What do the two advisory runs of the evaluation do to the market?"""
 
 from rampwatch.engine.exhibits.advisory import pass_group, runs
-from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.market.runs import MOVES
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View

@@ -7,12 +7,12 @@ import pandas as pd
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import clock_label
 from rampwatch.engine.exhibits.failures.change import CHANGE
+from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
 from rampwatch.engine.exhibits.failures.concurrence import CONCURRENCE
 from rampwatch.engine.exhibits.failures.frequency import HEATMAP, MEASURE
 from rampwatch.engine.exhibits.failures.hours import BY_HOUR
 from rampwatch.engine.exhibits.failures.intervals import CELL, FAILED_INTERVALS, UTC_FORMAT
 from rampwatch.engine.exhibits.failures.results import DISAGREEMENTS
-from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.exhibits.failures.waterfall import INTERVAL, WATERFALL
 from rampwatch.engine.exhibits.market.day_ahead_failures import FAILURES as DAY_AHEAD_FAILURES
 from rampwatch.engine.exhibits.market.runs import MOVES

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from rampwatch.engine.exhibits.limits import binding, ledger, levels, shared, transfers
+from rampwatch.engine.exhibits.limits import binding, ledger, levels, limited, transfers
 from rampwatch.engine.exhibits.market.limits import AT_LIMIT
 from rampwatch.engine.results.limits import SETTINGS
 from rampwatch.engine.results.view import View
@@ -37,14 +37,14 @@ def draw(view: View) -> None:
         public_part.published_limits(view)
         return
     if url.chosen_one("tab") != slug(_PUBLISHED):
-        view = with_choices(view, [shared.SIDE])
+        view = with_choices(view, [limited.SIDE])
         finding.opening(view, binding.BINDING)
     tab = tabs("At the limit", "Source", "Size", "Transfers", "Intervals", _PUBLISHED)
     if tab == _PUBLISHED:
         public_part.published_limits(view)
         return
     if tab == "Intervals":
-        show_intervals(ledger.LEDGER, view, _headings(view[shared.SIDE]), ledger.WORDS)
+        show_intervals(ledger.LEDGER, view, _headings(view[limited.SIDE]), ledger.WORDS)
         return
     charts = {
         "At the limit": [binding.BINDING],
@@ -66,5 +66,5 @@ PAGE = Page(
     3,
     (binding.BINDING, AT_LIMIT),
     draw,
-    settings=(*SETTINGS, shared.TOLERANCE),
+    settings=(*SETTINGS, limited.TOLERANCE),
 )

@@ -7,11 +7,11 @@ from rampwatch.engine.exhibits.uncertainty import (
     confidence,
     hourly,
     informative,
+    interval_rows,
     lead_time,
     market,
     performance,
     printed,
-    shared,
 )
 from rampwatch.engine.exhibits.uncertainty.requirements import REQUIREMENTS
 from rampwatch.engine.exhibits.uncertainty.thresholds import THRESHOLDS
@@ -78,5 +78,5 @@ PAGE = Page(
     2,
     (performance.PERFORMANCE,),
     draw,
-    settings=(shared.DAYS, *SETTINGS),
+    settings=(interval_rows.DAYS, *SETTINGS),
 )

@@ -7,7 +7,7 @@ import streamlit as st
 
 from rampwatch.engine.exhibits.conformance import pumps
 from rampwatch.engine.exhibits.core.answer import Answer
-from rampwatch.engine.exhibits.what_if import consequences, coverage, failures, shared
+from rampwatch.engine.exhibits.what_if import cases, consequences, coverage, failures
 from rampwatch.engine.results import assistance
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
@@ -50,9 +50,9 @@ def draw(view: View) -> None:
         view = _scenario(view)
     finding.say(_findings(view))
     with charts:
-        warn(shared.lacking(view))
+        warn(cases.lacking(view))
         _charts(view)
-        st.caption(shared.CAVEAT)
+        st.caption(cases.CAVEAT)
 
 
 def _charts(view: View) -> None:

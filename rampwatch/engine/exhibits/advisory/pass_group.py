@@ -10,7 +10,7 @@ from rampwatch.engine.clock import PACIFIC, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.layouts import date_axis, month_axis
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.net_load import DIRECTIONS

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
-from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures import counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
-from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.layouts import count_axis, date_axis, say_left_out
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, RUNS
@@ -39,7 +39,7 @@ _RUN_COLOURS = dict(zip(RUNS, (charts.SKY, charts.ORANGE, charts.RED), strict=Tr
 def _first_intervals(view: View) -> pd.DataFrame:
     """A row for each area and hour, with the outcome of its first interval in the last two runs."""
     way = view[DIRECTION]
-    return shared.query(
+    return counting.query(
         view,
         f"""
         SELECT area, interval_start, '{way}' AS direction,
@@ -132,7 +132,7 @@ FIRST_INTERVAL = Exhibit(
     method=(
         "The market buys flexible ramping capacity for an hour's first interval on the results of the T-55 run, before "
         "the final one is in. This compares the two runs in that interval, where a failure is one of either the "
-        f"capacity or the flexibility test. The chart leaves out areas that never failed. {shared.COUNTING}"
+        f"capacity or the flexibility test. The chart leaves out areas that never failed. {counting.COUNTING}"
     ),
     key=("area", "direction"),
     values=("hours", *_KINDS, *(f"{kind}_pct" for kind in _KINDS), "unknown_hours"),
@@ -179,7 +179,7 @@ def _hours_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 FAILED_HOURS = Exhibit(
     name="advisory-failed-hours",
     title="First intervals with a failure at T-55 or T-40",
-    method=f"Each hour whose first interval failed at T-55 or T-40, with both outcomes. {shared.COUNTING}",
+    method=f"Each hour whose first interval failed at T-55 or T-40, with both outcomes. {counting.COUNTING}",
     key=("area", "interval_start", "direction"),
     values=("failed_t55", "failed_t40"),
     needs=(TEST_TABLES,),
@@ -219,7 +219,7 @@ def _runs_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 BY_RUN = Exhibit(
     name="advisory-runs",
     title="Failures of either test in each run",
-    method=f"Intervals that failed the capacity or flexibility test at T-75, T-55 and T-40. {shared.COUNTING}",
+    method=f"Intervals that failed the capacity or flexibility test at T-75, T-55 and T-40. {counting.COUNTING}",
     key=("area", "run", "direction"),
     values=("tested_intervals", "failed_intervals", "failed_pct", "unknown_intervals"),
     needs=(TEST_TABLES,),

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
-from rampwatch.engine.exhibits.assessment_hours.shared import BASES, hourly_rows
+from rampwatch.engine.exhibits.assessment_hours.load_by_hour import BASES, hourly_rows
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import (

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from rampwatch.engine.areas import areas_label
-from rampwatch.engine.exhibits.assessment_hours.shared import best_window, hourly_rows, hours_known
+from rampwatch.engine.exhibits.assessment_hours.load_by_hour import best_window, hourly_rows, hours_known
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
-from rampwatch.engine.exhibits.flex import shared as flex
+from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.view import View
@@ -30,7 +30,7 @@ def _top_headline(rows: pd.DataFrame, basis: str, view: View) -> list[Metric]:
     found = [
         Metric(
             "Five hours that hold the most",
-            flex.hours_label([window["first_hour_ending"]], [window["last_hour_ending"]])[0],
+            drawing.hours_label([window["first_hour_ending"]], [window["last_hour_ending"]])[0],
             f"{window['held_pct']:.0f}% of the top hours of {basis} load",
             says=f"the top loads of {whose} fall mostly in {FIGURE}",
         ),
@@ -40,7 +40,7 @@ def _top_headline(rows: pd.DataFrame, basis: str, view: View) -> list[Metric]:
             counted(counts.max(), "time"),
             says=f"the most frequent top hour is {FIGURE}",
         ),
-        Metric("Hours in the top 5%", f"{counts.sum():,}", flex.period(rows)),
+        Metric("Hours in the top 5%", f"{counts.sum():,}", study_rows.period(rows)),
     ]
     # The report sets its windows by season, so one of ours must not pass for its own.
     return found[1:] if view.data.source == "published" else found
@@ -56,7 +56,7 @@ TOP_HOURS = Exhibit(
     values=("hours", "incomplete"),
     needs=(ACTUALS,),
     query=lambda view: _top_hours(view, "actual"),
-    figure=lambda rows, view: flex.hour_heatmap(rows, "hours", "of the top hours"),
+    figure=lambda rows, view: drawing.hour_heatmap(rows, "hours", "of the top hours"),
     published=Printed(("flex-2023-table-8.csv",)),
     settings=READINGS,
     reproduces=("flex-2023: Table 8",),

@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.errors import NoDataError
-from rampwatch.engine.exhibits.assessment_hours.shared import BASES, WINDOW, best_window, hourly_rows, hours_known
+from rampwatch.engine.exhibits.assessment_hours.load_by_hour import BASES, WINDOW, best_window, hourly_rows, hours_known
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.flex import shared as flex
+from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.flex.study import quietly
 from rampwatch.engine.results.view import View
@@ -60,7 +60,7 @@ def _seasonal_windows(view: View) -> pd.DataFrame:
 
 
 def _windows_table(rows: pd.DataFrame, leading: dict[str, tuple[str, str]]) -> go.Figure:
-    rows = rows.assign(window=flex.hours_label(rows["first_hour_ending"], rows["last_hour_ending"]))
+    rows = rows.assign(window=drawing.hours_label(rows["first_hour_ending"], rows["last_hour_ending"]))
     columns = {
         "basis": ("Load", "{}"),
         "window": ("Assessment hours", "{}"),
@@ -68,7 +68,7 @@ def _windows_table(rows: pd.DataFrame, leading: dict[str, tuple[str, str]]) -> g
         "held_pct": ("In the window (%)", "{:.0f}"),
         "tied_windows": ("Tied with", "{}"),
     }
-    return flex.table(rows, leading | columns)
+    return drawing.table(rows, leading | columns)
 
 
 def _months_table(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -118,5 +118,5 @@ SEASONS = Exhibit(
     figure=_seasons_table,
     settings=READINGS,
     reproduces=("flex-2023: Tables 9 and 10",),
-    period=flex.years_period,
+    period=study_rows.years_period,
 )

@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour
-from rampwatch.engine.exhibits.assistance.shared import BEGAN, NO_OPT_IN
+from rampwatch.engine.exhibits.assistance.caveats import BEGAN, NO_OPT_IN
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.layouts import say_left_out

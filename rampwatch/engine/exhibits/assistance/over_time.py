@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour, area_name, by_name
 from rampwatch.engine.clock import PACIFIC, wall_clock
-from rampwatch.engine.exhibits.assistance import shared
+from rampwatch.engine.exhibits.assistance import caveats
 from rampwatch.engine.exhibits.assistance.summary import totals_by
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
@@ -35,7 +35,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             hovertemplate="%{x}: $%{y:,.0f} in %{customdata} failed intervals",
         )
     by_month = rows.groupby("month")[["cost_usd", "failed_intervals", *COUNTS]].sum(min_count=1)
-    charts.remark(figure, shared.ESTIMATED)
+    charts.remark(figure, caveats.ESTIMATED)
     upright = len(months) > _MOST_LEVEL_TOTALS
     figure.update_yaxes(range=[0, (1.3 if upright else 1.1) * max(by_month["cost_usd"].fillna(0).max(), 1)])
     # Bars of no height carry the totals, as only a bar's text can be turned.
@@ -59,7 +59,7 @@ def _total(month: pd.Series) -> str:
 
 
 def _ledger(view: View) -> pd.DataFrame:
-    rows = shared.surcharges(view)
+    rows = caveats.surcharges(view)
     if rows.empty:
         view.note("No upward failure is known while these areas were opted in during these months.")
     return rows
@@ -84,18 +84,18 @@ def _ledger_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 "Added %{customdata[2]:,.1f} MW<br>To date $%{y:,.0f}"
             ),
         )
-    return charts.remark(figure.update_layout(yaxis_rangemode="tozero"), shared.ESTIMATED)
+    return charts.remark(figure.update_layout(yaxis_rangemode="tozero"), caveats.ESTIMATED)
 
 
 BY_MONTH = Exhibit(
     name="aet-cost-by-month",
     title="Cost of assistance energy transfers by month",
-    method=shared.SURCHARGE,
+    method=caveats.SURCHARGE,
     key=("area", "month"),
-    values=("days_opted_in", "failed_intervals", "added_mwh", "cost_usd", "cost_usd_per_mwh", *shared.COMPLETENESS),
+    values=("days_opted_in", "failed_intervals", "added_mwh", "cost_usd", "cost_usd_per_mwh", *caveats.COMPLETENESS),
     needs=NEEDS,
     query=lambda view: totals_by(view, ["area", "month"]),
-    basis=shared.tally,
+    basis=caveats.tally,
     whole_period=True,
     figure=_monthly_figure,
     settings=SETTINGS,
@@ -104,7 +104,7 @@ BY_MONTH = Exhibit(
 LEDGER = Exhibit(
     name="aet-ledger",
     title="Assistance energy surcharge, interval by interval",
-    method=f"A row for each failed 5-minute interval while opted in. {shared.ADDED} {shared.SURCHARGE}",
+    method=f"A row for each failed 5-minute interval while opted in. {caveats.ADDED} {caveats.SURCHARGE}",
     key=("area", "interval_start"),
     values=(
         *("trade_day", "hour_ending", "shortfall_mw", "base_import_mw", "previous_import_mw", "limit_mw"),

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour, area_name, areas_label, by_name
-from rampwatch.engine.exhibits.assistance import shared
+from rampwatch.engine.exhibits.assistance import caveats
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
@@ -41,9 +41,9 @@ def totals_by(view: View, keys: list[str]) -> pd.DataFrame:
     _note_untested_areas(view)
     _note_untested_months(view)
     if days.empty:
-        view.note(shared.NO_OPT_IN)
-        return pd.DataFrame(columns=[*keys, *list(_COLUMNS)[1:], *shared.COMPLETENESS])
-    return totals(view, shared.surcharges(view), days, keys)
+        view.note(caveats.NO_OPT_IN)
+        return pd.DataFrame(columns=[*keys, *list(_COLUMNS)[1:], *caveats.COMPLETENESS])
+    return totals(view, caveats.surcharges(view), days, keys)
 
 
 def _note_untested_areas(view: View) -> None:
@@ -136,7 +136,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 
 def _texts(rows: pd.DataFrame, column: str, style: str) -> list[str]:
-    return [shared.marked(row, column, style) for row in rows.to_dict("records")]
+    return [caveats.marked(row, column, style) for row in rows.to_dict("records")]
 
 
 def _table(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -147,7 +147,7 @@ def _table(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _explained(figure: go.Figure, rows: pd.DataFrame, view: View, columns: Collection[str]) -> go.Figure:
     if "cost_usd" in columns and view.data.source != "published":
-        charts.remark(figure, shared.ESTIMATED)
+        charts.remark(figure, caveats.ESTIMATED)
     say_left_out(figure, rows, view, "with no opt-in")
     if rows[list(columns)].isna().any(axis=None):
         unpriced = ", or no energy added to price" if "cost_usd_per_mwh" in columns else ""
@@ -185,12 +185,12 @@ def _bars(rows: pd.DataFrame, view: View, styles: Mapping[str, str]) -> go.Figur
 SUMMARY = Exhibit(
     name="aet-summary",
     title="Assistance energy transfers: failures, added imports and cost",
-    method=f"{shared.ADDED} {shared.SURCHARGE}",
+    method=f"{caveats.ADDED} {caveats.SURCHARGE}",
     key=("area",),
-    values=(*list(_COLUMNS)[1:], *shared.COMPLETENESS),
+    values=(*list(_COLUMNS)[1:], *caveats.COMPLETENESS),
     needs=NEEDS,
     query=_query,
-    basis=shared.tally,
+    basis=caveats.tally,
     whole_period=True,
     published=Printed((_TABLE_4_2, _TABLE_4_3), _both_tables),
     figure=_table,
@@ -203,12 +203,12 @@ _ADDED = {"added_pct": "{:.0f}%", "mean_added_mw": "{:,.0f}", "max_added_mw": "{
 ADDED = Exhibit(
     name="aet-added-imports",
     title="Imports added by assistance energy transfers",
-    method=shared.ADDED,
+    method=caveats.ADDED,
     key=("area",),
-    values=("days_opted_in", "failed_intervals", *_ADDED, *shared.COMPLETENESS),
+    values=("days_opted_in", "failed_intervals", *_ADDED, *caveats.COMPLETENESS),
     needs=NEEDS,
     query=_query,
-    basis=shared.tally,
+    basis=caveats.tally,
     whole_period=True,
     published=Printed((_TABLE_4_2,)),
     figure=lambda rows, view: _bars(rows, view, _ADDED),
@@ -220,12 +220,12 @@ _COST = {"cost_usd": "${:,.0f}", "cost_usd_per_mwh": "${:,.0f}"}
 COST = Exhibit(
     name="aet-cost",
     title="Cost of assistance energy transfers",
-    method=shared.SURCHARGE,
+    method=caveats.SURCHARGE,
     key=("area",),
-    values=("failed_intervals", "added_mwh", *_COST, *shared.COMPLETENESS),
+    values=("failed_intervals", "added_mwh", *_COST, *caveats.COMPLETENESS),
     needs=NEEDS,
     query=_query,
-    basis=shared.tally,
+    basis=caveats.tally,
     whole_period=True,
     published=Printed((_TABLE_4_3,), _as_settled),
     figure=lambda rows, view: _bars(rows, view, _COST),

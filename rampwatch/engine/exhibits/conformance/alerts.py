@@ -8,7 +8,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import clock_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
-from rampwatch.engine.exhibits.failures.shared import tally as test_tally
+from rampwatch.engine.exhibits.failures.counting import tally as test_tally
 from rampwatch.engine.exhibits.layouts import count_axis, filled
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.months import first_day, shift

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.clock import hour_label
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.exhibits.conformance.shared import signed
+from rampwatch.engine.exhibits.conformance.adjustments import signed
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import say_own_scales

@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour, area_name, areas_label, by_name
-from rampwatch.engine.exhibits.conformance.shared import MARKET, share_of_load
+from rampwatch.engine.exhibits.conformance.adjustments import MARKET, share_of_load
 from rampwatch.engine.exhibits.conformance.summary import tally
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
-from rampwatch.engine.exhibits.failures.shared import tally as test_tally
+from rampwatch.engine.exhibits.failures.counting import tally as test_tally
 from rampwatch.engine.exhibits.layouts import count_axis, month_axis, say_left_out
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
 from rampwatch.engine.months import month_label

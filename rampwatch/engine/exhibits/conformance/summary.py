@@ -6,7 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
-from rampwatch.engine.exhibits.conformance.shared import share_of_load, signed
+from rampwatch.engine.exhibits.conformance.adjustments import share_of_load, signed
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure

@@ -8,7 +8,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.day_ahead import hours
-from rampwatch.engine.exhibits.uncertainty.shared import mw
+from rampwatch.engine.exhibits.uncertainty.styles import mw
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.day_ahead.requirements import SETTINGS
 from rampwatch.engine.results.view import View

@@ -14,7 +14,7 @@ from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.day_ahead import accuracy, hours
 from rampwatch.engine.exhibits.layouts import month_axis
 from rampwatch.engine.exhibits.terms import DIRECTION_NAMES, METHOD_COLOURS, METHOD_NAMES
-from rampwatch.engine.exhibits.uncertainty.shared import SIGNS, mw
+from rampwatch.engine.exhibits.uncertainty.styles import SIGNS, mw
 from rampwatch.engine.methods.day_ahead import caused_mw
 from rampwatch.engine.methods.uncertainty import MIN_DAYS
 from rampwatch.engine.months import month_label, shift

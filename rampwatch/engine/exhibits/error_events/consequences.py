@@ -14,7 +14,7 @@ from rampwatch.engine.arrays import Bools
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_by_area
-from rampwatch.engine.exhibits.error_events import shared
+from rampwatch.engine.exhibits.error_events import forecast_errors
 from rampwatch.engine.exhibits.layouts import (
     titles_by_area,
 )
@@ -83,7 +83,7 @@ def _rates(view: View, events: pd.DataFrame, top: Bools, moments: pd.Series) -> 
 
 
 def _actions(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    events = shared.events(view, past)
+    events = forecast_errors.events(view, past)
     log = view.sql("FROM log", log=view.data.files(OPERATOR_EVENTS, [past.area]))
     for action, name in _ACTIONS.items():
         moments = log["start"][log["action"] == action]
@@ -180,7 +180,9 @@ def _shortages(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
             "with no price or under the lowest step.",
             Kind.GAP,
         )
-    events, top = _recorded(view, past.area, shared.events(view, past), prices["month"], "these shortage prices")
+    events, top = _recorded(
+        view, past.area, forecast_errors.events(view, past), prices["month"], "these shortage prices"
+    )
     for step in steps:
         moments = prices["interval_start"][reached == step]
         yield _rates(view, events, top, moments).assign(region=region, product=product, step_usd_per_mwh=step)

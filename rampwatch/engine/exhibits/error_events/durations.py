@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
-from rampwatch.engine.exhibits.error_events import shared
+from rampwatch.engine.exhibits.error_events import forecast_errors
+from rampwatch.engine.exhibits.error_events.forecast_errors import EVENT
 from rampwatch.engine.exhibits.layouts import (
     COUNT_SCALE,
 )
@@ -37,7 +38,7 @@ def _durations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
             100 * sum(count(*)) OVER (ORDER BY hours) / sum(count(*)) OVER () AS cumulative_pct
         FROM found GROUP BY hours
         """,
-        found=shared.events(view, past),
+        found=forecast_errors.events(view, past),
     )
 
 
@@ -50,7 +51,7 @@ def _duration_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for place, (panel, part) in enumerate(panels, 1):
         pooled = part.groupby(part["hours"].clip(upper=last))[["up_events", "down_events", "events"]].sum()
         pooled = pooled.reindex(range(1, last + 1), fill_value=0)
-        for direction, (name, colour) in shared.DIRECTIONS.items():
+        for direction, (name, colour) in forecast_errors.DIRECTIONS.items():
             panel.add(go.Bar(x=labels, y=pooled[f"{direction}_events"], name=name, marker_color=colour))
         figure.layout[f"yaxis{count + place}"] = {
             "overlaying": f"y{panel.suffix}",
@@ -71,7 +72,7 @@ def _duration_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _cells(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    events = shared.events(view, past)
+    events = forecast_errors.events(view, past)
     events = events[events["direction"] == view[DIRECTION]]
     if events.empty:
         view.note(f"{area_name(past.area)} has no {DIRECTION.choices[view[DIRECTION]].lower()} events in these months.")
@@ -131,7 +132,7 @@ def _cell_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 DURATIONS = Exhibit(
     name="error-durations",
     title="Duration of forecast error events, with cumulative share",
-    method=f"{shared.EVENT} The line is the share of events that last at most that long.",
+    method=f"{EVENT} The line is the share of events that last at most that long.",
     key=_DURATIONS[:2],
     values=_DURATIONS[2:],
     needs=(ZONE_FORECASTS,),
@@ -145,7 +146,7 @@ DURATIONS = Exhibit(
 BY_ENERGY = Exhibit(
     name="error-duration-energy",
     title="Error events by duration and energy",
-    method=f"{shared.EVENT} The columns are those of NYISO's table, and each includes its upper edge. An empty cell "
+    method=f"{EVENT} The columns are those of NYISO's table, and each includes its upper edge. An empty cell "
     "has no events.",
     key=_CELLS[:4],
     values=_CELLS[4:],

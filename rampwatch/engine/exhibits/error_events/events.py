@@ -13,7 +13,8 @@ from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_by_area
-from rampwatch.engine.exhibits.error_events import shared
+from rampwatch.engine.exhibits.error_events import forecast_errors
+from rampwatch.engine.exhibits.error_events.forecast_errors import EVENT
 from rampwatch.engine.exhibits.layouts import (
     DATE_AXIS,
     THOUSANDS,
@@ -46,7 +47,7 @@ DAY = Setting(
 
 
 def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    yield shared.events(view, past)
+    yield forecast_errors.events(view, past)
 
 
 def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -61,7 +62,7 @@ def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for panel, part in panels:
         for direction, events in part.sort_values("direction", ascending=False).groupby("direction", sort=False):
-            name, colour = shared.DIRECTIONS[direction]
+            name, colour = forecast_errors.DIRECTIONS[direction]
             bars = go.Bar(
                 x=on_clock(events, "start", view),
                 y=events["energy_mwh"] * (1 if direction == "up" else -1),
@@ -108,7 +109,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 
 def _largest(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    events = shared.events(view, past)
+    events = forecast_errors.events(view, past)
     yield events[events["rank"] <= view[COUNT]]
 
 
@@ -125,7 +126,7 @@ def _hourly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         if not hours.any():
             view.note(f"{area_name(past.area)} has no data for {day} in the chosen months.")
     else:
-        largest = shared.events(view, past).query("rank == 1")
+        largest = forecast_errors.events(view, past).query("rank == 1")
         if largest.empty:
             return
         hours = (past.times >= largest["start"].iloc[0] - _CONTEXT) & (past.times < largest["end"].iloc[0] + _CONTEXT)
@@ -151,7 +152,7 @@ def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             above.add(
                 go.Scatter(x=times, y=part[column], name=name, mode="lines", line_color=colour, hovertemplate=hover)
             )
-        for (name, colour), sign in zip(shared.DIRECTIONS.values(), (1, -1), strict=True):
+        for (name, colour), sign in zip(forecast_errors.DIRECTIONS.values(), (1, -1), strict=True):
             error_mw = part["error_mw"].where(sign * part["error_mw"] > 0)
             marker = {"color": colour, "line": {"color": colour, "width": 0.4}}
             below.add(go.Bar(x=times, y=error_mw, name=name, marker=marker, hovertemplate=hover))
@@ -168,7 +169,7 @@ def _days_shown(rows: pd.DataFrame) -> str:
 EVENTS = Exhibit(
     name="error-events",
     title="Day-ahead forecast error events",
-    method=f"{shared.EVENT} Each bar is as wide as its event is long. The CSV gives energy as a magnitude, and "
+    method=f"{EVENT} Each bar is as wide as its event is long. The CSV gives energy as a magnitude, and "
     "marks each event that touches a gap, since it may have gone on where there is no data.",
     key=("area", "start"),
     values=(*_VALUES, "rank"),
@@ -184,7 +185,7 @@ EVENTS = Exhibit(
 LARGEST = Exhibit(
     name="error-events-largest",
     title="The largest forecast error events",
-    method=f"{shared.EVENT} Events of both signs are ranked by the size of their energy.",
+    method=f"{EVENT} Events of both signs are ranked by the size of their energy.",
     key=("area", "rank"),
     values=("start", *_VALUES),
     needs=(ZONE_FORECASTS,),
@@ -197,7 +198,7 @@ LARGEST = Exhibit(
 HOURLY = Exhibit(
     name="error-event-hours",
     title="Forecast and actual, hour by hour",
-    method=f"{shared.ERROR} Without a chosen day it shows the largest event and 12 hours on either side.",
+    method=f"{forecast_errors.ERROR} Without a chosen day it shows the largest event and 12 hours on either side.",
     key=_HOURLY[:2],
     values=_HOURLY[2:],
     needs=(ZONE_FORECASTS,),

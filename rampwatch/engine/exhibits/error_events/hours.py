@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
-from rampwatch.engine.exhibits.error_events import shared
+from rampwatch.engine.exhibits.error_events import forecast_errors
 from rampwatch.engine.exhibits.layouts import DATE_AXIS, THOUSANDS, guide
 from rampwatch.engine.exhibits.zonal import error_hours, leading_area, on_clock, per_area
 from rampwatch.engine.months import first_day, shift
@@ -34,7 +34,7 @@ def _errors(view: View, past: ZoneHistory) -> pd.DataFrame:
             f"give its own in the settings ({CONTINGENCY.name}).",
             Kind.WARNING,
         )
-    rows = shared.errors(view, past)
+    rows = forecast_errors.errors(view, past)
     return rows.assign(excess_mw=rows["error_mw"] - view[CONTINGENCY])
 
 
@@ -109,7 +109,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 BEYOND_CONTINGENCY = Exhibit(
     name="errors-over-contingency",
     title="Hours in which the day-ahead error exceeds the largest contingency",
-    method=f"{shared.ERROR} Only upward errors count, since reserves cover those.",
+    method=f"{forecast_errors.ERROR} Only upward errors count, since reserves cover those.",
     key=_BEYOND[:2],
     values=_BEYOND[2:],
     needs=(ZONE_FORECASTS,),
@@ -123,7 +123,7 @@ BEYOND_CONTINGENCY = Exhibit(
 BALANCE = Exhibit(
     name="error-balance",
     title="Share of hours in which net load exceeds its day-ahead forecast",
-    method=f"{shared.ERROR} An unbiased forecast errs upward in about half of the hours. Over 80% on "
+    method=f"{forecast_errors.ERROR} An unbiased forecast errs upward in about half of the hours. Over 80% on "
     "either side, in four weeks or more, is reported as one-sided.",
     key=_MONTHLY[:2],
     values=_MONTHLY[2:],

@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label, by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
-from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures import counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
+from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.failures.frequency import monthly
-from rampwatch.engine.exhibits.failures.shared import DIRECTION
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.months import period_label, shift
@@ -122,13 +122,13 @@ CHANGE = Exhibit(
     title="Change in failures from a year earlier",
     method=(
         "The percentage of 15-minute intervals failed in the final (T-40) run, against the same months a year "
-        f"earlier. The change is in percentage points. {shared.COUNTING}"
+        f"earlier. The change is in percentage points. {counting.COUNTING}"
     ),
     key=("area", "test", "direction"),
     values=("year_earlier_pct", "failed_pct", "change_pct"),
     needs=(TEST_TABLES,),
     query=_query,
-    basis=shared.either_tally,
+    basis=counting.either_tally,
     published=Printed(("dmm-2025-failure-change.csv",), _printed),
     figure=_figure,
     settings=(DIRECTION, *SETTINGS),

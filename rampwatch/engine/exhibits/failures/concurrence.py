@@ -5,9 +5,9 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures import counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
-from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.layouts import filled, say_left_out
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
@@ -23,7 +23,7 @@ _OVERLAPS = {
 
 def _query(view: View) -> pd.DataFrame:
     way = view[DIRECTION]
-    rows = shared.query(
+    rows = counting.query(
         view,
         f"""
         SELECT area, '{way}' AS direction, count(*) AS failed_intervals,
@@ -81,13 +81,13 @@ CONCURRENCE = Exhibit(
     title="Capacity and flexibility failures by concurrence",
     method=(
         "Of the 15-minute intervals in which an area failed either test in the final (T-40) run, the share in which "
-        f"it failed each alone or both. Areas that never failed are left out. {shared.COUNTING}"
+        f"it failed each alone or both. Areas that never failed are left out. {counting.COUNTING}"
     ),
     key=("area", "direction"),
     values=("failed_intervals", *_OVERLAPS),
     needs=(TEST_TABLES,),
     query=_query,
-    basis=shared.either_tally,
+    basis=counting.either_tally,
     figure=_figure,
     settings=(DIRECTION, *SETTINGS),
     reproduces=("2023-04: Figures 3.9 and 3.10", "2025-Q2: Figures 2.11 and 2.12"),

@@ -11,10 +11,10 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
-from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures import choices, counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
+from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
 from rampwatch.engine.exhibits.failures.heatmap import heatmaps
-from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.exhibits.terms import report_name
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS, TESTS
@@ -47,7 +47,7 @@ _UNITS = {
     "mean_shortfall_mw": ("Mean shortfall (MW)", "{:,.0f}"),
 }
 _METHOD = (
-    f"Failures in the final (T-40) run. {shared.COUNTING} The mean shortfall runs over the failed intervals whose "
+    f"Failures in the final (T-40) run. {counting.COUNTING} The mean shortfall runs over the failed intervals whose "
     "size is known, if only as a lower bound. The balancing test counts hours. A frequency of 0.0 means some "
     "failures, but under 0.05%. A list of failures alone gives a count and no frequency, unless the setting "
     "`unlisted` is `pass`."
@@ -77,7 +77,7 @@ def _all_query(view: View) -> pd.DataFrame:
 def _one_query(view: View) -> pd.DataFrame:
     rows = monthly(view, [view[TEST]], [view[DIRECTION]])
     if rows.empty:
-        view.note(f"There is no final (T-40) result of the {shared.chosen_test(view)} for these areas and months.")
+        view.note(f"There is no final (T-40) result of the {choices.chosen_test(view)} for these areas and months.")
         if view[TEST] == "feasibility":
             view.note("That test needs the network model, so its results can only be imported (table rse_results).")
     else:
@@ -116,7 +116,7 @@ def _cells(rows: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, str]:
         label = label.mask(value.isna(), "n=" + rows["failed_intervals"].astype(str))
     elif column == "mean_shortfall_mw" and "report" not in rows:
         label = label.mask(value.notna() & (rows["unsized_intervals"] > 0), label + "*")
-    return rows.assign(value=value, label=label), unit.format(shared.period_of(rows["test"].iloc[0]))
+    return rows.assign(value=value, label=label), unit.format(choices.period_of(rows["test"].iloc[0]))
 
 
 def _by_report(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -140,7 +140,7 @@ def _one_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = heatmaps(parts)
     if any(cells["label"].str.endswith("*").any() for cells, _ in parts.values()):
         charts.remark(figure, "* The size of some failures is unknown, or known only as a lower bound.")
-    return figure.update_layout(title_text=f"{measure.capitalize()} of {shared.chosen_test(view)} failures")
+    return figure.update_layout(title_text=f"{measure.capitalize()} of {choices.chosen_test(view)} failures")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -149,26 +149,26 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     failed = cells[cells["status"] == "failed"]
     known = cells[cells["status"] != "unknown"]
     if known.empty:
-        return [Metric("Areas that failed", UNKNOWN, shared.chosen_test(view), says=FIGURE)]
+        return [Metric("Areas that failed", UNKNOWN, choices.chosen_test(view), says=FIGURE)]
     areas = f"{failed['area'].nunique()} of {known['area'].nunique()}"
     printed = f",\n{period_label(sorted(set(cells['month'])))}" if report else ""
-    says = f"{FIGURE} areas failed the {shared.chosen_test(view)}"
+    says = f"{FIGURE} areas failed the {choices.chosen_test(view)}"
     is_alone = known["area"].nunique() == 1
     if is_alone and report:
-        says = f"{FIGURE} area failed the {shared.chosen_test(view)}"
+        says = f"{FIGURE} area failed the {choices.chosen_test(view)}"
     elif is_alone:
         says = ""  # Its count of failures says more.
-    metrics = [Metric("Areas that failed", areas, shared.chosen_test(view) + printed, is_sum=True, says=says)]
-    tally = Tally() if report else shared.chosen_tally(rows, view)
+    metrics = [Metric("Areas that failed", areas, choices.chosen_test(view) + printed, is_sum=True, says=says)]
+    tally = Tally() if report else counting.chosen_tally(rows, view)
     if not report:
         share, _ = counts.failed_pct(counts.of_test(counts.monthly(view), view[TEST], view[DIRECTION]))
         detail = (
             "no share: the results list failures only" if pd.isna(share) else f"{share:.2f}% of those with a result"
         )
-        label = f"Failed {shared.period_of(view[TEST])}"
+        label = f"Failed {choices.period_of(view[TEST])}"
         count = rows["failed_intervals"].sum()
-        periods = shared.period_of(view[TEST]).removesuffix("s" if count == 1 else "")
-        says = f"{area_name(known['area'].iloc[0])} failed the {shared.chosen_test(view)} in {FIGURE} {periods}"
+        periods = choices.period_of(view[TEST]).removesuffix("s" if count == 1 else "")
+        says = f"{area_name(known['area'].iloc[0])} failed the {choices.chosen_test(view)} in {FIGURE} {periods}"
         metrics.append(Metric(label, f"{count:,}", detail, is_sum=True, says=says if is_alone else ""))
     if failed["value"].notna().any():
         often = failed.loc[failed["value"].idxmax()]
@@ -196,7 +196,7 @@ FREQUENCY = Exhibit(
     needs=(TEST_TABLES,),
     query=_all_query,
     basis=lambda rows, view: sum(
-        (shared.tally(view, test, way) for test, way in product(LIMITING_TESTS, DIRECTIONS)), Tally(unit="result")
+        (counting.tally(view, test, way) for test, way in product(LIMITING_TESTS, DIRECTIONS)), Tally(unit="result")
     ),
     published=Printed(("dmm-failures.csv",), _printed),
     figure=_all_figure,
@@ -216,5 +216,5 @@ HEATMAP = Exhibit(
     settings=(TEST, DIRECTION, MEASURE, *SETTINGS),
     reproduces=("2023-04: Figures 3.1 to 3.8", "2025-Q2: Figures 2.1 to 2.8"),
     headline=_headline,
-    basis=shared.chosen_tally,
+    basis=counting.chosen_tally,
 )

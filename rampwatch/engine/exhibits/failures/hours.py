@@ -6,10 +6,10 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures import choices, counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
+from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
 from rampwatch.engine.exhibits.failures.heatmap import SCALE
-from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
 from rampwatch.engine.results.sufficiency import counts
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
@@ -18,7 +18,7 @@ from rampwatch.engine.totals import written
 
 
 def _query(view: View) -> pd.DataFrame:
-    rows = shared.query(
+    rows = counting.query(
         view,
         """
         SELECT area, hour_ending, test, direction, sum(failed::INTEGER)::BIGINT AS failed_intervals,
@@ -29,7 +29,7 @@ def _query(view: View) -> pd.DataFrame:
         [view[DIRECTION]],
     )
     if rows.empty:
-        view.note(f"No final (T-40) result of the {shared.chosen_test(view)} is known for these areas and months.")
+        view.note(f"No final (T-40) result of the {choices.chosen_test(view)} is known for these areas and months.")
     note_caveats(view)
     listed = counts.of_test(counts.monthly(view), view[TEST], view[DIRECTION]).query("lists_failures")["area"]
     return rows.assign(failed_pct=rows["failed_pct"].mask(rows["area"].isin(listed)))
@@ -37,7 +37,7 @@ def _query(view: View) -> pd.DataFrame:
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     areas, hours = by_name(rows["area"]), list(range(1, 25))
-    names, unit = charts.area_labels(areas), f"Failed {shared.period_of(view[TEST])}"
+    names, unit = charts.area_labels(areas), f"Failed {choices.period_of(view[TEST])}"
     failed, shares = (
         rows.pivot(index="area", columns="hour_ending", values=column).reindex(index=areas, columns=hours).astype(float)
         for column in ("failed_intervals", "failed_pct")
@@ -47,7 +47,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.new(
         grid + 230,
         x=HOUR_ENDING,
-        title_text=f"{shared.chosen_test(view).capitalize()} failures by hour of day",
+        title_text=f"{choices.chosen_test(view).capitalize()} failures by hour of day",
         xaxis=charts.hour_axis(),
         yaxis=charts.category_axis(names) | {"domain": [0, split], "showgrid": False},
         yaxis2={
@@ -93,13 +93,13 @@ BY_HOUR = Exhibit(
     title="Test failures by hour of day",
     method=(
         "Failures in the final (T-40) run by hour ending on the market's clock. The repeated autumn hour belongs to "
-        f"hour ending 2. {shared.COUNTING}"
+        f"hour ending 2. {counting.COUNTING}"
     ),
     key=("area", "hour_ending", "test", "direction"),
     values=("failed_intervals", "failed_pct", "mean_shortfall_mw"),
     needs=(TEST_TABLES,),
     query=_query,
-    basis=shared.chosen_tally,
+    basis=counting.chosen_tally,
     figure=_figure,
     settings=(TEST, DIRECTION, *SETTINGS),
 )

@@ -9,9 +9,10 @@ from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures import choices, counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
-from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
+from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
+from rampwatch.engine.exhibits.failures.counting import COUNTING
 from rampwatch.engine.exhibits.layouts import date_axis
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.months import month_label, parse_month
@@ -56,7 +57,7 @@ def in_cell(view: View) -> View:
 
 def _query(view: View) -> pd.DataFrame:
     view = in_cell(view)
-    rows = shared.query(
+    rows = counting.query(
         view,
         """
         SELECT * REPLACE (trade_day::VARCHAR AS trade_day),
@@ -68,7 +69,7 @@ def _query(view: View) -> pd.DataFrame:
         [view[DIRECTION]],
     )
     if rows.empty:
-        view.note(f"No failure of the {shared.chosen_test(view)} is known in these areas and months.")
+        view.note(f"No failure of the {choices.chosen_test(view)} is known in these areas and months.")
         note_caveats(view)
     return rows
 
@@ -79,7 +80,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         330 if rows["area"].nunique() == 1 else 480,
         x=INTERVAL_START,
         y="Shortfall (MW)",
-        title_text=f"Failures of the {shared.chosen_test(view)}{where}",
+        title_text=f"Failures of the {choices.chosen_test(view)}{where}",
         xaxis=date_axis(in_cell(view).months),
         yaxis={"rangemode": "tozero"},
     )
@@ -106,7 +107,7 @@ FAILED_INTERVALS = Exhibit(
     name="failed-intervals",
     title="Failed intervals",
     method=(
-        f"Each failure in the final (T-40) run. {shared.COUNTING} Requirement and capability are the recomputed ones, "
+        f"Each failure in the final (T-40) run. {COUNTING} Requirement and capability are the recomputed ones, "
         "and each row says whether its failure was reported or recomputed."
     ),
     key=("area", "interval_start", "test", "direction"),

@@ -9,7 +9,7 @@ from rampwatch.engine.areas import by_name
 from rampwatch.engine.clock import trade_day_and_hour
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
-from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures import choices, counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.layouts import count_axis, filled, say_left_out, say_own_scales
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
@@ -42,7 +42,7 @@ def _results_query(view: View) -> pd.DataFrame:
     # A quarter of the whole market is millions of rows, and categories keep them small and quick to sort.
     labels = {"area": view.areas, "run": RUNS, "test": TESTS, "direction": DIRECTIONS}
     casts = [f"{name}::ENUM({', '.join(map(literal, sorted(values)))}) AS {name}" for name, values in labels.items()]
-    rows = shared.query(view, f"SELECT {', '.join([*casts, 'interval_start', *_SIZES, *_FLAGS])} FROM results")
+    rows = counting.query(view, f"SELECT {', '.join([*casts, 'interval_start', *_SIZES, *_FLAGS])} FROM results")
     return rows.astype(dict.fromkeys(_FLAGS, "boolean"))
 
 
@@ -68,7 +68,7 @@ def _results_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                     customdata=counts,
                     name=f"{test.capitalize()} test",
                     marker={"color": TEST_COLOURS[test], "line_width": 0},
-                    hovertemplate=f"%{{x|%d %b %Y}}: %{{customdata}} {shared.DIRECTION.choices[direction]}",
+                    hovertemplate=f"%{{x|%d %b %Y}}: %{{customdata}} {choices.DIRECTION.choices[direction]}",
                 )
             )
     title = f"Failures by day in the {run} run, upward above zero and downward below"
@@ -80,7 +80,7 @@ RESULTS = Exhibit(
     name="test-results",
     title="Test results by interval and run",
     method=(
-        f"{_RULES}\n\nThe outcome and the shortfall are those that count. {shared.COUNTING} "
+        f"{_RULES}\n\nThe outcome and the shortfall are those that count. {counting.COUNTING} "
         "Requirement and capability are always the recomputed ones. An empty cell is unknown."
     ),
     key=_KEY,
@@ -95,8 +95,8 @@ RESULTS = Exhibit(
 
 def _disagreements_query(view: View) -> pd.DataFrame:
     compared = "FROM results WHERE reported_failed IS NOT NULL AND recomputed_failed IS NOT NULL"
-    total = shared.query(view, f"SELECT count(*) AS total {compared}", COMPUTED_TESTS)["total"].iloc[0]
-    rows = shared.query(view, f"{compared} AND reported_failed <> recomputed_failed", COMPUTED_TESTS)
+    total = counting.query(view, f"SELECT count(*) AS total {compared}", COMPUTED_TESTS)["total"].iloc[0]
+    rows = counting.query(view, f"{compared} AND reported_failed <> recomputed_failed", COMPUTED_TESTS)
     if total:
         view.note(f"{len(rows):,} of the {total:,} results that were both reported and recomputed differ.")
     else:
@@ -120,7 +120,7 @@ def _disagreements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _compared(rows: pd.DataFrame, view: View) -> Tally:
     """Each run and test that an area both reports and has inputs for could differ in every interval."""
-    each = shared.query(
+    each = counting.query(
         view,
         """
         SELECT area, test, count(reported_failed = recomputed_failed) AS known,

@@ -12,9 +12,9 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import clock_label
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.failures import shared
+from rampwatch.engine.exhibits.failures import choices, counting
+from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
 from rampwatch.engine.exhibits.failures.intervals import CELL, UTC_FORMAT, in_cell
-from rampwatch.engine.exhibits.failures.shared import DIRECTION, TEST
 from rampwatch.engine.methods.sufficiency import RUNS, SIGN, TRANSFER_CAPABILITY
 from rampwatch.engine.programmes import INTERTIE_UNCERTAINTY_REMOVED
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
@@ -65,7 +65,7 @@ def _query(view: View) -> pd.DataFrame:
     test, direction, start = view[TEST], view[DIRECTION], view[INTERVAL]
     if start:
         view = view.narrow(months=_months_of(start, view))
-    runs = shared.query(
+    runs = counting.query(
         view,
         """
         FROM outcomes SEMI JOIN (
@@ -95,7 +95,7 @@ def _query(view: View) -> pd.DataFrame:
     if not rows:
         when = f" at {start:{UTC_FORMAT}}" if start else ""
         reason = "needs the network model" if test == "feasibility" else f"has no terms in the test inputs{when}"
-        view.note(f"The {shared.chosen_test(view)} {reason}, so it cannot be broken down.")
+        view.note(f"The {choices.chosen_test(view)} {reason}, so it cannot be broken down.")
     elif absent := [run for run in RUNS if run not in set(runs["run"])]:
         view.note(f"The test inputs have no {' or '.join(absent)} run of this interval.")
     return pd.DataFrame(rows, columns=[*WATERFALL.key, *WATERFALL.values])
@@ -167,7 +167,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         if panel.suffix:
             figure.layout[f"yaxis{panel.suffix}"].showticklabels = False
     area, start = rows["area"].iloc[0], rows["interval_start"].iloc[0]
-    title = f"{shared.chosen_test(view).capitalize()}: {area_name(area)}, {clock_label(start, view.zone(area))}"
+    title = f"{choices.chosen_test(view).capitalize()}: {area_name(area)}, {clock_label(start, view.zone(area))}"
     title += f" ({titles[0]})" if len(runs) == 1 else ""
     return figure.update_layout(title_text=title, barmode="overlay", height=130 + 32 * len(names))
 

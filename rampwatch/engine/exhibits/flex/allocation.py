@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
-from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.exhibits.layouts import (
     THOUSANDS,
     say_own_scales,
@@ -50,7 +50,7 @@ def _allocation(view: View) -> pd.DataFrame:
         names = ", ".join(sorted(set(negative[view[LEVEL]])))
         view.note(f"A negative contribution counts as zero ({names}), so allocations can add up to more than the need.")
     rows = rows.assign(contribution_mw=contribution_mw, allocation_mw=allocation_mw(contribution_mw))
-    return shared.with_categories(rows, rows["allocation_mw"], rows["seasonal_base_share"])
+    return study_rows.with_categories(rows, rows["allocation_mw"], rows["seasonal_base_share"])
 
 
 def _named(rows: pd.DataFrame) -> pd.DataFrame:
@@ -63,18 +63,18 @@ def _largest(rows: pd.DataFrame, count: int) -> list[tuple[str, str]]:
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = _named(rows)
-    figure, panels = shared.month_panels(rows, "Allocation (MW)", barmode="stack")
+    figure, panels = drawing.month_panels(rows, "Allocation (MW)", barmode="stack")
     palette = cycle(charts.PALETTE[:-1])
     for panel, part in panels:
         names = [name for _, name in _largest(part, len(charts.PALETTE) - 1)]
         for name in names:
             own = part[part["name"] == name]
-            trace = shared.bars(shared.labels(own["month"]), own["allocation_mw"], name, next(palette))
+            trace = drawing.bars(drawing.labels(own["month"]), own["allocation_mw"], name, next(palette))
             detail = "load {0:,.0f}, wind {1:,.0f}, solar {2:,.0f}, reserve {3:,.0f}"
             text = [detail.format(*values) for values in own[_PARTS].to_numpy()]
             panel.add(trace.update(hovertext=text, hovertemplate="%{y:,.0f} MW (%{hovertext})"))
         if len(rest := part[~part["name"].isin(names)].groupby("month")["allocation_mw"].sum()):
-            panel.add(shared.bars(shared.labels(rest.index), rest, "All others", charts.GREY))
+            panel.add(drawing.bars(drawing.labels(rest.index), rest, "All others", charts.GREY))
     who = "load-serving entity" if rows["entity"].notna().any() else "regulatory authority"
     return figure.update_layout(title_text=f"Flexible capacity allocated to each {who}")
 
@@ -88,14 +88,14 @@ def _categories_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = charts.panels(titles, x="", y="MW", columns=1, xaxis=xaxis, yaxis=yaxis)
     for panel, (area, name) in zip(panels, drawn, strict=True):
         own = rows[(rows["area"] == area) & (rows["name"] == name)]
-        shared.stack_categories(panel, own.assign(total_mw=own["allocation_mw"]))
+        drawing.stack_categories(panel, own.assign(total_mw=own["allocation_mw"]))
     count = len(rows.groupby(["area", "name"]))
     who = titles[0] if len(drawn) == 1 else f"the {len(drawn)} largest of {count}" if count > len(drawn) else ""
     title = "Allocated flexible capacity by category" + (f": {charts.safe(who)}" if who else "")
     return say_own_scales(figure).update_layout(title_text=title, barmode="stack", hovermode="x unified")
 
 
-ALLOCATION = shared.study_exhibit(
+ALLOCATION = study_rows.study_exhibit(
     name="flex-allocation",
     title="Allocation of the flexible capacity need",
     method="""Contribution = Δ load − Δ wind − Δ solar + reserve, over the month's largest ramp.
@@ -116,12 +116,12 @@ The allocation is the contribution, or zero if that is negative. An authority's 
     reproduces=("flex-2023: Table 5", "flex-2023: Attachment B"),
 )
 
-CATEGORIES = shared.study_exhibit(
+CATEGORIES = study_rows.study_exhibit(
     name="flex-allocation-categories",
     title="Allocated flexible capacity by category",
     method="Each authority's or entity's allocation of the need, split by the system's seasonal shares.",
     key=("area", "month", "authority", "entity"),
-    values=("allocation_mw", *shared.CATEGORY_COLUMNS, "base_month"),
+    values=("allocation_mw", *drawing.CATEGORY_COLUMNS, "base_month"),
     needs=(ACTUALS, ENTITY_SHARES),
     query=_allocation,
     figure=_categories_figure,

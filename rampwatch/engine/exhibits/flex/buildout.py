@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.exhibits.layouts import (
     THOUSANDS,
     say_own_scales,
@@ -67,7 +67,7 @@ BY_MONTH = Exhibit(
     query=_by_month,
     figure=_figure,
     reproduces=("flex-2023: Figures 1a and 1b",),
-    period=shared.period,
+    period=study_rows.period,
 )
 
 
@@ -87,7 +87,7 @@ def _year_end_table(rows: pd.DataFrame, view: View) -> go.Figure:
         wide.loc["Added in the year"] = wide.loc["Total"].diff()
         parts.append(wide.rename(columns=str).reset_index(names="resource").assign(area=area))
     years = {str(year): (f"{year} (MW)", "{:,.0f}") for year in sorted(set(rows["year"]))}
-    return shared.table(pd.concat(parts, ignore_index=True), {"resource": ("Resource", "{}"), **years})
+    return drawing.table(pd.concat(parts, ignore_index=True), {"resource": ("Resource", "{}"), **years})
 
 
 YEAR_END = Exhibit(
@@ -100,5 +100,5 @@ YEAR_END = Exhibit(
     query=_year_end,
     figure=_year_end_table,
     reproduces=("flex-2023: Table 1",),
-    period=shared.years_period,
+    period=study_rows.years_period,
 )

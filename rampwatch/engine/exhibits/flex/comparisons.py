@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.months import shift
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.flex import settings, study
@@ -64,7 +64,7 @@ def _forecasts(view: View, actual: list[study.Study]) -> pd.DataFrame:
 
 def _accuracy(view: View) -> pd.DataFrame:
     actual = study.studies(view, ["actual"])
-    rows = _forecasts(view, actual).merge(shared.monthly(actual), on=["area", "month"])
+    rows = _forecasts(view, actual).merge(study_rows.monthly(actual), on=["area", "month"])
     if rows.empty:
         raise NoDataError(f"No forecast covers these actual months. {_HOW_TO_GET}")
     error_mw = rows["forecast_ramp_mw"] - rows["ramp_mw"]
@@ -72,20 +72,20 @@ def _accuracy(view: View) -> pd.DataFrame:
 
 
 def _forecasts_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = shared.month_panels(rows, "Three-hour ramp (MW)", barmode="group")
+    figure, panels = drawing.month_panels(rows, "Three-hour ramp (MW)", barmode="group")
     # From every imported study, so that each keeps its colour in both comparisons.
     studies = sorted(set(_imported(view)["study"]))
     colours = dict(zip(studies, cycle((charts.SKY, charts.ORANGE, charts.GREEN, charts.YELLOW)))) | _OWN_COLOURS
     for panel, part in panels:
         for name, own in part.groupby("study"):
-            panel.add(shared.bars(shared.labels(own["month"]), own["forecast_ramp_mw"], name, colours[name]))
+            panel.add(drawing.bars(drawing.labels(own["month"]), own["forecast_ramp_mw"], name, colours[name]))
         if "actual_ramp_mw" in part:
             actual = part.drop_duplicates("month")
-            panel.add(shared.bars(shared.labels(actual["month"]), actual["actual_ramp_mw"], "Actual", charts.GREY))
+            panel.add(drawing.bars(drawing.labels(actual["month"]), actual["actual_ramp_mw"], "Actual", charts.GREY))
     return figure
 
 
-ACCURACY = shared.study_exhibit(
+ACCURACY = study_rows.study_exhibit(
     name="flex-forecast-accuracy",
     title="Forecast against actual largest three-hour ramp",
     method="Forecasts are the imported studies', and this method's own projection from the same month one and two "
@@ -121,7 +121,7 @@ def _studies(view: View) -> pd.DataFrame:
     return rows.assign(change_since_mw=latest_mw - rows["forecast_ramp_mw"])
 
 
-STUDIES = shared.study_exhibit(
+STUDIES = study_rows.study_exhibit(
     name="flex-study-comparison",
     title="One study's forecast of the largest ramp against another's",
     method="This study's ramps, beside those of the imported studies and a projection from actuals a year older. The "
@@ -162,17 +162,17 @@ def _curtailment(view: View) -> pd.DataFrame:
 
 
 def _curtailment_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = shared.month_panels(rows, "Three-hour ramp (MW)", barmode="group")
+    figure, panels = drawing.month_panels(rows, "Three-hour ramp (MW)", barmode="group")
     for panel, part in panels:
-        x = shared.labels(part["month"])
+        x = drawing.labels(part["month"])
         if studies := ", ".join(part["study"].dropna().unique()):
-            panel.add(shared.bars(x, part["forecast_ramp_mw"], f"Forecast ({studies})", charts.BLUE))
-        panel.add(shared.bars(x, part["ramp_mw"], "Actual, with curtailment", charts.GREY))
-        panel.add(shared.bars(x, part["uncurtailed_ramp_mw"], "Had nothing been curtailed", charts.ORANGE))
+            panel.add(drawing.bars(x, part["forecast_ramp_mw"], f"Forecast ({studies})", charts.BLUE))
+        panel.add(drawing.bars(x, part["ramp_mw"], "Actual, with curtailment", charts.GREY))
+        panel.add(drawing.bars(x, part["uncurtailed_ramp_mw"], "Had nothing been curtailed", charts.ORANGE))
     return figure
 
 
-CURTAILMENT = shared.study_exhibit(
+CURTAILMENT = study_rows.study_exhibit(
     name="flex-curtailment",
     title="Largest three-hour ramp: forecast, and actual with and without curtailment",
     method="Curtailed wind and solar are added back to output, and the month's largest ramp is found again. "

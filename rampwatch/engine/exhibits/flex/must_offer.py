@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.clock import is_weekend
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core.exhibit import Printed
-from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.methods import flexibility
 from rampwatch.engine.months import days_of
 from rampwatch.engine.notes import Kind
@@ -37,14 +37,14 @@ def _start_hours(view: View) -> pd.DataFrame:
     return days[days["counted"]].groupby(["area", "month", "base_month", "hour_ending"]).size().reset_index(name="days")
 
 
-START_HOURS = shared.study_exhibit(
+START_HOURS = study_rows.study_exhibit(
     name="flex-start-hours",
     title="Days on which the largest three-hour ramp starts in each hour",
     method="The hour ending in which each day's primary ramp starts: a start at 14:20 counts in hour ending 15.",
     key=("area", "month", "hour_ending"),
     values=("days", "base_month"),
     query=_start_hours,
-    figure=lambda rows, view: shared.hour_heatmap(rows, "days", "days"),
+    figure=lambda rows, view: drawing.hour_heatmap(rows, "days", "days"),
     published=Printed(("flex-2023-table-6.csv",)),
     settings=_SETTINGS,
     reproduces=("flex-2023: Table 6",),
@@ -94,10 +94,10 @@ def _printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 
 def _table(rows: pd.DataFrame, view: View) -> go.Figure:
-    text = pd.Series(shared.hours_label(rows["first_hour_ending"], rows["last_hour_ending"]), rows.index)
+    text = pd.Series(drawing.hours_label(rows["first_hour_ending"], rows["last_hour_ending"]), rows.index)
     columns = {"month": ("Month", "{}")} | {
         name: (f"{label}, {_WEEKDAYS if name == 'super_peak' else _ALL_DAYS}", "{}")
-        for name, (label, _) in shared.CATEGORIES.items()
+        for name, (label, _) in drawing.CATEGORIES.items()
     }
     computed = view.data.source != "published"
     if computed:
@@ -108,10 +108,10 @@ def _table(rows: pd.DataFrame, view: View) -> go.Figure:
         count = peak["top_ramps_held"].astype(str) + " of " + peak["top_ramps"].astype(str)
         wide["held"] = peak["holds_top_ramps"].map({True: "Yes, ", False: "No, "}) + count
         columns["held"] = ("Peak window holds the largest ramps", "{}")
-    return shared.table(wide.reset_index(), columns)
+    return drawing.table(wide.reset_index(), columns)
 
 
-MUST_OFFER = shared.study_exhibit(
+MUST_OFFER = study_rows.study_exhibit(
     name="flex-must-offer",
     title="Must-offer hours and days of each category",
     method="Peak and super-peak resources must offer for five hours from the month's most common ramp start hour (the "

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
-from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.months import month_label
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
@@ -18,7 +18,7 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.seasons import CATEGORY_SEASONS, in_words
 from rampwatch.engine.totals import Tally
 
-PERCENTAGES = tuple(f"{name}_pct" for name in shared.CATEGORIES)
+PERCENTAGES = tuple(f"{name}_pct" for name in drawing.CATEGORIES)
 _MONTHLY = tuple(f"monthly_{name}" for name in PERCENTAGES)
 _SEASON_MONTHS = {season: len(months) for season, months in CATEGORY_SEASONS.items()}
 _MONTHS_NOTE = "With a projection, the month filter picks the actual months that are projected."
@@ -37,23 +37,23 @@ def _note_short_seasons(months: pd.DataFrame, view: View) -> None:
 
 
 def _need(view: View) -> pd.DataFrame:
-    months = shared.monthly(study.chosen(view))
+    months = study_rows.monthly(study.chosen(view))
     _note_short_seasons(months, view)
     months = months.assign(ramp_start=as_times(months["start"]))
-    return shared.with_categories(months, months["need_mw"], months["seasonal_base_share"])
+    return study_rows.with_categories(months, months["need_mw"], months["seasonal_base_share"])
 
 
 def _printed_need(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     need, allocated = rows.dropna(subset="need_mw"), rows.dropna(subset="base_pct")
     share = need["month"].map(allocated.set_index("month")["base_pct"]) / 100
     view.note("The categories are Attachment B's needs times its seasonal shares; the report draws them in Figure 10.")
-    return shared.with_categories(need, need["need_mw"], share)
+    return study_rows.with_categories(need, need["need_mw"], share)
 
 
 def _stacked(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = shared.month_panels(rows, "MW", barmode="stack")
+    figure, panels = drawing.month_panels(rows, "MW", barmode="stack")
     for panel, part in panels:
-        shared.stack_categories(panel, part.assign(total_mw=part["need_mw"]))
+        drawing.stack_categories(panel, part.assign(total_mw=part["need_mw"]))
     return (
         charts.remark(figure, "The categories are the printed needs times the printed shares.")
         if "item" in rows
@@ -78,15 +78,15 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         Metric(
             "Highest need",
             f"{highest['need_mw']:,.0f} MW",
-            shared.where(highest, rows),
+            study_rows.where(highest, rows),
             is_sum=True,
             says=f"the need of {area_name(highest['area'])} peaks at {FIGURE} ({month_label(highest['month'])})",
         ),
-        Metric("Lowest need", f"{lowest['need_mw']:,.0f} MW", shared.where(lowest, rows)),
+        Metric("Lowest need", f"{lowest['need_mw']:,.0f} MW", study_rows.where(lowest, rows)),
         Metric(
             "Largest three-hour ramp",
             f"{steepest['ramp_mw']:,.0f} MW",
-            shared.where(steepest, rows),
+            study_rows.where(steepest, rows),
             is_sum=True,
             says=f"the largest three-hour ramp is {FIGURE}",
         ),
@@ -101,7 +101,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     return found
 
 
-NEED = shared.study_exhibit(
+NEED = study_rows.study_exhibit(
     name="flex-need",
     title="Flexible capacity need by category, seasonally adjusted",
     method=f"""A ramp is net load (load minus solar minus wind) three hours later minus net load now, from the finest
@@ -114,7 +114,7 @@ months of its season in that year ({in_words(CATEGORY_SEASONS)}). **Super-peak**
 A month with under {COMPLETE_PCT}% of its ramps known is incomplete. {_MONTHS_NOTE}""",
     key=("area", "month"),
     values=(
-        *("ramp_mw", "secondary_ramp_mw", "reserve_mw", "need_mw", *shared.CATEGORY_COLUMNS),
+        *("ramp_mw", "secondary_ramp_mw", "reserve_mw", "need_mw", *drawing.CATEGORY_COLUMNS),
         *("peak_load_mw", "epsilon_mw", "ramp_start", "base_month", "interval_minutes"),
         *("coverage_pct", "incomplete", "set_aside", "warning"),
     ),
@@ -129,17 +129,17 @@ A month with under {COMPLETE_PCT}% of its ramps known is incomplete. {_MONTHS_NO
 
 
 def _unadjusted(view: View) -> pd.DataFrame:
-    months = shared.monthly(study.chosen(view))
-    return shared.with_categories(months, months["need_mw"], months["base_share"])
+    months = study_rows.monthly(study.chosen(view))
+    return study_rows.with_categories(months, months["need_mw"], months["base_share"])
 
 
-UNADJUSTED = shared.study_exhibit(
+UNADJUSTED = study_rows.study_exhibit(
     name="flex-need-unadjusted",
     title="Flexible capacity need by category, each month on its own",
     method="The month's need, split by its own base share: its largest secondary ramp over its largest "
     f"primary ramp. The reserve is spread in the same proportions. {_MONTHS_NOTE}",
     key=("area", "month"),
-    values=("need_mw", *shared.CATEGORY_COLUMNS, "base_month", "incomplete"),
+    values=("need_mw", *drawing.CATEGORY_COLUMNS, "base_month", "incomplete"),
     query=_unadjusted,
     figure=_stacked,
     settings=settings.ONE_YEAR,
@@ -149,8 +149,8 @@ UNADJUSTED = shared.study_exhibit(
 
 def with_shares(months: pd.DataFrame, view: View) -> pd.DataFrame:
     _note_short_seasons(months, view)
-    months = shared.with_categories(months, 100.0, months["base_share"], "monthly_{}_pct")
-    return shared.with_categories(months, 100.0, months["seasonal_base_share"], "{}_pct")
+    months = study_rows.with_categories(months, 100.0, months["base_share"], "monthly_{}_pct")
+    return study_rows.with_categories(months, 100.0, months["seasonal_base_share"], "{}_pct")
 
 
 def _shares_table(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -158,19 +158,19 @@ def _shares_table(rows: pd.DataFrame, view: View) -> go.Figure:
     columns = {
         f"{prefix}{name}_pct": (f"{label}, {kind} (%)", style)
         for prefix, kind in (("monthly_", "monthly"), ("", "seasonal"))
-        for name, (label, _) in shared.CATEGORIES.items()
+        for name, (label, _) in drawing.CATEGORIES.items()
     }
-    return shared.table(rows, {"month": ("Month", "{}"), **columns})
+    return drawing.table(rows, {"month": ("Month", "{}"), **columns})
 
 
-SHARES = shared.study_exhibit(
+SHARES = study_rows.study_exhibit(
     name="flex-category-shares",
     title="Shares of the categories, monthly and seasonally adjusted",
     method="Base is the month's largest secondary ramp over its largest primary ramp, super-peak is 5% and peak is the "
     f"rest. A seasonal share is the simple mean over the season's complete months: {in_words(CATEGORY_SEASONS)}.",
     key=("area", "month"),
     values=(*_MONTHLY, *PERCENTAGES, "base_month"),
-    query=lambda view: with_shares(shared.monthly(study.chosen(view)), view),
+    query=lambda view: with_shares(study_rows.monthly(study.chosen(view)), view),
     figure=_shares_table,
     published=Printed(("flex-2023-table-2.csv",)),
     settings=(*settings.PROJECTION, settings.CASE),

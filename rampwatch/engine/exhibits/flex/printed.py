@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.core.tables import table_by_area
-from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.flex import drawing
 from rampwatch.engine.results.view import View
 
 Columns = dict[str, tuple[str, str]]
@@ -32,8 +32,8 @@ def _as_printed(
 
     def figure(rows: pd.DataFrame, view: View) -> go.Figure:
         if years:
-            return charts.remark(table_by_area(rows.assign(month=shared.short_labels(rows["month"])), columns), remark)
-        return charts.remark(shared.table(rows, columns), remark)
+            return charts.remark(table_by_area(rows.assign(month=drawing.short_labels(rows["month"])), columns), remark)
+        return charts.remark(drawing.table(rows, columns), remark)
 
     return Exhibit(
         name=f"flex-2023-{name}",

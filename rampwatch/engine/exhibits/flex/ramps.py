@@ -10,7 +10,7 @@ from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
-from rampwatch.engine.exhibits.flex import shared
+from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.exhibits.layouts import (
     THOUSANDS,
 )
@@ -42,16 +42,16 @@ def _daily(view: View) -> pd.DataFrame:
 
 
 def _distributions(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = shared.month_panels(rows, "Three-hour ramp (MW)", boxmode="group")
+    figure, panels = drawing.month_panels(rows, "Three-hour ramp (MW)", boxmode="group")
     for panel, part in panels:
         for name, (column, colour) in _RAMPS.items():
-            box = go.Box(x=shared.labels(part["month"]), y=part[column], name=f"{name.capitalize()} ramp")
+            box = go.Box(x=drawing.labels(part["month"]), y=part[column], name=f"{name.capitalize()} ramp")
             box.update(text=part["day"], yhoverformat=",.0f", hovertemplate="%{text}: %{y:,.0f} MW")
             panel.add(box.update(marker_color=colour, offsetgroup=name))
     return figure.update_layout(hovermode="closest")
 
 
-DAILY = shared.study_exhibit(
+DAILY = study_rows.study_exhibit(
     name="flex-daily-ramps",
     title="Distribution of daily primary and secondary three-hour ramps",
     method="A ramp belongs to the trade day on which it starts. The primary ramp is the day's largest, and the "
@@ -137,7 +137,7 @@ def _day_period(rows: pd.DataFrame) -> str:
     return (", ".join(days) if len(days) <= 3 else "each area's own day") + origin
 
 
-DAY = shared.study_exhibit(
+DAY = study_rows.study_exhibit(
     name="flex-ramp-day",
     title="Net load on the day of the largest three-hour ramp",
     method="Load, solar, wind and net load on the day of the month's largest ramp, with its primary and secondary "
@@ -163,26 +163,26 @@ DAY = shared.study_exhibit(
 
 
 def _contributions(view: View) -> pd.DataFrame:
-    months = shared.monthly(study.chosen(view))
+    months = study_rows.monthly(study.chosen(view))
     ramp_mw = months["ramp_mw"].where(months["ramp_mw"] != 0)
     return months.assign(**{f"{name}_pct": 100 * months[f"{name}_change_mw"] / ramp_mw for name in COMPONENTS})
 
 
 def _contributions_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = shared.month_panels(rows, "Share of the ramp (%)", barmode="relative")
+    figure, panels = drawing.month_panels(rows, "Share of the ramp (%)", barmode="relative")
     for panel, part in panels:
         for name, sign, label in (
             ("load", 1, "Load rising"),
             ("solar", -1, "Solar falling"),
             ("wind", -1, "Wind falling"),
         ):
-            x, colour = shared.labels(part["month"]), COMPONENT_COLOURS[name]
+            x, colour = drawing.labels(part["month"]), COMPONENT_COLOURS[name]
             text = {"texttemplate": "%{y:.1f}", "textposition": "inside", "insidetextanchor": "middle", "textangle": 0}
-            panel.add(shared.bars(x, sign * part[f"{name}_pct"], label, colour, "%", **text))
+            panel.add(drawing.bars(x, sign * part[f"{name}_pct"], label, colour, "%", **text))
     return figure.update_layout(uniformtext={"minsize": 10, "mode": "hide"})
 
 
-CONTRIBUTIONS = shared.study_exhibit(
+CONTRIBUTIONS = study_rows.study_exhibit(
     name="flex-contributions",
     title="What load, solar and wind contribute to each month's largest ramp",
     method="Each component's change over the ramp, as a share of it. The data has the report's signs: load minus "

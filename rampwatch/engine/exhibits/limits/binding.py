@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
-from rampwatch.engine.exhibits.limits import shared
-from rampwatch.engine.exhibits.limits.shared import MARKETS, SIDE, TOLERANCE
+from rampwatch.engine.exhibits.limits import class_shares, limited
+from rampwatch.engine.exhibits.limits.limited import MARKETS, SIDE, TOLERANCE
 from rampwatch.engine.results.limits import NEEDS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
@@ -23,15 +23,15 @@ OUTCOMES = {
 }
 _SHARES = {f"{outcome}_pct": look for outcome, look in OUTCOMES.items()}
 METHOD = (
-    f"{shared.RULE} The limit holds for the 15-minute market and its three 5-minute intervals. An opt-in to "
+    f"{limited.RULE} The limit holds for the 15-minute market and its three 5-minute intervals. An opt-in to "
     "assistance energy lifts the import limit; a transfer that then reaches it *would have been limited*. "
     "A transfer *over the limit with no opt-in* points to a missing opt-in or to a limit that differs from ours."
 )
 
 
 def outcomes(view: View) -> pd.DataFrame:
-    rows = shared.ledger(view)
-    excess, tolerance = rows["transfer_mw"] - rows["limit_mw"], view[TOLERANCE] + shared.ROUNDING_MW
+    rows = limited.ledger(view)
+    excess, tolerance = rows["transfer_mw"] - rows["limit_mw"], view[TOLERANCE] + limited.ROUNDING_MW
     conditions = {
         "not_imposed": rows["limit_source"] == "not_imposed",
         "unknown": excess.isna(),
@@ -50,8 +50,8 @@ def outcomes(view: View) -> pd.DataFrame:
 
 
 def _frequency(view: View) -> pd.DataFrame:
-    rows = shared.imposed(view, outcomes(view))
-    return shared.shares(rows, {f"{name}_pct": rows["outcome"] == name for name in OUTCOMES}, ["market"])
+    rows = limited.imposed(view, outcomes(view))
+    return class_shares.shares(rows, {f"{name}_pct": rows["outcome"] == name for name in OUTCOMES}, ["market"])
 
 
 def _frequency_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -61,7 +61,7 @@ def _frequency_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         x="% of failed intervals with a limit imposed",
         y="",
         columns=2,
-        xaxis=shared.SHARE_AXIS | {"range": [0, 150 if rows["unknown_intervals"].any() else 122]},
+        xaxis=class_shares.SHARE_AXIS | {"range": [0, 150 if rows["unknown_intervals"].any() else 122]},
         yaxis=charts.category_axis(areas),
     )
     for panel, market in zip(panels, MARKETS, strict=True):
@@ -69,11 +69,11 @@ def _frequency_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         names = charts.area_labels(here["area"])
         for column, (label, colour) in _SHARES.items():
             if rows[column].any() or column == "at_limit_pct":
-                panel.add(shared.share_bar(here, names, column, label, colour))
-        panel.add(shared.interval_counts(here, names))
-    shared.explain(figure, rows, view)
+                panel.add(class_shares.share_bar(here, names, column, label, colour))
+        panel.add(class_shares.interval_counts(here, names))
+    class_shares.explain(figure, rows, view)
     return figure.update_layout(
-        title_text=f"{view[SIDE].capitalize()}s at the limit after {shared.failures(view)}",
+        title_text=f"{view[SIDE].capitalize()}s at the limit after {limited.failures(view)}",
         barmode="stack",
         height=110 + max(26 * len(areas), 60),
         yaxis2_showticklabels=False,
@@ -105,9 +105,9 @@ BINDING = Exhibit(
     values=("intervals", *_SHARES, "unknown_intervals"),
     needs=NEEDS,
     query=_frequency,
-    basis=shared.tally,
+    basis=limited.tally,
     figure=_frequency_figure,
-    settings=(*shared.SETTINGS, TOLERANCE),
+    settings=(*limited.SETTINGS, TOLERANCE),
     reproduces=("2023-04: Figure 5.5", "2025-Q2: Figure 7.3"),
     headline=_headline,
 )

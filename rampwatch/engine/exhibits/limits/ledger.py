@@ -7,9 +7,9 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import say_left_out, say_own_scales
-from rampwatch.engine.exhibits.limits import shared
+from rampwatch.engine.exhibits.limits import limited
 from rampwatch.engine.exhibits.limits.binding import METHOD, OUTCOMES, outcomes
-from rampwatch.engine.exhibits.limits.shared import MARKETS, SIDE, TOLERANCE
+from rampwatch.engine.exhibits.limits.limited import MARKETS, SIDE, TOLERANCE
 from rampwatch.engine.results.limits import NEEDS
 from rampwatch.engine.results.view import View
 
@@ -28,7 +28,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = charts.area_panels(rows, x=x, y=f"Net {view[SIDE]} (MW)", columns=2, **axes)
     for panel, area in panels:
         _draw_intervals(panel, area, view, most_ticks=12 if rows["area"].nunique() == 1 else 6)
-    title = f"Net {view[SIDE]}s during {shared.failures(view)}: 15-minute (rings) and 5-minute (dots) markets"
+    title = f"Net {view[SIDE]}s during {limited.failures(view)}: 15-minute (rings) and 5-minute (dots) markets"
     say_own_scales(figure).update_layout(title_text=title)
     return say_left_out(figure, rows, view, "with no known failure")
 
@@ -94,5 +94,5 @@ LEDGER = Exhibit(
     needs=NEEDS,
     query=outcomes,
     figure=_figure,
-    settings=(*shared.SETTINGS, TOLERANCE),
+    settings=(*limited.SETTINGS, TOLERANCE),
 )

@@ -5,8 +5,8 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.limits import shared
-from rampwatch.engine.exhibits.limits.shared import SIDE
+from rampwatch.engine.exhibits.limits import class_shares, limited
+from rampwatch.engine.exhibits.limits.limited import SIDE
 from rampwatch.engine.results.limits import NEEDS
 from rampwatch.engine.results.view import View
 
@@ -27,44 +27,44 @@ _SIZE_TOPS_MW = (0, 50, 100, 250, 500, float("inf"))
 
 
 def _quarter_hours(view: View) -> pd.DataFrame:
-    rows = shared.ledger(view)
+    rows = limited.ledger(view)
     return rows[rows["market"] == "fmm"]
 
 
 def _source(view: View) -> pd.DataFrame:
     rows = _quarter_hours(view)
-    return shared.shares(rows, {name: rows["limit_source"] == name.removesuffix("_pct") for name in _SOURCES})
+    return class_shares.shares(rows, {name: rows["limit_source"] == name.removesuffix("_pct") for name in _SOURCES})
 
 
 def _source_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    title = f"Source of the {view[SIDE]} limit after {shared.failures(view)}"
-    return shared.share_bars(rows, view, _SOURCES, title, "% of failed 15-minute intervals")
+    title = f"Source of the {view[SIDE]} limit after {limited.failures(view)}"
+    return class_shares.share_bars(rows, view, _SOURCES, title, "% of failed 15-minute intervals")
 
 
 def _size(view: View) -> pd.DataFrame:
-    rows = shared.imposed(view, _quarter_hours(view))
+    rows = limited.imposed(view, _quarter_hours(view))
     size = rows["dynamic_limit_mw"]
-    classes = {name: size <= top + shared.ROUNDING_MW for name, top in zip(_SIZES, _SIZE_TOPS_MW, strict=True)}
-    found = shared.shares(rows, classes)
+    classes = {name: size <= top + limited.ROUNDING_MW for name, top in zip(_SIZES, _SIZE_TOPS_MW, strict=True)}
+    found = class_shares.shares(rows, classes)
     return found.assign(mean_dynamic_limit_mw=found["area"].map(size.groupby(rows["area"]).mean()))
 
 
 def _size_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    title = f"Dynamic {view[SIDE]} limit, above the base transfer, after {shared.failures(view)}"
-    return shared.share_bars(rows, view, _SIZES, title, "% of failed 15-minute intervals with a limit imposed")
+    title = f"Dynamic {view[SIDE]} limit, above the base transfer, after {limited.failures(view)}"
+    return class_shares.share_bars(rows, view, _SIZES, title, "% of failed 15-minute intervals with a limit imposed")
 
 
 SOURCE = Exhibit(
     name="limit-source",
     title="Source of the transfer limit",
-    method=f"{shared.RULE} Where the two transfers are equal, the base is the source.",
+    method=f"{limited.RULE} Where the two transfers are equal, the base is the source.",
     key=("area", "direction"),
     values=("intervals", *_SOURCES, "unknown_intervals"),
     needs=NEEDS,
     query=_source,
-    basis=shared.tally,
+    basis=limited.tally,
     figure=_source_figure,
-    settings=shared.SETTINGS,
+    settings=limited.SETTINGS,
     reproduces=("2023-04: Figure 5.1", "2025-Q2: Figure 7.1"),
 )
 
@@ -72,15 +72,15 @@ SIZE = Exhibit(
     name="limit-size",
     title="Dynamic transfer limit",
     method=(
-        f"{shared.RULE} The dynamic limit is the limit less the base transfer. Limits that were not imposed are "
+        f"{limited.RULE} The dynamic limit is the limit less the base transfer. Limits that were not imposed are "
         "left out. A band includes its upper edge."
     ),
     key=("area", "direction"),
     values=("intervals", *_SIZES, "mean_dynamic_limit_mw", "unknown_intervals"),
     needs=NEEDS,
     query=_size,
-    basis=shared.tally,
+    basis=limited.tally,
     figure=_size_figure,
-    settings=shared.SETTINGS,
+    settings=limited.SETTINGS,
     reproduces=("2023-04: Figure 5.2", "2025-Q2: Figure 7.2"),
 )

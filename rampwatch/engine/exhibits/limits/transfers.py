@@ -5,8 +5,8 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.limits import shared
-from rampwatch.engine.exhibits.limits.shared import MARKET, MARKETS, ROUNDING_MW
+from rampwatch.engine.exhibits.limits import class_shares, limited
+from rampwatch.engine.exhibits.limits.limited import MARKET, MARKETS, ROUNDING_MW
 from rampwatch.engine.results.limits import NEEDS
 from rampwatch.engine.results.view import View
 
@@ -31,7 +31,7 @@ _METHOD = (
 
 
 def _dynamic(view: View) -> tuple[pd.DataFrame, pd.Series]:
-    rows = shared.ledger(view, caveats=False)
+    rows = limited.ledger(view, caveats=False)
     rows = rows[rows["market"] == view[MARKET]]
     dynamic = rows["net_import_mw"] - rows["base_import_mw"]
     if count := dynamic.isna().sum():
@@ -42,21 +42,21 @@ def _dynamic(view: View) -> tuple[pd.DataFrame, pd.Series]:
 def _status(view: View) -> pd.DataFrame:
     rows, dynamic = _dynamic(view)
     tests = (dynamic < -ROUNDING_MW, dynamic <= ROUNDING_MW, dynamic > 0)
-    return shared.shares(rows, dict(zip(_STATUSES, tests, strict=True)), ["market"])
+    return class_shares.shares(rows, dict(zip(_STATUSES, tests, strict=True)), ["market"])
 
 
 def _amount(view: View) -> pd.DataFrame:
     rows, dynamic = _dynamic(view)
     exports = [dynamic < -edge - ROUNDING_MW for edge in (250, 100, 0)]
     imports = [dynamic <= edge + ROUNDING_MW for edge in (0, 100, 250, float("inf"))]
-    found = shared.shares(rows, dict(zip(_AMOUNTS, exports + imports, strict=True)), ["market"])
+    found = class_shares.shares(rows, dict(zip(_AMOUNTS, exports + imports, strict=True)), ["market"])
     return found.assign(mean_dynamic_import_mw=found["area"].map(dynamic.groupby(rows["area"]).mean()))
 
 
-def _figure(rows: pd.DataFrame, view: View, classes: shared.Classes, what: str) -> go.Figure:
+def _figure(rows: pd.DataFrame, view: View, classes: class_shares.Classes, what: str) -> go.Figure:
     market = MARKETS[view[MARKET]]
-    title = f"Dynamic net transfer {what} during {shared.failures(view)}, {market} market"
-    return shared.share_bars(rows, view, classes, title, f"% of failed {market} intervals")
+    title = f"Dynamic net transfer {what} during {limited.failures(view)}, {market} market"
+    return class_shares.share_bars(rows, view, classes, title, f"% of failed {market} intervals")
 
 
 STATUS = Exhibit(
@@ -67,9 +67,9 @@ STATUS = Exhibit(
     values=("intervals", *_STATUSES, "unknown_intervals"),
     needs=NEEDS,
     query=_status,
-    basis=shared.tally,
+    basis=limited.tally,
     figure=lambda rows, view: _figure(rows, view, _STATUSES, "status"),
-    settings=(*shared.SETTINGS, MARKET),
+    settings=(*limited.SETTINGS, MARKET),
     reproduces=("2023-04: Figure 5.3",),
 )
 
@@ -81,8 +81,8 @@ AMOUNT = Exhibit(
     values=("intervals", *_AMOUNTS, "mean_dynamic_import_mw", "unknown_intervals"),
     needs=NEEDS,
     query=_amount,
-    basis=shared.tally,
+    basis=limited.tally,
     figure=lambda rows, view: _figure(rows, view, _AMOUNTS, "amount"),
-    settings=(*shared.SETTINGS, MARKET),
+    settings=(*limited.SETTINGS, MARKET),
     reproduces=("2023-04: Figure 5.4",),
 )

@@ -7,7 +7,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_own_scales
-from rampwatch.engine.exhibits.limits.shared import MARKET, ROUNDING_MW, TOLERANCE
+from rampwatch.engine.exhibits.limits.limited import MARKET, ROUNDING_MW, TOLERANCE
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.results import expected
 from rampwatch.engine.results.view import View

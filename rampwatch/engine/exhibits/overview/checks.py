@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.assistance.shared import marked
+from rampwatch.engine.exhibits.assistance.caveats import marked
 from rampwatch.engine.exhibits.conformance.summary import tally as conformance_tally
 from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.exhibits.overview.thresholds import (

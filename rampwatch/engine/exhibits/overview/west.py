@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, areas_label
-from rampwatch.engine.exhibits.assistance.shared import ESTIMATED
+from rampwatch.engine.exhibits.assistance.caveats import ESTIMATED
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.day_ahead import accuracy, hours

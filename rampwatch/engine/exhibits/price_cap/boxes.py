@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import add_hour_boxes, say_own_scales
-from rampwatch.engine.exhibits.price_cap import shared
+from rampwatch.engine.exhibits.price_cap import naming, scoring, selection
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.view import View
@@ -19,7 +19,7 @@ _SUBJECTS = {"difference": "Cap less price by hour", "scale": "Price ÷ cap by h
 def _query(view: View, value: str) -> pd.DataFrame:
     rows = view.sql(
         f"""
-        WITH observed AS (SELECT method, month, hour_ending, {value} AS v FROM {shared.SCORED} WHERE v IS NOT NULL),
+        WITH observed AS (SELECT method, month, hour_ending, {value} AS v FROM {scoring.SCORED} WHERE v IS NOT NULL),
         quartiles AS (
             SELECT method, month, hour_ending, quantile_cont(v, 0.25) AS q1, median(v) AS median,
                 quantile_cont(v, 0.75) AS q3, q1 - 1.5 * (q3 - q1) AS low, q3 + 1.5 * (q3 - q1) AS high
@@ -32,18 +32,18 @@ def _query(view: View, value: str) -> pd.DataFrame:
         FROM observed JOIN quartiles USING (method, month, hour_ending)
         GROUP BY method, month, hour_ending, q1, median, q3
         """,
-        caps=shared.caps(view, [shared.one_usable(view)]),
+        caps=selection.caps(view, [selection.one_usable(view)]),
     )
-    return shared.numbered(rows)
+    return naming.numbered(rows)
 
 
 def _figure(rows: pd.DataFrame, view: View, metric: str, at_cap: float) -> go.Figure:
     months = rows.groupby("month")
     titles = [month_label(month) for month, _ in months]
-    figure, panels = charts.panels(titles, x=HOUR_ENDING, y=shared.METRICS[metric], xaxis=charts.hour_axis(4))
+    figure, panels = charts.panels(titles, x=HOUR_ENDING, y=scoring.METRICS[metric], xaxis=charts.hour_axis(4))
     for panel, (_, part) in zip(panels, months, strict=True):
         _draw(panel, part, at_cap, " $/MWh" if metric == "difference" else "")
-    return say_own_scales(figure).update_layout(title_text=shared.title(_SUBJECTS[metric], view))
+    return say_own_scales(figure).update_layout(title_text=selection.title(_SUBJECTS[metric], view))
 
 
 def _draw(panel: charts.Panel, rows: pd.DataFrame, at_cap: float, unit: str) -> None:
@@ -96,7 +96,7 @@ def _boxes(metric: str, value: str, meaning: str, at_cap: float, figures: str) -
         needs=(PRICES,),
         query=lambda view: _query(view, value),
         figure=lambda rows, view: _figure(rows, view, metric, at_cap),
-        settings=shared.SETTINGS,
+        settings=selection.SETTINGS,
         reproduces=(f"price-cap-2022: {figures}",),
     )
 
@@ -110,7 +110,7 @@ DIFFERENCE = _boxes(
 )
 SCALE = _boxes(
     "scale",
-    shared.SCALE,
+    scoring.SCALE,
     "Scale is each 15-minute price over the hour's cap, where the cap is above zero. Above 1 the cap fell short.",
     1,
     "the box plots of scale in Figures 17 to 83",

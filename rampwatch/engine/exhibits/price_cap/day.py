@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.price_cap import shared
+from rampwatch.engine.exhibits.price_cap import naming, selection
 from rampwatch.engine.exhibits.price_cap.over_time import BY_HOUR, HOUR_VALUES
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.methods.price_cap import NET_LOAD, NO_GAS, Market, Methodology
@@ -50,7 +50,7 @@ GAS_PRICE = optional_number(
     low=-100,
     high=2000,
 )
-SETTINGS: tuple[Setting[Any], ...] = (DAY, GAS_PRICE, *shared.SETTINGS)
+SETTINGS: tuple[Setting[Any], ...] = (DAY, GAS_PRICE, *selection.SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -77,14 +77,14 @@ def with_weekday(day: pd.Timestamp) -> str:
 
 def trade_day(view: View) -> TradeDay:
     """A day's 24 regressions take milliseconds, so they are not cached."""
-    methodology, day = shared.one_usable(view), chosen_day(view)
+    methodology, day = selection.one_usable(view), chosen_day(view)
     markets = caps.markets(view.narrow(months=[month_of(day)]), methodology)
     if (gas := view[GAS_PRICE]) is not None:
         markets = {source: _with_gas(market, day, gas) for source, market in markets.items()}
     intervals = caps.caps_for(markets, methodology, np.array([day], "datetime64[D]"), view[inputs.MIN_DAYS])
     hours = view.sql(f"{BY_HOUR} ORDER BY hour_ending", caps=intervals).astype({"intervals_above_cap": "Int64"})
     _note(view, methodology, day, hours)
-    return TradeDay(methodology, np.datetime64(day), markets, shared.numbered(hours))
+    return TradeDay(methodology, np.datetime64(day), markets, naming.numbered(hours))
 
 
 def _with_gas(market: Market, day: date, gas: float) -> Market:
@@ -96,7 +96,7 @@ def _with_gas(market: Market, day: date, gas: float) -> Market:
 def _note(view: View, methodology: Methodology, day: date, hours: pd.DataFrame) -> None:
     capped = hours[hours["hourly_cap_usd_per_mwh"].notna()]
     for source in capped["net_load_from"].unique():
-        shared.note_net_load(view, source)
+        selection.note_net_load(view, source)
     for reason, part in hours[hours["no_cap_reason"] != ""].groupby("no_cap_reason"):
         hint = f" Give one as the gas price ({GAS_PRICE.name})." if reason == NO_GAS else ""
         view.note(f"{len(part)} of the {len(hours)} hours of {day} have no cap: {reason}.{hint}")
@@ -131,7 +131,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         if (values := hours[f"{column}_usd_per_mwh"]).notna().any():
             figure.add_scatter(x=hours.index, y=values, name=name, hovertemplate="%{y:,.2f} $/MWh", **style)
     return figure.update_layout(
-        title_text=shared.title("One day's caps", view),
+        title_text=selection.title("One day's caps", view),
         xaxis_title_text=HOUR_ENDING,
         yaxis={"title_text": "$/MWh", "rangemode": "tozero"},
     )
@@ -140,7 +140,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 ONE_DAY = Exhibit(
     name="price-cap-day",
     title="One day's hourly price caps and daily cap",
-    method=f"{shared.CAP_NOTE} The daily cap is the greatest of the hourly caps. No price from the day or later is "
+    method=f"{selection.CAP_NOTE} The daily cap is the greatest of the hourly caps. No price from the day or later is "
     "used, so a coming day needs only its gas price.",
     key=("method", "interval_start"),
     values=HOUR_VALUES,

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.price_cap import shared
+from rampwatch.engine.exhibits.price_cap import naming, selection
 from rampwatch.engine.results.load_series import CISO_LOAD
 from rampwatch.engine.results.price_cap import inputs, methodologies
 from rampwatch.engine.results.price_cap.methodologies import FEATURE_LABELS, TABLE_1
@@ -30,7 +30,7 @@ def _definitions(view: View) -> pd.DataFrame:
     rows = Printed((TABLE_1,)).rows()
     rows["missing_input"] = [inputs.obstacle(view, methodologies.published()[number]) for number in rows["method"]]
     for why, part in rows[rows["missing_input"] != ""].groupby("missing_input"):
-        view.note(f"{shared.named(part['method'].astype(str))} cannot be computed: {why}.")
+        view.note(f"{naming.named(part['method'].astype(str))} cannot be computed: {why}.")
     return rows
 
 
@@ -52,7 +52,7 @@ def _definitions_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 METHODOLOGIES = Exhibit(
     name="price-cap-methodologies",
     title="CAISO's 30 price cap methodologies",
-    method=f"Table 1 of the report, with the four that its Table 2 carries into the summer. {shared.CAP_NOTE}",
+    method=f"Table 1 of the report, with the four that its Table 2 carries into the summer. {selection.CAP_NOTE}",
     key=("method",),
     values=(*tuple(_TABLE_1_COLUMNS)[1:], "missing_input"),
     needs=(PRICES,),

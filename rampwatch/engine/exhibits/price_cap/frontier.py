@@ -6,9 +6,9 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
-from rampwatch.engine.exhibits.price_cap import shared
+from rampwatch.engine.exhibits.price_cap import naming, scoring, selection
 from rampwatch.engine.exhibits.price_cap.performance import printed_weights
-from rampwatch.engine.exhibits.price_cap.shared import METRICS
+from rampwatch.engine.exhibits.price_cap.scoring import METRICS
 from rampwatch.engine.methods.price_cap import unbeaten
 from rampwatch.engine.months import period_label
 from rampwatch.engine.results.price_cap import methodologies
@@ -34,14 +34,14 @@ def _marked(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _query(view: View) -> pd.DataFrame:
-    caps = shared.caps(view, shared.usable(view, shared.with_own(view, methodologies.published())))
+    caps = selection.caps(view, selection.usable(view, selection.with_own(view, methodologies.published())))
     rows = view.sql(
         f"""
-        WITH scored AS {shared.SCORED},
+        WITH scored AS {scoring.SCORED},
         common AS (
             SELECT interval_start FROM scored GROUP BY ALL HAVING count(*) = (SELECT count(DISTINCT method) FROM scored)
         )
-        SELECT method, min(month) AS first_month, max(month) AS last_month, {shared.SCORES}
+        SELECT method, min(month) AS first_month, max(month) AS last_month, {scoring.SCORES}
         FROM scored SEMI JOIN common USING (interval_start) GROUP BY ALL
         """,
         caps=caps,
@@ -52,7 +52,7 @@ def _query(view: View) -> pd.DataFrame:
         )
     else:
         view.note("No interval has a price and a cap from all the methodologies, so they cannot be compared.")
-    return _marked(shared.numbered(rows))
+    return _marked(naming.numbered(rows))
 
 
 def _printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
@@ -81,7 +81,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     if "item" in rows:
         charts.remark(figure, "Each point is our mean of CAISO's monthly figures, weighted by days.")
     rows = rows.assign(place=_label_places(rows), name=rows["method"].astype(str)).sort_values("closeness")
-    ringed = shared.one(view).name
+    ringed = selection.one(view).name
     for is_best, name, marker in (
         (False, "Beaten on both by another", {"color": charts.GREY, "size": 7}),
         (True, "No other beats it on both", {"color": charts.BLUE, "size": 10, "symbol": "diamond"}),
@@ -98,7 +98,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             textposition=list(part["place"]),
             textfont_size=11,
             cliponaxis=False,
-            customdata=[shared.label(method, view) for method in part["method"]],
+            customdata=[naming.label(method, view) for method in part["method"]],
             hovertemplate="%{customdata}<br>Coverage %{y:.2f}%, closeness %{x:,.2f} $/MWh<extra></extra>",
         )
     chosen = rows[rows["name"] == ringed]
@@ -120,13 +120,13 @@ FRONTIER = Exhibit(
     name="price-cap-frontier",
     title="Coverage against closeness for all price cap methodologies",
     method="A methodology is beaten when another is at least as good on coverage and on closeness, and better on one. "
-    f"All are scored on the same intervals. {shared.METRICS_NOTE}",
+    f"All are scored on the same intervals. {scoring.METRICS_NOTE}",
     key=("method",),
     values=("first_month", "last_month", *METRICS, "intervals", "unbeaten"),
     needs=(PRICES,),
     query=_query,
-    published=Printed((shared.RESULTS_FILE,), _printed),
+    published=Printed((scoring.RESULTS_FILE,), _printed),
     figure=_figure,
-    settings=shared.SETTINGS,
+    settings=selection.SETTINGS,
     period=lambda rows: period_label([*rows["first_month"], *rows["last_month"]]),
 )

@@ -8,7 +8,8 @@ from rampwatch.engine.clock import PACIFIC, wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import DATE_AXIS
-from rampwatch.engine.exhibits.price_cap import shared
+from rampwatch.engine.exhibits.price_cap import naming, scoring, selection
+from rampwatch.engine.exhibits.price_cap.selection import CAP_NOTE
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.prices import PRICES
 
@@ -21,7 +22,7 @@ BY_HOUR = f"""
     SELECT method, trade_day, hour_ending, min(interval_start) AS interval_start, cap AS cap_usd_per_mwh,
         hourly_cap AS hourly_cap_usd_per_mwh, daily_cap AS daily_cap_usd_per_mwh,
         avg(price) AS mean_price_usd_per_mwh, max(price) AS max_price_usd_per_mwh,
-        sum((NOT {shared.COVERED})::INT)::DOUBLE AS intervals_above_cap, gas AS gas_usd_per_mmbtu,
+        sum((NOT {scoring.COVERED})::INT)::DOUBLE AS intervals_above_cap, gas AS gas_usd_per_mmbtu,
         avg(net_load) AS net_load_mw, sample_days, reason AS no_cap_reason,
         if(caps.net_load_from IN ('', 'fmm'), caps.net_load_from, 'actuals') AS net_load_from,
         if(caps.net_load_from IN ('', 'fmm'), '', caps.net_load_from) AS ciso_load
@@ -31,9 +32,9 @@ _MOST_HOURS = 24 * 62  # Beyond it hourly lines merge into a block, and the char
 
 
 def _query(view: View) -> pd.DataFrame:
-    rows = view.sql(BY_HOUR, caps=shared.caps(view, [shared.one_usable(view)]))
+    rows = view.sql(BY_HOUR, caps=selection.caps(view, [selection.one_usable(view)]))
     rows = rows.dropna(subset=["cap_usd_per_mwh", "max_price_usd_per_mwh"], how="all")
-    return shared.numbered(rows.astype({"intervals_above_cap": "Int64"}))
+    return naming.numbered(rows.astype({"intervals_above_cap": "Int64"}))
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -74,17 +75,17 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         hovertemplate="%{x|%e %b %Y}, hour ending %{customdata[0]}<br>"
         "Highest price %{y:,.2f}, cap %{customdata[1]:,.2f} $/MWh<extra></extra>",
     )
-    return figure.update_layout(title_text=shared.title("Cap and realised prices", view))
+    return figure.update_layout(title_text=selection.title("Cap and realised prices", view))
 
 
 HOURLY = Exhibit(
     name="price-cap-hourly",
     title="Price cap and realised prices over time",
-    method=f"{shared.CAP_NOTE} Over more than two months the lines summarise each day; the CSV always has every hour.",
+    method=f"{CAP_NOTE} Over more than two months the lines summarise each day; the CSV always has every hour.",
     key=("method", "interval_start"),
     values=HOUR_VALUES,
     needs=(PRICES,),
     query=_query,
     figure=_figure,
-    settings=shared.SETTINGS,
+    settings=selection.SETTINGS,
 )

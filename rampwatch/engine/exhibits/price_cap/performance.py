@@ -13,8 +13,8 @@ from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.layouts import (
     month_axis,
 )
-from rampwatch.engine.exhibits.price_cap import shared
-from rampwatch.engine.exhibits.price_cap.shared import METRICS
+from rampwatch.engine.exhibits.price_cap import naming, scoring, selection
+from rampwatch.engine.exhibits.price_cap.scoring import METRICS
 from rampwatch.engine.methods.price_cap import GAS, SOCAL_GAS, Methodology
 from rampwatch.engine.months import last_day, month_label, month_range, period_label
 from rampwatch.engine.results import expected
@@ -40,9 +40,9 @@ _MOST_DESCRIBED = 8
 
 
 def monthly(view: View, asked: Sequence[Methodology]) -> pd.DataFrame:
-    caps = shared.caps(view, shared.usable(view, asked))
-    return shared.numbered(
-        view.sql(f"SELECT method, month, {shared.SCORES} FROM {shared.SCORED} GROUP BY ALL", caps=caps)
+    caps = selection.caps(view, selection.usable(view, asked))
+    return naming.numbered(
+        view.sql(f"SELECT method, month, {scoring.SCORES} FROM {scoring.SCORED} GROUP BY ALL", caps=caps)
     )
 
 
@@ -54,7 +54,7 @@ def printed_weights(rows: pd.DataFrame) -> pd.Series:
 def _printed(rows: pd.DataFrame, view: View, numbers: Sequence[int]) -> pd.DataFrame:
     rows = rows[rows["method"].isin(numbers)]
     if absent := set(numbers) - set(rows["method"]):
-        view.note(f"{shared.named(map(str, absent))}: the report has results for January to June 2022 only.")
+        view.note(f"{naming.named(map(str, absent))}: the report has results for January to June 2022 only.")
     if 30 in numbers:
         view.note("Table 1 gives methodology 30 the 97.5th quantile; the heading of its Table 36 says 90.")
     return rows
@@ -76,7 +76,7 @@ def _line(rows: pd.DataFrame, column: str, name: str, colour: str, symbol: str, 
 def _lines(rows: pd.DataFrame, column: str, view: View) -> list[go.Scatter]:
     parts = rows.groupby("method", observed=True)
     return [
-        _line(part, column, shared.label(method, view) if len(parts) <= _MOST_DESCRIBED else str(method), *style)
+        _line(part, column, naming.label(method, view) if len(parts) <= _MOST_DESCRIBED else str(method), *style)
         for (method, part), *style in zip(parts, cycle(charts.PALETTE), cycle(_SYMBOLS))
     ]
 
@@ -106,7 +106,7 @@ def _look_back_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _table_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     shown = rows.assign(
-        method=[shared.label(method, view) for method in rows["method"]], month=rows["month"].map(month_label)
+        method=[naming.label(method, view) for method in rows["method"]], month=rows["month"].map(month_label)
     )
     columns = {"method": ("Methodology", "{}"), "month": ("Month", "{}")}
     columns |= {column: (heading, "{:,.2f}") for column, heading in METRICS.items()}
@@ -116,13 +116,13 @@ def _table_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _leading(rows: pd.DataFrame, view: View) -> tuple[str, pd.DataFrame]:
     """The methodology that the headline speaks of, and its rows."""
     names = rows["method"].astype(str)
-    name = shared.one(view).name if shared.one(view).name in set(names) else names.iloc[0]
+    name = selection.one(view).name if selection.one(view).name in set(names) else names.iloc[0]
     return name, rows[names == name]
 
 
 def _tally(rows: pd.DataFrame, view: View) -> Tally:
     name, rows = _leading(rows, view)
-    leading = [m for m in shared.with_own(view, methodologies.published()) if m.name == name]
+    leading = [m for m in selection.with_own(view, methodologies.published()) if m.name == name]
     hubs = sorted(
         {hub for m in leading for each in {GAS, SOCAL_GAS} & set(m.features) for hub in inputs.hubs(view, each)}
     )
@@ -130,7 +130,7 @@ def _tally(rows: pd.DataFrame, view: View) -> Tally:
     # day, which has no third hour.
     short = view.sql(
         f"""
-        SELECT count(*) AS n FROM {shared.SCORED}
+        SELECT count(*) AS n FROM {scoring.SCORED}
         LEFT JOIN (SELECT day AS trade_day, count(price_usd_per_mmbtu) AS hubs FROM gas GROUP BY day) USING (trade_day)
         WHERE coalesce(hubs, 0) < $hubs OR sample_days < look_back_days - if(hour_ending = 3, 2, 0)
         """,
@@ -170,7 +170,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 def _beside_query(view: View) -> pd.DataFrame:
     ours = monthly(view, methodologies.chosen(view))
-    theirs = Printed((shared.RESULTS_FILE,)).rows().add_prefix("published_")
+    theirs = Printed((scoring.RESULTS_FILE,)).rows().add_prefix("published_")
     rows = ours.merge(
         theirs,
         how="left",
@@ -203,14 +203,14 @@ def _beside_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 PERFORMANCE = Exhibit(
     name="price-cap-performance",
     title="Price cap performance by month",
-    method=f"{shared.CAP_NOTE} {shared.METRICS_NOTE}",
+    method=f"{selection.CAP_NOTE} {scoring.METRICS_NOTE}",
     key=("method", "month"),
     values=(*METRICS, "intervals"),
     needs=(PRICES,),
     query=lambda view: monthly(view, methodologies.chosen(view)),
-    published=Printed((shared.RESULTS_FILE,), lambda rows, view: _printed(rows, view, view[METHOD])),
+    published=Printed((scoring.RESULTS_FILE,), lambda rows, view: _printed(rows, view, view[METHOD])),
     figure=_figure,
-    settings=shared.SETTINGS,
+    settings=selection.SETTINGS,
     reproduces=("price-cap-2022: Tables 3 to 36",),
     headline=_headline,
     basis=_tally,
@@ -225,9 +225,9 @@ COMPARISON = replace(
     PERFORMANCE,
     name="price-cap-comparison",
     title="Price cap methodologies side by side",
-    query=lambda view: monthly(view, shared.with_own(view, view[COMPARED])),
-    published=Printed((shared.RESULTS_FILE,), lambda rows, view: _printed(rows, view, view[COMPARED])),
-    settings=(COMPARED, *shared.SETTINGS),
+    query=lambda view: monthly(view, selection.with_own(view, view[COMPARED])),
+    published=Printed((scoring.RESULTS_FILE,), lambda rows, view: _printed(rows, view, view[COMPARED])),
+    settings=(COMPARED, *selection.SETTINGS),
     reproduces=("price-cap-2022: Figure 15",),
     headline=None,
 )
@@ -238,23 +238,23 @@ LOOK_BACKS = replace(
     title="Price cap coverage across look-backs",
     method=f"Methodologies 1 to 6 differ only in their look-back. {PERFORMANCE.method}",
     query=lambda view: monthly(view, [methodologies.published()[number] for number in _LOOK_BACK_TRIALS]),
-    published=Printed((shared.RESULTS_FILE,), lambda rows, view: _printed(rows, view, _LOOK_BACK_TRIALS)),
+    published=Printed((scoring.RESULTS_FILE,), lambda rows, view: _printed(rows, view, _LOOK_BACK_TRIALS)),
     figure=_look_back_figure,
     settings=inputs.SETTINGS,
     reproduces=("price-cap-2022: Figure 4",),
     headline=None,
-    basis=lambda rows, view: _tally(rows, view.only(shared.SETTINGS)),
+    basis=lambda rows, view: _tally(rows, view.only(selection.SETTINGS)),
 )
 
 BESIDE_PUBLISHED = Exhibit(
     name="price-cap-beside-published",
     title="Price cap performance beside CAISO's published results",
     method="Each computed month is paired with CAISO's figure for that methodology in the same calendar month of "
-    f"2022. The two agree only as far as their prices do. {shared.METRICS_NOTE}",
+    f"2022. The two agree only as far as their prices do. {scoring.METRICS_NOTE}",
     key=("method", "month"),
     values=(*METRICS, *(f"published_{name}" for name in ("month", *METRICS, "report", "item"))),
     needs=(PRICES,),
     query=_beside_query,
     figure=_beside_figure,
-    settings=shared.SETTINGS,
+    settings=selection.SETTINGS,
 )

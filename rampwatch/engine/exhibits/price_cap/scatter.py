@@ -12,7 +12,7 @@ from rampwatch.engine.clock import is_weekend
 from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.price_cap import day, shared
+from rampwatch.engine.exhibits.price_cap import day, naming, selection
 from rampwatch.engine.methods import price_cap, quantile
 from rampwatch.engine.methods.price_cap import GAS, NET_LOAD, SOCAL_GAS, Market, Methodology, Observations
 from rampwatch.engine.months import month_label, month_of, parse_month
@@ -60,9 +60,9 @@ def _fitted(market: Market, methodology: Methodology, known: Observations, rows:
         "price_usd_per_mwh": price,
         "least_squares_usd_per_mwh": price_cap.least_squares(x, price, along, quadratic=methodology.quadratic),
         **dict.fromkeys(("gas_usd_per_mmbtu", "net_load_mw"), np.nan),
-        **{shared.regressor_column(feature): x[:, k] for k, feature in enumerate(methodology.features)},
+        **{naming.regressor_column(feature): x[:, k] for k, feature in enumerate(methodology.features)},
     }
-    return shared.numbered(pd.DataFrame(columns | lines))
+    return naming.numbered(pd.DataFrame(columns | lines))
 
 
 def _sample_query(view: View) -> pd.DataFrame:
@@ -88,7 +88,7 @@ def _sample_query(view: View) -> pd.DataFrame:
 
 
 def _month_query(view: View) -> pd.DataFrame:
-    methodology, month = shared.one_usable(view), view[MONTH] or view.months[-1]
+    methodology, month = selection.one_usable(view), view[MONTH] or view.months[-1]
     if month in view.data.months(PRICES):
         for source, market in caps.markets(view.narrow(months=[month]), methodology).items():
             known = price_cap.observations(market, methodology)
@@ -97,7 +97,7 @@ def _month_query(view: View) -> pd.DataFrame:
                 wanted &= market.hour_ending[known.row] == int(view[MONTH_HOUR])
             if wanted.any():
                 held = np.median(known.x[wanted, 1:], axis=0)
-                shared.note_net_load(view, source)
+                selection.note_net_load(view, source)
                 _note_held(view, methodology, held, "its median")
                 return _fitted(market, methodology, known, np.flatnonzero(wanted), held)
     view.note(f"No interval of {month_label(month)} has a price and every regressor.")
@@ -111,8 +111,8 @@ def _note_held(view: View, methodology: Methodology, held: Floats, described: st
 
 
 def _scatter(rows: pd.DataFrame, view: View, groups: Sequence[tuple[str, pd.DataFrame]]) -> go.Figure:
-    methodology = shared.one(view)
-    x = shared.regressor_column(methodology.features[0])
+    methodology = selection.one(view)
+    x = naming.regressor_column(methodology.features[0])
     figure = charts.new(460, x=_AXES[methodology.features[0]], y="Price ($/MWh)")
     for (name, part), colour in zip(groups, (charts.SKY, charts.GREY), strict=False):
         if len(part):
@@ -143,7 +143,7 @@ def _scatter(rows: pd.DataFrame, view: View, groups: Sequence[tuple[str, pd.Data
 
 
 def _sample_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    methodology, first = shared.one(view), rows.iloc[0]
+    methodology, first = selection.one(view), rows.iloc[0]
     recent = rows["trade_day"] >= first["cap_day"] - pd.Timedelta(days=methodology.recent_days)
     figure = _scatter(rows, view, [("Days before", rows[recent]), ("A year earlier", rows[~recent])])
     figure.add_scatter(
@@ -154,11 +154,11 @@ def _sample_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         marker={"color": charts.RED, "size": 14, "symbol": "star"},
         hovertemplate="%{y:,.2f} $/MWh at %{x:,.2f}",
     )
-    return figure.update_layout(title_text=shared.title("Sample behind a cap", view))
+    return figure.update_layout(title_text=selection.title("Sample behind a cap", view))
 
 
 def _month_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure = _scatter(rows, view, [("Hourly mean prices" if shared.one(view).hourly else "15-minute prices", rows)])
+    figure = _scatter(rows, view, [("Hourly mean prices" if selection.one(view).hourly else "15-minute prices", rows)])
     return figure.update_layout(
         title_text=f"A month's prices against the regressors of methodology {rows['method'][0]}"
     )
@@ -197,7 +197,7 @@ MONTH_SCATTER = Exhibit(
     needs=(PRICES,),
     query=_month_query,
     figure=_month_figure,
-    settings=(MONTH, MONTH_HOUR, *shared.SETTINGS),
+    settings=(MONTH, MONTH_HOUR, *selection.SETTINGS),
     reproduces=("price-cap-2022: Figures 1 and 10",),
     period=_month_period,
 )

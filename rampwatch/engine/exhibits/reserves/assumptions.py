@@ -13,7 +13,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import (
     guide,
 )
-from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.reserves import by_region, products
 from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.reserves import in_sample, standardised, z_score
 from rampwatch.engine.notes import Kind
@@ -36,7 +36,7 @@ _WEAK = 0.2
 
 
 def _horizon_name(view: View) -> str:
-    return HORIZON_NAMES[view[shared.HORIZON]].lower()
+    return HORIZON_NAMES[view[products.HORIZON]].lower()
 
 
 def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
@@ -44,7 +44,7 @@ def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     percentiles = np.unique([*_PERCENTILES, target])
     findings = []
     for component in past.components:
-        forecast_mw, error_mw = past.series(HORIZONS.index(view[shared.HORIZON]), component)
+        forecast_mw, error_mw = past.series(HORIZONS.index(view[products.HORIZON]), component)
         scores = np.full(len(years), np.nan)
         for hours in (years == year for year in np.unique(years[shown])):
             scores[hours] = standardised(
@@ -74,7 +74,7 @@ def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _quantile_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = shared.facets(
+    figure, panels = by_region.facets(
         rows,
         "component",
         COMPONENT_NAMES,
@@ -104,7 +104,7 @@ def _correlations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         return
     shown, errors_mw = past.during(view.months), {}
     for component in past.components:
-        forecast_mw, error_mw = (v[shown] for v in past.series(HORIZONS.index(view[shared.HORIZON]), component))
+        forecast_mw, error_mw = (v[shown] for v in past.series(HORIZONS.index(view[products.HORIZON]), component))
         errors_mw[COMPONENTS[component]] = np.where(in_sample(forecast_mw, error_mw), error_mw, np.nan)
     rows = []
     for one, other in combinations(errors_mw, 2):
@@ -128,7 +128,7 @@ def _correlations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _correlation_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    rows = shared.in_order(rows, component=COMPONENTS, other_component=COMPONENTS)
+    rows = by_region.in_order(rows, component=COMPONENTS, other_component=COMPONENTS)
     names = rows["component"].map(COMPONENT_NAMES) + " and " + rows["other_component"].map(COMPONENT_NAMES).str.lower()
     if rows["area"].nunique() > 1:
         names = pd.Series(charts.area_labels(rows["area"]), rows.index) + ": " + names
@@ -162,7 +162,7 @@ NORMALITY = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_quantiles, *_QUANTILE_COLUMNS),
     figure=_quantile_figure,
-    settings=(shared.HORIZON, PERCENTILE, BIN_EDGES, FEWEST_HOURS, *SCREENING_SETTINGS),
+    settings=(products.HORIZON, PERCENTILE, BIN_EDGES, FEWEST_HOURS, *SCREENING_SETTINGS),
 )
 
 CORRELATION = Exhibit(
@@ -176,5 +176,5 @@ CORRELATION = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_correlations, *_PAIR_COLUMNS),
     figure=_correlation_figure,
-    settings=(shared.HORIZON, FEWEST_HOURS, *SCREENING_SETTINGS),
+    settings=(products.HORIZON, FEWEST_HOURS, *SCREENING_SETTINGS),
 )

@@ -12,7 +12,7 @@ from rampwatch.engine.arrays import Days
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import DATE_AXIS, target_across
-from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.reserves import by_region, products
 from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.reserve_backtests import METHODS, Daily, Score, compare, daily_requirements
 from rampwatch.engine.notes import Kind
@@ -50,7 +50,7 @@ _COLOURS = dict(
     zip(METHODS, (charts.GREY, charts.SKY, charts.BLUE, charts.ORANGE, charts.RED, charts.GREEN), strict=True)
 )
 _SYMBOLS = dict(zip(METHODS, ("circle", "square", "diamond", "triangle-up", "x", "star"), strict=True))
-_SETTINGS = (shared.HORIZON, PERCENTILE, ANNUAL_WEIGHT, FEWEST_HOURS)
+_SETTINGS = (products.HORIZON, PERCENTILE, ANNUAL_WEIGHT, FEWEST_HOURS)
 _KEY = ("area", "component", "method")
 _DAILY_KEY = (*_KEY, "trade_day")
 _METHOD = (
@@ -63,7 +63,7 @@ _METHOD = (
 
 def _requirements(view: View, past: ZoneHistory) -> Iterator[tuple[int, Days, dict[str, Daily]]]:
     days = np.unique(past.days[past.during(view.months)])
-    horizon = HORIZONS.index(view[shared.HORIZON])
+    horizon = HORIZONS.index(view[products.HORIZON])
     for component in past.components:
         found = daily_requirements(
             past.days,
@@ -85,7 +85,7 @@ def _requirements(view: View, past: ZoneHistory) -> Iterator[tuple[int, Days, di
 def _scores(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     hours = past.during(view.months)
     for component, days, found in _requirements(view, past):
-        forecast_mw, error_mw = past.series(HORIZONS.index(view[shared.HORIZON]), component)
+        forecast_mw, error_mw = past.series(HORIZONS.index(view[products.HORIZON]), component)
         scores = compare(past.days[hours], forecast_mw[hours], error_mw[hours], days, found)
         floors = [daily.floor_mw for method, daily in found.items() if method in scores]
         if scores and len(tested := days[np.isfinite(np.sum(floors, axis=0))]) < len(days):
@@ -106,12 +106,12 @@ def _daily(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _scope(view: View) -> str:
-    return f"{HORIZON_NAMES[view[shared.HORIZON]].lower()} errors, percentile {view[PERCENTILE]:g}"
+    return f"{HORIZON_NAMES[view[products.HORIZON]].lower()} errors, percentile {view[PERCENTILE]:g}"
 
 
 def _scores_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    rows = shared.in_order(rows, component=COMPONENTS, method=METHODS)
-    figure = shared.table(rows, {"component": ("Component", "{}"), "method": ("Method", "{}"), **SCORE_COLUMNS})
+    rows = by_region.in_order(rows, component=COMPONENTS, method=METHODS)
+    figure = by_region.table(rows, {"component": ("Component", "{}"), "method": ("Method", "{}"), **SCORE_COLUMNS})
     return figure.update_layout(
         title_text=f"Reserve methods out of sample: coverage, size and stability ({_scope(view)})"
     )
@@ -119,11 +119,11 @@ def _scores_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _tradeoff_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Each reserve method's coverage against its size ({_scope(view)})"
-    figure, panels = shared.facets(
+    figure, panels = by_region.facets(
         rows, "component", COMPONENT_NAMES, title, x="Mean requirement (MW)", y="Hours covered (%)", columns=2
     )
     for panel, part in panels:
-        for row in shared.in_order(part, method=METHODS).itertuples():
+        for row in by_region.in_order(part, method=METHODS).itertuples():
             marker = {"color": _COLOURS[row.method], "symbol": _SYMBOLS[row.method], "size": 11}
             point = go.Scatter(x=[row.mean_requirement_mw], y=[row.coverage_pct], name=row.method, marker=marker)
             panel.add(point.update(mode="markers", hovertemplate="%{y:.1f}% covered with %{x:,.0f} MW"))
@@ -134,7 +134,7 @@ def _tradeoff_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _daily_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Each reserve method's daily requirement ({_scope(view)})"
-    figure, panels = shared.facets(
+    figure, panels = by_region.facets(
         rows, "component", COMPONENT_NAMES, title, x="Trade day", y="% of forecast", columns=2, xaxis=DATE_AXIS
     )
     for panel, part in panels:

@@ -11,7 +11,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.layouts import target_across
-from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.reserves import by_region, products
 from rampwatch.engine.exhibits.reserves.backtests import SCORE_COLUMNS, SCORES
 from rampwatch.engine.exhibits.zonal import per_area, requirement_hours
 from rampwatch.engine.methods.reserve_backtests import score
@@ -60,18 +60,18 @@ def _monthly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    rows = shared.in_order(rows, horizon=HORIZONS, region=shared.region_names(rows))
+    rows = by_region.in_order(rows, horizon=HORIZONS, region=by_region.region_names(rows))
     columns = {"product": ("Product", "{}"), "region": ("Region", "{}"), **SCORE_COLUMNS}
-    figure = table_figure(rows.assign(product=rows["horizon"].map(shared.PRODUCTS)), columns)
+    figure = table_figure(rows.assign(product=rows["horizon"].map(products.PRODUCTS)), columns)
     title = f"The composite reserve formula out of sample, against a target of {view[composite.PERCENTILE]:g}%"
     return figure.update_layout(title_text=title)
 
 
 def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = shared.facets(
+    figure, panels = by_region.facets(
         rows,
         "region",
-        shared.region_names(rows),
+        by_region.region_names(rows),
         "Monthly coverage of the composite reserve formula",
         x="",
         y="Hours covered (%)",
@@ -81,7 +81,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         wide = part.pivot(index="month", columns="horizon", values="coverage_pct")
         wide = wide.set_axis(pd.to_datetime(wide.index)).asfreq("MS")
         for horizon in (name for name in HORIZONS if name in wide):
-            style = {"name": shared.PRODUCTS[horizon], "line_color": shared.HORIZON_COLOURS[horizon]}
+            style = {"name": products.PRODUCTS[horizon], "line_color": products.HORIZON_COLOURS[horizon]}
             panel.add(
                 go.Scatter(x=wide.index, y=wide[horizon], mode="lines+markers", hovertemplate="%{y:.1f}%", **style)
             )
@@ -91,7 +91,7 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    row = shared.in_order(shared.whole_area(rows), horizon=HORIZONS).iloc[0]
+    row = by_region.in_order(by_region.whole_area(rows), horizon=HORIZONS).iloc[0]
     label = f"{HORIZON_NAMES[row['horizon']]} hours covered, {row['region']}"
     detail = f"of {row['hours']:,}; target {view[composite.PERCENTILE]:g}%"
     hours = f"{HORIZON_NAMES[row['horizon']].lower()} hours"

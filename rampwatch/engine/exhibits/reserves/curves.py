@@ -14,7 +14,7 @@ from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.layouts import (
     THOUSANDS,
 )
-from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.reserves import by_region
 from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.methods.demand_curves import Curve, Step, requirement_mw, shortage_price
 from rampwatch.engine.notes import Kind
@@ -103,7 +103,7 @@ def _when(rows: pd.DataFrame, view: View) -> str:
 
 
 def _curve_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = shared.facets(
+    figure, panels = by_region.facets(
         rows.assign(name=rows["region"] + "-" + rows["product"]),
         "name",
         _NAMES,
@@ -149,7 +149,7 @@ def _price_rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _named(rows: pd.DataFrame) -> pd.DataFrame:
-    rows = shared.in_order(rows.assign(name=rows["region"] + "-" + rows["product"]), name=_NAMES)
+    rows = by_region.in_order(rows.assign(name=rows["region"] + "-" + rows["product"]), name=_NAMES)
     return rows.assign(name=rows["name"].map(_NAMES))
 
 

@@ -12,7 +12,7 @@ from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import (
     DATE_AXIS,
 )
-from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.reserves import by_region, products
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.exhibits.zonal import per_area, requirement_hours
 from rampwatch.engine.results.reserves import composite
@@ -51,10 +51,10 @@ def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     daily = rows["interval_start"].nunique() > _MOST_HOURS
     title = f"{'Daily mean' if daily else 'Hourly'} uncertainty reserve requirement"
-    figure, panels = shared.facets(
+    figure, panels = by_region.facets(
         rows,
         "region",
-        shared.region_names(rows),
+        by_region.region_names(rows),
         title,
         x="Trade day" if daily else "Hour start (market clock)",
         y="MW",
@@ -67,16 +67,16 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         wide.index = wall_clock(wide.index, view.zone(part["area"].iloc[0]))
         wide = wide.resample("D").mean() if daily else wide
         for horizon in (name for name in HORIZONS if name in wide):
-            line = {"color": shared.HORIZON_COLOURS[horizon], "width": 1.3}
-            trace = go.Scatter(x=wide.index, y=wide[horizon], name=shared.PRODUCTS[horizon], mode="lines", line=line)
+            line = {"color": products.HORIZON_COLOURS[horizon], "width": 1.3}
+            trace = go.Scatter(x=wide.index, y=wide[horizon], name=products.PRODUCTS[horizon], mode="lines", line=line)
             panel.add(trace.update(hovertemplate="%{y:,.0f} MW"))
     return figure.update_layout(hovermode="x unified")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
-    rows = shared.whole_area(rows)
+    rows = by_region.whole_area(rows)
     by_horizon = rows.groupby("horizon")["requirement_mw"].agg(["mean", "max"])
-    leading = next(horizon for horizon in shared.PRODUCTS if horizon in by_horizon.index)
+    leading = next(horizon for horizon in products.PRODUCTS if horizon in by_horizon.index)
     return [
         Metric(
             f"{product}, {rows['region'].iloc[0]}",
@@ -87,7 +87,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             if horizon == leading
             else "",
         )
-        for horizon, product in shared.PRODUCTS.items()
+        for horizon, product in products.PRODUCTS.items()
         if horizon in by_horizon.index
     ]
 
@@ -100,7 +100,7 @@ def _basis(rows: pd.DataFrame, view: View) -> Tally:
 
 
 def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    found, horizon = composite.requirements(view, past), HORIZONS.index(view[shared.HORIZON])
+    found, horizon = composite.requirements(view, past), HORIZONS.index(view[products.HORIZON])
     hour_ending = pd.Index(past.hour_ending[found.hours], name="hour_ending")
     for region, parts_mw in zip(past.regions, found.parts_mw[:, horizon], strict=True):
         means = pd.DataFrame(parts_mw.T, hour_ending, _PARTS).dropna().groupby("hour_ending").mean()
@@ -108,14 +108,14 @@ def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    title = f"What each component adds to the {shared.PRODUCTS[view[shared.HORIZON]].lower()} requirement"
-    figure, panels = shared.facets(
-        rows, "region", shared.region_names(rows), title, x=HOUR_ENDING, y="Mean MW", xaxis=charts.hour_axis(4)
+    title = f"What each component adds to the {products.PRODUCTS[view[products.HORIZON]].lower()} requirement"
+    figure, panels = by_region.facets(
+        rows, "region", by_region.region_names(rows), title, x=HOUR_ENDING, y="Mean MW", xaxis=charts.hour_axis(4)
     )
     for panel, part in panels:
         for component, column in zip(COMPONENTS, _PARTS, strict=True):
             if part[column].any():
-                name, colour = COMPONENT_NAMES[component], shared.COMPONENT_COLOURS[component]
+                name, colour = COMPONENT_NAMES[component], products.COMPONENT_COLOURS[component]
                 bars = go.Bar(x=part["hour_ending"], y=part[column], name=name, marker_color=colour)
                 panel.add(bars.update(hovertemplate="%{y:,.1f} MW"))
     return figure.update_layout(barmode="relative", hovermode="x unified")
@@ -148,5 +148,5 @@ CONTRIBUTIONS = Exhibit(
     needs=(ZONE_FORECASTS,),
     query=per_area(_by_hour, *_BY_HOUR_KEY, *_VALUES),
     figure=_by_hour_figure,
-    settings=(*composite.SETTINGS, shared.HORIZON, *SCREENING_SETTINGS),
+    settings=(*composite.SETTINGS, products.HORIZON, *SCREENING_SETTINGS),
 )

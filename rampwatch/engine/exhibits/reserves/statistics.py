@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
-from rampwatch.engine.exhibits.reserves import shared
+from rampwatch.engine.exhibits.reserves import by_region
 from rampwatch.engine.exhibits.zonal import per_area
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves import composite
@@ -64,7 +64,7 @@ def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     """A row for each bin, with the horizons side by side."""
     index = ["area", "year", "component", "bin"]
-    first = shared.in_order(rows, horizon=HORIZONS).drop_duplicates(index).set_index(index)
+    first = by_region.in_order(rows, horizon=HORIZONS).drop_duplicates(index).set_index(index)
     table = first[["hours"]].assign(forecast=[_span(*edges) for edges in first[["above_mw", "up_to_mw"]].to_numpy()])
     lead = HORIZON_NAMES[first["horizon"].iloc[0]]
     columns = {"year": ("Errors of", "{}"), "component": ("Component", "{}"), "bin": ("Bin", "{}")}
@@ -75,8 +75,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             table[f"{horizon}_{measure}"] = part[measure].where(~part["is_thin"])
             columns[f"{horizon}_{measure}"] = (f"{name} {heading}", "{:z,.2f}")
     table = table.reset_index().sort_values("bin")
-    table = shared.in_order(table, year=sorted(set(rows["year"])), component=COMPONENTS)
-    return shared.table(table, columns)
+    table = by_region.in_order(table, year=sorted(set(rows["year"])), component=COMPONENTS)
+    return by_region.table(table, columns)
 
 
 def _span(above_mw: float, up_to_mw: float) -> str:
@@ -86,9 +86,11 @@ def _span(above_mw: float, up_to_mw: float) -> str:
 
 
 def _printed_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    rows = shared.in_order(rows, component=COMPONENTS)
+    rows = by_region.in_order(rows, component=COMPONENTS)
     columns = {"component": ("Component", "{}"), "mean_pct": ("Mean (%)", "{:g}"), "std_pct": ("Std. dev. (%)", "{:g}")}
-    return shared.table(rows, columns).update_layout(title_text="Day-ahead error statistics in NYISO's worked example")
+    return by_region.table(rows, columns).update_layout(
+        title_text="Day-ahead error statistics in NYISO's worked example"
+    )
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -104,7 +106,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
             if row.component == "net_load"
             else "",
         )
-        for row in shared.in_order(rows, component=COMPONENTS).itertuples()
+        for row in by_region.in_order(rows, component=COMPONENTS).itertuples()
     ]
 
 

@@ -10,7 +10,7 @@ from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.terms import (
     METHOD_NAMES,
 )
-from rampwatch.engine.exhibits.uncertainty import figures, shared
+from rampwatch.engine.exhibits.uncertainty import figures, interval_rows, styles
 from rampwatch.engine.exhibits.uncertainty.performance import scores
 from rampwatch.engine.methods.challenger import CALIBRATION_DAYS, MIN_CALIBRATION_DAYS, MIN_TRAINING_DAYS
 from rampwatch.engine.results import challenger
@@ -52,7 +52,7 @@ def _note_caveats(view: View) -> None:
         "uncalibrated": f"have a challenger band set on its training errors, as it has under {MIN_CALIBRATION_DAYS} "
         "days of recent results. It may be too narrow there",
     }
-    shared.note_counts(view, counts, caveats)
+    interval_rows.note_counts(view, counts, caveats)
 
 
 def _requirements(view: View) -> pd.DataFrame:
@@ -66,13 +66,13 @@ def _requirements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _scored(view: View, groups: str) -> pd.DataFrame:
     _note_caveats(view)
-    rows = shared.query(view, scores(_SAME_INTERVALS, groups, view[TARGET]), challenger=challenger.CHALLENGER)
+    rows = interval_rows.query(view, scores(_SAME_INTERVALS, groups, view[TARGET]), challenger=challenger.CHALLENGER)
     return rows.assign(mean_width_mw=rows["mean_up_mw"] + rows["mean_down_mw"])
 
 
 def _basis(rows: pd.DataFrame, view: View) -> Tally:
     """Intervals that have the market's methods may still lack ours."""
-    tally = shared.basis(rows, view)
+    tally = interval_rows.basis(rows, view)
     known = min(tally.known, int(rows["observations"][rows["method"] == "challenger"].sum()) // 3)
     return replace(tally, known=known, unknown=tally.unknown + tally.known - known, assumed=min(tally.assumed, known))
 
@@ -112,10 +112,10 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     over = "; mean of areas" if rows["area"].nunique() > 1 else ""
     return [
         Metric("Challenger coverage", f"{ours['coverage_pct']:.1f}%", f"mosaic {mosaic['coverage_pct']:.1f}%{over}"),
-        Metric("Challenger width", shared.mw(ours["mean_width_mw"]), f"{ours['width_ratio']:.2f} of mosaic's{over}"),
+        Metric("Challenger width", styles.mw(ours["mean_width_mw"]), f"{ours['width_ratio']:.2f} of mosaic's{over}"),
         Metric(
             "Challenger interval score",
-            shared.mw(ours["interval_score_mw"]),
+            styles.mw(ours["interval_score_mw"]),
             f"{ours['score_ratio']:.2f} of mosaic's; lower is better",
         ),
     ]
@@ -143,7 +143,7 @@ COMPARISON = Exhibit(
     needs=(FORECASTS,),
     query=_comparison,
     figure=_comparison_figure,
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     headline=_headline,
     basis=_basis,
 )
@@ -157,6 +157,6 @@ BY_HOUR = Exhibit(
     needs=(FORECASTS,),
     query=lambda view: _scored(view, "area, method, hour_ending"),
     figure=figures.methods_by_hour,
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     basis=_basis,
 )

@@ -10,7 +10,7 @@ from rampwatch.engine.exhibits.terms import (
     METHOD_COLOURS,
     METHOD_NAMES,
 )
-from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.methods.inference import coverage_interval
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
@@ -35,7 +35,7 @@ def coverage_intervals(view: View, key: tuple[str, ...]) -> pd.DataFrame:
         FROM intervals WHERE {method}_up_mw IS NOT NULL"""
         for method in _METHODS
     )
-    days = shared.query(
+    days = interval_rows.query(
         view,
         f"""
         SELECT {", ".join(key)}, trade_day, count(*) FILTER (inside) AS covered, count(*) AS observed
@@ -107,8 +107,8 @@ BY_AREA = Exhibit(
     needs=(FORECASTS,),
     query=lambda view: coverage_intervals(view, ("area", "method")),
     figure=_by_area_figure,
-    settings=shared.SETTINGS,
-    basis=shared.basis,
+    settings=interval_rows.SETTINGS,
+    basis=interval_rows.basis,
 )
 
 BY_HOUR = Exhibit(
@@ -120,6 +120,6 @@ BY_HOUR = Exhibit(
     needs=(FORECASTS,),
     query=lambda view: coverage_intervals(view, ("area", "method", "hour_ending")),
     figure=_by_hour_figure,
-    settings=shared.SETTINGS,
-    basis=shared.basis,
+    settings=interval_rows.SETTINGS,
+    basis=interval_rows.basis,
 )

@@ -11,7 +11,7 @@ from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.layouts import DATE_AXIS, every_hour, hour_panels, target_line
 from rampwatch.engine.exhibits.terms import INTERVAL_START, METHOD_COLOURS, METHOD_NAMES, report_name
-from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.exhibits.uncertainty import styles
 from rampwatch.engine.results.view import View
 
 Band = tuple[str, dict[str, Any]]
@@ -60,7 +60,7 @@ def over_time(rows: pd.DataFrame, view: View, bands: Mapping[str, Band], minutes
     """
     daily = len(rows) > _MOST_INTERVALS
     figure, panels = charts.area_panels(
-        rows, x="Trade day" if daily else INTERVAL_START, y=shared.MIRRORED_AXIS, columns=2, xaxis=DATE_AXIS
+        rows, x="Trade day" if daily else INTERVAL_START, y=styles.MIRRORED_AXIS, columns=2, xaxis=DATE_AXIS
     )
     for panel, part in panels:
         _draw(panel, _on_clock(part, view.zone(part["area"].iloc[0]), minutes, daily), bands, errors)
@@ -91,7 +91,7 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, bands: Mapping[str, Band], er
         line(rows["error_min_mw"], errors, "Smallest error", grey)
         line(rows["error_max_mw"], errors, "Largest error", grey)
     for prefix, (name, style) in bands.items():
-        for direction, sign in shared.SIGNS:
+        for direction, sign in styles.SIGNS:
             line(sign * rows[f"{prefix}{direction}_mw"], name, f"{name}, {direction}ward", style)
     if is_single:
         error = rows["error_max_mw"]
@@ -103,11 +103,11 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, bands: Mapping[str, Band], er
 
 
 def methods_by_hour(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = hour_panels(rows, shared.MIRRORED_AXIS)
+    figure, panels = hour_panels(rows, styles.MIRRORED_AXIS)
     for panel, part in panels:
         for method in in_order(part["method"]):
             hours = every_hour(part[part["method"] == method])
-            for direction, sign in shared.SIGNS:
+            for direction, sign in styles.SIGNS:
                 line = go.Scatter(
                     x=hours.index,
                     y=sign * hours[f"mean_{direction}_mw"],

@@ -13,7 +13,7 @@ from rampwatch.engine.exhibits.terms import (
     COMPONENT_COLOURS,
     METHOD_COLOURS,
 )
-from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.exhibits.uncertainty import interval_rows, styles
 from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
@@ -29,7 +29,7 @@ def _ranges(*names: str) -> dict[str, str]:
     return {f"{n}_{d}_{end}_mw": f"{end}({n}_{d}_mw)" for n in names for d in DIRECTIONS for end in ("min", "max")}
 
 
-_BANDS = _means(*shared.BAND_STYLES) | _ranges("histogram", "mosaic") | {"intervals": "count(mosaic_up_mw)"}
+_BANDS = _means(*styles.BAND_STYLES) | _ranges("histogram", "mosaic") | {"intervals": "count(mosaic_up_mw)"}
 _BY_COMPONENT = _means(*COMPONENTS, "mosaic")
 _ERRORS = (
     {f"error_{name}_mw": f"quantile_cont(error, {q})" for name, q in _PERCENTILES.items()}
@@ -41,19 +41,19 @@ _ERRORS = (
 
 def _by_hour(view: View, columns: dict[str, str], rows: str = "intervals") -> pd.DataFrame:
     selected = ", ".join(f"{sql} AS {name}" for name, sql in columns.items())
-    return shared.query(
+    return interval_rows.query(
         view, f"SELECT area, hour_ending, {selected} FROM {rows} GROUP BY ALL HAVING count(histogram_up_mw) > 0"
     )
 
 
 def _hour_panels(rows: pd.DataFrame) -> tuple[go.Figure, Iterator[tuple[charts.Panel, pd.DataFrame]]]:
-    figure, panels = hour_panels(rows, shared.MIRRORED_AXIS)
+    figure, panels = hour_panels(rows, styles.MIRRORED_AXIS)
     return figure, ((panel, every_hour(part)) for panel, part in panels)
 
 
 def _mirrored(panel: charts.Panel, rows: pd.DataFrame, column: str, name: str, line: dict[str, Any]) -> None:
     """A mean in both directions, inside its minimum-to-maximum range where the rows have one."""
-    for direction, sign in shared.SIGNS:
+    for direction, sign in styles.SIGNS:
         stem = f"{column}_{direction}"
         if f"{stem}_min_mw" in rows:
             low, high = sign * rows[f"{stem}_min_mw"], sign * rows[f"{stem}_max_mw"]
@@ -69,7 +69,7 @@ def _mirrored(panel: charts.Panel, rows: pd.DataFrame, column: str, name: str, l
 def _bands_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = _hour_panels(rows)
     for panel, part in panels:
-        for column, (name, line) in shared.BAND_STYLES.items():
+        for column, (name, line) in styles.BAND_STYLES.items():
             _mirrored(panel, part, column, name, line)
     return figure
 
@@ -81,7 +81,7 @@ def _errors_query(view: View) -> pd.DataFrame:
 def _errors_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = _hour_panels(rows)
     for panel, part in panels:
-        _mirrored(panel, part, "mosaic", *shared.BAND_STYLES["mosaic"])
+        _mirrored(panel, part, "mosaic", *styles.BAND_STYLES["mosaic"])
         known = part.dropna(subset="error_p50_mw")
         parts = ("lowerfence", "q1", "median", "q3", "upperfence")
         box = {name: known[f"error_{p}_mw"] for name, p in zip(parts, _PERCENTILES, strict=True)}
@@ -94,7 +94,7 @@ def _errors_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _components_query(view: View) -> pd.DataFrame:
     rows = _by_hour(view, _BY_COMPONENT)
     for area in view.areas:
-        for absent in set(COMPONENTS) - set(shared.reported_components(view, area)):
+        for absent in set(COMPONENTS) - set(interval_rows.reported_components(view, area)):
             rows.loc[rows["area"] == area, [f"{absent}_{d}_mw" for d in DIRECTIONS]] = None
     return rows
 
@@ -120,9 +120,9 @@ BANDS = Exhibit(
     needs=(FORECASTS,),
     query=lambda view: _by_hour(view, _BANDS),
     figure=_bands_figure,
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: even Figures 4.4 to 4.20 and 4.24 to 4.48", "2025-Q2: Figures 5.5 to 5.27"),
-    basis=shared.basis,
+    basis=interval_rows.basis,
 )
 
 ERRORS = Exhibit(
@@ -136,9 +136,9 @@ ERRORS = Exhibit(
     needs=(FORECASTS,),
     query=_errors_query,
     figure=_errors_figure,
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: odd Figures 4.5 to 4.49",),
-    basis=shared.basis,
+    basis=interval_rows.basis,
 )
 
 BY_COMPONENT = Exhibit(
@@ -152,7 +152,7 @@ BY_COMPONENT = Exhibit(
     needs=(FORECASTS,),
     query=_components_query,
     figure=_components_figure,
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Figure 4.22",),
-    basis=shared.basis,
+    basis=interval_rows.basis,
 )

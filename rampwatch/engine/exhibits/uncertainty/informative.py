@@ -14,7 +14,7 @@ from rampwatch.engine.exhibits.terms import (
     DIRECTION_NAMES,
     HOUR_ENDING,
 )
-from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.methods import inference
 from rampwatch.engine.methods.uncertainty import MIN_DAYS
 from rampwatch.engine.months import days_label
@@ -124,7 +124,7 @@ def _loss(method: str, tau: float) -> str:
 
 def _skill(view: View) -> pd.DataFrame:
     tau = 0.5 + view[TARGET] / 200
-    days = shared.query(
+    days = interval_rows.query(
         view,
         f"""
         SELECT area, hour_ending, trade_day, count(*) AS errors,
@@ -203,7 +203,7 @@ SKILL = Exhibit(
     needs=(FORECASTS,),
     query=_skill,
     figure=_skill_figure,
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     headline=_skill_headline,
-    basis=shared.basis,
+    basis=interval_rows.basis,
 )

@@ -12,7 +12,7 @@ from rampwatch.engine.exhibits.terms import (
     METHOD_COLOURS,
     METHOD_NAMES,
 )
-from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.exhibits.uncertainty.performance import BY_METHOD, scores
 from rampwatch.engine.methods.uncertainty import ADVISORY_LEAD_MINUTES, rse_lead_minutes
 from rampwatch.engine.results.uncertainty import TARGET
@@ -22,7 +22,7 @@ from rampwatch.engine.store.tables.net_load import FORECASTS
 
 def _query(view: View) -> pd.DataFrame:
     numbered = f"SELECT *, epoch_ms(interval_start) // 900000 % 4 + 1 AS interval_of_hour FROM ({BY_METHOD})"
-    rows = shared.query(view, scores(numbered, "area, method, interval_of_hour", view[TARGET]))
+    rows = interval_rows.query(view, scores(numbered, "area, method, interval_of_hour", view[TARGET]))
     shortest, longest = rse_lead_minutes(rows["interval_of_hour"].to_numpy())
     return rows.assign(rse_lead_min_minutes=shortest, rse_lead_max_minutes=longest)
 
@@ -85,7 +85,7 @@ BY_INTERVAL = Exhibit(
     needs=(FORECASTS,),
     query=_query,
     figure=_figure,
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Figure 4.3", "2025-Q2: Figures 5.3 and 5.4"),
-    basis=shared.basis,
+    basis=interval_rows.basis,
 )

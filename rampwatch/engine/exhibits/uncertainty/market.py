@@ -4,7 +4,7 @@ import pandas as pd
 
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
@@ -26,7 +26,7 @@ def _query(view: View) -> pd.DataFrame:
     if not (areas := supplying_areas(view)):
         view.note("The test inputs of these areas and months do not supply the market's own uncertainty requirement.")
         return pd.DataFrame(columns=list(_COLUMNS))
-    return shared.query(
+    return interval_rows.query(
         view.narrow(areas),
         """
         SELECT area, direction, count(*) AS intervals, avg(market) AS market_mw, avg(ours) AS computed_mw,
@@ -49,5 +49,5 @@ DIFFERENCE = Exhibit(
     needs=(FORECASTS, RSE_INPUTS),
     query=_query,
     figure=lambda rows, view: table_figure(rows.sort_values("direction", ascending=False), _COLUMNS),
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
 )

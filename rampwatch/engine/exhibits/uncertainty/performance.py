@@ -11,7 +11,7 @@ from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.terms import (
     report_name,
 )
-from rampwatch.engine.exhibits.uncertainty import figures, printed, shared
+from rampwatch.engine.exhibits.uncertainty import figures, interval_rows, printed, styles
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
@@ -54,7 +54,7 @@ def scores(rows: str, groups: str, target_pct: float, errors: str = "error_1_mw,
 def _query(view: View, columns: Sequence[str] = _VALUES) -> pd.DataFrame:
     """Naming the columns spares DuckDB the other scores."""
     scored = scores(BY_METHOD, "area, method", view[TARGET])
-    return shared.query(view, f"SELECT area, method, {', '.join(columns)} FROM ({scored})")
+    return interval_rows.query(view, f"SELECT area, method, {', '.join(columns)} FROM ({scored})")
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -81,7 +81,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     ]
     if len(mosaic) == 1:
         return metrics + [
-            Metric(f"Mean mosaic, {d}ward", shared.mw(mosaic[c].mean()), f"histogram {shared.mw(histogram[c].mean())}")
+            Metric(f"Mean mosaic, {d}ward", styles.mw(mosaic[c].mean()), f"histogram {styles.mw(histogram[c].mean())}")
             for d, c in (("up", "mean_up_mw"), ("down", "mean_down_mw"))
         ]
     return [
@@ -124,10 +124,10 @@ PERFORMANCE = Exhibit(
     query=_query,
     published=Printed(printed.FILES, printed.as_performance),
     figure=_figure,
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Tables 4.1 to 4.3", "2025-Q2: Table 5.1"),
     headline=_headline,
-    basis=shared.basis,
+    basis=interval_rows.basis,
 )
 
 MEANS = Exhibit(
@@ -140,9 +140,9 @@ MEANS = Exhibit(
     needs=(FORECASTS,),
     query=_means_query,
     figure=lambda rows, view: table_figure(rows, printed.mean_columns(1, coverage=True)),
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Table 4.1", "2025-Q2: Table 5.1"),
-    basis=shared.basis,
+    basis=interval_rows.basis,
 )
 
 EXCEEDANCE = Exhibit(
@@ -155,7 +155,7 @@ EXCEEDANCE = Exhibit(
     needs=(FORECASTS,),
     query=lambda view: (rows := _query(view, _EXCEEDANCES))[rows["method"] == view[METHOD]],
     figure=_exceedance_figure,
-    settings=(*shared.SETTINGS, METHOD),
+    settings=(*interval_rows.SETTINGS, METHOD),
     reproduces=("2023-04: Tables 4.2 and 4.3",),
-    basis=shared.basis,
+    basis=interval_rows.basis,
 )

@@ -4,19 +4,19 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.uncertainty import figures, shared
+from rampwatch.engine.exhibits.uncertainty import figures, interval_rows, styles
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
 _VALUES = (
-    *(f"{name}_{direction}_mw" for name in (*shared.BAND_STYLES, "regression") for direction in ("up", "down")),
+    *(f"{name}_{direction}_mw" for name in (*styles.BAND_STYLES, "regression") for direction in ("up", "down")),
     *("limit_up", "limit_down", "error_min_mw", "error_max_mw"),
     *("rules", "current_forecast", "sample_days", "full_sample_days"),
 )
 
 
 def _query(view: View) -> pd.DataFrame:
-    return shared.query(
+    return interval_rows.query(
         view,
         """
         SELECT *, least(error_1_mw, error_2_mw, error_3_mw) AS error_min_mw,
@@ -28,7 +28,7 @@ def _query(view: View) -> pd.DataFrame:
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    bands = {f"{name}_": style for name, style in shared.BAND_STYLES.items()}
+    bands = {f"{name}_": style for name, style in styles.BAND_STYLES.items()}
     return figures.over_time(rows, view, bands, 15, "Realised 5-minute errors")
 
 
@@ -45,6 +45,6 @@ REQUIREMENTS = Exhibit(
     needs=(FORECASTS,),
     query=_query,
     figure=_figure,
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Equations 1 to 5 of section 4", "2025-Q2: Appendix B"),
 )

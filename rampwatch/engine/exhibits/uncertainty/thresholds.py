@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import by_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.uncertainty import shared
+from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
@@ -19,7 +19,7 @@ _LIMITS = {
 
 
 def _query(view: View) -> pd.DataFrame:
-    return shared.query(
+    return interval_rows.query(
         view,
         """
         SELECT area, direction, count(*) AS intervals,
@@ -61,7 +61,7 @@ THRESHOLDS = Exhibit(
     needs=(FORECASTS,),
     query=_query,
     figure=_figure,
-    settings=shared.SETTINGS,
+    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Figures 4.1 and 4.2", "2025-Q2: Figures 5.1 and 5.2"),
-    basis=shared.basis,
+    basis=interval_rows.basis,
 )

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.exhibits.assistance.shared import BEGAN, ESTIMATED
+from rampwatch.engine.exhibits.assistance.caveats import BEGAN, ESTIMATED
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
-from rampwatch.engine.exhibits.failures.shared import DIRECTION
-from rampwatch.engine.exhibits.what_if import shared
+from rampwatch.engine.exhibits.failures.choices import DIRECTION
+from rampwatch.engine.exhibits.what_if import case_charts, cases
 from rampwatch.engine.methods.limits import RTD_INTERVALS_PER_HOUR, added_import_mw
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.months import first_day
@@ -26,13 +26,13 @@ from rampwatch.engine.totals import Tally, written
 from rampwatch.engine.words import counted
 
 _PLACE = ["area", "month"]
-_COST = shared.Measure("cost_usd", "Assistance energy surcharge ($)", "Change by month ($)")
-_LIMITED = shared.Measure("limited_intervals", "15-minute intervals under a limit", "Change by month (intervals)")
+_COST = case_charts.Measure("cost_usd", "Assistance energy surcharge ($)", "Change by month ($)")
+_LIMITED = case_charts.Measure("limited_intervals", "15-minute intervals under a limit", "Change by month (intervals)")
 
 
 def _months(view: View, direction: str) -> pd.DataFrame:
     """The areas and months with tests, and whether any interval of each can be compared."""
-    counts = of_test(shared.outcomes(view).counts, EITHER, direction)
+    counts = of_test(cases.outcomes(view).counts, EITHER, direction)
     if not view.data.entities(AET_OPTINS):
         view.note("No opt-ins have been imported (table aet_optins), so no area counts as opted in in the actual case.")
     return counts.set_index(_PLACE)[["compared_intervals"]]
@@ -55,16 +55,16 @@ def _sums(months: pd.DataFrame, cases: dict[str, pd.DataFrame], column: str) -> 
 
 
 def _cost(view: View) -> pd.DataFrame:
-    months, cases = _months(view, "up"), ledgers.surcharge_ledgers(view)
-    rows = _sums(months, cases, "cost_usd").rename(columns={"unknown": "unknown_rtd_intervals"})
-    rows = rows.join(_sums(months, cases, "added_mwh").drop(columns="unknown"))
+    months, by_case = _months(view, "up"), ledgers.surcharge_ledgers(view)
+    rows = _sums(months, by_case, "cost_usd").rename(columns={"unknown": "unknown_rtd_intervals"})
+    rows = rows.join(_sums(months, by_case, "added_mwh").drop(columns="unknown"))
     if count := rows["unknown_rtd_intervals"].sum():
         view.note(
             f"The surcharge is unknown in {counted(count, 'failed 5-minute interval')}, left out of both cases, "
             "for lack of a transfer or a shortfall.",
             Kind.GAP,
         )
-    if any(ledger["aet_credit_mw"].isna().any() for ledger in cases.values()):
+    if any(ledger["aet_credit_mw"].isna().any() for ledger in by_case.values()):
         view.note("Where it is not supplied, the credit counts as zero.")
     if view[scenario.OPT_IN] == "always":
         view.note(
@@ -74,7 +74,7 @@ def _cost(view: View) -> pd.DataFrame:
     if first_day(view.months[0]) < AET_START:
         view.note(f"{BEGAN} Neither case has a surcharge before then.")
     rows["change_usd"] = rows["scenario_cost_usd"] - rows["actual_cost_usd"]
-    return shared.with_scenario(rows.reset_index(), view)
+    return cases.with_scenario(rows.reset_index(), view)
 
 
 def _limited(ledger: pd.DataFrame, market: str) -> pd.DataFrame:
@@ -90,9 +90,9 @@ def _limited(ledger: pd.DataFrame, market: str) -> pd.DataFrame:
 def _limits(view: View) -> pd.DataFrame:
     parts = []
     for direction in DIRECTIONS:
-        months, cases = _months(view, direction), ledgers.limit_ledgers(view, direction)
+        months, by_case = _months(view, direction), ledgers.limit_ledgers(view, direction)
         counts, energy = (
-            _sums(months, {case: _limited(ledger, market) for case, ledger in cases.items()}, column)
+            _sums(months, {case: _limited(ledger, market) for case, ledger in by_case.items()}, column)
             for market, column in (("fmm", "limited_intervals"), ("rtd", "beyond_limit_mwh"))
         )
         parts.append(counts.join(energy.drop(columns="unknown")).assign(direction=direction))
@@ -103,23 +103,23 @@ def _limits(view: View) -> pd.DataFrame:
             "base transfer or the previous 15-minute transfer.",
             Kind.GAP,
         )
-    rows = rows.astype(dict.fromkeys(shared.both("limited_intervals"), "Int64"))
+    rows = rows.astype(dict.fromkeys(cases.both("limited_intervals"), "Int64"))
     rows["change_intervals"] = rows["scenario_limited_intervals"] - rows["actual_limited_intervals"]
-    return shared.with_scenario(rows, view)
+    return cases.with_scenario(rows, view)
 
 
 def _limits_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure = shared.by_area_and_month(rows[rows["direction"] == view[DIRECTION]], view, _LIMITED)
+    figure = case_charts.by_area_and_month(rows[rows["direction"] == view[DIRECTION]], view, _LIMITED)
     if view[DIRECTION] == "up":
         charts.remark(figure, "A limit that an opt-in to assistance energy lifts is not counted.")
-    return shared.titled(figure, f"{'import' if view[DIRECTION] == 'up' else 'export'} limits imposed")
+    return case_charts.titled(figure, f"{'import' if view[DIRECTION] == 'up' else 'export'} limits imposed")
 
 
 def _cost_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure = charts.remark(shared.by_area_and_month(rows, view, _COST), ESTIMATED)
+    figure = charts.remark(case_charts.by_area_and_month(rows, view, _COST), ESTIMATED)
     if view[scenario.OPT_IN] == "always":
         charts.remark(figure, "Where a limit in fact held imports down, the scenario may understate the cost.")
-    return shared.titled(figure, "assistance energy surcharge")
+    return case_charts.titled(figure, "assistance energy surcharge")
 
 
 def _cost_tally(rows: pd.DataFrame, view: View) -> Tally:
@@ -127,7 +127,7 @@ def _cost_tally(rows: pd.DataFrame, view: View) -> Tally:
     opted_in = view.areas if view[scenario.OPT_IN] == "always" else set(assistance.opted_in_days(view)["area"])
     if not opted_in:
         return Tally()
-    tally = shared.tally(view.narrow(sorted(opted_in)), "up")
+    tally = cases.tally(view.narrow(sorted(opted_in)), "up")
     charged = pd.concat(ledgers.surcharge_ledgers(view).values(), ignore_index=True)
     bounded, assumed = (
         len(charged[flags].drop_duplicates(["area", "failed_start"]))
@@ -138,7 +138,7 @@ def _cost_tally(rows: pd.DataFrame, view: View) -> Tally:
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     actual, changed = (written(_COST.total(rows, case), "${:,.0f}") for case in CASES)
-    detail = f"actual {_cost_tally(rows, view).mark(actual, is_sum=True)}{shared.left_out(view, 'up')}"
+    detail = f"actual {_cost_tally(rows, view).mark(actual, is_sum=True)}{cases.left_out(view, 'up')}"
     return [Metric("Scenario surcharge", changed, detail, is_sum=True)]
 
 
@@ -146,9 +146,9 @@ COST = Exhibit(
     name="what-if-cost",
     title="Assistance energy surcharge under a scenario",
     method="The surcharge on the actual 5-minute imports, with each case's upward failures, shortfalls and opt-ins. "
-    f"{ESTIMATED} {shared.CAVEAT}",
+    f"{ESTIMATED} {cases.CAVEAT}",
     key=tuple(_PLACE),
-    values=(*shared.both("cost_usd"), "change_usd", *shared.both("added_mwh"), "unknown_rtd_intervals", "scenario"),
+    values=(*cases.both("cost_usd"), "change_usd", *cases.both("added_mwh"), "unknown_rtd_intervals", "scenario"),
     needs=limits.NEEDS,
     query=_cost,
     figure=_cost_figure,
@@ -162,17 +162,17 @@ LIMITS = Exhibit(
     title="Transfer limits under a scenario",
     method="A failure of either test limits transfers, unless an opt-in lifts the limit or it reaches the transfer "
     "capacity. The table also gives the energy that the 5-minute market actually scheduled beyond each case's "
-    f"limits, which a new limit would have cut. {shared.CAVEAT}",
+    f"limits, which a new limit would have cut. {cases.CAVEAT}",
     key=(*_PLACE, "direction"),
     values=(
-        *shared.both("limited_intervals"),
+        *cases.both("limited_intervals"),
         "change_intervals",
-        *shared.both("beyond_limit_mwh"),
+        *cases.both("beyond_limit_mwh"),
         *("unknown_intervals", "scenario"),
     ),
     needs=limits.NEEDS,
     query=_limits,
-    basis=lambda rows, view: shared.tally(view, view[DIRECTION]).left_out(
+    basis=lambda rows, view: cases.tally(view, view[DIRECTION]).left_out(
         rows["unknown_intervals"][rows["direction"] == view[DIRECTION]].sum()
     ),
     figure=_limits_figure,

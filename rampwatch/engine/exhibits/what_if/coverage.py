@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.uncertainty.performance import scores
-from rampwatch.engine.exhibits.what_if import shared
+from rampwatch.engine.exhibits.what_if import case_charts, cases
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import coverage, uncertainty
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
@@ -19,14 +19,14 @@ from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.totals import Tally
 
 _SCORES = ("coverage_pct", "mean_up_mw", "mean_down_mw")
-_COVERAGE = shared.Measure(
+_COVERAGE = case_charts.Measure(
     "coverage_pct", "Errors within the requirement (%)", "Change by month (points)", 1, "observations"
 )
 
 
 def _query(view: View) -> pd.DataFrame:
     intervals = requirements(view, as_supplied=False)
-    known = intervals.dropna(subset=list(shared.both("up_mw", "down_mw")))
+    known = intervals.dropna(subset=list(cases.both("up_mw", "down_mw")))
     if supplying := supplying_areas(view):
         view.note(
             f"{areas_label(supplying)}: coverage is of the requirement that we compute, as on the Overview. The "
@@ -52,17 +52,17 @@ def _query(view: View) -> pd.DataFrame:
     )
     rows = actual.merge(changed, on=["area", "month", "observations"])
     rows["change_points"] = rows["scenario_coverage_pct"] - rows["actual_coverage_pct"]
-    return shared.with_scenario(rows, view)
+    return cases.with_scenario(rows, view)
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure = shared.by_area_and_month(rows, view, _COVERAGE)
+    figure = case_charts.by_area_and_month(rows, view, _COVERAGE)
     # Where the two targets are one, it keeps the actual case's line.
-    cases = {scenario.as_scenario(view)[uncertainty.TARGET]: "scenario", view[uncertainty.TARGET]: "actual"}
-    for target, case in cases.items():
-        line = {"color": shared.COLOURS[case], "dash": "dash"}
+    targets = {scenario.as_scenario(view)[uncertainty.TARGET]: "scenario", view[uncertainty.TARGET]: "actual"}
+    for target, case in targets.items():
+        line = {"color": case_charts.COLOURS[case], "dash": "dash"}
         figure.add_vline(target, line=line, name=f"{target:g}% target", showlegend=True)
-    return shared.titled(figure, "coverage of 5-minute net load error")
+    return case_charts.titled(figure, "coverage of 5-minute net load error")
 
 
 def _tally(rows: pd.DataFrame, view: View) -> Tally:
@@ -74,7 +74,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     areas = [own for _, own in rows[rows["observations"] > 0].groupby("area")]
     if not areas:
         return []
-    upward = shared.Measure("mean_up_mw", "", "", weight="observations")
+    upward = case_charts.Measure("mean_up_mw", "", "", weight="observations")
     actual, changed, before, after = (
         np.mean([measure.total(own, case) for own in areas]) for measure in (_COVERAGE, upward) for case in CASES
     )
@@ -87,9 +87,9 @@ COVERAGE = Exhibit(
     title="Coverage under a scenario",
     method="The share of 5-minute net load errors within the uncertainty requirement that we compute, under the "
     "actual rules and under the scenario's. Only "
-    f"the target, method, rule set and training affect coverage. {shared.CAVEAT}",
+    f"the target, method, rule set and training affect coverage. {cases.CAVEAT}",
     key=("area", "month"),
-    values=(*shared.both(*_SCORES), "change_points", "observations", "scenario"),
+    values=(*cases.both(*_SCORES), "change_points", "observations", "scenario"),
     needs=(FORECASTS,),
     query=_query,
     figure=_figure,

@@ -9,10 +9,10 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
-from rampwatch.engine.exhibits.failures.shared import DIRECTION
+from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.layouts import count_axis
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
-from rampwatch.engine.exhibits.what_if import shared
+from rampwatch.engine.exhibits.what_if import case_charts, cases
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.methods.what_if import extra_capability_mw
@@ -38,7 +38,7 @@ TEST = choice(
 AVOID = number("whatif_avoid_pct", "Failures to avoid (%)", 90, "The share of failures to avoid.", low=1, high=100)
 _SETTINGS: tuple[Setting[Any], ...] = (*TEST_SETTINGS, *scenario.SETTINGS, DIRECTION, TEST)
 _PLACE = ["area", "month", "test", "direction"]
-_FAILED = shared.Measure("failed_intervals", "Failed 15-minute intervals", "Change by month (intervals)")
+_FAILED = case_charts.Measure("failed_intervals", "Failed 15-minute intervals", "Change by month (intervals)")
 _CHANGES = {
     "remains": ("Fails in both", charts.GREY),
     "new": ("Fails only in the scenario", charts.ORANGE),
@@ -47,7 +47,7 @@ _CHANGES = {
 _RERUN = (
     "The final (T-40) run of each test is repeated with the scenario's terms. A reported failure moves by the change "
     "in requirement less capability, and an invalid one stays a pass. The test `either` is a failure of one or "
-    f"both. {shared.CAVEAT}"
+    f"both. {cases.CAVEAT}"
 )
 
 
@@ -72,7 +72,7 @@ def _failed(found: Rerun) -> pd.DataFrame:
 
 
 def _monthly(view: View) -> pd.DataFrame:
-    found = shared.outcomes(view)
+    found = cases.outcomes(view)
     failed = _failed(found)
     actual, changed = failed["actual_failed"], failed["scenario_failed"]
     flags = {
@@ -93,7 +93,7 @@ def _monthly(view: View) -> pd.DataFrame:
     for case in CASES:
         rows[f"{case}_failed_pct"] = 100 * rows[f"{case}_failed_intervals"].astype(float) / intervals
     rows["change_intervals"] = rows["new_failures"] - rows["avoided_failures"]
-    return shared.with_scenario(rows, view)
+    return cases.with_scenario(rows, view)
 
 
 def _chosen(rows: pd.DataFrame, view: View) -> tuple[pd.DataFrame, str]:
@@ -105,18 +105,18 @@ def _chosen(rows: pd.DataFrame, view: View) -> tuple[pd.DataFrame, str]:
 
 def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     chosen, subject = _chosen(rows, view)
-    return shared.titled(shared.by_area_and_month(chosen, view, _FAILED), subject)
+    return case_charts.titled(case_charts.by_area_and_month(chosen, view, _FAILED), subject)
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     metrics: list[Metric] = []
     for direction, word in DIRECTION.choices.items():
         here = rows[(rows["test"] == EITHER) & (rows["direction"] == direction)]
-        tally = shared.tally(view, direction)
+        tally = cases.tally(view, direction)
         actual, changed = (written(_FAILED.total(here, case), "{:,.0f}") for case in CASES)
         new, avoided = here["new_failures"].sum(), here["avoided_failures"].sum()
         detail = f"actual {tally.mark(actual, is_sum=True)} (15-minute intervals)\n{new:,} new, {avoided:,} avoided"
-        detail += shared.left_out(view, direction)
+        detail += cases.left_out(view, direction)
         against = f"{FIGURE}, against {tally.mark(actual, is_sum=True)}"
         says = (
             f"and {word} ones to {against}" if metrics else f"the scenario’s {word} failures come to {against} actual"
@@ -126,11 +126,11 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 
 def _intervals(view: View) -> pd.DataFrame:
-    rows = _failed(shared.outcomes(view))
+    rows = _failed(cases.outcomes(view))
     if rows.empty:
         view.note("No interval is known to fail in either case.")
     change = np.select([~rows["actual_failed"], ~rows["scenario_failed"]], ["new", "avoided"], "remains")
-    return shared.with_scenario(rows.assign(change=change, trade_day=rows["trade_day"].dt.date), view)
+    return cases.with_scenario(rows.assign(change=change, trade_day=rows["trade_day"].dt.date), view)
 
 
 def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -144,11 +144,11 @@ def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure.update_layout(xaxis=charts.hour_axis(), yaxis=count_axis(most))
     if chosen.empty:
         charts.remark(figure, "No interval is known to fail in either case.")
-    return shared.titled(figure, f"{subject} by hour")
+    return case_charts.titled(figure, f"{subject} by hour")
 
 
 def _extra(view: View) -> pd.DataFrame:
-    found = shared.outcomes(view)
+    found = cases.outcomes(view)
     failed, place = _failed(found), ["area", "test", "direction"]
     rows = found.counts.groupby(place)["compared_intervals"].sum().reset_index()
     places = pd.MultiIndex.from_frame(rows[place])
@@ -164,16 +164,18 @@ def _extra(view: View) -> pd.DataFrame:
     if unsized.any():
         subject = with_verb(unsized.sum(), "failure", "has", "have")
         view.note(f"{subject} no exact size. The share is of the others.", Kind.GAP)
-    return shared.with_scenario(rows.assign(avoided_pct=view[AVOID]), view)
+    return cases.with_scenario(rows.assign(avoided_pct=view[AVOID]), view)
 
 
 def _extra_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     chosen, subject = _chosen(rows, view)
     what = {"flexibility": "ramping capability", "capacity": "bid range", EITHER: "ramping capability and bid range"}
-    figure = shared.paired(chosen, view, shared.Measure("extra_mw", f"Extra {what[view[TEST]]} (MW)", "", digits=1))
+    figure = case_charts.paired(
+        chosen, view, case_charts.Measure("extra_mw", f"Extra {what[view[TEST]]} (MW)", "", digits=1)
+    )
     if scenario.changed(view):
         charts.remark(figure, "The share is of each case's own failures, so fewer failures can need more MW.")
-    return shared.titled(figure, f"MW to avoid {view[AVOID]:g}% of {subject}")
+    return case_charts.titled(figure, f"MW to avoid {view[AVOID]:g}% of {subject}")
 
 
 FAILURES = Exhibit(
@@ -182,9 +184,9 @@ FAILURES = Exhibit(
     method=_RERUN,
     key=tuple(_PLACE),
     values=(
-        *shared.both("failed_intervals"),
+        *cases.both("failed_intervals"),
         *("change_intervals", "new_failures", "avoided_failures"),
-        *shared.both("failed_pct", "mean_shortfall_mw"),
+        *cases.both("failed_pct", "mean_shortfall_mw"),
         *("compared_intervals", "unknown_intervals", "scenario"),
     ),
     needs=(TEST_TABLES,),
@@ -192,7 +194,7 @@ FAILURES = Exhibit(
     figure=_monthly_figure,
     settings=_SETTINGS,
     headline=_headline,
-    basis=lambda rows, view: shared.tally(view, view[DIRECTION]),
+    basis=lambda rows, view: cases.tally(view, view[DIRECTION]),
 )
 
 INTERVALS = Exhibit(
@@ -200,7 +202,7 @@ INTERVALS = Exhibit(
     title="Intervals that fail in fact or under a scenario",
     method=f"The table lists each interval that fails in one case or both. {_RERUN}",
     key=("area", "interval_start", "test", "direction"),
-    values=("trade_day", "hour_ending", "change", *shared.both("failed", "shortfall_mw"), "scenario"),
+    values=("trade_day", "hour_ending", "change", *cases.both("failed", "shortfall_mw"), "scenario"),
     needs=(TEST_TABLES,),
     query=_intervals,
     figure=_hourly_figure,
@@ -212,12 +214,12 @@ EXTRA = Exhibit(
     title="Extra MW that would have avoided a share of failures",
     method="The least capability that, added in every interval, turns at least the chosen share of an area's failures "
     "into passes. A flexibility failure needs its shortfall less the tolerance, and a capacity failure all of its "
-    f"shortfall. For `either`, the same MW is added to both tests. {shared.CAVEAT}",
+    f"shortfall. For `either`, the same MW is added to both tests. {cases.CAVEAT}",
     key=("area", "test", "direction"),
-    values=("avoided_pct", *shared.both("extra_mw", "failed_intervals"), "scenario"),
+    values=("avoided_pct", *cases.both("extra_mw", "failed_intervals"), "scenario"),
     needs=(TEST_TABLES,),
     query=_extra,
-    basis=lambda rows, view: shared.tally(view, view[DIRECTION]),
+    basis=lambda rows, view: cases.tally(view, view[DIRECTION]),
     figure=_extra_figure,
     settings=(*_SETTINGS, AVOID),
 )

@@ -1,4 +1,4 @@
-"""The events of a view, and the look that their charts share."""
+"""A view's day-ahead forecast errors and the events that they form, with notes on what is missing."""
 
 import numpy as np
 import pandas as pd

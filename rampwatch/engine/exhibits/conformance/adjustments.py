@@ -1,4 +1,4 @@
-"""What the conformance exhibits share."""
+"""How an adjustment is shown: in which market, with its sign, and as a share of load."""
 
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.settings import choice

@@ -1,4 +1,4 @@
-"""What the assistance energy exhibits share."""
+"""What is said of assistance energy figures: how they are computed, and what they lack."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from rampwatch.engine.exhibits.limits.shared import note_limit_gaps
+from rampwatch.engine.exhibits.limits.limited import note_limit_gaps
 from rampwatch.engine.months import day_label
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.programmes import AET_START

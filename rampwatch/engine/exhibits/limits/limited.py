@@ -1,15 +1,11 @@
-"""What the transfer limit exhibits share: settings, the ledger with its caveats, and bars of shares."""
+"""The intervals under a transfer limit, with their settings and caveats."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
-from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.failures.shared import tally as test_tally
-from rampwatch.engine.exhibits.layouts import filled, say_left_out
+from rampwatch.engine.exhibits.failures.counting import tally as test_tally
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import limits
@@ -46,11 +42,6 @@ RULE = (
 )
 ROUNDING_MW = 1e-9
 """Keeps a difference of decimals that is exactly on an edge from falling over it."""
-
-SHARE_AXIS = {"range": [0, 122], "tickvals": list(range(0, 101, 20))}
-
-Classes = Mapping[str, tuple[str, str]]
-"""From a column to its label and colour."""
 
 
 def failures(view: View) -> str:
@@ -99,58 +90,3 @@ def imposed(view: View, rows: pd.DataFrame) -> pd.DataFrame:
     if count := (lifted & (rows["market"] == "fmm")).sum():
         view.note(f"Failed intervals left out because their limit reached the {view[SIDE]} capacity: {count:,}.")
     return rows[~lifted]
-
-
-def shares(rows: pd.DataFrame, classes: Mapping[str, pd.Series], keys: Sequence[str] = ()) -> pd.DataFrame:
-    """By area, the percentage of rows in each class. A row takes the first that fits; with none it is unknown."""
-    place = np.select(list(classes.values()), range(len(classes)), -1)
-    known = place >= 0
-    flags = {name: np.where(known, 100.0 * (place == index), np.nan) for index, name in enumerate(classes)}
-    keys = ["area", "direction", *keys]
-    grouped = rows[keys].assign(**flags, intervals=known, unknown_intervals=~known).groupby(keys, as_index=False)
-    return grouped.agg(dict.fromkeys(classes, "mean") | {"intervals": "sum", "unknown_intervals": "sum"})
-
-
-def share_bars(rows: pd.DataFrame, view: View, classes: Classes, title: str, x: str) -> go.Figure:
-    """A stacked bar for each area, with its number of intervals beside it."""
-    figure = charts.by_area(rows["area"], x=x, row_height=26, barmode="stack", title_text=title)
-    names = charts.area_labels(rows["area"])
-    for column, (label, colour) in classes.items():
-        figure.add_trace(share_bar(rows, names, column, label, colour))
-    figure.add_trace(interval_counts(rows, names))
-    explain(figure, rows, view)
-    return figure.update_layout(xaxis=SHARE_AXIS, height=figure.layout.height + (20 if len(classes) > 4 else 0))
-
-
-def explain(figure: go.Figure, rows: pd.DataFrame, view: View) -> None:
-    charts.remark(figure, "n is the number of intervals.")
-    say_left_out(figure, rows, view, "with no such interval")
-
-
-def share_bar(rows: pd.DataFrame, names: list[str], column: str, label: str, colour: str) -> go.Bar:
-    bar = go.Bar(
-        x=rows[column],
-        y=names,
-        orientation="h",
-        name=label,
-        customdata=rows[["area"]].assign(count=rows[column] * rows["intervals"] / 100),
-        hovertemplate=f"%{{y}}<br>{label}: %{{x:.1f}}% (%{{customdata[1]:,.0f}} intervals)<extra></extra>",
-    )
-    return filled(bar, colour, [f"{value:.0f}" if value >= 6 else "" for value in rows[column]])
-
-
-def interval_counts(rows: pd.DataFrame, names: list[str]) -> go.Scatter:
-    text = [
-        f"n = {known:,}" + (f" (+{unknown:,} unknown)" if unknown else "")
-        for known, unknown in zip(rows["intervals"], rows["unknown_intervals"], strict=True)
-    ]
-    return go.Scatter(
-        x=[101] * len(rows),
-        y=names,
-        text=text,
-        mode="text",
-        textposition="middle right",
-        hoverinfo="skip",
-        showlegend=False,
-        cliponaxis=False,
-    )

@@ -1,4 +1,4 @@
-"""What the reserve exhibits share: products, regions and their panels."""
+"""Rows by reserve region: their order, their panels and their tables."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,23 +7,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
-from rampwatch.engine.exhibits import terms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.exhibits.zonal import leading_area
-from rampwatch.engine.results.reserves.zone_history import COMPONENT_NAMES, HORIZON_NAMES, HORIZONS
-from rampwatch.engine.settings import choice
+from rampwatch.engine.results.reserves.zone_history import COMPONENT_NAMES
 from rampwatch.engine.zones import NEW_YORK, regions
-
-HORIZON = choice("reserve_horizon", "Forecast horizon", HORIZON_NAMES, "How far ahead the forecast was.", selects=True)
-PRODUCTS = dict(zip(HORIZONS, ("Day-ahead 30-minute", "Real-time 30-minute", "Real-time 10-minute"), strict=True))
-"""The reserve product that each horizon's errors set."""
-HORIZON_COLOURS = dict(zip(HORIZONS, (charts.BLUE, charts.ORANGE, charts.GREEN), strict=True))
-COMPONENT_COLOURS = terms.COMPONENT_COLOURS | {
-    "land_wind": terms.COMPONENT_COLOURS["wind"],
-    "offshore_wind": charts.BLUE,
-}
 
 
 def region_names(rows: pd.DataFrame) -> dict[str, str]:

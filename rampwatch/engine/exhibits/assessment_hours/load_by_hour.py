@@ -8,7 +8,7 @@ import pandas as pd
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core.memory import recall
-from rampwatch.engine.exhibits.flex import shared as flex
+from rampwatch.engine.exhibits.flex import drawing
 from rampwatch.engine.methods import assessment
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
@@ -74,6 +74,6 @@ def hours_known(basis: str) -> Callable[[pd.DataFrame, View], Tally]:
 def best_window(counts: np.ndarray, season_counts: np.ndarray | None = None) -> dict:
     first, *tied = assessment.best_windows(counts, season_counts)
     held = assessment.window_counts(counts)[first - 1]
-    others = ", ".join(flex.hours_label(sorted(tied), map(assessment.last_hour, sorted(tied))))
+    others = ", ".join(drawing.hours_label(sorted(tied), map(assessment.last_hour, sorted(tied))))
     values = (first, assessment.last_hour(first), counts.sum(), held, 100 * held / counts.sum(), others)
     return dict(zip(WINDOW, values, strict=True))

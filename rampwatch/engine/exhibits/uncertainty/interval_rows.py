@@ -1,4 +1,4 @@
-"""What the uncertainty exhibits share: the day filter, caveats and line styles."""
+"""Each interval's requirements on the chosen days, with notes on what limits them."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -11,9 +11,7 @@ import pandas as pd
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.arrays import Bools, Days
 from rampwatch.engine.clock import interval_starts, is_weekend, trade_day_and_hour
-from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.memory import recall
-from rampwatch.engine.exhibits.terms import METHOD_COLOURS
 from rampwatch.engine.methods.net_load import COMPONENTS
 from rampwatch.engine.methods.uncertainty import MIN_DAYS, MIN_WEEKEND_DAYS, mosaic_rules_for
 from rampwatch.engine.months import day_label, days_of, period_label
@@ -35,14 +33,6 @@ DAYS = choice(
     "Which trade days to summarise. It does not change the samples.",
 )
 SETTINGS = (*uncertainty.SETTINGS, DAYS)
-BAND_STYLES: dict[str, tuple[str, dict[str, Any]]] = {
-    "histogram": ("Histogram", {"color": METHOD_COLOURS["histogram"]}),
-    "mosaic": ("Mosaic", {"color": METHOD_COLOURS["mosaic"]}),
-    "histogram_threshold": ("Histogram threshold", {"color": charts.RED, "dash": "dash"}),
-    "seasonal_threshold": ("Seasonal threshold", {"color": charts.ORANGE, "dash": "dot"}),
-}
-SIGNS = (("up", 1), ("down", -1))
-MIRRORED_AXIS = "MW (downward below 0)"
 
 
 def query(view: View, sql: str, **bound: Any) -> pd.DataFrame:
@@ -168,11 +158,6 @@ def _note_other_months(view: View) -> None:
     )
     if len(usable):
         view.note(f"There are such forecasts for {period_label(list(usable['month']))}.")
-
-
-def mw(value: float) -> str:
-    """For a headline. A small area's requirements differ by less than a megawatt."""
-    return f"{round(value, 1):g} MW" if value < 100 else f"{value:,.0f} MW"
 
 
 def reported_components(view: View, area: str) -> list[str]:

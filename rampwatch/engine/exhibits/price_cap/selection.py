@@ -1,52 +1,30 @@
-"""What the price cap exhibits share: their settings, the metrics, and what to say about the inputs."""
+"""The methodologies that a view asks for and can compute, and their caps with notes on the inputs."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import groupby
 
 import pandas as pd
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.errors import NoDataError
-from rampwatch.engine.methods.price_cap import GAS, NET_LOAD, SOCAL_GAS, Methodology
+from rampwatch.engine.exhibits.price_cap.naming import named
+from rampwatch.engine.methods.price_cap import GAS, SOCAL_GAS, Methodology
 from rampwatch.engine.months import period_label
 from rampwatch.engine.results import clock_shifts, load_series, screened
 from rampwatch.engine.results.price_cap import inputs, methodologies
 from rampwatch.engine.results.price_cap.caps import cap_files
-from rampwatch.engine.results.price_cap.methodologies import CHANGES, METHOD, RECOMMENDED, describe
+from rampwatch.engine.results.price_cap.methodologies import CHANGES, METHOD, RECOMMENDED
 from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import Files
 from rampwatch.engine.words import counted
 
 SETTINGS = (METHOD, *CHANGES, *inputs.SETTINGS)
-RESULTS_FILE = "price-cap-2022-results.csv"
-
-METRICS = {
-    "coverage_pct": "Coverage (%)",
-    "closeness": "Closeness ($/MWh)",
-    "difference": "Difference ($/MWh)",
-    "scale": "Scale (price ÷ cap)",
-}
-METRICS_NOTE = (
-    "Each 15-minute price is compared with its hour's cap. Coverage is the share of prices at or below the cap, "
-    "difference the mean of cap less price, closeness the mean of its absolute value, and scale the mean of price "
-    "over cap, where the cap is above zero."
-)
 CAP_NOTE = (
     "For each trade day and hour, a quantile regression of past prices in that hour is evaluated at the day's gas "
     "price or the hour's net load, and multiplied by the scalar. An a/b look-back is the a days before the trade day "
     "and the b days that start on its date a year earlier."
 )
-
-COVERED = "price <= cap + 1e-9"
-"""A fitted line passes through past prices, so a price that recurs must not be lost to rounding."""
-SCALE = "price / if(cap > 0, cap, NULL)"
-SCORED = "(FROM caps WHERE cap IS NOT NULL AND price IS NOT NULL)"
-SCORES = f"""
-    count(*) AS intervals, 100 * avg(({COVERED})::INT) AS coverage_pct, favg(abs(cap - price)) AS closeness,
-    favg(cap - price) AS difference, favg({SCALE}) AS scale
-"""
 _SHORT_SHARE = 0.9
 
 
@@ -131,42 +109,10 @@ def note_net_load(view: View, source: str) -> None:
         view.note(f"That table has no {' or '.join(absent)} for {area}, so none is taken off the load.")
 
 
-def named(names: Iterable[str]) -> str:
-    """Such as "Methodologies 1 to 19, 22"."""
-    ordered = sorted(set(names), key=_order)
-    numbers = [int(name) for name in ordered if name.isdecimal()]
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    parts = [f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs]
-    parts += [name for name in ordered if not name.isdecimal()]
-    return f"Methodolog{'y' if len(ordered) == 1 else 'ies'} {', '.join(parts)}"
-
-
-def numbered(rows: pd.DataFrame) -> pd.DataFrame:
-    """Makes `method` sort by number: as integers, or as ordered names where the user defined one."""
-    names = sorted(rows["method"].unique(), key=_order)
-    kind = "int64" if all(name.isdecimal() for name in names) else pd.CategoricalDtype(names, ordered=True)
-    return rows.astype({"method": kind})
-
-
-def label(name: object, view: View) -> str:
-    """A methodology's name and what it is."""
-    if str(name).isdecimal():
-        return METHOD.choices[str(name)]
-    return next(f"{name}: {describe(m)}" for m in methodologies.chosen(view) if m.name == name)
-
-
 def title(subject: str, view: View) -> str:
     """The subject, and the view's one methodology. A custom one's changes are listed under the title."""
     name = one(view).name
     return f"{subject}, methodology {METHOD.choices.get(name, name)}"
-
-
-def regressor_column(feature: str) -> str:
-    return "net_load_mw" if feature == NET_LOAD else "gas_usd_per_mmbtu"
-
-
-def _order(name: str) -> tuple[int, str]:
-    return int(name.partition("-")[0]), name
 
 
 def _mean_of(names: Sequence[str]) -> str:

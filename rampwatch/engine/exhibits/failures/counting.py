@@ -1,4 +1,4 @@
-"""What the exhibits of test results share: the choice of test and direction, and one row per result."""
+"""The test results that count, one to a row, and the tally of those that are missing."""
 
 from collections.abc import Iterable
 from itertools import product
@@ -6,38 +6,19 @@ from typing import Any
 
 import pandas as pd
 
-from rampwatch.engine.exhibits.terms import DIRECTION_NAMES
+from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS
 from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.sufficiency import counts
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, evaluated
 from rampwatch.engine.results.view import View
-from rampwatch.engine.settings import choice
 from rampwatch.engine.totals import Tally
 
-TEST = choice(
-    "test",
-    "Test",
-    {test: test for test in ("flexibility", "capacity", "balancing", "feasibility")},
-    "The test shown. Balancing is hourly, and feasibility can only be imported as a result.",
-    selects=True,
-)
-DIRECTION = choice("direction", "Direction", DIRECTION_NAMES, "The direction shown.", selects=True)
 COUNTING = (
     "A result that the market reported counts in place of the recomputed one. A failure known to be invalid counts "
     "as a pass, and an interval without a result is left out."
 )
-
-
-def chosen_test(view: View) -> str:
-    """Such as "upward flexibility test"."""
-    return f"{DIRECTION.choices[view[DIRECTION]]} {view[TEST]} test"
-
-
-def period_of(test: str) -> str:
-    """What a count of this test's results counts."""
-    return "hours" if test == "balancing" else "15-minute intervals"
 
 
 def tally(view: View, test: str, direction: str) -> Tally:
