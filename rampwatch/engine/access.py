@@ -12,7 +12,7 @@ REFUSAL = "This rampwatch is read-only: importing, fetching and undoing are swit
 
 
 def is_loopback(host: str | None) -> bool:
-    """Only this machine can reach it. No name is looked up, so any but localhost counts as shared."""
+    """Whether only this machine can reach the address. No name is looked up: any but localhost counts as shared."""
     try:
         return ipaddress.ip_address((host or "").strip("[]")).is_loopback
     except ValueError:
@@ -20,7 +20,7 @@ def is_loopback(host: str | None) -> bool:
 
 
 def chosen_read_only() -> bool | None:
-    """None if the operator has not said."""
+    """The operator's choice of read-only mode, or None if there is none."""
     text = os.environ.get(READ_ONLY, "").strip().casefold()
     return text not in ("0", "no", "false", "off") if text else None
 

@@ -74,7 +74,7 @@ def _wall_hours(first: int, last: int, zone: str) -> Ints:
 
 
 def last_hour_ending(first: int, hours: int) -> int:
-    """Of a window that may run past midnight."""
+    """The last hour ending of a window of hours, which may run past midnight."""
     return (first + hours - 2) % 24 + 1
 
 

@@ -1,4 +1,4 @@
-"""What a reader should know about a result. Code looks at a note's kind and fields, never at its text."""
+"""Caveats shown with a result. Code looks at a note's kind and fields, never at its text."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field

@@ -27,6 +27,6 @@ def read_toml(name: str) -> dict[str, Any]:
 
 
 def by_report(months: Sequence[str]) -> list[list[str]]:
-    """Split between DMM's two reports, the later first. There is always one part, if only an empty one."""
+    """The months split between DMM's two reports, the later report first. With no months, one empty part."""
     parts = [[month for month in months if month >= "2024"], [month for month in months if month < "2024"]]
     return [part for part in parts if part] or [[]]

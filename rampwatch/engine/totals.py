@@ -33,7 +33,7 @@ COUNTS = tuple(_COLUMNS.values())
 
 @dataclass(frozen=True)
 class Tally:
-    """The intervals that a figure should rest on."""
+    """Counts of the intervals behind a figure: those that are known, and those that it lacks."""
 
     known: int = 0
     unknown: int = 0
@@ -53,7 +53,7 @@ class Tally:
 
     @classmethod
     def out_of(cls, expected: float, known: float, unknown: float = 0, *, unit: str = "interval") -> Tally:
-        """Whatever is neither known nor unknown is absent."""
+        """A tally of `expected` intervals, of which those that are neither known nor unknown count as absent."""
         return cls(int(known), int(unknown), max(int(expected - known - unknown), 0), unit=unit)
 
     def as_columns(self) -> dict[str, int]:
@@ -80,7 +80,7 @@ class Tally:
 
     @property
     def why(self) -> str:
-        """What it lacks, in words. Empty if nothing."""
+        """What the figure lacks, in words. Empty if nothing."""
         parts = {
             f"{self.missing:,} of {counted(self.expected, self.unit)} missing": self.missing,
             f"{counted(self.bounded, self.unit)} known only in part": self.bounded,
@@ -89,11 +89,11 @@ class Tally:
         return "; ".join(text for text, count in parts.items() if count)
 
     def left_out(self, count: float) -> Tally:
-        """With some of the known intervals found to be unknown after all."""
+        """A copy in which some known intervals count as unknown."""
         return replace(self, known=self.known - int(count), unknown=self.unknown + int(count))
 
     def decided(self) -> Tally:
-        """With those that are known only in part taken as unknown."""
+        """A copy in which the intervals that are only partly known count as unknown."""
         return replace(self.left_out(self.bounded), bounded=0)
 
     def signs(self, *, is_sum: bool = False, is_share: bool = False) -> str:

@@ -1,4 +1,4 @@
-"""Allocates the need (CAISO, Final Flexible Capacity Needs Assessment for 2023, section 7 and Attachment B)."""
+"""Allocates the flexible capacity need to the entities that cause it."""
 
 from typing import NamedTuple
 
@@ -26,9 +26,12 @@ class Contributions(NamedTuple):
 
 
 def load_contributions_mw(start_mw: Floats, end_mw: Floats, load_change_mw: float) -> Floats:
-    """The formula in use since 2019, from metered loads as [entity, ramp] at both ends of the largest actual ramps.
+    """Each entity's MW of the load change, by the formula in use since 2019. One NaN load makes them all NaN.
 
-    An entity keeps its own mean load change, and takes its load ratio share of what `load_change_mw` adds to them all.
+    Metered loads are [entity, ramp], at both ends of the largest actual ramps. An entity keeps its own mean change,
+    and takes its load ratio share of the rest of `load_change_mw`.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 7.
     """
     own_change_mw = (end_mw - start_mw).mean(axis=1)
     middle_mw = ((start_mw + end_mw) / 2).mean(axis=1)
@@ -38,7 +41,12 @@ def load_contributions_mw(start_mw: Floats, end_mw: Floats, load_change_mw: floa
 def contributions(
     load_mw: Floats, shares: pd.DataFrame, wind_change_mw: Floats, solar_change_mw: Floats, reserve_mw: Floats
 ) -> Contributions:
-    """`shares` has a row of `wind_share_pct`, `solar_share_pct` and `peak_load_share_pct` for each of `load_mw`."""
+    """Each entity's MW of the changes in wind and solar, and of the reserve. A NaN share gives a NaN part.
+
+    `shares` has a row of `wind_share_pct`, `solar_share_pct` and `peak_load_share_pct` for each of `load_mw`.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 7 and Attachment B.
+    """
     return Contributions(
         load_mw,
         shares["wind_share_pct"].to_numpy() / 100 * wind_change_mw,
@@ -48,7 +56,10 @@ def contributions(
 
 
 def allocation_mw(contribution_mw: Floats) -> Floats:
-    """A negative contribution is no credit to anyone, so allocations can add up to more than the need."""
+    """A negative contribution is allocated 0 MW, so allocations can add up to more than the need. NaN stays NaN.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 7.
+    """
     return np.maximum(contribution_mw, 0)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from rampwatch.engine.arrays import Days, Floats, Ints
 
 MOST_HOURS = 3
-"""Against another series. Against the sun, any lag shows."""
+"""The largest lag that is tried against another series. Against the sun there is no limit."""
 FEWEST_DAYS = 5
 OUT_OF_DAYS = 7
 """A lag begins or ends when this many of so many days agree."""
@@ -39,7 +39,7 @@ def equation_of_time_hours(days: Days) -> Floats:
 
 
 def lags_behind_sun(noons: Floats, expected: float | None) -> Ints:
-    """By day. Without the `expected` noon of the area's longitude, the record's first days are taken as right."""
+    """Each day's lag in whole hours. Without the `expected` noon at the area's longitude, the first days set it."""
     found, days = np.zeros(len(noons), dtype=np.int64), np.flatnonzero(~np.isnan(noons))
     if len(days) < FEWEST_DAYS:
         return found
@@ -69,7 +69,7 @@ def lags_behind(mw: Floats, other_mw: Floats) -> Floats:
 
 
 def settled(lags: Floats) -> Ints:
-    """Each day's lag, from days that give one or are silent. It looks no more than two weeks ahead."""
+    """Turn noisy daily lags (NaN where a day shows none) into lasting shifts. It looks at most two weeks ahead."""
     found, lag = np.zeros(len(lags), dtype=np.int64), 0
     last_seen = 0
     for day in np.flatnonzero(~np.isnan(lags)).tolist():
@@ -92,4 +92,5 @@ def _misfit(steps: Floats, other: Floats) -> Floats:
 
 
 def _nearest(hours: Floats | float) -> Floats:
+    """The same offset on the clock, from −12 to 12 hours."""
     return np.asarray((hours + 12) % 24 - 12)

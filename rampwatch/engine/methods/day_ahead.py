@@ -37,7 +37,7 @@ class Hours:
 
     @cached_property
     def errors_mw(self) -> Floats:
-        """Of each component, signed as it moves net load."""
+        """Each component's error, signed as it moves net load."""
         return np.asarray(_SIGNS * (self.actual_mw - self.forecast_mw))
 
     @cached_property
@@ -54,16 +54,16 @@ class Hours:
 
     @staticmethod
     def by_kind(mw: Floats) -> Floats:
-        """As load, solar and wind, the components of the real-time methods."""
+        """The four components regrouped as load, solar and wind, which the real-time methods take."""
         return np.stack([mw[0], mw[3], mw[1] + mw[2]])
 
     def without(self, set_aside: Bools) -> "Hours":
-        """These hours lose their error, and keep the forecast that their requirement is set at."""
+        """A copy in which the `set_aside` hours have no actual, and so no error. They keep their forecast."""
         return replace(self, actual_mw=np.where(set_aside, np.nan, self.actual_mw))
 
 
 def pool(members: Sequence[Hours]) -> Hours:
-    """A group as one area. They share their hours, and one member's gap is the group's."""
+    """A group of areas, which have the same hours, summed into one. An hour is missing if any member lacks it."""
     return replace(
         members[0],
         forecast_mw=np.sum([member.forecast_mw for member in members], axis=0),
@@ -84,9 +84,11 @@ def histogram_and_mosaic(hours: Hours, wanted: Bools, coverage_pct: float = 95) 
 
 
 def nyiso(hours: Hours, wanted: Bools, coverage_pct: float = 95) -> Floats:
-    """[direction, hour]: NYISO's composite requirement, from the calendar year before each wanted hour.
+    """NYISO's composite requirement in MW as [direction, hour], from the calendar year before. NaN without that year.
 
-    NYISO buys upward reserve only. To meet the others, it is set at the same percentile as they are, and mirrored.
+    NYISO buys upward reserve only. For comparison, it is set at the other methods' percentile, and mirrored downward.
+
+    Source: NYISO, uncertainty reserves, appendix, "Composite DAM Uncertainty Reserve Requirement Calculation".
     """
     out = np.full((2, len(hours.day)), np.nan)
     years = hours.day.astype("datetime64[Y]")

@@ -1,4 +1,4 @@
-"""Reserve demand curves (NYISO, Balancing Intermittency Market Design, "Shortage Pricing")."""
+"""Reserve demand curves: the price of a reserve shortage, by its size. Steps must have no missing value."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -23,18 +23,24 @@ def requirement_mw(curve: Curve) -> float:
 
 
 def with_base(curve: Curve, base_mw: float) -> Curve:
-    """A requirement that varies by hour does so in its dearest step."""
+    """The curve for another base requirement. The step with the highest price takes up the difference."""
     return [*curve[:-1], curve[-1]._replace(width_mw=base_mw - requirement_mw(curve[:-1]))]
 
 
 def with_uncertainty(curve: Curve, uncertainty_mw: float, price_usd_per_mwh: float) -> Curve:
-    """The proposed curve. The new step takes its place by price, so that the curve never turns back."""
+    """The curve with a step of `uncertainty_mw` added, in order of $/MWh. Zero or NaN MW adds no step.
+
+    Source: NYISO, uncertainty reserves, "Shortage Pricing".
+    """
     added = [Step(uncertainty_mw, price_usd_per_mwh, "uncertainty")] if uncertainty_mw > 0 else []
     return sorted([*added, *curve], key=lambda step: step.price_usd_per_mwh)
 
 
 def shortage_price(curve: Curve, shortage_mw: float) -> float:
-    """The price of the last MW that is short. A shortage that exactly fills a step has that step's price."""
+    """The $/MWh of the last MW that is short, which must not be NaN. Exactly filling a step gives that step's price.
+
+    Source: NYISO, uncertainty reserves, "Shortage Pricing".
+    """
     if shortage_mw <= 0:
         return 0.0
     filled_mw = np.cumsum([step.width_mw for step in curve])
@@ -42,6 +48,6 @@ def shortage_price(curve: Curve, shortage_mw: float) -> float:
 
 
 def step_reached(step_prices: Sequence[float], prices: Floats) -> Floats:
-    """The dearest step at or below each price, to the cent; missing for a price below them all."""
+    """The highest step price at or below each price, to the cent. NaN for a price below them all."""
     steps = np.unique(step_prices)
     return np.asarray(np.r_[np.nan, steps][np.searchsorted(steps, np.round(prices, 2), side="right")])

@@ -1,4 +1,4 @@
-"""Multi-hour forecast error events (NYISO, Balancing Intermittency Market Design, need assessment)."""
+"""Multi-hour forecast error events."""
 
 import math
 
@@ -13,9 +13,11 @@ ENERGY_EDGES_MWH = (400, 800, 1600, 2000, 2620, 3000, 4000, 6000, 10000, 14000)
 
 
 def find_events(times: pd.DatetimeIndex, errors_mw: Floats) -> pd.DataFrame:
-    """Runs of consecutive hours whose errors have one sign. A gap or a zero ends a run.
+    """Runs of consecutive hours whose errors in MW have one sign. A zero, a NaN or a missing hour ends a run.
 
-    Energy and peak are magnitudes. `touches_gap` marks a run that may have gone on where there is no data.
+    Energy (MWh) and peak (MW) are magnitudes. `touches_gap` marks a run that may have gone on where there is no data.
+
+    Source: NYISO, uncertainty reserves, "Multi-Hour DAM Forecasting Error Duration Analysis".
     """
     known = np.isfinite(errors_mw)
     times, errors_mw = times[known], errors_mw[known]
@@ -44,7 +46,10 @@ def ranks(energy_mwh: Floats) -> Ints:
 
 
 def is_top(energy_mwh: Floats, share_pct: float) -> Bools:
-    """The largest events, rounded down in number: 5% of NYISO's 1,827 are 91."""
+    """The largest events by MWh, rounded down in number: 5% of NYISO's 1,827 are 91. NaN ranks last.
+
+    Source: NYISO, uncertainty reserves, "Reserve Shortage Prices during High MHFE Events".
+    """
     return ranks(energy_mwh) <= math.floor(len(energy_mwh) * share_pct / 100 + 1e-9)
 
 
@@ -55,9 +60,11 @@ def counts_during(events: pd.DataFrame, moments: pd.Series) -> Ints:
 
 
 def rates(hours: Ints, counts: Ints, top: Bools) -> pd.DataFrame:
-    """How often something happens in the top events and in the rest.
+    """How often something happens in the top events and in the rest. A rate over no events or hours is NaN.
 
-    Large events are long, and so hold more of anything. The rate per hour allows for that.
+    Large events are long, and so hold more of anything. The rate per hour, which is ours, allows for that.
+
+    Source: NYISO, uncertainty reserves, "Reserve Pickups during High MHFE".
     """
     rows = pd.DataFrame(
         {"group": group, "events": int(member.sum()), "hours": hours[member].sum(), "count": counts[member].sum()}

@@ -33,7 +33,7 @@ _BRIDGED_HOURS = 2 * SHORT_HOURS
 
 
 class _Hours(NamedTuple):
-    """The readings that are left."""
+    """The readings that are neither missing nor already found to be faulty."""
 
     places: Ints
     mw: Floats
@@ -41,13 +41,13 @@ class _Hours(NamedTuple):
     """Above the usual load at that hour."""
     moves: Bools
     jump_mw: Floats
-    """Into this reading from the one before; 0 where there is none."""
+    """The jump from the reading before to this one; 0 where the step is no jump."""
     size: Floats
-    """The same, as a multiple of the least that counts, and without its sign."""
+    """The size of that jump, as a multiple of the smallest that counts."""
 
 
 def excursions(values: Floats, usual: Usual, material_mw: Floats, *, is_forecast: bool) -> Bools:
-    """Among hourly loads on an unbroken grid."""
+    """Mask of the hourly loads, on an unbroken grid, that belong to a fault."""
     found = np.zeros(len(values), dtype=bool)
     steps, high_mw = np.diff(values, prepend=np.nan), np.abs(usual.high_mw)
     known = ~np.isnan(values)
@@ -77,11 +77,12 @@ def excursions(values: Floats, usual: Usual, material_mw: Floats, *, is_forecast
 
 
 def _at_that_hour(hourly: Floats) -> Floats:
+    """For each hour, the median of the same hour on the days before."""
     return before(by_day(hourly, 24)).ravel()[: len(hourly)]
 
 
 def _abrupt(steps: Floats) -> Floats:
-    """What each step has beyond the two before and the two after it."""
+    """Each step less the median of the five steps centred on it."""
     around = sliding_window_view(np.pad(np.nan_to_num(steps), 2), 5)
     return steps - np.sort(around, axis=1)[:, 2]
 
@@ -120,7 +121,7 @@ def _found(hours: _Hours, is_forecast: bool) -> Bools:
 
 
 def _share(hours: _Hours, at: int) -> float:
-    """A step beyond what its hour usually brings, over the larger of the loads beside it."""
+    """The size of a step, beyond what is usual at that hour, as a share of the larger load beside it."""
     step_mw = min(abs(mw[at] - mw[at - 1]) for mw in (hours.mw, hours.unusual_mw))
     return float(step_mw / np.abs(hours.mw[at - 1 : at + 1]).max()) if step_mw else 0.0
 
@@ -142,7 +143,7 @@ def _is_between_jumps(hours: _Hours, first: int, after: int, is_forecast: bool) 
 
 
 def _beside_jump(hours: _Hours, at: int) -> slice:
-    """The readings on the unusual side of a lone jump, as far as they stay over halfway to it."""
+    """The faulty readings beside a jump that has no matching return: those still over half the jump from normal."""
     is_after = abs(hours.unusual_mw[at]) > abs(hours.unusual_mw[at - 1])
     odd, good = (at, at - 1) if is_after else (at - 1, at)
     side = np.arange(odd, min(odd + LONGEST_LEAP_HOURS, len(hours.mw))) if is_after else np.arange(odd, -1, -1)

@@ -1,7 +1,4 @@
-"""The flexible capacity need, its categories and its must-offer hours.
-
-CAISO, Final Flexible Capacity Needs Assessment for 2023, sections 3, 6 and 8.
-"""
+"""The flexible capacity need, its categories and its must-offer hours."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -26,20 +23,38 @@ class Categories(NamedTuple):
 
 
 def reserve_mw(peak_load_mw: Floats, largest_contingency_mw: float) -> Floats:
+    """The greater of the largest contingency and 3.5% of the expected peak load, in MW. NaN gives NaN.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 3.
+    """
     return np.maximum(largest_contingency_mw, PEAK_RESERVE_SHARE * peak_load_mw)
 
 
 def need_mw(ramp_mw: Floats, reserve_mw: Floats, epsilon_mw: float = 0) -> Floats:
+    """The month's largest three-hour ramp plus the reserve and the error term, in MW. NaN gives NaN.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 3.
+    """
     return ramp_mw + reserve_mw + epsilon_mw
 
 
 def base_share(secondary_ramp_mw: Floats, ramp_mw: Floats) -> Floats:
-    """A month's largest secondary ramp over its largest primary, kept to where no category is negative."""
+    """A month's largest secondary ramp over its largest primary, both in MW, as a share from 0 to 0.95.
+
+    NaN if either ramp is, or if the primary is not above zero.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 6.1.
+    """
     return np.clip(secondary_ramp_mw / np.where(ramp_mw > 0, ramp_mw, np.nan), 0, 1 - SUPER_PEAK_SHARE)
 
 
 def seasonal_share(shares: Floats, seasons: np.ndarray, complete: Bools) -> Floats:
-    """For the months of one year, the simple mean of their season. Incomplete ones count only if it has no other."""
+    """For each month of one year, the simple mean of its season's base shares. A NaN share is left out.
+
+    Incomplete months count only in a season that has no complete one.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 6.3.
+    """
     adjusted = np.full(len(shares), np.nan)
     for name in set(seasons):
         season = seasons == name
@@ -51,13 +66,21 @@ def seasonal_share(shares: Floats, seasons: np.ndarray, complete: Bools) -> Floa
 
 
 def categories(total: Floats | float, base_share: Floats) -> Categories:
-    """Split a need or an allocation."""
+    """Split MW into base, peak and a 5% super-peak. With a NaN share, only super-peak is known.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 6.
+    """
     super_peak_share = np.full_like(base_share, SUPER_PEAK_SHARE)
     return Categories(total * base_share, total * (1 - base_share - super_peak_share), total * super_peak_share)
 
 
 def must_offer_window(days_by_start_hour: Mapping[int, int]) -> tuple[int, int]:
-    """First and last hour ending: five hours from the most common ramp start, the earliest if several tie."""
+    """First and last hour ending: five hours from the most common ramp start, the earliest if several tie.
+
+    Days with a missing ramp are not in the counts, of which there must be at least one.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 8.
+    """
     first = min(days_by_start_hour, key=lambda hour: (-days_by_start_hour[hour], hour))
     return first, last_hour_ending(first, WINDOW_HOURS)
 

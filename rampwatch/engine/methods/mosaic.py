@@ -1,9 +1,7 @@
 """The histogram method and mosaic quantile regression over rolling samples.
 
-DMM, Q2 2025 metrics report, Appendix B. Errors are signed as they move net load, and the downward
-direction mirrors the upward one, so every regression is at the upper quantile and every result is
-a magnitude. The histogram terms of the mosaic variable (Equation B.3) only shift it by a constant,
-which the final quadratic absorbs, so they are left out.
+Errors are signed as they move net load, and the downward direction mirrors the upward one, so every regression is at
+the upper quantile and every result is a magnitude.
 """
 
 import numpy as np
@@ -24,9 +22,11 @@ from rampwatch.engine.methods.simplex import (
 
 
 def rolling_percentiles(samples: Samples, windows: Ints, quantiles: tuple[float, ...], pooled: bool = False) -> Floats:
-    """Percentiles of each interval's furthest error that way, as [direction, quantile, window].
+    """MW percentiles of each interval's largest error in each direction, as [direction, quantile, window].
 
-    If `pooled`, its furthest error the other way is an observation too.
+    If `pooled`, each interval's smallest error is an observation too. An empty window gives NaN.
+
+    Source: DMM, Q2 2025 report, Appendix B, "Histogram method".
     """
     out = np.full((2, len(quantiles), len(windows)), np.nan)
     scratch = new_scratch(windows, 0)
@@ -35,9 +35,12 @@ def rolling_percentiles(samples: Samples, windows: Ints, quantiles: tuple[float,
 
 
 def rolling_mosaic(samples: Samples, windows: Ints, restart: Bools, edges: Ints, current: Floats, tau: float) -> Floats:
-    """Uncapped requirements, as [direction, component or NET, current forecast].
+    """Uncapped requirements in MW, as [direction, component or NET, current forecast]. An empty window gives NaN.
 
-    Window `j` serves the columns `edges[j]:edges[j + 1]` of `current`. The solver starts cold at each `restart`.
+    Window `j` serves the columns `edges[j]:edges[j + 1]` of `current`. The solver starts afresh at each `restart`.
+    The histogram terms of Equation B.3 only shift the mosaic variable by a constant, so they are left out.
+
+    Source: DMM, Q2 2025 report, Appendix B, Equations B.1 to B.5.
     """
     out = np.full((2, 4, current.shape[1]), np.nan)
     _mosaic(

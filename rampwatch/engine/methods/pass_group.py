@@ -1,7 +1,4 @@
-"""The pass-group: the areas that passed the evaluation, and so share one uncertainty requirement.
-
-DMM, April 2023 metrics report, section 3, Table 3.1 and Figure 3.13.
-"""
+"""The pass-group: the areas that passed the evaluation, and so share one uncertainty requirement."""
 
 from collections.abc import Sequence
 
@@ -21,7 +18,10 @@ _QUANTUM_MW = 2.0**-30  # Multiples of it add exactly, so taking an area out of 
 
 
 def impact(market_mw: Floats, consistent_mw: Floats) -> np.ndarray:
-    """What an inconsistent pass-group did to its requirement, as one of IMPACTS."""
+    """What an inconsistent pass-group did to its requirement in MW, as one of IMPACTS. NaN gives `unknown`.
+
+    Source: DMM, April 2023 report, section 3, Table 3.1 and Figure 3.13.
+    """
     change = market_mw - consistent_mw
     return np.select([change < -_SAME_MW, change > _SAME_MW, ~np.isnan(change)], IMPACTS[:3], IMPACTS[3])
 

@@ -1,4 +1,4 @@
-"""The imbalance reserve price cap (CAISO, "Methodologies to Determine IRU Eligibility Price Cap", section 2)."""
+"""The price cap for eligibility to supply imbalance reserve up (IRU)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -78,7 +78,10 @@ class Observations(NamedTuple):
 
 
 def look_back(days: Days, recent_days: int, year_ago_days: int) -> Days:
-    """For each day, the start and exclusive end of its year-ago run, then of its recent run (footnote 5)."""
+    """For each day, the start and exclusive end of its year-ago days, then of its recent ones, missing or not.
+
+    Source: CAISO, price cap study, section 2, footnote 5.
+    """
     year_ago = year_earlier(days)
     recent = days - recent_days
     return np.column_stack([year_ago, np.minimum(year_ago + year_ago_days, recent), recent, days])
@@ -90,7 +93,10 @@ def carry_forward(daily_prices: pd.DataFrame) -> pd.DataFrame:
 
 
 def observations(market: Market, methodology: Methodology) -> Observations:
-    """Intervals with a price and every regressor, or their means by hour."""
+    """Intervals with a price in $/MWh and every regressor, or their means by hour. One with a NaN is left out.
+
+    Source: CAISO, price cap study, section 2, "Sampling Schemes".
+    """
     values = np.column_stack([market.regressors(methodology), market.price])
     rows = np.flatnonzero(np.isfinite(values).all(axis=1))
     values = values[rows]
@@ -110,7 +116,12 @@ def windows(known: Observations, days: Days, hours_ending: Ints, methodology: Me
 
 
 def caps(market: Market, methodology: Methodology, wanted: Bools, min_days: float) -> pd.DataFrame:
-    """For each wanted interval: its hour's cap or the reason for none, and the days in its sample."""
+    """For each wanted interval: its hour's cap in $/MWh, and the days in its sample.
+
+    The cap is NaN, with a reason, where the hour lacks a regressor or the sample has too few days.
+
+    Source: CAISO, price cap study, section 2, "Regression Formulas".
+    """
     keys, hour_of_row = np.unique(_key(market.hour_ending[wanted], market.day[wanted]), return_inverse=True)
     hours_ending, days = keys // DAY_SPAN, (keys % DAY_SPAN).astype("datetime64[D]")
     x = _means(market.regressors(methodology)[wanted], hour_of_row, len(keys))
@@ -133,13 +144,16 @@ def caps(market: Market, methodology: Methodology, wanted: Bools, min_days: floa
 
 
 def daily_cap(hourly_cap: Floats, days: Days) -> Floats:
-    """The greatest of the day's hourly caps (section 3), unknown if one of them is. `days` is sorted."""
+    """The greatest of the day's hourly caps in $/MWh, NaN if one of them is. `days` is sorted.
+
+    Source: CAISO, price cap study, section 3, "Daily IRU Eligibility Price Cap".
+    """
     _, first, day_of_row = np.unique(days, return_index=True, return_inverse=True)
     return np.maximum.reduceat(hourly_cap, first)[day_of_row]
 
 
 def unbeaten(coverage_pct: Floats, closeness: Floats) -> Bools:
-    """Those that no other matches on both measures and betters on one: higher coverage, lower closeness."""
+    """The Pareto front: no other methodology is as good on both coverage and closeness, and better on one."""
     as_good = (coverage_pct[:, None] >= coverage_pct) & (closeness[:, None] <= closeness)
     return np.asarray(~(as_good & ~as_good.T).any(axis=0))
 

@@ -1,4 +1,4 @@
-"""Scales actual readings to a study year (CAISO, Final Flexible Capacity Needs Assessment for 2023, section 4)."""
+"""Scales a base year's load, solar and wind to a study year."""
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,12 @@ FUELS = {"solar": ("solar", "solar_thermal"), "wind": ("wind",)}
 
 
 def aligned_days(study_days: Days, base_days: Days, study_utc_offsets: Ints, base_utc_offsets: Ints) -> Ints:
-    """For each day of a study month, the place of the nearest day of the base month that is the same weekday.
+    """For each day of a study month, the position of the nearest day of the base month on the same weekday.
 
-    A day on the same side of a clock change is preferred, or the sun would set an hour off the load forecast.
+    Days are matched by date, with data or missing. One on the same side of a clock change is preferred, or the sun
+    would set an hour off the load forecast.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 4.2.
     """
     distance = np.abs(np.arange(len(study_days))[:, None] - np.arange(len(base_days)))
     other_weekday = (study_days[:, None] - base_days).astype(np.int64) % 7 != 0
@@ -29,7 +32,10 @@ def means(values: Floats, count: int) -> Floats:
 
 
 def scaled_load_mw(load_mw: Floats, hour_actual_mw: Floats, hour_forecast_mw: Floats) -> Floats:
-    """Each reading times its hour's forecast over its hour's actual load."""
+    """Each MW reading times its hour's forecast over its hour's actual. NaN if any is, or the actual is not above 0.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 4.2.
+    """
     return load_mw * hour_forecast_mw / np.where(hour_actual_mw > 0, hour_actual_mw, np.nan)
 
 
@@ -44,10 +50,12 @@ def in_service(buildout: pd.DataFrame, month: str) -> pd.DataFrame:
 
 
 def capacities_mw(buildout: pd.DataFrame, component: str, base_month: str, study_month: str) -> tuple[float, float]:
-    """Capacity behind the base month's output, and behind the study month's.
+    """MW of capacity behind the base month's output, and behind the study month's. A missing build-out is an error.
 
     Dynamically scheduled resources that already ran in the base month are in its load, not its wind and solar,
     so only later ones count.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 4.1.
     """
     own = buildout[buildout["fuel"].isin(FUELS[component])]
     base, study = in_service(own, base_month), in_service(own, study_month)

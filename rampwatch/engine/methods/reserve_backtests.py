@@ -1,7 +1,4 @@
-"""Out-of-sample tests of ways to set a requirement from past errors.
-
-NYISO, Balancing Intermittency Market Design, "Requirement Setting Methodology Evaluation".
-"""
+"""Out-of-sample tests of ways to set a requirement from past errors."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -57,7 +54,12 @@ def daily_requirements(
     annual_weight: float,
     fewest_hours: float,
 ) -> dict[str, Daily]:
-    """Each method's requirement for `days`, from hours in order of time. Missing where its sample is too thin."""
+    """Each method's requirement for `days`, in percent of the forecast, from hours in order of time.
+
+    Hours with a NaN are left out. The requirement is NaN where too few hours or days are left in its sample.
+
+    Source: NYISO, uncertainty reserves, "Requirement Setting Methodology Evaluation".
+    """
     paired = np.isfinite(errors_mw) & (forecast_mw > 0)
     hour_days, forecast_mw = hour_days[paired], forecast_mw[paired]
     error_pct = 100 * errors_mw[paired] / forecast_mw
@@ -95,7 +97,10 @@ def _percentile(sample: Floats, percentile: float) -> float:
 
 
 def score(hour_days: Days, forecast_mw: Floats, errors_mw: Floats, requirement_mw: Floats) -> Score | None:
-    """An hour is covered when its signed error is at most the requirement. None if no hour has both."""
+    """An hour is covered when its signed error in MW is at most the requirement. Hours with a NaN are left out.
+
+    Source: NYISO, uncertainty reserves, "Evaluating the Performance".
+    """
     known = np.isfinite(errors_mw + requirement_mw)
     if not known.any():
         return None

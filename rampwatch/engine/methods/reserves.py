@@ -1,4 +1,4 @@
-"""Uncertainty reserve requirements (NYISO, Balancing Intermittency Market Design, appendix)."""
+"""NYISO's uncertainty reserve requirements."""
 
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -55,7 +55,12 @@ def in_sample(forecast_mw: Floats, errors_mw: Floats) -> Bools:
 
 
 def bin_statistics(forecast_mw: Floats, errors_mw: Floats, bins: Bins) -> BinStatistics:
-    """Means and standard deviations (n − 1) of error over forecast, by bin of the forecast."""
+    """Mean and standard deviation (n − 1) of the error, in percent of the forecast, by bin of the forecast.
+
+    Hours with a NaN or a forecast near zero are left out. A bin with too few hours for a statistic has NaN.
+
+    Source: NYISO, uncertainty reserves, "Uncertainty Reserve Requirement Overview".
+    """
     kept = in_sample(forecast_mw, errors_mw)
     forecast_mw, error_pct = forecast_mw[kept], 100 * errors_mw[kept] / forecast_mw[kept]
     edges_mw = np.array(bins.edges, dtype=float)
@@ -76,10 +81,12 @@ def z_score(percentile: float) -> float:
 
 
 def contributions_mw(forecast_mw: Floats, mean_pct: Floats, std_pct: Floats, percentile: float) -> Floats:
-    """The composite requirement split by component (the first axis), so that the parts add up to it.
+    """The composite requirement in MW, split by component (the first axis) into parts that add up to it.
 
-    The requirement is Σ μF + z √Σ (σF)², and never negative. A component's part is its own μF plus a share of
-    the second term in proportion to its variance. One whose forecast is zero needs no statistics.
+    The requirement is Σ μF + z √Σ (σF)², and never negative. A part is the component's own μF plus a share of the
+    second term in proportion to its variance. A NaN makes the sum NaN, unless that component's forecast is zero.
+
+    Source: NYISO, uncertainty reserves, appendix, "Composite DAM Uncertainty Reserve Requirement Calculation".
     """
     bias_mw = np.where(forecast_mw == 0, 0.0, mean_pct / 100 * forecast_mw)
     variance = np.where(forecast_mw == 0, 0.0, (std_pct / 100 * forecast_mw) ** 2)

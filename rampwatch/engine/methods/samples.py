@@ -36,7 +36,10 @@ class RuleSet:
         return is_weekend(days, holidays=self.day_types == "weekends_and_holidays")
 
     def spans(self, days: Days) -> Days:
-        """For each trade day `(a, b, c, d)`: its sample is the days from a before b, and c before d."""
+        """For each trade day `(a, b, c, d)`: its sample is the days a ≤ day < b and c ≤ day < d, missing ones included.
+
+        Source: DMM, Q2 2025 report, Appendix B.
+        """
         end = days - self.unfinished_days
         recent = end - np.where(self.weekend(days), self.recent_days_weekend, self.recent_days)
         year_ago = year_earlier(days) if self.year_ago_days else recent
@@ -66,7 +69,12 @@ class Intervals:
 
     @cached_property
     def extremes(self) -> Floats:
-        """[direction, component or net load, interval]: the furthest error that way, signed as it moves net load."""
+        """[direction, component or net load, interval]: the largest of the three 5-minute errors in each direction.
+
+        In MW, signed as it moves net load. NaN if the advisory forecast or any of the three values is.
+
+        Source: DMM, Q2 2025 report, Appendix B, footnote 24.
+        """
         errors = np.ascontiguousarray((self.rtd - self.advisory[:, None]) * SIGNS[:, None, None])
         errors = np.concatenate([errors, errors.sum(0, keepdims=True)])
         return np.stack([errors.max(1), -errors.min(1)])

@@ -82,7 +82,7 @@ def mismatched(forecast_mw: Floats, actual_mw: Floats) -> Bools:
 
 
 def _credible(load_mw: Floats, step_minutes: int) -> Floats:
-    """The loads from which to learn what is usual: faults can fill much of every day for weeks."""
+    """The loads that may define what is usual: above zero, and under three times their day's median."""
     days = by_day(np.where(load_mw > 0, load_mw, np.nan), DAY_MINUTES // step_minutes)
     middle_mw = quantiles(days, 0.5)[0][:, None]
     return np.where(days < LOAD_TIMES_HIGH * middle_mw, days, np.nan).ravel()[: len(load_mw)]
@@ -133,7 +133,7 @@ def _precedes_load(values: Floats, step_minutes: int) -> Bools:
 
 
 def _impossible_output(values: Floats, normal: Usual) -> tuple[Bools, Bools]:
-    """Wind or solar that jumps far below zero, and that is far above recent days. A new plant has no such days."""
+    """Wind or solar far below zero, and wind or solar far above its recent peak. A new plant is exempt from both."""
     has_run = normal.peak_mw > 1
     negative = has_run & (values < np.minimum(normal.low_mw, 0) - normal.peak_mw / 2)
     for start, end in zip(*runs(negative), strict=True):
@@ -143,7 +143,7 @@ def _impossible_output(values: Floats, normal: Usual) -> tuple[Bools, Bools]:
 
 
 def _stuck(values: Floats, repeats: Bools, name: str, step_minutes: int, normal: Usual, material_mw: Floats) -> Bools:
-    """The repeats of a value, in a series that would have moved. The first reading was true."""
+    """Readings that repeat for hours in a series that usually moves. The first of them is taken as true."""
     found = np.zeros(len(values), dtype=bool)
     if not _in_runs_of(repeats, STUCK_HOURS[name] * 30 // step_minutes).any():
         return found
@@ -160,7 +160,7 @@ def _stuck(values: Floats, repeats: Bools, name: str, step_minutes: int, normal:
 
 
 def _long_excursions(values: Floats, per_hour: int, material_mw: Floats, is_forecast: bool) -> Bools:
-    """In readings finer than hourly: found on the hour, and then traced to the largest step at either end."""
+    """Long faults in readings finer than hourly: found in hourly samples, then cut at the largest step at each end."""
     found, hourly = np.zeros(len(values), dtype=bool), values[::per_hour]
     steps = np.nan_to_num(np.abs(np.diff(values, prepend=np.nan, append=np.nan)))
     normal = usual(hourly, 60)

@@ -1,8 +1,4 @@
-"""The resource sufficiency tests: bid range capacity, flexible ramp sufficiency and balancing.
-
-DMM, April 2023 metrics report, section 2; Q2 2025 metrics report, Appendix A. The tolerances and the balancing
-test follow CAISO's Business Practice Manual for the Energy Imbalance Market (2019), section 11.3.2.
-"""
+"""The resource sufficiency tests: bid range capacity, flexible ramp sufficiency and balancing."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -48,10 +44,12 @@ class Outcome:
 
 
 def capacity_test(terms: Terms, direction: str, adder_mw: Floats | float = 0.0) -> Outcome:
-    """The bid range must cover the gap between load and base schedules, with no tolerance (2023, Equation 2).
+    """The bid range must cover the gap between load and base schedules, in MW with no tolerance.
 
-    Intertie uncertainty counts where `terms` have it. `adder_mw` raises the requirement further, as net load
-    uncertainty would if the test included it.
+    A NaN term leaves the result unknown, but missing intertie uncertainty counts as zero. `adder_mw` raises the
+    requirement further, as net load uncertainty would if the test included it.
+
+    Source: DMM, Q2 2025 report, Appendix A, Equation A.1.
     """
     requirement = SIGN[direction] * (_term(terms, "load_mw") - base_supply_mw(terms)) + adder_mw
     if (intertie := f"intertie_uncertainty_{direction}_mw") in terms:
@@ -61,10 +59,13 @@ def capacity_test(terms: Terms, direction: str, adder_mw: Floats | float = 0.0) 
 
 
 def flexibility_test(terms: Terms, direction: str, *, net_of_tolerance: bool = False) -> Outcome:
-    """Ramping capability must cover load change and uncertainty, less the discounts (2023, Equation 1).
+    """Ramping capability must cover load change and uncertainty, less the discounts, in MW.
 
-    An unknown diversity benefit lies between zero and the uncertainty, and an unknown credit is zero or more. The
-    area passes if it does with the least discount, fails if it does with the most, and is otherwise unknown.
+    A NaN diversity benefit lies between zero and the uncertainty, and a NaN credit is zero or more. The area passes
+    if it does with the least discount, and fails if it does with the most. Otherwise, or with any other NaN, the
+    result is unknown.
+
+    Source: DMM, Q2 2025 report, Appendix A, Equation A.3.
     """
     uncertainty = _term(terms, f"uncertainty_{direction}_mw")
     gross = SIGN[direction] * (_term(terms, "load_change_mw") + _term(terms, "undersupply_mw")) + uncertainty
@@ -94,7 +95,10 @@ def discount_bounds_mw(terms: Terms, direction: str) -> tuple[Floats, Floats]:
 
 
 def balancing_test(load_mw: Floats, supply_mw: Floats, direction: str) -> Outcome:
-    """Base supply must be within 1% of the load forecast, both as hourly means. A deficit is upward."""
+    """Base supply must be within 1% of the load forecast, in hourly mean MW. A deficit is upward. NaN is unknown.
+
+    Source: CAISO, Business Practice Manual for the Energy Imbalance Market (2019), section 11.3.2.
+    """
     requirement, capability = (load_mw, supply_mw) if direction == "up" else (supply_mw, load_mw)
     return Outcome(requirement, capability, _beyond(requirement - capability, BALANCING_SHARE * np.abs(load_mw)))
 
@@ -110,7 +114,10 @@ def hourly_mean(values: Floats, hour: Ints) -> Floats:
 
 
 def tolerance_mw(uncertainty_mw: Floats) -> Floats:
-    """By how much an area may miss the flexibility requirement and still pass."""
+    """By how much an area may miss the flexibility requirement and pass: 1 MW or 1% of uncertainty. NaN gives NaN.
+
+    Source: CAISO, Business Practice Manual for the Energy Imbalance Market (2019), section 11.3.2.
+    """
     return np.maximum(TOLERANCE_FLOOR_MW, TOLERANCE_SHARE * uncertainty_mw)
 
 
@@ -121,12 +128,18 @@ def saved_share(footprint_mw: Floats, sum_of_areas_mw: Floats) -> Floats:
 
 
 def diversity_benefit_mw(uncertainty_mw: Floats, footprint_mw: Floats, sum_of_areas_mw: Floats) -> Floats:
-    """An area's prorated share of that saving."""
+    """An area's prorated MW of what pooling saves. NaN if its own uncertainty or the saved share is.
+
+    Source: DMM, Q2 2025 report, Appendix A.
+    """
     return np.maximum(uncertainty_mw * saved_share(footprint_mw, sum_of_areas_mw), 0.0)
 
 
 def credit_mw(net_import_mw: Floats, direction: str) -> Floats:
-    """The net export (upward) or net import (downward) of the last 15-minute interval before the hour."""
+    """The net export (upward) or net import (downward) in MW, which the area could cut back. NaN gives NaN.
+
+    Source: DMM, Q2 2025 report, Appendix A.
+    """
     return np.maximum(-SIGN[direction] * net_import_mw, 0.0)
 
 

@@ -1,7 +1,4 @@
-"""Net load uncertainty requirements: samples, both methods, thresholds and the floor.
-
-DMM, April 2023 metrics report, section 4; Q2 2025 metrics report, section 5 and Appendix B.
-"""
+"""Net load uncertainty requirements: samples, both methods, thresholds and the floor."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +21,10 @@ ADVISORY_LEAD_MINUTES = (45.0, 55.0)
 
 
 def rse_lead_minutes(interval_of_hour: Ints) -> tuple[Floats, Floats]:
-    """From the T-55 forecast to the first and last 5-minute run of interval 1 to 4 (Q2 2025, Figure 5.3)."""
+    """Minutes from the T-55 forecast to the first and last 5-minute run of interval 1 to 4. NaN gives NaN.
+
+    Source: DMM, Q2 2025 report, section 5, Figure 5.3.
+    """
     shortest = 47.5 + 15 * (interval_of_hour - 1.0)
     return shortest, shortest + 10
 
@@ -32,10 +32,13 @@ def rse_lead_minutes(interval_of_hour: Ints) -> tuple[Floats, Floats]:
 def requirements(
     intervals: Intervals, wanted: Bools, rules: RuleSet, mosaic_rules: RuleSet, coverage_pct: float = 95
 ) -> pd.DataFrame:
-    """A row for each wanted interval, indexed by its position in `intervals`.
+    """Requirements in MW for each wanted interval, indexed by its position in `intervals`.
 
-    The histogram follows `rules` and the mosaic `mosaic_rules`. They differ only for a rule set
-    without a mosaic, and then the histogram is the requirement that applies.
+    Intervals with a NaN enter no sample. Too short a sample gives NaN, as does a NaN current forecast for the mosaic.
+    The histogram follows `rules` and the mosaic `mosaic_rules`. They differ only for a rule set without a mosaic,
+    and then the histogram is the requirement that applies.
+
+    Source: DMM, Q2 2025 report, section 5 and Appendix B.
     """
     tau = 0.5 + coverage_pct / 200
     quantiles = (tau, max(tau, THRESHOLD_QUANTILE))
@@ -69,7 +72,10 @@ def requirements(
 
 
 def apply_thresholds(regression: Floats, histogram: Floats, seasonal: Floats) -> tuple[Floats, pd.Categorical]:
-    """The capped and floored requirement, and which limit set it. A NaN seasonal threshold caps nothing."""
+    """The capped and floored MW, and which limit set it. A NaN threshold caps nothing; two of them give NaN.
+
+    Source: DMM, Q2 2025 report, section 5, "Thresholds for capping uncertainty".
+    """
     cap = np.fmin(histogram, seasonal)
     capped = np.minimum(regression, cap)
     limit = np.select([np.isnan(capped), capped < FLOOR_MW, regression <= cap, seasonal < histogram], [-1, 3, 0, 2], 1)
@@ -108,9 +114,8 @@ class _Jobs:
     @property
     def is_whole(self) -> Bools:
         """For each interval, whether its sample lacks nothing."""
-        return np.asarray(
-            (self.samples.count_gaps(self.windows) + self.full_days == self.sample_days)[self.of_interval]
-        )
+        whole: Bools = self.samples.count_gaps(self.windows) + self.full_days == self.sample_days
+        return whole[self.of_interval]
 
     def percentiles(self, quantiles: tuple[float, ...], pooled: bool) -> Floats:
         from rampwatch.engine.methods.mosaic import rolling_percentiles
@@ -173,7 +178,12 @@ def _full_days(spans: Days, hours: Ints, weekend: Bools, rules: RuleSet) -> Ints
 
 
 def _seasonal_thresholds(samples: Samples, days: Days, rules: RuleSet, tau: float) -> tuple[Floats, Bools]:
-    """[direction, interval]: the largest of any hour, from the 90 days before the quarter. And if those are whole."""
+    """MW as [direction, interval]: the largest threshold of any hour, from the 90 days before the quarter.
+
+    An hour with too few days is left out, and with none left it is NaN. Also gives whether those days lack no data.
+
+    Source: DMM, Q2 2025 report, section 5, "Thresholds for capping uncertainty".
+    """
     from rampwatch.engine.methods.mosaic import rolling_mosaic, rolling_percentiles
 
     if rules.seasonal_threshold == "none":

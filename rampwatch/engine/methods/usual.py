@@ -16,17 +16,17 @@ DAY_MINUTES = 1440
 
 @dataclass(frozen=True)
 class Usual:
-    """For each reading. NaN where nothing is known."""
+    """What is usual at each reading, from the 21 days before it. NaN where nothing is known."""
 
     low_mw: Floats
     high_mw: Floats
-    """The 10th and 90th percentiles of a typical day."""
+    """The 10th and 90th percentiles of a day: their medians over those days."""
     peak_mw: Floats
-    """The 95th percentile of a strong day."""
+    """A day's 95th percentile: its upper quartile over those days."""
     step_mw: Floats
-    """The 90th percentile of a lively day's steps."""
+    """The 90th percentile of a day's steps: likewise its upper quartile."""
     moves: Bools
-    """Whether such a day's readings change often, as measured ones do."""
+    """Whether over 30% of readings change on such a day, as measured ones do and schedules do not."""
 
 
 def usual(values: Floats, step_minutes: int) -> Usual:

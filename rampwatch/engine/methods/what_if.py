@@ -1,4 +1,4 @@
-"""The capacity and flexibility tests under changed rules, starting from what actually counted. NaN is unknown."""
+"""The capacity and flexibility tests under changed rules, starting from the actual results. NaN is unknown."""
 
 import math
 from dataclasses import dataclass, field
@@ -62,14 +62,14 @@ class _Retest:
 
 
 def shifted_uncertainty_mw(actual_mw: Floats, engine_before_mw: Floats, engine_after_mw: Floats) -> Floats:
-    """The actual requirement, moved by as much as the scenario moves our own, but not below zero."""
+    """The actual requirement plus the change that the scenario makes to our recomputed one, but not below zero."""
     moved = np.maximum(actual_mw + (engine_after_mw - engine_before_mw), 0.0)
     cases = [engine_after_mw == engine_before_mw, actual_mw == engine_before_mw]
     return np.select(cases, [actual_mw, engine_after_mw], moved)
 
 
 def repooled_diversity_mw(diversity_mw: Floats, before_mw: Floats, after_mw: Floats, share_change: Floats) -> Floats:
-    """The diversity benefit of the new uncertainty. Its actual share moves by as much as pooling again moves ours."""
+    """The diversity benefit under the new uncertainty: its actual share of the uncertainty, plus `share_change`."""
     change = np.nan_to_num(share_change)
     with np.errstate(divide="ignore", invalid="ignore"):
         share = np.where(before_mw == 0, diversity_mw * 0, diversity_mw / before_mw)
@@ -139,7 +139,7 @@ def _net_uncertainty_mw(terms: pd.DataFrame, direction: str) -> Floats:
 
 
 def _carried_over(actual: Counted, retest: _Retest) -> Verdict:
-    """Recompute where the recomputed result is the actual one. Elsewhere, move the reported result."""
+    """The retest's result where we reproduce the actual one. Elsewhere, the reported shortfall plus the rise."""
     failed, passed = actual.failed == 1, actual.failed == 0
     agrees = (actual.shortfall_mw == retest.before_mw) & (failed == (retest.before_mw > 0))
     recomputes = ~actual.is_reported | agrees

@@ -106,5 +106,5 @@ def _entries(folder: Path) -> list[Path]:
 
 @cache
 def _scratch() -> tempfile.TemporaryDirectory[str]:
-    """Removed when the process ends."""
+    """A temporary folder, removed when the process ends."""
     return tempfile.TemporaryDirectory(prefix="rampwatch-cache-", ignore_cleanup_errors=True)

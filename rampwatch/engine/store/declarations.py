@@ -13,7 +13,7 @@ from rampwatch.engine.store.snapshot import Declared
 
 
 def declarations(rows: pa.Table) -> dict[str, Declared]:
-    """By area. Refuses a clock that cannot be kept."""
+    """Each area's declared name and clock. Raises for a time zone that cannot be used."""
     return {row["area"]: Declared(_zone(row["area"], row["timezone"]), row["name"] or "") for row in rows.to_pylist()}
 
 

@@ -62,7 +62,7 @@ def output_file(path: Path) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
-    """The system names no file when a write fails, and a temporary name would tell the user nothing."""
+    """Put this path in the error of a failed write, which would otherwise name no file, or a temporary one."""
     try:
         yield
     except OSError as error:

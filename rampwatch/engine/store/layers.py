@@ -37,7 +37,7 @@ def list_bytes(layers: Iterable[Layer]) -> bytes:
 
 
 def by_place(root: Path, imports: Iterable[Mapping[str, Any]]) -> dict[Place, list[str]]:
-    """The layers of these imports, oldest first."""
+    """The layers of these imports, grouped by partition, oldest first."""
     found = defaultdict(list)
     for entry in imports:
         if "layers" not in entry:
@@ -48,7 +48,7 @@ def by_place(root: Path, imports: Iterable[Mapping[str, Any]]) -> dict[Place, li
 
 
 def steps(root: Path, imports: Iterable[Mapping[str, Any]]) -> dict[Place, list[Step]]:
-    """What these imports did to each place, oldest first."""
+    """What these imports did to each partition, oldest first."""
     found: dict[Place, list[Step]] = defaultdict(list)
     for entry in imports:
         for place, spans in replaced_by(entry, found).items():
@@ -59,7 +59,7 @@ def steps(root: Path, imports: Iterable[Mapping[str, Any]]) -> dict[Place, list[
 
 
 def replaced_by(entry: Mapping[str, Any], places: Iterable[Place]) -> dict[Place, replacing.Spans]:
-    """Those of the places in which the import may have cleared rows."""
+    """The partitions, among `places`, in which the import may have cleared rows."""
     covered: replacing.Covered = entry.get("replaces", {})
     return {
         (name, entity, month): spans

@@ -22,7 +22,7 @@ Tables = dict[str, dict[str, dict[str, Partition]]]
 
 
 def read(root: Path) -> Snapshot:
-    """Empty if nothing was ever stored."""
+    """The workspace's contents as its manifest lists them. Empty if nothing was ever stored."""
     # Asked first, since the spare is written second: a first import may be ending right now.
     was_used = (root / SPARE).exists()
     try:
@@ -34,7 +34,7 @@ def read(root: Path) -> Snapshot:
 
 
 def write(data: Snapshot) -> None:
-    """The one step at which a change takes effect."""
+    """Replace the manifest: the one step at which a change takes effect."""
     root, source, tables = data.root, data.source, data.tables
     usual = {name: _usual_columns(entities) for name, entities in tables.items()}
     compact = {

@@ -48,7 +48,7 @@ def _entities(data: Snapshot, table: Table, names: Sequence[str]) -> list[str]:
 
 
 def _in_months(table: Table, rows: pa.Table, first: str, last: str) -> pa.Table:
-    """Of a table that is not stored by month: the rows of these months, and the periods that reach into them."""
+    """Filter a table that is not stored by month to the rows, or periods, that touch these months."""
     if "month" in table.names:
         condition = f"month BETWEEN '{first}' AND '{last}'"
     elif "first_day" in table.names:

@@ -34,7 +34,7 @@ def on_clocks(pieces: Iterable[Piece], data: Snapshot) -> Iterator[Piece]:
 
 
 def settled(before: Snapshot, after: Snapshot, write: WriteRows, keep: KeepLayers) -> Snapshot:
-    """`after`, whose rows are still on the clocks of `before`, with its own declarations in force."""
+    """`after`, with its rows moved from the time zones that `before` declares to those that it declares itself."""
     declared = before.declared
     if after.tables.get(AREAS.name) != before.tables.get(AREAS.name):
         declared = declarations(duck.query_arrow("FROM areas", areas=after.files(AREAS)))
@@ -50,7 +50,7 @@ def settled(before: Snapshot, after: Snapshot, write: WriteRows, keep: KeepLayer
 
 @lru_cache(maxsize=4)
 def moved_aside(data: Snapshot) -> Snapshot:
-    """For a workspace that cannot be changed: the same rows on their proper clocks, in a temporary folder."""
+    """A temporary copy of a read-only workspace's rows, moved to their areas' proper time zones."""
     aside: dict[str, Path] = {}
 
     def write(piece: Piece, rows: pa.Table) -> Partition:
@@ -106,5 +106,5 @@ def _has_times(table: Table) -> bool:
 
 @cache
 def _scratch() -> tempfile.TemporaryDirectory[str]:
-    """Removed when the process ends."""
+    """A temporary folder, removed when the process ends."""
     return tempfile.TemporaryDirectory(prefix="rampwatch-clocks-", ignore_cleanup_errors=True)

@@ -1,4 +1,4 @@
-"""An import that is the whole truth for a period: what was stored in it goes, and the import's rows stand."""
+"""Imports that replace a period: the rows stored for it are removed, and the import's rows take their place."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -20,12 +20,12 @@ ALWAYS: Spans = [[-(2**53), 2**53]]
 
 
 def is_periodic(table: Table) -> bool:
-    """If not, as with opt-ins, a file speaks for all time of each area that it names."""
+    """Whether rows are keyed by time or month. If not, as with opt-ins, a file replaces all of each area's rows."""
     return bool(table.dated_by) or [column.kind for column in table.key[1:2]] == ["month"]
 
 
 def ordinals(column: pa.ChunkedArray) -> Ints:
-    """Times, days or months as spans hold them."""
+    """Times, days or months as the integers that spans are made of."""
     values = column.to_numpy()
     return np.asarray((values.astype("datetime64[M]") if pa.types.is_string(column.type) else values).view(np.int64))
 

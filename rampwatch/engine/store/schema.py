@@ -112,7 +112,7 @@ def one_of(name: str, description: str, *choices: str) -> Column:
 
 
 def on_grid(minutes: str, described: str) -> Check:
-    """`minutes` is SQL for the row's interval length."""
+    """A check that each time starts an interval. `minutes` is SQL for the row's interval length."""
     return Check(
         f"epoch_us(interval_start) % (60000000::BIGINT * ({minutes})) = 0",
         f"interval_start is off the {described} grid",

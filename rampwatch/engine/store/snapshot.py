@@ -59,7 +59,7 @@ class Snapshot:
 
     @property
     def imports(self) -> list[Mapping[str, Any]]:
-        """Those that have not been undone."""
+        """The imports that have not been undone."""
         return [entry for entry in self.history if "undone" not in entry]
 
     def zone(self, area: str) -> str:
@@ -76,7 +76,7 @@ class Snapshot:
 
     @cached_property
     def spellings(self) -> dict[str, str]:
-        """The areas that go by another code here: by a declared name, or as stored before our list had them."""
+        """Other codes for this workspace's areas: declared names, and codes stored before our list had the area."""
         spelled = {area_code(entity): entity for entity in self.clocks}
         named = {area_code(row.name): area for area, row in self.declared.items() if row.name}
         spelled |= {code: area for code, area in named.items() if code not in known_areas()}
@@ -100,7 +100,7 @@ class Snapshot:
     def partitions(
         self, table: Table, entities: Iterable[str] | None = None, months: Iterable[str] | None = None
     ) -> list[tuple[str, str, Partition]]:
-        """None selects all. An undated table ignores `months`."""
+        """The table's partitions for these entities and months; None selects all. An undated table ignores `months`."""
         stored = self.tables.get(table.name, {})
         wanted = None if months is None or not table.dated_by else sorted(set(months))
         return [
@@ -122,11 +122,11 @@ class Snapshot:
     def fingerprint(
         self, table: Table, entities: Iterable[str] | None = None, months: Iterable[str] | None = None
     ) -> str:
-        """Changes when any of these rows does."""
+        """A digest that changes when any of these rows does."""
         return digest([partition.checksum for _, _, partition in self.partitions(table, entities, months)])
 
     def fingerprint_days(self, table: Table, entities: Iterable[str] | None, days: Iterable[date]) -> str:
-        """Changes when any row of these trade days does, and not for other days of their months."""
+        """A digest that changes when a row of these trade days does, and not for other days of their months."""
         wanted, months = _as_text(tuple(days))
         parts = self.partitions(table, entities, months)
         paths = [self._path(table, entity, month, partition.checksum) for entity, month, partition in parts]

@@ -41,7 +41,7 @@ class Transaction:
         self._folders: set[Path] = set()
 
     def add(self, pieces: Iterable[Piece], replaces: replacing.Covered | None = None) -> list[Stored]:
-        """Where `replaces` covers them, stored rows give way to the pieces. Call `clear_rest` next."""
+        """Merge the pieces in, first removing stored rows in the periods of `replaces`. Call `clear_rest` next."""
         self._replaces = replaces or {}
         repeats: list[Piece] = []
         done = list(in_threads(self._store, _first_for_each_place(reclock.on_clocks(pieces, self._before), repeats)))
@@ -73,7 +73,7 @@ class Transaction:
         return name
 
     def rebuild(self, remaining: Mapping[Place, Sequence[Step]]) -> None:
-        """Make each place hold just these layers."""
+        """Rebuild each partition from just these layers."""
 
         def rebuilt(place: Place) -> Partition | None:
             table, entity, month = find_table(place[0]), *place[1:]
@@ -186,7 +186,7 @@ def _place(piece: Piece) -> Place:
 
 
 def _first_for_each_place(pieces: Iterable[Piece], repeats: list[Piece]) -> Iterator[Piece]:
-    """A second piece for a place must merge with the first, so it cannot run beside it."""
+    """Each partition's first piece. A second must merge with the first, so it is put off until later."""
     seen = set()
     for piece in pieces:
         if _place(piece) in seen:

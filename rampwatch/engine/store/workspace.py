@@ -30,7 +30,7 @@ _OURS = re.compile(
 
 
 def home() -> Path:
-    """Holds the default workspace and the simulated market."""
+    """The folder that holds the default workspace and the simulated market."""
     return Path(os.environ.get("RAMPWATCH_HOME") or user_data_path("rampwatch", appauthor=False))
 
 
@@ -87,7 +87,7 @@ class Workspace:
                 yield from (path for path in entry.rglob("*") if path.is_file()) if entry.is_dir() else [entry]
 
     def check_accepts(self, source: Source) -> Snapshot:
-        """The current contents, unless data from `source` may not join them."""
+        """The current contents. Raises if data from `source` may not be mixed with them."""
         if source == "imported":
             require_writable()
         data = manifest.read(self.root)
@@ -152,7 +152,7 @@ def _check_undoable(data: Snapshot, numbers: Collection[int]) -> None:
 
 
 def _is_data(path: Path) -> bool:
-    """A workspace may begin beside the files that are to go into it."""
+    """Whether this is a user's data file, which may lie in the folder of a new workspace."""
     return path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".zip", ".gz")
 
 
