@@ -1,11 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+FAST = tests/methods tests/store
 
-.PHONY: run test lint bench
+.PHONY: run check test lint bench
 
 run: $(VENV)/.run
 	$(BIN)/rampwatch serve $(ARGS)
+
+check: lint
+	$(BIN)/pytest -q -n 2 --dist loadfile $(FAST)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)

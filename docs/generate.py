@@ -30,7 +30,10 @@ def report_map() -> str:
                     items.setdefault(cited.removeprefix(f"{key}: "), []).append(
                         f"`{exhibit.name}`{'*' * bool(printed)}"
                     )
-        lines += ["", f"## {report['publisher']}: {report['title']}", "", "| In the report | Exhibit |", "|---|---|"]
+        addresses = {"url": "The report", "background_url": "The initiative behind it"}
+        links = "".join(f" [{label}]({report[name]})." for name, label in addresses.items() if name in report)
+        lines += ["", f"## {report['publisher']}: {report['title']}", "", f"Dated {report['date']}.{links}"]
+        lines += ["", "| In the report | Exhibit |", "|---|---|"]
         lines += [f"| {item} | {', '.join(items[item])} |" for item in sorted(items, key=_natural)]
     return "\n".join(lines) + "\n"
 
