@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from benchmarks.measure import Measurement, seconds
-from rampwatch.engine.store import manifest
+from rampwatch.engine.store import manifest, places
 from rampwatch.engine.store.partitions import Piece, pieces_of
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.workspace import Workspace
@@ -33,7 +33,7 @@ def run() -> Iterator[Measurement]:
         elapsed = seconds(lambda: workspace.commit(_pieces(range(25), 120, "5min"), {}))
         yield Measurement("Store 3,000 partitions of 5-minute rows (26 million)", elapsed, "s")
         workspace.commit(_pieces(range(25, 250), 120, "240h"), {})
-        size = (workspace.root / manifest.MANIFEST).stat().st_size
+        size = (workspace.root / places.MANIFEST).stat().st_size
         yield Measurement("Manifest of 30,000 partitions", size / 1e6, "MB", at_most=2)
         manifest._parse.cache_clear()
         yield Measurement("Open that workspace", seconds(workspace.snapshot), "s", at_most=0.3)

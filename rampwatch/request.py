@@ -13,10 +13,11 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.files import write_output
+from rampwatch.engine.store.places import named_path
 from rampwatch.engine.store.reading import stored_rows
 from rampwatch.engine.store.schema import find_table
 from rampwatch.engine.store.snapshot import Snapshot
-from rampwatch.engine.store.workspace import Workspace, named_path
+from rampwatch.engine.store.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,10 @@ class Request:
         named = None if self.published or self.simulated else named_path(self.workspace)
         return [f"There is no workspace at {named}."] if named and not named.exists() else []
 
-    def answer(self, name: str) -> Answer:
+    def answer(self, name: str, *, in_parts: bool = False) -> Answer:
         exhibit = find_exhibit(name)
         try:
-            return answer(exhibit, self._view([exhibit], self.data()))
+            return answer(exhibit, self._view([exhibit], self.data()), in_parts=in_parts)
         except NoDataError as error:
             raise NoDataError(" ".join([*self.remarks(), str(error)])) from None
 

@@ -97,7 +97,8 @@ def _their_name_and_ours(pair: str) -> tuple[str, str]:
 def demo(workspace: WorkspaceOption = None) -> None:
     """Write the simulated market into a workspace, or without one where the dashboard keeps it."""
     from rampwatch.engine.demo.builder import build, simulated_workspace
-    from rampwatch.engine.store.workspace import Workspace, named_path
+    from rampwatch.engine.store.places import named_path
+    from rampwatch.engine.store.workspace import Workspace
 
     target = Workspace(workspace) if named_path(workspace) else simulated_workspace()
     with progress_bar() as progress:

@@ -61,6 +61,14 @@ def table(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Print an exhibit as CSV."""
+    from rampwatch.cli import printouts
+
+    question = name, area, start, end, settings, published, simulated
+    if not published and (kept := printouts.find(question, workspace, simulated)):
+        warn(*kept[0])
+        sys.stdout.write(kept[1])
+        return
+
     from rampwatch.engine.exhibits.core.export import csv_parts
     from rampwatch.request import Request
 
@@ -68,11 +76,15 @@ def table(
         asked = Request(
             area or (), start, end, parse_settings(settings), workspace, published, simulated, progress=progress
         )
-        found = asked.answer(name)
-    warn(*found.notes)
-    if found.view.data.source == "simulated":
-        warn(found.source())
-    sys.stdout.writelines(csv_parts(found.rows))
+        found = asked.answer(name, in_parts=True)
+    data = found.view.data
+    notes = [*found.notes, *([found.source()] if data.source == "simulated" else [])]
+    warn(*notes)
+    parts = csv_parts(found.rows, found.later)
+    if not (published or found.exhibit.parts) and found.rows.size <= printouts.MOST_CELLS:
+        parts = iter([text := "".join(parts)])
+        printouts.keep(question, data.root, data.version, notes, text)
+    sys.stdout.writelines(parts)
 
 
 @app.command()

@@ -11,7 +11,7 @@ import rampwatch
 from rampwatch.engine.access import READ_ONLY
 from rampwatch.engine.areas import known_areas, western_areas, western_eia_codes
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.store import manifest, partitions, snapshot
+from rampwatch.engine.store import manifest, partitions, places, snapshot
 from rampwatch.engine.store.tables.net_load import ACTUALS
 from rampwatch.engine.store.workspace import Workspace
 from tests.support import PACIFIC, scope, store, stored_rows
@@ -85,7 +85,7 @@ def test_any_import_can_be_undone_across_a_change_of_clock(workspace):
     Workspace(workspace).undo([3])
     assert_on_clock(workspace, PACIFIC)
     assert peak_hour(workspace) == 10
-    assert json.loads((workspace / manifest.MANIFEST).read_text())["format"] == 1
+    assert json.loads((workspace / places.MANIFEST).read_text())["format"] == 1
 
 
 def test_rows_cut_on_the_listed_clock_are_stored_on_the_declared_one(workspace):
@@ -146,7 +146,7 @@ def format_1(workspace):
         store(workspace, hours("PJM"))
         store(workspace, hours("PJM", "2025-02-01", 1))
     manifest._parse.cache_clear()
-    assert json.loads((workspace / manifest.MANIFEST).read_text())["format"] == 1
+    assert json.loads((workspace / places.MANIFEST).read_text())["format"] == 1
     return workspace
 
 
@@ -160,10 +160,10 @@ def test_format_1_is_moved_to_the_areas_own_clock_with_its_history(format_1):
 
 def test_format_1_is_right_and_untouched_when_read_only(format_1, monkeypatch):
     monkeypatch.setenv(READ_ONLY, "1")
-    before = (format_1 / manifest.MANIFEST).read_bytes()
+    before = (format_1 / places.MANIFEST).read_bytes()
     assert_on_clock(format_1, "US/Eastern")
     assert peak_hour(format_1) == 13
-    assert (format_1 / manifest.MANIFEST).read_bytes() == before
+    assert (format_1 / places.MANIFEST).read_bytes() == before
 
 
 def test_format_1_with_a_damaged_file_can_still_be_mended(format_1):

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.store import manifest
+from rampwatch.engine.store import places
 from rampwatch.engine.store.partitions import pieces_of
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.workspace import Workspace
@@ -116,7 +116,7 @@ def test_files_and_folders_reach_the_disk_before_the_manifest(workspace, monkeyp
     synced, fsync = [], os.fsync
     monkeypatch.setattr(os, "fsync", lambda fd: (synced.append(os.fstat(fd).st_ino), fsync(fd)))
     commit(workspace, OLD)
-    switch = synced.index((workspace / manifest.MANIFEST).stat().st_ino)
+    switch = synced.index((workspace / places.MANIFEST).stat().st_ino)
     needed = [workspace / "data", workspace / "history", *workspace.glob("*/**/*")]
     assert {path.stat().st_ino for path in needed} <= set(synced[:switch])
     assert workspace.stat().st_ino in synced[switch:]

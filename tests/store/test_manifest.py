@@ -8,7 +8,7 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.store import manifest
+from rampwatch.engine.store import manifest, places
 from rampwatch.engine.store.snapshot import Partition, Snapshot
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.store.workspace import Workspace
@@ -19,10 +19,10 @@ from tests.support import command, store
 @pytest.mark.parametrize("damage", [lambda path: path.write_text(path.read_text()[:50]), Path.unlink])
 def test_a_lost_manifest_is_not_taken_for_an_empty_workspace(workspace, damage):
     commit(workspace, NEW)
-    damage(workspace / manifest.MANIFEST)
+    damage(workspace / places.MANIFEST)
     with pytest.raises(RampwatchError, match=f"Copy {manifest.SPARE}"):
         commit(workspace, OLD)
-    shutil.copy(workspace / manifest.SPARE, workspace / manifest.MANIFEST)
+    shutil.copy(workspace / manifest.SPARE, workspace / places.MANIFEST)
     assert contents(workspace) == NEW
 
 
@@ -42,7 +42,7 @@ def test_a_newer_format_is_refused_untouched(workspace, capsys, monkeypatch, arg
     store(workspace, forecasts(NEW))
     total_load(workspace)
     (workspace / ".lock").unlink(missing_ok=True)
-    (workspace / manifest.MANIFEST).write_text(json.dumps({"format": manifest.FORMAT + 1, "tables": "changed"}))
+    (workspace / places.MANIFEST).write_text(json.dumps({"format": manifest.FORMAT + 1, "tables": "changed"}))
     before = {path: path.stat().st_mtime_ns for path in [workspace, *workspace.rglob("*")]}
     monkeypatch.chdir(workspace.parent)
     code, _, error = command(capsys, *arguments.split(), "--workspace", workspace)
@@ -69,5 +69,5 @@ def test_the_manifest_stays_small_at_30000_partitions(workspace):
     months = {f"{2000 + n // 12}-{n % 12 + 1:02d}": Partition(f"{n:032x}", 8928, columns) for n in range(100)}
     tables = {"rse_inputs": {f"AREA{n}": months for n in range(300)} | {"ODD": {"2025-01": Partition("0", 1, ("x",))}}}
     manifest.write(Snapshot(workspace, "imported", tables=tables))
-    assert (workspace / manifest.MANIFEST).stat().st_size < 2_000_000
+    assert (workspace / places.MANIFEST).stat().st_size < 2_000_000
     assert Workspace(workspace).snapshot().tables == tables

@@ -12,9 +12,10 @@ from rampwatch.engine.months import month_range
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.store.files import digest
 from rampwatch.engine.store.partitions import Piece
+from rampwatch.engine.store.places import SIMULATED, home
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.snapshot import Snapshot
-from rampwatch.engine.store.workspace import Workspace, home
+from rampwatch.engine.store.workspace import Workspace
 
 MONTHS = month_range("2023-07", "2025-06")
 _SEED = 20250630
@@ -48,7 +49,7 @@ def all_parts() -> list[Part]:
 def simulated_workspace() -> Workspace:
     """Where the dashboard keeps its simulated market. A new part joins it; a changed one starts a new folder."""
     changed = sorted((part.name, part.version) for part in all_parts() if part.version > 1)
-    return Workspace(home() / f"simulated-{digest(changed)[:8]}")
+    return Workspace(home() / f"{SIMULATED}{digest(changed)[:8]}")
 
 
 def unbuilt(data: Snapshot, tables: Collection[Table] | None = None) -> list[Part]:

@@ -2,8 +2,8 @@
 
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 
-from rampwatch.engine import reference
 from rampwatch.engine.store.files import checksum, digest
 
 _LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "scipy", "statsmodels", "tzdata")
@@ -13,7 +13,7 @@ _LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "scipy", "statsmo
 @cache
 def code_version() -> str:
     """Changes with any of the engine's source, its packaged data, or the libraries that it computes with."""
-    package = reference.DATA.parent
-    files = sorted([*(package / "engine").rglob("*.py"), *reference.DATA.rglob("*.*")])
+    package = Path(__file__).parents[2]
+    files = sorted([*(package / "engine").rglob("*.py"), *(package / "data").rglob("*.*")])
     contents = [(path.relative_to(package).as_posix(), checksum(path.read_bytes())) for path in files]
     return digest(contents, [version(name) for name in _LIBRARIES])

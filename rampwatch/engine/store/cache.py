@@ -16,9 +16,10 @@ import pandas as pd
 import pyarrow as pa
 
 from rampwatch.engine.store import duck
-from rampwatch.engine.store.files import checksum, digest, is_intact, parquet_bytes, write_atomically
+from rampwatch.engine.store.files import checksum, digest, is_intact, write_atomically
+from rampwatch.engine.store.parquet import parquet_bytes
+from rampwatch.engine.store.places import CACHE
 
-_FOLDER = "result-cache"
 _GRACE_SECONDS = 600
 """How long a replaced result stays, for a page that is still reading the data as it was before an import."""
 
@@ -29,7 +30,7 @@ _in_memory: dict[tuple[Path, str], Path] = {}
 
 
 def slot(root: Path, result: str, name: str) -> Path:
-    return root / _FOLDER / result / name
+    return root / CACHE / result / name
 
 
 def find(folder: Path, inputs: str) -> Path | None:
@@ -62,7 +63,7 @@ def put(folder: Path, inputs: str, rows: pd.DataFrame | pa.Table) -> Path:
     except OSError:
         # A workspace that is read-only or on a full disk can still be looked at.
         try:
-            _elsewhere[folder] = Path(_scratch().name) / _FOLDER / "any" / digest(folder)
+            _elsewhere[folder] = Path(_scratch().name) / CACHE / "any" / digest(folder)
             path = _write(_elsewhere[folder] / name, content)
         except OSError:
             return _in_memory.setdefault((folder, inputs), duck.hold(digest(folder, name), rows))
@@ -72,8 +73,8 @@ def put(folder: Path, inputs: str, rows: pd.DataFrame | pa.Table) -> Path:
 
 def clear(root: Path) -> int:
     """Drop every result, and return how many there were."""
-    count = sum(1 for _ in (root / _FOLDER).rglob("*.parquet"))
-    shutil.rmtree(root / _FOLDER, ignore_errors=True)
+    count = sum(1 for _ in (root / CACHE).rglob("*.parquet"))
+    shutil.rmtree(root / CACHE, ignore_errors=True)
     return count
 
 

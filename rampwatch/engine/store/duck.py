@@ -56,6 +56,11 @@ def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
+def count_where(condition: str) -> str:
+    """For a query with many counts. DuckDB gives each FILTER its own copy of every column, which is slow and large."""
+    return f"count(CASE WHEN {condition} THEN 1 END)"
+
+
 @contextmanager
 def cursor() -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection for this thread alone, on UTC."""

@@ -12,9 +12,6 @@ from functools import lru_cache
 from pathlib import Path
 from typing import IO
 
-import pyarrow as pa
-import pyarrow.parquet as pq
-
 TEMPORARY_NAME = re.compile(r"\.[0-9a-f]{32}\.tmp")
 
 
@@ -24,13 +21,6 @@ def digest(*parts: object) -> str:
 
 def checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:32]
-
-
-def parquet_bytes(rows: pa.Table) -> bytes:
-    buffer = pa.BufferOutputStream()
-    repetitive = [f.name for f in rows.schema if not (pa.types.is_floating(f.type) or pa.types.is_timestamp(f.type))]
-    pq.write_table(rows, buffer, compression="lz4", use_dictionary=repetitive, write_statistics=False)
-    return bytes(buffer.getvalue().to_pybytes())
 
 
 def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> None:

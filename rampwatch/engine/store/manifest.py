@@ -11,10 +11,10 @@ from typing import Any
 from rampwatch.engine.clock import EASTERN, PACIFIC
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.store.files import checksum, sync_folder, write_atomically
+from rampwatch.engine.store.places import MANIFEST
 from rampwatch.engine.store.snapshot import Declared, Partition, Snapshot
 
 FORMAT = 2
-MANIFEST = "workspace.json"
 SPARE = "workspace.spare.json"
 
 Tables = dict[str, dict[str, dict[str, Partition]]]

@@ -13,8 +13,9 @@ import pyarrow as pa
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.store import duck, layers, manifest
 from rampwatch.engine.store.declarations import declarations
-from rampwatch.engine.store.files import checksum, parquet_bytes, write_atomically
+from rampwatch.engine.store.files import checksum, write_atomically
 from rampwatch.engine.store.layers import Layer
+from rampwatch.engine.store.parquet import parquet_bytes
 from rampwatch.engine.store.partitions import Piece, cut, filled_columns, with_calendar
 from rampwatch.engine.store.schema import Table, all_tables
 from rampwatch.engine.store.snapshot import Partition, Snapshot

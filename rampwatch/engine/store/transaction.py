@@ -11,8 +11,9 @@ import pyarrow as pa
 
 from rampwatch.engine.store import layers, manifest, reclock, replacing
 from rampwatch.engine.store.changes import Change
-from rampwatch.engine.store.files import checksum, is_intact, parquet_bytes, sync_folder, write_atomically
+from rampwatch.engine.store.files import checksum, is_intact, sync_folder, write_atomically
 from rampwatch.engine.store.layers import Layer, Place, Step
+from rampwatch.engine.store.parquet import parquet_bytes
 from rampwatch.engine.store.partitions import Piece, arrow_schema, filled_columns, merge, with_calendar
 from rampwatch.engine.store.schema import find_table
 from rampwatch.engine.store.snapshot import DamagedFileError, Partition, Snapshot, Source, data_path

@@ -1,7 +1,6 @@
 """A folder of immutable Parquet files and one manifest, which a change replaces atomically."""
 
 import errno
-import os
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -11,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
-from platformdirs import user_data_path
 
 from rampwatch.engine.access import require_writable
 from rampwatch.engine.areas import use_names
@@ -19,6 +17,7 @@ from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.store import layers, manifest, reclock
 from rampwatch.engine.store.changes import Change, by_table
 from rampwatch.engine.store.partitions import Piece
+from rampwatch.engine.store.places import MANIFEST, workspace_path
 from rampwatch.engine.store.snapshot import DamagedFileError, Snapshot, Source
 from rampwatch.engine.store.sweep import sweep
 from rampwatch.engine.store.transaction import Transaction
@@ -29,20 +28,9 @@ _OURS = re.compile(
 )
 
 
-def home() -> Path:
-    """The folder that holds the default workspace and the simulated market."""
-    return Path(os.environ.get("RAMPWATCH_HOME") or user_data_path("rampwatch", appauthor=False))
-
-
-def named_path(path: str | Path | None) -> Path | None:
-    """The workspace that the user named, by argument or environment."""
-    named = path or os.environ.get("RAMPWATCH_WORKSPACE")
-    return Path(named).expanduser().resolve() if named else None
-
-
 class Workspace:
     def __init__(self, path: str | Path | None = None) -> None:
-        self.root = named_path(path) or home() / "workspace"
+        self.root = workspace_path(path)
         if self.root.is_file():
             raise RampwatchError(f"The workspace {self.root} is a file. Name a folder.")
 
@@ -83,7 +71,7 @@ class Workspace:
     def other_files(self) -> Iterator[Path]:
         """The files in the folder that rampwatch did not put there."""
         for entry in sorted(self.root.iterdir()) if self.root.is_dir() else ():
-            if not _OURS.fullmatch(entry.name) and not (entry / manifest.MANIFEST).exists():
+            if not _OURS.fullmatch(entry.name) and not (entry / MANIFEST).exists():
                 yield from (path for path in entry.rglob("*") if path.is_file()) if entry.is_dir() else [entry]
 
     def check_accepts(self, source: Source) -> Snapshot:

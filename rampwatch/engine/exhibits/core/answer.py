@@ -1,6 +1,6 @@
 """Runs an exhibit: its rows, what the user should know about them, and its labelled chart."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import duckdb
@@ -28,6 +28,8 @@ class Answer:
     rows: pd.DataFrame
     tally: Tally = field(default_factory=Tally)
     part_of_period: str = ""
+    later: Iterable[pd.DataFrame] = ()
+    """The rows after `rows`, if they were asked for in parts."""
 
     @property
     def notes(self) -> list[str]:
@@ -76,7 +78,7 @@ class Answer:
         return f"Source: published figures, {'; '.join(cited)}"
 
 
-def answer(exhibit: Exhibit, view: View) -> Answer:
+def answer(exhibit: Exhibit, view: View, *, in_parts: bool = False) -> Answer:
     """Raises NoDataError if a table is missing. Filters that match nothing give no rows and a note."""
     view = replace(view.only(exhibit.settings), notes=[])
     published = view.data.source == "published"
@@ -90,6 +92,7 @@ def answer(exhibit: Exhibit, view: View) -> Answer:
         view.note(f"No data for {areas_label(absent)}.", Kind.GAP)
     view = view.narrow(areas, months)
     columns = [*exhibit.key, *exhibit.values, *(["report", "item"] if published else [])]
+    later: Iterable[pd.DataFrame] = ()
     if (all_areas and not areas) or (all_months and not months):
         held = [areas_label(all_areas), period_label(all_months) if all_months else ""]
         view.note(f"No data for these areas and months. There is data for {', '.join(filter(None, held))}.")
@@ -97,6 +100,9 @@ def answer(exhibit: Exhibit, view: View) -> Answer:
     elif published and exhibit.published:
         rows, view = _printed(exhibit.published, _without_idle_settings(exhibit, exhibit.published, view))
         rows = rows.reindex(columns=columns)
+    elif in_parts and exhibit.parts:
+        later = (part[columns].assign(source=view.data.source) for part in exhibit.parts(view) if len(part))
+        rows = next(later, pd.DataFrame(columns=columns))
     else:
         rows = recall(exhibit.name, view, lambda fresh: _query(exhibit, fresh)[columns], on_disk=exhibit.keep)
     if rows.empty and not view.notes:
@@ -109,7 +115,7 @@ def answer(exhibit: Exhibit, view: View) -> Answer:
         view.note(f"{period_label(view.months)} has {part}.", Kind.GAP)
     if not tally.is_complete:
         view.note(f"Incomplete data: {tally.why}.", Kind.INCOMPLETE)
-    return Answer(exhibit, view, rows.assign(source=view.data.source), tally, part)
+    return Answer(exhibit, view, rows.assign(source=view.data.source), tally, part, later)
 
 
 def _require_data(exhibit: Exhibit, view: View) -> None:

@@ -24,6 +24,11 @@ def all_exhibits() -> dict[str, Exhibit]:
 
 
 def find_exhibit(name: str) -> Exhibit:
+    # A command needs one exhibit, and loading them all would add a fifth to its time.
+    if not all_exhibits.cache_info().currsize:
+        for exhibit in declared("rampwatch.engine.exhibits", Exhibit, mentioning=f'name="{name}"'):
+            if exhibit.name == name:
+                return exhibit
     if name in all_exhibits():
         return all_exhibits()[name]
     close = difflib.get_close_matches(name, all_exhibits(), 1)

@@ -1,6 +1,6 @@
 """An exhibit is declared once, and serves the page, the command line, Python and the report."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -93,6 +93,8 @@ class Exhibit:
     """It totals every month asked for, so one without data counts as missing and is not left out."""
     keep: bool = False
     """Its rows are kept on disk until the workspace changes. For a small answer that reads much."""
+    parts: Callable[[View], Iterator[pd.DataFrame]] | None = None
+    """The same rows in sorted parts, with all notes made before the first. For more rows than memory should hold."""
 
     def missing(self, data: Snapshot) -> list[tuple[Table, ...]]:
         """The needs that `data` does not meet."""

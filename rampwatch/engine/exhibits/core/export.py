@@ -33,15 +33,17 @@ def to_csv(rows: pd.DataFrame) -> str:
     return "".join(csv_parts(rows))
 
 
-def csv_parts(rows: pd.DataFrame) -> Iterator[str]:
+def csv_parts(rows: pd.DataFrame, later: Iterable[pd.DataFrame] = ()) -> Iterator[str]:
     """A part at a time, since the text of a long table takes many times the memory of its rows."""
-    for start in range(0, max(len(rows), 1), _CSV_ROWS):
-        yield printable(rows.iloc[start : start + _CSV_ROWS]).to_csv(index=False, header=not start, lineterminator="\n")
+    frames = chain([rows], later)
+    parts = (f.iloc[start : start + _CSV_ROWS] for f in frames for start in range(0, max(len(f), 1), _CSV_ROWS))
+    for number, part in enumerate(parts):
+        yield printable(part).to_csv(index=False, header=not number, lineterminator="\n")
 
 
 def table_csv(parts: Iterable[pa.Table]) -> Iterator[str]:
-    for number, rows in enumerate(parts):
-        yield printable(as_frame(rows)).to_csv(index=False, header=not number, lineterminator="\n")
+    frames = map(as_frame, parts)
+    return csv_parts(next(frames), frames)
 
 
 def as_frame(rows: pa.Table) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from rampwatch.engine.results import memo
 from rampwatch.engine.results.sufficiency import counts, footprint
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS
 from rampwatch.engine.results.view import View
+from rampwatch.engine.store.duck import count_where
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 
 
@@ -68,7 +69,7 @@ _CAVEATS = _DOUBTS | {
 
 def _counts(view: View, all_runs: bool) -> pd.DataFrame:
     """By area. Remembered, because every chart on a page asks."""
-    counted = ", ".join(f"count(*) FILTER ({condition}) AS caveat_{k}" for k, condition in enumerate(_CAVEATS))
+    counted = ", ".join(f"{count_where(condition)} AS caveat_{k}" for k, condition in enumerate(_CAVEATS))
     sql = f"""
         SELECT area, month, count(*) AS total, {counted}
         FROM outcomes {"" if all_runs else "WHERE run = 'T-40'"} GROUP BY area, month

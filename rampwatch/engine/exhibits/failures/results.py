@@ -1,6 +1,8 @@
 """Every test result, and those on which the market's report and the recomputation disagree."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -39,6 +41,17 @@ _RULES = (
 
 def _results_query(view: View) -> pd.DataFrame:
     note_caveats(view, all_runs=True)
+    return _results(view)
+
+
+def _results_in_parts(view: View) -> Iterator[pd.DataFrame]:
+    note_caveats(view, all_runs=True)
+    months = expected.whole_period(view).months
+    for area, start in product(sorted(view.areas), range(0, len(months), 3)):
+        yield _results(view.narrow([area], months[start : start + 3])).sort_values(list(_KEY))
+
+
+def _results(view: View) -> pd.DataFrame:
     # A quarter of the whole market is millions of rows, and categories keep them small and quick to sort.
     labels = {"area": view.areas, "run": RUNS, "test": TESTS, "direction": DIRECTIONS}
     casts = [f"{name}::ENUM({', '.join(map(literal, sorted(values)))}) AS {name}" for name, values in labels.items()]
@@ -87,6 +100,7 @@ RESULTS = Exhibit(
     values=(*_SIZES, *_FLAGS),
     needs=(TEST_TABLES,),
     query=_results_query,
+    parts=_results_in_parts,
     figure=_results_figure,
     settings=SETTINGS,
     reproduces=("2023-04: Equations 1 and 2", "2025-Q2: Equations A.1 to A.3"),

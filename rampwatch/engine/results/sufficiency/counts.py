@@ -10,6 +10,7 @@ from rampwatch.engine.methods.sufficiency import FINAL_RUN, LIMITING_TESTS, RUNS
 from rampwatch.engine.results import expected, memo
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS, TEST_TABLES, evaluated, has_result
 from rampwatch.engine.results.view import View
+from rampwatch.engine.store.duck import count_where as count
 from rampwatch.engine.totals import COUNTS, Tally, with_known_pct
 
 EITHER = "either"
@@ -65,7 +66,7 @@ def _query(outcomes: str, runs: tuple[str, ...]) -> str:
     any_pass = " OR ".join(f"NOT {test}_{way}_reported" for test, way in product(TESTS, DIRECTIONS))
     return f"""
         SELECT area, month, run, unnest(counts, recursive := true) FROM (
-            SELECT area, month, run, count(*) AS total, count(*) FILTER ({any_pass}) > 0 AS reports_passes,
+            SELECT area, month, run, count(*) AS total, {count(any_pass)} > 0 AS reports_passes,
                 [{counts}] AS counts
             FROM ({outcomes}) WHERE run IN {list(runs)} GROUP BY area, month, run
         )
@@ -79,12 +80,9 @@ def _counts_of(test: str, way: str) -> str:
     def any_of(condition: str) -> str:
         return "(" + " OR ".join(f"({condition.format(name)})" for name in names) + ")"
 
-    def count(condition: str) -> str:
-        return f"count(*) FILTER ({condition})"
-
     failed = f"failed_{way}" if test == EITHER else f"{test}_{way}_failed"
     tested = has_result(way) if test == EITHER else f"{failed} IS NOT NULL"
-    size = "NULL::DOUBLE" if test == EITHER else f"favg({test}_{way}_shortfall_mw) FILTER ({failed})"
+    size = "NULL::DOUBLE" if test == EITHER else f"favg(CASE WHEN {failed} THEN {test}_{way}_shortfall_mw END)"
     # Failures alone are a list, unless the record has this result in every row, and passes of another kind.
     lists_failures = (
         f"{count(any_of('{0}_reported'))} > 0 AND {count(any_of('NOT {0}_reported OR NOT {0}_recomputed'))} = 0 "
@@ -116,8 +114,8 @@ def _completed(found: pd.DataFrame, due: list[tuple[str, str, int]], runs: tuple
     """With what is absent, and the shares."""
     grid = pd.DataFrame(
         [
-            (area, month, run, test, way, count // 4 if test == "balancing" else count)
-            for (area, month, count), run, test, way in product(due, runs, (*TESTS, EITHER), DIRECTIONS)
+            (area, month, run, test, way, quarters // 4 if test == "balancing" else quarters)
+            for (area, month, quarters), run, test, way in product(due, runs, (*TESTS, EITHER), DIRECTIONS)
         ],
         columns=[*_PLACE, "due"],
     )
