@@ -66,8 +66,8 @@ def run() -> Iterator[Measurement]:
 
         for what, by_page in (("months", changes), ("areas", of_area)):
             median, slowest = statistics.median(by_page.values()), max(by_page, key=by_page.get)
-            yield Measurement(f"Changing {what}, results cached, median page", median, "s", 1)
-            yield Measurement(f"The same, slowest page ({slowest})", by_page[slowest], "s", 2)
+            yield Measurement(f"Changing {what}, results cached, median page", median, "s", 0.35)
+            yield Measurement(f"The same, slowest page ({slowest})", by_page[slowest], "s", 0.7)
         yield Measurement("One area and month never computed before", fresh, "s", 2)
 
         start = time.perf_counter()

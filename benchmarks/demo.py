@@ -8,17 +8,8 @@ from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.measure import Measurement, python, rampwatch
+from benchmarks.measure import Measurement, rampwatch
 from tests.dashboard import Dashboard, serve
-
-FAILURES = """
-import rampwatch
-from rampwatch.engine.demo.builder import build, simulated_workspace
-from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
-
-build(simulated_workspace(), tables=[RSE_INPUTS])
-rampwatch.chart("failure-frequency", start="2024-04")
-"""
 
 
 @contextmanager
@@ -32,13 +23,13 @@ def run() -> Iterator[Measurement]:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         start = time.perf_counter()
         with serve(**environment) as address, Dashboard(browser, address) as dashboard:
-            dashboard.page.goto(f"{address}/failures?data=simulated")
+            dashboard.page.goto(f"{address}/overview?data=simulated")
             dashboard.page.locator(".stPlotlyChart .gtitle").first.wait_for()
-            elapsed = time.perf_counter() - start
-    yield Measurement("Until the Failures page shows its 15 months", elapsed, "s", 60)
-    with cold() as environment:
-        memory = python("-c", FAILURES, **environment).gigabytes
-    yield Measurement("Peak memory of the same work, without the server", memory, "GB", 2)
+            first = time.perf_counter() - start
+            dashboard.settle()
+            whole_page = time.perf_counter() - start
+    yield Measurement("Until the Overview shows its figures and map", first, "s", 15)
+    yield Measurement("Until it also has 15 months of heatmap and trends", whole_page, "s")
     with cold() as environment:
         whole = rampwatch("demo", **environment)
     yield Measurement("`rampwatch demo`", whole.seconds, "s", 60)

@@ -64,7 +64,7 @@ def growth(short: Workspace, long: Workspace) -> Iterator[Measurement]:
     whole = [cold(workspace) for workspace in (short, long)]
     yield from ratios("All months", *({n: u.seconds for n, u in side.items()} for side in whole), at_most=12)
     largest = max(EXHIBITS, key=lambda name: whole[1][name].gigabytes)
-    yield Measurement(f"Peak memory (`{largest}`)", whole[1][largest].gigabytes, "GB", 4)
+    yield Measurement(f"Peak memory (`{largest}`)", whole[1][largest].gigabytes, "GB", 1.5)
 
 
 def ratios(work: str, short: dict[str, float], long: dict[str, float], at_most: float) -> Iterator[Measurement]:

@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,12 @@ sys.exit(bool(status))
 """
 
 
-def python(*arguments: object, **environment: object) -> Usage:
+def python(*arguments: object, stdout: IO[bytes] | None = None, **environment: object) -> Usage:
     """Wall time, peak memory and output of a whole Python process. Linux only, for the memory."""
     done = subprocess.run(
         [sys.executable, "-c", _METER, *map(str, arguments)],
-        capture_output=True,
+        stdout=stdout or subprocess.PIPE,
+        stderr=subprocess.PIPE,
         text=True,
         env=os.environ | {name: str(value) for name, value in environment.items()},
     )

@@ -23,6 +23,6 @@ def run() -> Iterator[Measurement]:
     both, one = min(cold() for _ in range(3)), min(cold(RAMPWATCH_THREADS=1) for _ in range(2))
     peer = FITS * solver.pinball_seconds()
     yield Measurement("`uncertainty-performance`, a quarter of 23 areas", both, "s")
-    yield Measurement("Against pinball-qr's time for 401,856 fits", peer / both, "times faster", at_least=20)
+    yield Measurement("Against pinball-qr's time for 401,856 fits", peer / both, "times faster", at_least=50)
     yield Measurement("The same on one thread", peer / one, "times faster")
     yield Measurement("Against statsmodels' time", FITS * solver.statsmodels_seconds() / both, "times faster")

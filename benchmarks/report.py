@@ -16,4 +16,4 @@ def run() -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as folder:
         asked = ("--from", "2025-04", "--output", Path(folder, "report.html"), "--workspace", workspace.root)
         for state in ("from an empty result cache", "with results cached"):
-            yield Measurement(f"A quarter's report for 23 areas, {state}", rampwatch("report", *asked).seconds, "s", 60)
+            yield Measurement(f"A quarter's report for 23 areas, {state}", rampwatch("report", *asked).seconds, "s", 12)

@@ -18,9 +18,8 @@ def run() -> Iterator[Measurement]:
 
     # Each step leaves in the cache what the next one reads.
     quarter("uncertainty-performance")
-    tests, cached, pass_group = map(quarter, ("failure-frequency", "failure-frequency", "pass-group-impact"))
+    tests, pass_group = map(quarter, ("failure-frequency", "pass-group-impact"))
     yield Measurement("`failure-frequency`, a quarter of 23 areas, uncertainty cached", tests.seconds, "s")
     yield Measurement("Its peak memory", tests.gigabytes, "GB", at_most=2)
-    yield Measurement("The same with the tests cached", cached.seconds, "s")
     yield Measurement("`pass-group-impact`, the same quarter, tests cached", pass_group.seconds, "s")
     yield Measurement("Its peak memory", pass_group.gigabytes, "GB", at_most=2)

@@ -1,5 +1,6 @@
 """Downloads public reports: one, or all that a workspace lacks."""
 
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
@@ -87,6 +88,7 @@ def sync(
     retries: Retries = 4,
     offline: Annotated[bool, typer.Option("--offline", help="Only read kept replies again; download nothing.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only what failed.")] = False,
+    prepare: Annotated[bool, typer.Option(help="Then compute the home page, so that it opens at once.")] = True,
     workspace: WorkspaceOption = None,
 ) -> None:
     """Bring the workspace up to date from EIA and OASIS. Exits 1 if a report failed.
@@ -108,6 +110,11 @@ def sync(
             synced = job.run(progress)
         warn(*synced.notes)
     print_table([row for row in synced.table() if not quiet or row["Result"] == "failed"])
+    if prepare:
+        from rampwatch.engine.exhibits.overview import morning
+
+        with nullcontext(silent) if quiet else progress_bar() as progress:
+            morning.prepare(Workspace(workspace).snapshot(), progress)
     raise typer.Exit(1 if synced.failed else 0)
 
 

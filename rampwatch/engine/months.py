@@ -36,6 +36,11 @@ def shift(month: str, count: int) -> str:
     return f"{year:04d}-{index + 1:02d}"
 
 
+def latest(months: Sequence[str], count: int | None) -> list[str]:
+    """By the calendar, so that an old import does not stretch the period over years. None takes all."""
+    return [month for month in months if count is None or month > shift(months[-1], -count)]
+
+
 def month_range(first: str, last: str) -> tuple[str, ...]:
     """The months from `first` to `last`, both included."""
     count = (int(last[:4]) - int(first[:4])) * 12 + int(last[5:]) - int(first[5:]) + 1

@@ -49,7 +49,7 @@ class Tally:
     @classmethod
     def of(cls, rows: pd.DataFrame | Mapping[str, Any], unit: str = "interval") -> Tally:
         """Adds up the `COUNTS` of some rows, or reads those of one."""
-        return cls(**{name: int(pd.Series(rows[c]).sum()) for name, c in _COLUMNS.items() if c in rows}, unit=unit)
+        return cls(**{name: _total(rows[column]) for name, column in _COLUMNS.items() if column in rows}, unit=unit)
 
     @classmethod
     def out_of(cls, expected: float, known: float, unknown: float = 0, *, unit: str = "interval") -> Tally:
@@ -110,6 +110,10 @@ class Tally:
         if self.missing and not self.known:
             return UNKNOWN
         return marked(figure, self.signs(is_sum=is_sum, is_share=is_share))
+
+
+def _total(counts: Any) -> int:
+    return int(counts.sum() if isinstance(counts, pd.Series) else 0 if pd.isna(counts) else counts)
 
 
 def marked(figure: str, signs: str) -> str:

@@ -14,8 +14,8 @@ from rampwatch.engine.exhibits.overview import cards, measures, printed, west
 from rampwatch.engine.exhibits.overview.attention import ATTENTION
 from rampwatch.engine.exhibits.overview.data_checks import newest_day
 from rampwatch.engine.exhibits.overview.figures import FIGURES
+from rampwatch.engine.exhibits.overview.morning import EXHIBITS
 from rampwatch.engine.exhibits.overview.trend import TREND
-from rampwatch.engine.exhibits.uncertainty.performance import PERFORMANCE
 from rampwatch.engine.months import age_label, day_label, last_day, period_label
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets import downloads, drill, links, navigation, url
@@ -24,8 +24,6 @@ from rampwatch.pages.widgets.cards import linked_rows, show_cards, styled_html
 from rampwatch.pages.widgets.controls import pick, tabs
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import compute, show
-
-EXHIBITS = (FIGURES, HEATMAP, PERFORMANCE, *measures.EXHIBITS)
 
 
 def draw(view: View) -> None:

@@ -7,10 +7,11 @@ from rampwatch.engine.exhibits.core.answer import answer
 from rampwatch.engine.exhibits.core.catalogue import find_exhibit
 from rampwatch.engine.exhibits.overview import cards, measures, printed
 from rampwatch.engine.exhibits.overview.figures import FIGURES
+from rampwatch.engine.exhibits.overview.morning import EXHIBITS
 from rampwatch.engine.exhibits.overview.profile import AREA_FAILURES
 from rampwatch.engine.months import period_label
 from rampwatch.engine.results.view import View
-from rampwatch.pages.overview import EXHIBITS, point_elsewhere
+from rampwatch.pages.overview import point_elsewhere
 from rampwatch.pages.widgets import drill, layout, links
 from rampwatch.pages.widgets.attention import attention_heading, attention_list, figure_notes, headline_cards
 from rampwatch.pages.widgets.controls import one_area

@@ -9,6 +9,8 @@ from datetime import timedelta
 import pandas as pd
 import pytest
 
+import rampwatch
+from rampwatch.engine.results import memo
 from rampwatch.engine.sources.services import eia
 from rampwatch.engine.sources.services.plan import today
 from rampwatch.engine.store.partitions import pieces_of
@@ -215,3 +217,17 @@ def test_doctor_finds_a_damaged_workspace(run, workspace):
     next((workspace / "data").glob("*/*.parquet")).write_bytes(b"")
     code, out, _ = run("doctor", "--only", "gas-prices")
     assert code == 1 and "damaged" in out and str(workspace) not in out
+
+
+def test_a_sync_leaves_the_home_page_computed(run, workspace):
+    def results_on_disk():
+        return set((workspace / "result-cache").rglob("*.parquet"))
+
+    run("sync", *DAYS, "--only", "eia", "--no-prepare")
+    assert not results_on_disk()
+    run("sync", *DAYS, "--only", "eia")
+    prepared = results_on_disk()
+    memo.forget()
+    for exhibit in ("overview-figures", "overview-attention"):
+        rampwatch.table(exhibit, workspace=workspace)
+    assert prepared and results_on_disk() == prepared

@@ -116,7 +116,7 @@ def totals(view: View, surcharges: pd.DataFrame, days: pd.DataFrame, by: Sequenc
         FROM opted JOIN tested USING ({keys}) LEFT JOIN charged USING ({keys})
         """,
         days=days,
-        tests=counts.of_test(counts.on_days(view, days), counts.EITHER, "up"),
+        tests=counts.on_days(view, days, counts.EITHER, "up"),
         surcharges=surcharges.astype({"area": "str", "month": "str"}).assign(
             has_stand_in=has_stand_in(view, surcharges)
         ),

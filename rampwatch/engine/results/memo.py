@@ -9,10 +9,10 @@ import pandas as pd
 
 from rampwatch.engine.results.view import View
 
-MOST_CELLS = 100_000
+_MOST_CELLS = 100_000
 _MONTHS_AT_ONCE = 3  # Bounds memory on long histories.
-_MOST_KEPT = 1000
-_recent: OrderedDict[object, Any] = OrderedDict()
+_MOST_KEPT, _CELLS_IN_ALL = 1000, 10_000_000
+_recent: OrderedDict[object, tuple[Any, int]] = OrderedDict()
 _lock = threading.Lock()
 
 
@@ -24,21 +24,35 @@ def question(name: str, view: View) -> object:
 def find(name: str, view: View) -> Any | None:
     key = view.data.root, view.data.version, question(name, view)
     with _lock:
-        if key in _recent:
-            _recent.move_to_end(key)
-        return _recent.get(key)
+        if key not in _recent:
+            return None
+        _recent.move_to_end(key)
+        return _recent[key][0]
 
 
-def keep(name: str, view: View, value: object) -> None:
+def keep(name: str, view: View, value: object, cells: int) -> None:
+    """Unless it is large. What was asked for longest ago makes room."""
+    if cells > _MOST_CELLS:
+        return
     with _lock:
-        _recent[view.data.root, view.data.version, question(name, view)] = value
-        if len(_recent) > _MOST_KEPT:
-            _recent.popitem(last=False)
+        _recent[view.data.root, view.data.version, question(name, view)] = value, cells
+        held = sum(size for _, size in _recent.values())
+        while len(_recent) > _MOST_KEPT or held > _CELLS_IN_ALL:
+            held -= _recent.popitem(last=False)[1][1]
 
 
 def forget() -> None:
     with _lock:
         _recent.clear()
+
+
+def rows(name: str, view: View, compute: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+    """`compute()`, which depends on the view alone and makes no note."""
+    found: pd.DataFrame | None = find(name, view)
+    if found is None:
+        found = compute()
+        keep(name, view, found, found.size)
+    return found.copy(deep=False)
 
 
 def by_month(name: str, view: View, compute: Callable[[View], Sequence[pd.DataFrame]]) -> list[pd.DataFrame]:
@@ -53,8 +67,7 @@ def by_month(name: str, view: View, compute: Callable[[View], Sequence[pd.DataFr
         frames = compute(view.narrow(months=batch))
         for month in batch:
             found[month] = [frame[frame["month"] == month] for frame in frames]
-            if sum(frame.size for frame in found[month]) <= MOST_CELLS:
-                keep(name, view.narrow(months=[month]), found[month])
+            keep(name, view.narrow(months=[month]), found[month], sum(frame.size for frame in found[month]))
     if not found:
         return list(compute(view))
     return [

@@ -138,7 +138,8 @@ def days_read(month: str, rules_name: str) -> tuple[date, ...]:
 
 
 def months_read(view: View) -> list[str]:
-    return sorted({month_of(day) for month in view.months for day in days_read(month, view[RULES])})
+    rules = view[RULES]
+    return sorted(set(map(month_of, {day for month in view.months for day in days_read(month, rules)})))
 
 
 def fingerprint(data: Snapshot, areas: Sequence[str], month: str, rules_name: str) -> object:

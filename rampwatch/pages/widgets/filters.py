@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from rampwatch.engine.areas import area_name, areas_label, by_name
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.months import month_label, parse_month, period_label, shift
+from rampwatch.engine.months import latest, month_label, parse_month, period_label
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.pages.widgets import url
@@ -50,7 +50,7 @@ def _months(bar: DeltaGenerator, available: list[str], default_count: int | None
     first, last = _chosen_month("from"), _chosen_month("to")
     months = [month for month in available if (first or "0") <= month <= (last or "9")]
     if not first or not months:
-        fallback = _latest(months or available, default_count)
+        fallback = latest(months or available, default_count)
         if not months:
             notice(f"No data here for the chosen months. Showing {period_label(fallback)}.")
         months = fallback
@@ -75,21 +75,16 @@ def _quick_ranges(bar: DeltaGenerator, available: list[str], months: list[str]) 
 
     def apply() -> None:
         if count := st.session_state["range"]:
-            url.choose("from", _latest(available, count)[:1])
+            url.choose("from", latest(available, count)[:1])
             url.choose("to", available[-1:])
 
-    fitting = [count for count in _RANGES if _latest(available, count) == months]
+    fitting = [count for count in _RANGES if latest(available, count) == months]
     if st.session_state.get("range") not in fitting:
         st.session_state["range"] = next(iter(fitting), None)
     bar.segmented_control(
         "Quick range", list(_RANGES), format_func=_RANGES.__getitem__, key="range", on_change=apply,
         label_visibility="collapsed",
     )  # fmt: skip
-
-
-def _latest(months: list[str], count: int | None) -> list[str]:
-    """By the calendar, so that an old import does not stretch the period over years. None takes all."""
-    return [month for month in months if count is None or month > shift(months[-1], -count)]
 
 
 def _chosen_month(name: str) -> str | None:

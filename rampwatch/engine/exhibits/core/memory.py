@@ -18,8 +18,7 @@ def recall(name: str, view: View, query: Callable[[View], pd.DataFrame], *, on_d
     found = memo.find(name, view)
     if found is None:
         found = _from_disk(memo.question(name, view), view, query) if on_disk else _run(view, query)
-        if found[0].size <= memo.MOST_CELLS:
-            memo.keep(name, view, found)
+        memo.keep(name, view, found, found[0].size)
     view.add_notes(found[1])
     return found[0].copy(deep=False)
 

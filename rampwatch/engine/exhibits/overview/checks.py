@@ -56,8 +56,11 @@ def failure_rates(view: View) -> Iterator[Finding]:
     earlier = [(period, measures.failures(period).groupby(keys)) for period in measures.earlier_periods(view)]
     for key, months in measures.failures(view).query(f"test != '{counts.EITHER}'").groupby(keys):
         area, test, way = key
+        tally, count = Tally.of(months), months["failed_intervals"].sum()
+        if not (count or tally.missing):
+            continue
         failed, link = f"{area_name(area)} failed the {way}ward {test} test in", {"test": test, "direction": way}
-        (rate, _), tally, count = counts.failed_pct(months), Tally.of(months), months["failed_intervals"].sum()
+        rate = counts.failed_pct(months)[0]
         # A list of failures gives no rate, but it may be over the threshold even if every other interval passed.
         least = months["failed_intervals"].astype(float) * months["known_pct"] / months["tested_intervals"]
         rates = months["failed_pct"].fillna(least)

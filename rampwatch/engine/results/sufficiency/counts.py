@@ -16,6 +16,9 @@ from rampwatch.engine.totals import COUNTS, Tally, with_known_pct
 EITHER = "either"
 """A failure of the capacity or the flexibility test. Where one passed and the other is unknown, it is bounded."""
 
+Kinds = list[tuple[str, str]]
+"""Pairs of test and direction."""
+
 _PLACE = ["area", "month", "run", "test", "direction"]
 _SUMS = [*COUNTS, "failed_intervals", "invalid_intervals", "unsized_intervals"]
 
@@ -29,21 +32,24 @@ def monthly(view: View, *, all_runs: bool = False) -> pd.DataFrame:
     """
     view = expected.whole_period(view.only(SETTINGS))
     runs = RUNS if all_runs else (FINAL_RUN,)
-    found = memo.rows_by_month(f"counts of {runs}", view, partial(_count, runs))
-    return _completed(found, _due(view), runs)
+
+    def of_period() -> pd.DataFrame:
+        rows = memo.rows_by_month(f"counts of {runs}", view, partial(_count, runs))
+        return rows[rows["area"].isin(_begun(view))].sort_values("area", kind="stable", ignore_index=True)
+
+    return memo.rows(f"a period's counts of {runs}", view, of_period)
 
 
-def on_days(view: View, days: pd.DataFrame) -> pd.DataFrame:
-    """`monthly`, in the final run of these trade days alone. `days` has area, month and trade_day."""
-    view = view.narrow(sorted(set(days["area"])), sorted(set(days["month"])))
-    found = view.sql(
-        _query("SELECT f.* FROM f SEMI JOIN days USING (area, trade_day)", (FINAL_RUN,)), f=FAILURES, days=days
-    )
+def on_days(view: View, days: pd.DataFrame, test: str, direction: str) -> pd.DataFrame:
+    """`monthly` of one test, in the final run of these trade days alone. `days` has area, month and trade_day."""
+    view, kinds = view.narrow(sorted(set(days["area"])), sorted(set(days["month"]))), [(test, direction)]
+    outcomes = "SELECT f.* FROM f SEMI JOIN days USING (area, trade_day)"
+    found = view.sql(_query(outcomes, (FINAL_RUN,), kinds), f=FAILURES, days=days)
     due = [
         (area, month, expected.intervals_on(own["trade_day"], view.zone(area), 15))
         for (area, month), own in days.groupby(["area", "month"])
     ]
-    return _completed(found, due, (FINAL_RUN,))
+    return _completed(found, due, (FINAL_RUN,), kinds)
 
 
 def of_test(rows: pd.DataFrame, test: str, direction: str) -> pd.DataFrame:
@@ -58,11 +64,12 @@ def failed_pct(rows: pd.DataFrame) -> tuple[float, Tally]:
 
 
 def _count(runs: tuple[str, ...], view: View) -> pd.DataFrame:
-    return view.sql(_query("FROM f", runs), f=FAILURES)
+    kinds = list(product((*TESTS, EITHER), DIRECTIONS))
+    return _completed(view.sql(_query("FROM f", runs, kinds), f=FAILURES), _due(view), runs, kinds)
 
 
-def _query(outcomes: str, runs: tuple[str, ...]) -> str:
-    counts = ", ".join(_counts_of(test, way) for test, way in product((*TESTS, EITHER), DIRECTIONS))
+def _query(outcomes: str, runs: tuple[str, ...], kinds: Kinds) -> str:
+    counts = ", ".join(_counts_of(test, way) for test, way in kinds)
     any_pass = " OR ".join(f"NOT {test}_{way}_reported" for test, way in product(TESTS, DIRECTIONS))
     return f"""
         SELECT area, month, run, unnest(counts, recursive := true) FROM (
@@ -99,23 +106,34 @@ def _counts_of(test: str, way: str) -> str:
     }}"""
 
 
+def _begun(view: View) -> list[str]:
+    """The areas whose results have begun by the period's end. Nothing is expected of the others."""
+    firsts = {area: min(_stored_months(view, area), default="") for area in view.areas}
+    return [area for area, first in firsts.items() if first and first <= max(view.months, default="")]
+
+
+def _stored_months(view: View, area: str) -> set[str]:
+    return {month for table in TEST_TABLES for month in view.data.months(table, [area])}
+
+
 def _due(view: View) -> list[tuple[str, str, int]]:
-    """The intervals of each area and month. An area counts once it has joined and its results have begun."""
+    """The intervals of each area and month, from when the area joined."""
     due = []
     for area in view.areas:
-        stored = {month for table in TEST_TABLES for month in view.data.months(table, [area])}
-        if stored and view.months and min(stored) <= view.months[-1]:
-            months = [month for month in view.months if month in stored or expected.has_joined(area, month)]
-            due += [(area, month, expected.intervals(view.narrow([area], [month]), 15)) for month in months]
+        stored = _stored_months(view, area)
+        months = [month for month in view.months if month in stored or expected.has_joined(area, month)]
+        due += [(area, month, expected.intervals(view.narrow([area], [month]), 15)) for month in months]
     return due
 
 
-def _completed(found: pd.DataFrame, due: list[tuple[str, str, int]], runs: tuple[str, ...]) -> pd.DataFrame:
+def _completed(
+    found: pd.DataFrame, due: list[tuple[str, str, int]], runs: tuple[str, ...], kinds: Kinds
+) -> pd.DataFrame:
     """With what is absent, and the shares."""
     grid = pd.DataFrame(
         [
             (area, month, run, test, way, quarters // 4 if test == "balancing" else quarters)
-            for (area, month, quarters), run, test, way in product(due, runs, (*TESTS, EITHER), DIRECTIONS)
+            for (area, month, quarters), run, (test, way) in product(due, runs, kinds)
         ],
         columns=[*_PLACE, "due"],
     )
