@@ -12,6 +12,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -47,7 +48,9 @@ def by_month(frame: pd.DataFrame, months: Iterable[str]) -> Iterator[tuple[str, 
     """Each month's rows. Converting once is much faster than once a month, for wide frames."""
     rows = _as_arrow(frame)
     for month in months:
-        yield month, rows.filter((frame["month"] == month).to_numpy(dtype=bool))
+        own = np.flatnonzero((frame["month"] == month).to_numpy(dtype=bool))
+        is_one_run = len(own) and own[-1] - own[0] + 1 == len(own)
+        yield month, rows.slice(own[0], len(own)) if is_one_run else rows.take(own)
 
 
 def _as_arrow(frame: pd.DataFrame) -> pa.Table:
