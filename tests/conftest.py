@@ -10,11 +10,14 @@ from rampwatch.engine.sources.services import client
 from tests.dashboard import Dashboard, serve
 from tests.services import Clock, local_services
 
+NO_REAL_DATA = "RAMPWATCH_REAL_DATA does not name the folder of real data"
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
+    """Under RAMPWATCH_NO_SKIPS a test may skip for one reason only: that no real data was named."""
     report = yield
-    if report.skipped and os.environ.get("RAMPWATCH_NO_SKIPS"):
+    if report.skipped and os.environ.get("RAMPWATCH_NO_SKIPS") and NO_REAL_DATA not in str(report.longrepr):
         report.outcome = "failed"
         report.longrepr = f"Skipped where nothing may be: {report.longrepr}"
     return report
@@ -65,7 +68,7 @@ def simulated(home):
 def real_data():
     """A folder that holds `data/` and `expected/`; see docs/validation.md."""
     if not os.environ.get("RAMPWATCH_REAL_DATA"):
-        pytest.skip("RAMPWATCH_REAL_DATA does not name the folder of real data")
+        pytest.skip(NO_REAL_DATA)
     return Path(os.environ["RAMPWATCH_REAL_DATA"])
 
 
