@@ -1,5 +1,6 @@
 """The manual's commands run, its links lead somewhere, and its generated pages are current."""
 
+import io
 import re
 import shlex
 import zipfile
@@ -12,6 +13,7 @@ import pytest
 
 import rampwatch
 from docs import generate
+from rampwatch.engine.exhibits.core.catalogue import find_exhibit
 from rampwatch.engine.store.workspace import Workspace
 from tests.dashboard import serve
 from tests.services import balance_file
@@ -29,7 +31,7 @@ COMMANDS = [
     for _, _, text in BLOCKS
     for match in re.findall(r"^(?:[A-Z_]+=\S+ )?rampwatch (.*)", text, re.M)
 ]
-READING = ("list", "table", "chart", "report")
+READING = ("list", "table", "chart", "report", "export")
 PUBLIC = ("fetch", "sync", "doctor")
 ROW = pd.DataFrame({"area": ["CISO"], "interval_start": "2025-04-01T07:00:00Z", "market": "rtd", "load_mw": 1.0})
 
@@ -47,11 +49,61 @@ def test_every_command_is_of_a_kind_that_is_run():
     assert {words[0] for words in COMMANDS} == {*READING, *PUBLIC, "template", "dictionary", "import", "undo", "serve"}
 
 
-@commands(*READING)
-def test_commands_that_read(capsys, chromium, simulated, words):
-    code, out, err = command(capsys, *words, "--workspace", simulated())
-    assert code == 0, err
-    assert Path(words[words.index("--output") + 1]).stat().st_size if "--output" in words else out
+@pytest.fixture
+def tried(capsys):
+    """Runs an example as the reference says to try it. Gives what it printed, or else the file that it wrote."""
+
+    def run(words):
+        code, out, err = command(
+            capsys, *words, *([] if {"--published", "--simulated"} & set(words) else ["--simulated"])
+        )
+        assert code == 0, err
+        return Path(words[words.index("--output") + 1]) if "--output" in words else out
+
+    return run
+
+
+def has_figures(csv, exhibit):
+    return pd.read_csv(io.StringIO(csv))[list(find_exhibit(exhibit).values)].notna().any(axis=None)
+
+
+@commands("table")
+def test_tables(tried, words):
+    assert has_figures(tried(words), words[1])
+
+
+def test_a_header_alone_is_no_answer(tried):
+    assert not has_figures(tried(["table", "aet-summary", "--published", "--to", "2020-01"]), "aet-summary")
+
+
+@commands("chart")
+def test_charts(chromium, tried, words):
+    """A chart without rows is refused, so one that is written has some."""
+    path = tried(words)
+    assert path.read_bytes().startswith({".png": b"\x89PNG", ".svg": b"<svg"}[path.suffix])
+
+
+@commands("report")
+def test_reports(tried, words):
+    path = tried(words)
+    if path.suffix == ".xlsx":
+        sheets = pd.read_excel(path, sheet_name=None, engine="openpyxl")
+        assert len(sheets) > 1 and all(len(sheet) for sheet in sheets.values())
+    else:
+        text = path.read_text(encoding="utf-8")
+        assert "<figure" in text and "There is no data for this section" not in text
+
+
+@commands("list")
+def test_lists(tried, words):
+    exhibit = find_exhibit(words[1])
+    out = tried(words)
+    assert exhibit.title in out and all(setting.name in out for setting in exhibit.settings)
+
+
+@commands("export")
+def test_exports(tried, words):
+    assert set(pd.read_parquet(tried(words))["area"]) == {words[words.index("--area") + 1]}
 
 
 @commands("template", "dictionary")
@@ -132,8 +184,12 @@ def test_the_python_example():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], name
 
 
 @pytest.mark.parametrize("name", generate.PAGES)
