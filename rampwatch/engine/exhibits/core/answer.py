@@ -1,5 +1,6 @@
 """Runs an exhibit: its rows, what the user should know about them, and its labelled chart."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -18,6 +19,8 @@ from rampwatch.engine.notes import IN_IMAGE, Kind, texts
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.totals import Tally
+
+_NAMES_A_DAY = re.compile(r"\b\d\d? [A-Z][a-z]{2}\b")
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,9 @@ class Answer:
         figure = draw(self.rows, self.view)
         for text in texts(note for note in self.view.notes if note.kind in IN_IMAGE):
             charts.remark(figure, text)
+        # A heading that names its days needs no count of them. One that names months or years does.
+        if self.part_of_period and (own := self._own_period()) and not _NAMES_A_DAY.search(own):
+            charts.remark(figure, f"{period_label(self.view.months)} has {self.part_of_period}.")
         return charts.label(figure, self.exhibit.title, self.scope(), self.source())
 
     def scope(self) -> str:
@@ -55,11 +61,16 @@ class Answer:
         period = period_label(view.months) if view.months else ""
         parts = [self._areas_shown(), period, self.part_of_period]
         if self.exhibit.period and len(self.rows):
-            zones = self.rows["area"].map(view.zone) if "area" in self.rows else None
-            parts[1:] = [self.exhibit.period(self.rows.assign(timezone=zones))]
+            parts[1:] = [self._own_period()]
         changed = [s for s in self.exhibit.settings if view[s] != s.read(s.default)]
         parts += [s.describe(view.settings[s.name]) for s in changed if not s.selects]
         return " · ".join(part for part in parts if part)
+
+    def _own_period(self) -> str:
+        if not self.exhibit.period:
+            return ""
+        zones = self.rows["area"].map(self.view.zone) if "area" in self.rows else None
+        return self.exhibit.period(self.rows.assign(timezone=zones))
 
     def _areas_shown(self) -> str:
         asked = set(self.view.areas)
