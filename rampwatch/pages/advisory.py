@@ -19,7 +19,7 @@ def draw(view: View) -> None:
     if view.data.source == "imported" and not public_part.has_tests(view):
         public = "OASIS gives each run's flexibility requirement, shown below, but not who passed."
         public_part.say_private(view, "Who failed the T-75 and T-55 runs", public_part.for_tests(view), public)
-        public_part.say_unproven(view)
+        public_part.say_unproven(view, MOVES)
         finding.opening(view, MOVES)
         show(MOVES, view)
         return

@@ -36,6 +36,8 @@ def draw(view: View) -> None:
         return
     match tabs("Summary", "Opt-ins", "Imports added", "Cost", "Ledger"):
         case "Summary":
+            if not summary.COST.missing(view.data):
+                show_linked(summary.COST, view, "ledger")
             show(summary.SUMMARY, view)
         case "Opt-ins":
             show(optins.CALENDAR, view)

@@ -38,7 +38,7 @@ def draw(view: View) -> None:
             show(summary.FREQUENCY, view)
             show(summary.SUMMARY, view)
         case "Reasons":
-            public_part.say_unproven(view)
+            public_part.say_unproven(view, ADJUSTMENTS)
             show(ADJUSTMENTS, view)
         case "Demand gap":
             show(bridge.BRIDGE, one_area(view))

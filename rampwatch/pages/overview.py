@@ -18,7 +18,7 @@ from rampwatch.engine.exhibits.overview.morning import EXHIBITS
 from rampwatch.engine.exhibits.overview.trend import TREND
 from rampwatch.engine.months import age_label, day_label, last_day, period_label
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import downloads, drill, links, navigation, url
+from rampwatch.pages.widgets import downloads, drill, layout, links, navigation, url
 from rampwatch.pages.widgets.attention import attention_heading, attention_list, figure_notes, headline_cards
 from rampwatch.pages.widgets.cards import linked_rows, show_cards, styled_html
 from rampwatch.pages.widgets.controls import pick, tabs
@@ -27,6 +27,7 @@ from rampwatch.pages.widgets.show import compute, show
 
 
 def draw(view: View) -> None:
+    layout.current().room = 534 if view.data.source == "simulated" else 486  # The cards stand above the map.
     if view.data.source == "published":
         _published(view)
         return

@@ -36,6 +36,7 @@ def draw(view: View) -> None:
     if FIGURES.missing(view.data) or not view.months:
         point_elsewhere(view)
         return
+    layout.current().room = 430  # The cards stand above the chart.
     with headline_cards(view) as figures:
         said = [f"{m.label.partition(',')[0].lower()} {m.value}" for m in figures.metrics()[:3]]
         whose = area_name(view.area) + (" in the simulated market" if view.data.source == "simulated" else "")

@@ -46,6 +46,9 @@ def test_the_finding_and_main_chart_fit_one_screen(browser, server, simulated, d
             assert any(words in finding for words in source.split("|")), page.title
             chart = dashboard.page.locator(".stPlotlyChart").first.bounding_box()
             assert chart["y"] + chart["height"] <= 900, page.title
+        for path in ("overview", "area-profile", *(["what-if"] if data == "simulated" else [])):
+            chart = dashboard.open(f"{path}?data={data}").page.locator(".stPlotlyChart").first.bounding_box()
+            assert chart["y"] + chart["height"] <= 900, path
 
 
 def test_a_phone_needs_no_sideways_scrolling_but_in_a_chart(browser, server):

@@ -7,7 +7,7 @@ import streamlit as st
 
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.discovery import declared
-from rampwatch.engine.exhibits.core.readiness import Need, Readiness, readiness
+from rampwatch.engine.exhibits.core.readiness import PUBLIC, Need, Readiness, is_public, readiness
 from rampwatch.engine.months import period_label
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.pages.widgets.cards import styled_html
@@ -28,11 +28,6 @@ _WORDS = {
     "market_requirements": "published requirements",
 }
 """For the tables whose own names do not read as words."""
-_PUBLIC = {
-    *("actuals", "zone_forecasts", "prices", "gas_prices", "market_requirements", "ramping_product"),
-    *("transfer_limits", "load_adjustments", "day_ahead_results", "imbalance_reserves"),
-}
-"""A sync fills these. It brings only a part of forecasts, transfers and conformance."""
 _SUMMARIES = ("overview", "area-profile", "report")  # They show whatever the others have.
 _MOST_NAMED = 3
 
@@ -60,11 +55,10 @@ def _row(page: Page, state: Readiness, data: Snapshot, writable: bool) -> str:
         has = '<b class="rw-worse">◐ In part</b>' if state.lacks else '<b class="rw-better">● Ready</b>'
         has += f" <small>{escape(held)}</small>"
     lacks = _listed(state.lacks).capitalize() or (
-        f"<small>For more charts: {_listed(state.extras)}</small>" if state.extras else "<small>No table</small>"
+        f"<small>For more charts: {_listed(state.extras)}</small>" if state.extras else "<small>Nothing</small>"
     )
     step = _next_step(state.lacks or state.extras, writable)
-    public = (e for e in page.exhibits if all(t.name in _PUBLIC | {"transfers"} for (*_, t) in e.choices_of_table()))
-    if not state.shown and "Import" in step and any(public):
+    if not state.shown and "Import" in step and any(map(is_public, page.exhibits)):
         step += " <small>Public data fills a part.</small>"
     name = f'<a href="{page.url}?data=workspace">{escape(page.title)}</a>'
     tone = "" if state.lacks else ' class="rw-optional"'
@@ -74,7 +68,7 @@ def _row(page: Page, state: Readiness, data: Snapshot, writable: bool) -> str:
 def _next_step(needs: Sequence[Need], writable: bool) -> str:
     if not needs:
         return ""
-    if any(table.name in _PUBLIC for table in needs[0]):
+    if any(table.name in PUBLIC for table in needs[0]):
         return "Press <b>Load real data</b>" if writable else "Run <code>rampwatch sync</code>"
     table = needs[0][-1].name  # Of two that would do, the last is the simpler record.
     return f'<a href="data?tab={"import" if writable else "templates"}&template={table}">Import {_words(table)}</a>'

@@ -16,6 +16,8 @@ class Layout:
     top: DeltaGenerator
     """For the finding, or for the offer of other data."""
     charts: int = 0
+    room: int = 620
+    """The height that a window of 900 pixels leaves for the main chart."""
     is_opening_tab: bool = True
     lacking: list[Exhibit] = field(default_factory=list)
     """The exhibits that the chosen data could not fill."""

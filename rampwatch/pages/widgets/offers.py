@@ -7,6 +7,7 @@ import streamlit as st
 
 from rampwatch.engine.exhibits.core.catalogue import PUBLISHED
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.core.readiness import is_public
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Workspace
 from rampwatch.pages.widgets import changes, navigation, url
@@ -26,8 +27,9 @@ def welcome() -> None:
 
 def empty_workspace(exhibits: Sequence[Exhibit]) -> None:
     st.subheader("Your workspace is empty", anchor=False)
-    needs = "; ".join(dict.fromkeys(tables[0].description for tables in exhibits[0].choices_of_table()))
-    st.markdown(f"Load or import some data to fill this page. It reads: {plain(needs[:1].lower() + needs[1:])}.")
+    described = dict.fromkeys(tables[0].description for tables in exhibits[0].choices_of_table())
+    needs = "; ".join(text[:1].lower() + text[1:] for text in described)
+    st.markdown(f"Load or import some data to fill this page. It reads {plain(needs)}.")
     ways: list[tuple[str, Callable[[], None]]] = []
     if changes.allowed():
         ways += [
@@ -57,6 +59,8 @@ def other_data(lacking: Sequence[Exhibit], data: Snapshot) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if data.source != own.source == "imported" and any(exhibit.can_draw(own) for exhibit in lacking):
             _switch("Use my workspace", "workspace", "folder_open")
+        if data.source == "imported" and any(map(is_public, lacking)):
+            load_real_data(button_only=True)
         if data.source != "published" and any(exhibit.can_draw(PUBLISHED) for exhibit in lacking):
             _published()
         if data.source != "simulated" and any(exhibit.query for exhibit in lacking):

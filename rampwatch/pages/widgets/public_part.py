@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.market import day_ahead_failures, limits, requirements, runs
 from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
 from rampwatch.engine.results.view import View
@@ -59,19 +60,19 @@ def say_private(view: View, purpose: str, records: Mapping[str, bool], public: s
         )
 
 
-def say_unproven(view: View) -> None:
-    if view.data.source == "imported":
+def say_unproven(view: View, exhibit: Exhibit) -> None:
+    if view.data.source == "imported" and exhibit.can_draw(view.data):
         st.caption("Our reader of this OASIS report has never met a real file. Compare a few values with OASIS's site.")
 
 
 def day_ahead_results(view: View) -> None:
-    say_unproven(view)
+    say_unproven(view, day_ahead_failures.FAILURES)
     finding.opening(view, day_ahead_failures.FAILURES)
     show(day_ahead_failures.FAILURES, view)
 
 
 def market_requirement(view: View) -> None:
-    say_unproven(view)
+    say_unproven(view, runs.MOVES)
     finding.opening(view, runs.MOVES)
     if runs.MOVES.missing(view.data):
         show(requirements.REQUIREMENTS, view)
@@ -84,7 +85,7 @@ def market_requirement(view: View) -> None:
 
 
 def published_limits(view: View) -> None:
-    say_unproven(view)
+    say_unproven(view, limits.AT_LIMIT)
     finding.opening(view, limits.AT_LIMIT)
     show(limits.AT_LIMIT, view)
     if not limits.BY_HOUR.missing(view.data):

@@ -21,11 +21,9 @@ from rampwatch.pages.widgets import layout
 from rampwatch.pages.widgets.controls import draw_settings, with_choices, with_values
 from rampwatch.pages.widgets.downloads import Drawn, chart_buttons
 from rampwatch.pages.widgets.notes import fold, show_caveats, show_notes
-from rampwatch.pages.widgets.text import plain
+from rampwatch.pages.widgets.text import plain, with_code
 
-_FIRST_SCREEN = 620
-"""The height that a window of 900 pixels leaves for the main chart. One up to `_MOST_SQUEEZED` is made to fit."""
-_MOST_SQUEEZED = 780
+_MOST_SQUEEZED = 780  # A taller main chart would become illegible if it were made to fit the first screen.
 _DARK = {"paper_bgcolor": "#0E1117", "font_color": "#E6E6E6", "modebar_bgcolor": "#0E1117"}
 
 
@@ -89,17 +87,20 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
         figure = found.figure()
     except RampwatchError as error:
         page.end_row()
-        if not exhibit.can_draw(view.data):
-            page.lacking.append(exhibit)
         # The title stands in front, so the message need not repeat it.
         message = str(error).replace(f"for “{exhibit.title}”", "for this chart")
-        (st.info if isinstance(error, NoDataError) else st.error)(f"**{exhibit.title}.** {plain(message)}")
+        if not exhibit.can_draw(view.data):
+            page.lacking.append(exhibit)
+            # The page offers other data, which matters more than what each chart lacks.
+            st.container(border=True).caption(f"**{exhibit.title}.** {with_code(message)}")
+        else:
+            (st.info if isinstance(error, NoDataError) else st.error)(f"**{exhibit.title}.** {plain(message)}")
         return []
     page.end_row()
     page.charts += 1
     height = figure.layout.height
     if page.charts == 1 and height <= _MOST_SQUEEZED and not any(trace.type == "table" for trace in figure.data):
-        height = min(height, _FIRST_SCREEN)
+        height = min(height, page.room)
     if st.context.theme.type == "dark":
         figure.update_layout(_DARK)
     key = "-".join([file_stem(found), *(found.view.settings[s.name] for s in exhibit.settings if s.selects)])

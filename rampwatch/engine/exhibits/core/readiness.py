@@ -14,6 +14,12 @@ from rampwatch.engine.store.snapshot import Snapshot
 Need = tuple[Table, ...]
 """Any one of these tables."""
 
+PUBLIC = {
+    *("actuals", "zone_forecasts", "prices", "gas_prices", "market_requirements", "ramping_product"),
+    *("transfer_limits", "load_adjustments", "day_ahead_results", "imbalance_reserves"),
+}
+"""A sync fills these. It brings only a part of forecasts, transfers and conformance."""
+
 
 @dataclass(frozen=True)
 class Readiness:
@@ -41,3 +47,8 @@ def _topic_of(exhibit: Exhibit) -> Sequence[Exhibit]:
     packages = (module.name for module in pkgutil.iter_modules(topics.__path__) if module.ispkg)
     found = (declared(f"{topics.__name__}.{package}", Exhibit) for package in packages)
     return next((topic for topic in found if exhibit in topic), ())
+
+
+def is_public(exhibit: Exhibit) -> bool:
+    """Whether a sync brings all that it needs."""
+    return all(table.name in PUBLIC | {"transfers"} for (*_, table) in exhibit.choices_of_table())

@@ -66,7 +66,13 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) 
     failed = rows["status"] == "failed"
     top = max(rows["value"][failed].fillna(0).to_numpy().max(initial=0), 1e-9)
     domain = panel.figure.layout[f"yaxis{panel.suffix}"].domain
-    bar = {"title": {"text": unit, "side": "right"}, "thickness": 12, "y": domain[1], "yanchor": "top"}
+    bar = {
+        "title": {"text": unit, "side": "right"},
+        "thickness": 12,
+        "ticksuffix": " ",
+        "y": domain[1],
+        "yanchor": "top",
+    }
     panel.add(
         go.Heatmap(
             z=grid(rows["value"].fillna(0).where(failed)),

@@ -72,7 +72,7 @@ def _draw_map(figure: go.Figure, rows: pd.DataFrame, blanks: list[str], blank: s
 
 
 def _add_tiles(figure: go.Figure, rows: pd.DataFrame, centres: dict[str, tuple[float, float]], **look: Any) -> None:
-    """Bars, since their whole face can be selected and their text shrinks to fit."""
+    """Bars, since their whole face can be selected. Their text is sized to fit a map squeezed by a quarter."""
     if rows.empty:
         return
     figure.add_bar(
@@ -81,12 +81,14 @@ def _add_tiles(figure: go.Figure, rows: pd.DataFrame, centres: dict[str, tuple[f
         y=[_TILE_Y] * len(rows),
         width=_TILE_X,
         text=[
-            f'<span style="font-size:10px">{charts.safe(_cut(row.area, _LONGEST_CODE))}</span><br>'
+            f'<span style="font-size:9px">{charts.safe(_cut(row.area, _LONGEST_CODE))}</span><br>'
             + (f"<b>{row.brief}</b>" if row.brief[-1] in "0123456789%*kM" else f"<i>{row.brief}</i>")
             for row in rows.itertuples()
         ],
         textposition="inside",
         insidetextanchor="middle",
+        constraintext="none",
+        textfont_size=[min(11, max(8, 66 // len(brief))) for brief in rows["brief"]],
         textangle=0,
         marker_cornerradius=5,
         **_selectable(rows),

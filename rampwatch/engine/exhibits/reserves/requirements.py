@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
@@ -76,16 +77,15 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     rows = by_region.whole_area(rows)
     by_horizon = rows.groupby("horizon")["requirement_mw"].agg(["mean", "max"])
+    region = area_name(rows["region"].iloc[0])  # An area without zones is its own region.
     leading = next(horizon for horizon in products.PRODUCTS if horizon in by_horizon.index)
     return [
         Metric(
-            f"{product}, {rows['region'].iloc[0]}",
+            f"{product}, {region}",
             f"{by_horizon['mean'][horizon]:,.0f} MW",
             f"mean; highest hour {by_horizon['max'][horizon]:,.0f} MW",
             tally=_basis(rows[rows["horizon"] == horizon], view),
-            says=f"the {product.lower()} requirement in {rows['region'].iloc[0]} averaged {FIGURE}"
-            if horizon == leading
-            else "",
+            says=f"the {product.lower()} requirement in {region} averaged {FIGURE}" if horizon == leading else "",
         )
         for horizon, product in products.PRODUCTS.items()
         if horizon in by_horizon.index

@@ -17,7 +17,8 @@ from rampwatch.engine.results.view import View
 Band = tuple[str, dict[str, Any]]
 """A requirement's name and the style of its line."""
 
-_MOST_INTERVALS = 40_000  # A year of one area's quarter hours. Beyond it a browser crawls, and the chart shows days.
+_MOST_INTERVALS = 40_000  # Beyond these a browser crawls, and the chart shows days.
+_MOST_IN_A_PANEL = 9000  # A quarter of 15-minute intervals, or a year of hours.
 _SYMBOLS = {"histogram": "diamond", "mosaic": "circle", "market": "square", "challenger": "star", "nyiso": "x"}
 
 
@@ -58,7 +59,7 @@ def over_time(rows: pd.DataFrame, view: View, bands: Mapping[str, Band], minutes
     `errors` names the range from `error_min_mw` to `error_max_mw`, where the rows have it. Where an interval has
     one error, it is marked if it lies outside the last band.
     """
-    daily = len(rows) > _MOST_INTERVALS
+    daily = len(rows) > _MOST_INTERVALS or len(rows) > _MOST_IN_A_PANEL * rows["area"].nunique()
     figure, panels = charts.area_panels(
         rows, x="Trade day" if daily else INTERVAL_START, y=styles.MIRRORED_AXIS, columns=2, xaxis=DATE_AXIS
     )

@@ -16,6 +16,7 @@ from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES
 
 COLOURS = {"actual": charts.GREY, "scenario": charts.BLUE}
+_BARS = {"actual": {"width": 0.8, "opacity": 0.55}, "scenario": {"width": 0.36}}
 _MOST_LABELLED_MONTHS = 8
 
 
@@ -51,15 +52,14 @@ class Measure:
 
 
 def paired(rows: pd.DataFrame, view: View, measure: Measure) -> go.Figure:
-    """Each area's total in both cases: bars for sums, and markers for means."""
-    figure = charts.by_area(rows["area"].unique(), x=measure.axis, row_height=28, barmode="group", bargap=0.2)
+    """Each area's total in both cases: for sums a narrow bar inside a wide one, and for means two markers."""
+    figure = charts.by_area(rows["area"].unique(), x=measure.axis, barmode="overlay")
     areas = dict(list(rows.groupby("area")))
-    largest = 0.0
-    for case in CASES:
-        totals = [measure.total(here, case) for here in areas.values()]
-        largest = np.nanmax([largest, *totals])
+    names = charts.area_labels(list(areas))
+    cases = {case: [measure.total(here, case) for here in areas.values()] for case in CASES}
+    for case, totals in cases.items():
         common = {
-            "y": charts.area_labels(list(areas)),
+            "y": names,
             "name": case_name(case, view),
             "text": [measure.text(total) for total in totals],
             "hovertemplate": "%{y}: %{text}",
@@ -69,11 +69,15 @@ def paired(rows: pd.DataFrame, view: View, measure: Measure) -> go.Figure:
             shape = {"actual": ("circle-open", 13), "scenario": ("diamond", 9)}[case]
             figure.add_scatter(x=totals, mode="markers", marker_symbol=shape[0], marker_size=shape[1], **common)
         else:
-            labels = {"textposition": "outside", "textfont_size": 10, "cliponaxis": False, "constraintext": "none"}
-            figure.add_bar(x=np.nan_to_num(totals), orientation="h", **labels, **common)
+            figure.add_bar(x=np.nan_to_num(totals), orientation="h", textposition="none", **common, **_BARS[case])
     if measure.weight:
         return figure
-    return figure.update_layout(xaxis={"range": [0, max(1.18 * largest, 1)], "dtick": 1 if largest < 8 else None})
+    ends = np.nan_to_num(list(cases.values())).max(axis=0)
+    texts = [" → ".join(dict.fromkeys(map(measure.text, pair))) for pair in zip(*cases.values(), strict=True)]
+    labels = {"mode": "text", "textposition": "middle right", "cliponaxis": False, "hoverinfo": "skip"}
+    figure.add_scatter(x=ends, y=names, text=[f" {text}" for text in texts], showlegend=False, **labels)
+    reach = ends.max() * (1.1 + 0.022 * max(map(len, texts)))
+    return figure.update_layout(xaxis={"range": [0, max(reach, 1)], "dtick": 1 if ends.max() < 8 else None})
 
 
 def by_area_and_month(rows: pd.DataFrame, view: View, measure: Measure) -> go.Figure:
