@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Days, Ints
+from rampwatch.engine.epoch import HOUR_SECONDS, HOUR_US
 from rampwatch.engine.months import day_label, first_day, shift
 
 PACIFIC = "America/Los_Angeles"
@@ -39,6 +40,11 @@ def hour_label(start: datetime, zone: str) -> str:
     return f"{day_label(local)}, hour ending {local.hour + 1}"
 
 
+def microseconds(times: pd.Series | pd.Index) -> Ints:
+    """Since 1970 UTC, whatever unit the times are held in."""
+    return pd.DatetimeIndex(times).as_unit("us").asi8
+
+
 def wall_clock(times: pd.Series | pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
     """Zone-aware times as a wall clock shows them, which charts draw alike for every viewer."""
     return pd.DatetimeIndex(times).tz_convert(zone).tz_localize(None)
@@ -50,6 +56,14 @@ def midnights(days: Sequence[date] | Days | pd.Series, zone: str) -> pd.Datetime
     return walls.tz_localize(zone, ambiguous=np.ones(len(walls), dtype=bool), nonexistent="shift_forward")
 
 
+def day_hours(days: pd.Series, zones: pd.Series) -> pd.Series:
+    """The 23, 24 or 25 hours of each day, on the clock that `zones` names for it."""
+    hours = pd.Series(24.0, days.index)
+    for zone, own in days.groupby(zones):
+        hours[own.index] = (midnights(own + pd.Timedelta(days=1), zone) - midnights(own, zone)) / pd.Timedelta(hours=1)
+    return hours
+
+
 def interval_starts(months: Sequence[str], zone: str, minutes: int) -> pd.DatetimeIndex:
     """In UTC, every interval from the first of `months` to the last on this clock."""
     edges = midnights([first_day(min(months)), first_day(shift(max(months), 1))], zone)
@@ -58,7 +72,7 @@ def interval_starts(months: Sequence[str], zone: str, minutes: int) -> pd.Dateti
 
 def trade_day_and_hour(times: pd.Series | pd.DatetimeIndex, zone: str) -> tuple[Days, Ints]:
     """Trade day and hour ending (1 to 24). The repeated autumn hour belongs to hour ending 2."""
-    hours = pd.DatetimeIndex(times).as_unit("us").asi8 // 3_600_000_000
+    hours = microseconds(times) // HOUR_US
     if len(hours):
         # Offsets change on the hour, so converting each hour once is enough and much faster.
         first = hours.min()
@@ -69,8 +83,8 @@ def trade_day_and_hour(times: pd.Series | pd.DatetimeIndex, zone: str) -> tuple[
 @lru_cache(maxsize=64)
 def _wall_hours(first: int, last: int, zone: str) -> Ints:
     """Hours since 1970 on the wall clock. Remembered, because every area and table asks for the same months."""
-    grid = pd.to_datetime(np.arange(first, last + 1) * 3600, unit="s", utc=True)
-    return wall_clock(grid, zone).as_unit("s").asi8 // 3600
+    grid = pd.to_datetime(np.arange(first, last + 1) * HOUR_SECONDS, unit="s", utc=True)
+    return microseconds(wall_clock(grid, zone)) // HOUR_US
 
 
 def last_hour_ending(first: int, hours: int) -> int:

@@ -12,14 +12,10 @@ import pyarrow as pa
 
 from rampwatch.engine import reference
 from rampwatch.engine.arrays import Floats
-from rampwatch.engine.clock import (
-    EASTERN,
-    interval_starts,
-    is_weekend,
-    trade_day_and_hour,
-)
+from rampwatch.engine.clock import EASTERN, interval_starts, is_weekend, trade_day_and_hour
 from rampwatch.engine.demo.builder import MONTHS, Part, generator
 from rampwatch.engine.demo.weather import logistic, persistent
+from rampwatch.engine.epoch import DAY_US
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.store.partitions import Piece, arrow_schema, cut, pieces_of
 from rampwatch.engine.store.snapshot import Snapshot
@@ -56,7 +52,7 @@ def _miss(component: str, zone: str, horizon: str) -> Floats:
 def _calendar() -> tuple[Floats, Floats, Floats]:
     """Load shape, clear-sky solar shape, and the season from -1 (winter) to 1."""
     days, hour_ending = trade_day_and_hour(_times(), EASTERN)
-    day = _times().asi8 / 86_400e6
+    day = _times().asi8 / DAY_US
     season = np.cos((day - 205) * 2 * np.pi / 365.25)
     warmth = season + 0.25 * _process("temperature", 96)
 

@@ -8,6 +8,7 @@ from rampwatch.engine.demo.builder import MONTHS, Part, generator
 from rampwatch.engine.demo.conformance import CONFORMANCE_PART
 from rampwatch.engine.demo.evaluation import EVALUATION_PART
 from rampwatch.engine.demo.operators import HUB, operators
+from rampwatch.engine.epoch import HOUR_START_US, HOUR_US, QUARTER_HOUR_US
 from rampwatch.engine.progress import Progress
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.partitions import Piece, pieces_of
@@ -27,7 +28,7 @@ _TERMS = f"""
         {_DIVERSITY_SHARE} * gross_mw AS diversity_mw, greatest(-sign * coalesce(t.net_import_mw, 0), 0) AS credit_mw
     FROM inputs i CROSS JOIN (VALUES ('up', 1), ('down', -1)) ways(direction, sign)
     LEFT JOIN transfers t ON t.area = i.area AND t.market = 'fmm'
-        AND epoch(t.interval_start) = epoch(i.interval_start)::BIGINT // 3600 * 3600 - 900
+        AND epoch_us(t.interval_start) = epoch_us(i.interval_start) // {HOUR_US} * {HOUR_US} - {QUARTER_HOUR_US}
 """
 _QUERIES = {
     market.MARKET_REQUIREMENTS: f"""
@@ -54,7 +55,7 @@ _QUERIES = {
 def _day_ahead_results(view: View) -> pd.DataFrame:
     hours = view.narrow(_DAY_AHEAD_AREAS).sql(
         f"""
-        SELECT area, to_timestamp(epoch(interval_start)::BIGINT // 3600 * 3600) AS interval_start,
+        SELECT area, make_timestamptz({HOUR_START_US}) AS interval_start,
             if(sign > 0, 'IRU', 'IRD') AS product, round(2 * avg(gross_mw)) AS requirement_mw
         FROM ({_TERMS}) GROUP BY ALL ORDER BY ALL
         """,

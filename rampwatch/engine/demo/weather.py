@@ -11,13 +11,9 @@ import pandas as pd
 
 from rampwatch.engine import reference
 from rampwatch.engine.arrays import Floats
-from rampwatch.engine.clock import (
-    PACIFIC,
-    interval_starts,
-    is_weekend,
-    trade_day_and_hour,
-)
+from rampwatch.engine.clock import PACIFIC, interval_starts, is_weekend, trade_day_and_hour
 from rampwatch.engine.demo.builder import MONTHS, generator
+from rampwatch.engine.epoch import DAY_US
 
 _REGIONS = ((47.0, -122.0), (44.5, -112.0), (37.0, -120.0), (34.0, -112.0), (34.0, -106.5))
 
@@ -103,7 +99,7 @@ def clearness(profile: Profile) -> Floats:
 @cache
 def _calendar() -> tuple[Floats, Floats, Floats]:
     """Days since 1970, the season from -1 (winter) to 1, and a workday factor that turns over gradually."""
-    days = times().asi8 / 86_400e6
+    days = times().asi8 / DAY_US
     workday = ~is_weekend(trade_day_and_hour(times(), PACIFIC)[0], holidays=True)
     return days, np.cos((days - 208) * 2 * np.pi / 365.25), np.convolve(workday, np.full(36, 1 / 36))[: len(days)]
 

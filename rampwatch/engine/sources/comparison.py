@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rampwatch.engine.epoch import HOUR_US
 from rampwatch.engine.sources import mistakes
 from rampwatch.engine.sources.own_layout.headers import listed
 from rampwatch.engine.sources.staging import Stage
@@ -115,7 +116,7 @@ def sketch(stage: Stage, stored: Snapshot) -> pd.DataFrame:
 
 def _is_hourly(rows: pa.Table) -> bool:
     starts = replacing.ordinals(rows[1])
-    return len(starts) > 2 and not (starts % 3_600_000_000).any() and bool((np.diff(starts) == 3_600_000_000).any())
+    return len(starts) > 2 and not (starts % HOUR_US).any() and bool((np.diff(starts) == HOUR_US).any())
 
 
 def _covered_places(stage: Stage, stored: Snapshot) -> list[tuple[str, str]]:

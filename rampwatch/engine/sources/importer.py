@@ -18,7 +18,7 @@ from rampwatch.engine.areas import area_code
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.sources import comparison
-from rampwatch.engine.sources.declaring import with_declarations
+from rampwatch.engine.sources.declared_clocks import with_declarations
 from rampwatch.engine.sources.files.archives import unpack
 from rampwatch.engine.sources.files.delimited import UnknownFileError
 from rampwatch.engine.sources.files.source_file import SourceFile

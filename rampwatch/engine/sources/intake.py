@@ -11,7 +11,7 @@ import pandas as pd
 
 from rampwatch.engine.discovery import declared
 from rampwatch.engine.errors import FileError, RampwatchError
-from rampwatch.engine.sources import obedience
+from rampwatch.engine.sources import option_checks
 from rampwatch.engine.sources.cells import context
 from rampwatch.engine.sources.cells.words import squash
 from rampwatch.engine.sources.files import delimited, limits
@@ -150,8 +150,8 @@ class Intake:
         trial = replace(options, notes=[])
         try:
             with context.reading(replace(context.current(), options=trial)):
-                batches = list(obedience.publishers(reader, reader.read(file, trial), file.name, trial))
-        except obedience.OptionError:
+                batches = list(option_checks.publisher_rows(reader, reader.read(file, trial), file.name, trial))
+        except option_checks.OptionError:
             if reader.is_certain(file):
                 raise
             return False

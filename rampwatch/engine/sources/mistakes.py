@@ -1,10 +1,12 @@
-"""The marks that common mistakes leave when new rows are set beside stored ones."""
+"""Compares new rows with stored ones for signs of a wrong unit, sign, time zone or interval length."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from rampwatch.engine.clock import microseconds
+from rampwatch.engine.epoch import HOUR_US
 from rampwatch.engine.store.schema import Table
 
 _LENGTH = "interval_minutes"
@@ -94,11 +96,11 @@ def _shift(old: pd.Series, new: pd.Series, name: str) -> str | None:
 
 def _same_values_at(old: pd.Series, new: pd.Series) -> int:
     """The hours by which the new values repeat the stored ones, if they do."""
-    times, values = pd.DatetimeIndex(old.index).as_unit("s").asi8, old.to_numpy()
-    new_times, new_values = pd.DatetimeIndex(new.index).as_unit("s").asi8, new.to_numpy()
+    times, values = microseconds(old.index), old.to_numpy()
+    new_times, new_values = microseconds(new.index), new.to_numpy()
 
     def matches(hours: int) -> tuple[float, int]:
-        wanted = new_times - 3600 * hours
+        wanted = new_times - HOUR_US * hours
         places = np.searchsorted(times[:-1], wanted)
         both = (times[places] == wanted) & ((values[places] != 0) | (new_values != 0))
         same = new_values[both][np.isclose(values[places][both], new_values[both], rtol=1e-4)]

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from rampwatch.engine.areas import area_code, known_areas
 from rampwatch.engine.arrays import Ints
 from rampwatch.engine.clock import midnights
+from rampwatch.engine.epoch import MINUTE_US
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.duplicates import collapse
 from rampwatch.engine.sources.spill import Block, Spill
@@ -101,7 +102,7 @@ class Stage:
         return sorted({entity for entity, _ in self._blocks})
 
     def unknown_areas(self) -> list[str]:
-        """Those whose clock neither our list nor the workspace gives."""
+        """The areas whose clock neither our list nor the workspace gives."""
         areas = self.entities() if self.table.by_area and self.table is not AREAS else []
         return [area for area in areas if area_code(area) not in known_areas() and area not in self._stored.declared]
 
@@ -117,7 +118,7 @@ class Stage:
             if replacing.is_periodic(self.table):
                 starts = ends = replacing.ordinals(rows[1])
                 if "interval_minutes" in self.table.names:
-                    ends = starts + rows["interval_minutes"].to_numpy() * 60_000_000 - 1
+                    ends = starts + rows["interval_minutes"].to_numpy() * MINUTE_US - 1
                 first, last = int(starts[sources == source].min()), int(ends[sources == source].max())
             yield source, first, last
 

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from rampwatch.engine.areas import listed_zone
 from rampwatch.engine.arrays import Days, Ints
 from rampwatch.engine.clock import trade_day_and_hour
+from rampwatch.engine.epoch import HOUR_US
 from rampwatch.engine.store import duck
 from rampwatch.engine.store.duck import Files, quoted
 from rampwatch.engine.store.schema import SQL_TYPES, UNDATED, Table
@@ -152,7 +153,7 @@ def _calendar_in_month(piece: Piece, rows: pa.Table) -> tuple[Days, Ints | None]
     if piece.table.key[1].kind == "date":
         return rows[1].to_numpy(), None
     first, days, hours = _hours_around(piece.month, piece.clock)
-    places = rows[1].to_numpy().view(np.int64) // 3_600_000_000 - first
+    places = rows[1].to_numpy().view(np.int64) // HOUR_US - first
     return days[places], hours[places]
 
 

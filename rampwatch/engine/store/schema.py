@@ -5,6 +5,7 @@ from functools import cache
 from typing import Literal
 
 from rampwatch.engine.discovery import declared
+from rampwatch.engine.epoch import MINUTE_US
 from rampwatch.engine.errors import RampwatchError
 
 Kind = Literal["area", "text", "choice", "time", "date", "month", "number", "integer", "flag"]
@@ -114,7 +115,7 @@ def one_of(name: str, description: str, *choices: str) -> Column:
 def on_grid(minutes: str, described: str) -> Check:
     """A check that each time starts an interval. `minutes` is SQL for the row's interval length."""
     return Check(
-        f"epoch_us(interval_start) % (60000000::BIGINT * ({minutes})) = 0",
+        f"epoch_us(interval_start) % ({MINUTE_US}::BIGINT * ({minutes})) = 0",
         f"interval_start is off the {described} grid",
         minutes,
     )

@@ -30,7 +30,7 @@ class Context:
     is_american: bool = False
     """The month comes first and a comma separates thousands, unless the file shows otherwise."""
     is_publishers: bool = False
-    """That is known, and no assumption."""
+    """The layout is a known publisher's, so its order of dates and separators need no note."""
     stored: Snapshot | None = None
     """What the workspace holds before the import."""
     left_out: dict[str, None] = field(default_factory=dict)

@@ -6,7 +6,8 @@ from datetime import date
 
 import numpy as np
 
-_DAY_SECONDS = 86_400
+from rampwatch.engine.epoch import DAY_SECONDS, HOUR_SECONDS
+
 _CONSECUTIVE = "which gives consecutive days"
 
 Reading = tuple[date, date, float]
@@ -47,5 +48,5 @@ def _follow_each_other(days: set[date]) -> bool:
 
 def _runs_through_midnight(readings: Sequence[Reading], place: int) -> bool:
     """Whether some time is followed within the hour by one of the next day."""
-    times = np.unique([days[place].toordinal() * _DAY_SECONDS + seconds for *days, seconds in readings])
-    return bool(((np.diff(times) <= 3600) & (np.diff(times // _DAY_SECONDS) == 1)).any())
+    times = np.unique([days[place].toordinal() * DAY_SECONDS + seconds for *days, seconds in readings])
+    return bool(((np.diff(times) <= HOUR_SECONDS) & (np.diff(times // DAY_SECONDS) == 1)).any())

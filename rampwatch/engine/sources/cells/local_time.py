@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Bools, Ints
+from rampwatch.engine.arrays import Bools, Ints, runs
 from rampwatch.engine.sources.cells.context import current, refuse
 
 _NEARBY = np.timedelta64(12, "h")
@@ -78,8 +78,8 @@ def _by_row_order(clocks: Ints, repeated: Bools) -> np.ndarray:
     # One step back is the change itself. More come only from joined files, or from rows in no order.
     if backward > 1 + forward / 3:
         return passes
-    edges = np.flatnonzero(np.diff(np.r_[False, repeated, False]))
-    for start, end in zip(edges[::2], edges[1::2], strict=True):
+    starts, ends = runs(repeated)
+    for start, end in zip(starts, ends, strict=True):
         run = clocks[start:end]
         follows, precedes = start > 0 and clocks[start - 1] < run[0], end < len(clocks) and clocks[end] > run[-1]
         turns = np.flatnonzero(np.diff(run) <= 0)
@@ -87,6 +87,6 @@ def _by_row_order(clocks: Ints, repeated: Bools) -> np.ndarray:
             passes[start:end] = np.arange(len(run)) > turns[0]
         elif len(turns) > 1 and np.array_equal(run, np.repeat(np.unique(run), 2)):
             passes[start:end] = np.arange(len(run)) % 2
-        elif not len(turns) and len(edges) == 2 and follows != precedes:
+        elif not len(turns) and len(starts) == 1 and follows != precedes:
             passes[start:end] = precedes
     return passes

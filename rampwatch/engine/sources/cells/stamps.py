@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from rampwatch.engine.epoch import DAY_SECONDS, DAY_US, HOUR_SECONDS, SECOND_US
 from rampwatch.engine.sources.cells import date_order
 from rampwatch.engine.sources.cells.context import current, distinct, refuse
 from rampwatch.engine.sources.cells.words import MISSING
@@ -58,7 +59,7 @@ def parse(text: pd.Series, file: str, example: str, *, consecutive: bool = True)
     refuse(np.array(unreadable, bool)[codes], text, file, f"is not {example}; correct it")
     order = _order(stamps, codes, text, file, consecutive)
     microseconds = [
-        (day - _EPOCH).days * 86_400_000_000 + round(s.seconds * 1e6) if s and (day := _day(s, order)) else "NaT"
+        (day - _EPOCH).days * DAY_US + round(s.seconds * SECOND_US) if s and (day := _day(s, order)) else "NaT"
         for s in stamps
     ]
     zones = pd.array([s.zone if s else "" for s in stamps], "str").take(codes)
@@ -120,10 +121,10 @@ def _stamp(cell: str) -> _Stamp | None:
 
 def _excel_stamp(serial: str) -> _Stamp:
     """Days since Excel's epoch. With four decimals they are right only to a few seconds, so a near minute wins."""
-    exact = float(serial.replace(",", ".")) * 86_400
+    exact = float(serial.replace(",", ".")) * DAY_SECONDS
     minute = round(exact / 60) * 60
     is_rounded = len(serial) == len("45762.5521") and abs(exact - minute) < 5
-    days, seconds = divmod(minute if is_rounded else round(exact), 86_400)
+    days, seconds = divmod(minute if is_rounded else round(exact), DAY_SECONDS)
     day = _EXCEL_EPOCH + timedelta(days)
     return _Stamp(day, day, seconds)
 
@@ -143,8 +144,8 @@ def _seconds(found: re.Match[str]) -> float | None:
     elif not found["minute"]:
         # A bare number after the date may be an hour ending.
         return None
-    seconds = hour * 3600 + minute * 60 + second
-    return seconds if minute < 60 and second < 60 and seconds <= 86_400 else None
+    seconds = hour * HOUR_SECONDS + minute * 60 + second
+    return seconds if minute < 60 and second < 60 and seconds <= DAY_SECONDS else None
 
 
 @lru_cache(maxsize=10_000)

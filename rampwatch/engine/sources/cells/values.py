@@ -23,6 +23,7 @@ __all__ = [
     "names",
     "numbers",
     "refuse",
+    "require",
     "times",
     "typed",
 ]
@@ -59,6 +60,11 @@ def integers(text: pd.Series, file: str) -> pd.Series:
     values = numbers(text, file)
     refuse(values % 1 > 0, text, file, "is not a whole number; correct it")
     return values
+
+
+def require(text: pd.Series, file: str) -> None:
+    """Refuse a column that has an empty cell."""
+    refuse(text == "", text, file, "is empty")
 
 
 def flags(text: pd.Series, file: str, words: dict[str, bool] = FLAGS) -> pd.Series:

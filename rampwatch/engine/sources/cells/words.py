@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from rampwatch.engine.areas import area_code
+from rampwatch.engine.areas import area_code, known_areas
 from rampwatch.engine.store.schema import Column
 
 MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "--", "–", "—", "\\n"})
@@ -41,6 +41,11 @@ def choice_of(column: Column, text: str) -> str | None:
     exact = (choice for choice in column.choices if squash(choice) == said)
     similar = (choice for choice in column.choices if said in _SYNONYMS.get(choice, "").split())
     return next(exact, None) or next(similar, None)
+
+
+def is_known_value(column: Column, text: str) -> bool:
+    """Whether the text names a listed area or one of the column's choices."""
+    return area_code(text) in known_areas() if column.kind == "area" else bool(choice_of(column, text))
 
 
 def name_of(column: Column, text: str) -> str | None:

@@ -61,7 +61,7 @@ class SourceFile:
 
     @cached_property
     def dialect(self) -> delimited.Dialect:
-        """Of a text file."""
+        """A text file's delimiter and encoding."""
         return delimited.sniff(self.path, self.name, self.encoding)
 
     @cached_property

@@ -3,7 +3,7 @@
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import context, units
 from rampwatch.engine.sources.cells.words import name_of
-from rampwatch.engine.sources.obedience import OptionError
+from rampwatch.engine.sources.option_checks import OptionError
 from rampwatch.engine.sources.own_layout.headers import listed
 from rampwatch.engine.sources.own_layout.layout import Layout, Spread
 from rampwatch.engine.sources.own_layout.vocabulary import targets

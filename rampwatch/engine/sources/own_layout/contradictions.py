@@ -38,11 +38,11 @@ _IN_WORDS = {
     "day-ahead values": (r"day.?ahead|\be?dam?\b", r"real.?time|15.?min|\bfmm\b|\brt|actual"),
     "forecasts": (r"forecast|fcst", r"actual|meter"),
 }
-"""What a title may say, unless it says the second too."""
+"""For each kind of data, the words in a title that point to it, and those that overrule them."""
 
 
-def telling(table: Table, cells: pa.Array) -> tuple[str, int] | None:
-    """What these cells say that the table does not hold, and the place of the first that does."""
+def first_contradiction(table: Table, cells: pa.Array) -> tuple[str, int] | None:
+    """The kind of data that a cell names and the table does not hold, such as "day-ahead prices", and its place."""
     for what, pattern in _OTHER.get(table.name, {}).items():
         place = pc.index(pc.match_substring_regex(cells, rf"(?i)^\s*({pattern})\s*$"), True).as_py()
         if place >= 0:
@@ -69,7 +69,7 @@ def check(layout: Layout, cells: pd.DataFrame, file: str, options: Options) -> N
         raise FileError(file, f'{cause}; {as_forecasts}leave the column out with --map "{name}="')
     for place, name in enumerate(layout.header):
         column = cells.iloc[:, place] if name in layout.unknown else None
-        if column is not None and (found := telling(table, pa.array(column, pa.large_string()))):
+        if column is not None and (found := first_contradiction(table, pa.array(column, pa.large_string()))):
             cause = f"{name} {column.iloc[found[1]]!r} says that these are {found[0]}, which {table.name} does not hold"
             remedy = f'remove such rows, or if that is not what it means, use --map "{name}="'
             raise FileError(file, f"{cause}; {remedy}", int(column.index[found[1]]))

@@ -25,7 +25,7 @@ class Findings:
     mappings: list[Remembered] = field(default_factory=list)
     """The mappings to remember."""
     mapped: set[str] = field(default_factory=set)
-    """Their names that the given mapping was used for."""
+    """The file's column names that the given mapping was used for."""
     unknown_columns: dict[str, list[str]] = field(default_factory=dict)
 
     def best(self, header: Sequence[str]) -> Layout | None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from rampwatch.engine.areas import area_code, known_areas
 from rampwatch.engine.errors import FileError
-from rampwatch.engine.sources import obedience
+from rampwatch.engine.sources import option_checks
 from rampwatch.engine.sources.cells import context
 from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.own_layout import constants, contradictions, lengths, wide
@@ -60,7 +60,7 @@ def read(file: SourceFile, findings: Findings, said: Statements) -> Iterator[Bat
                 except FileError as error:
                     raise FileError(error.file, error.cause, error.row and error.row // rows.stride) from None
                 typed = typed.set_axis(typed.index // rows.stride)
-                yield obedience.own(Batch(layout.table, typed), file.name, options)
+                yield option_checks.own_rows(Batch(layout.table, typed), file.name, options)
 
 
 def _positions(layout: Layout) -> list[int]:

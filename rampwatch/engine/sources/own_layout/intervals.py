@@ -13,7 +13,7 @@ from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import stamps, values
 from rampwatch.engine.sources.cells.context import refuse
 from rampwatch.engine.sources.cells.local_time import Hints, in_utc
-from rampwatch.engine.sources.obedience import OptionError
+from rampwatch.engine.sources.option_checks import OptionError
 from rampwatch.engine.sources.own_layout import hours, lengths
 from rampwatch.engine.sources.own_layout.layout import HOURS, Layout
 from rampwatch.engine.sources.own_layout.vocabulary import edge_in

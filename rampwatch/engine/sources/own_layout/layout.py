@@ -17,7 +17,7 @@ class Match(NamedTuple):
     position: int
     zone: str = ""
     is_inverted: bool = False
-    """It says Passed where we say failed."""
+    """The file's column marks passes, where ours marks failures."""
     is_mapped: bool = False
 
 

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Ints
+from rampwatch.engine.clock import microseconds
+from rampwatch.engine.epoch import MINUTE_US
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import context
 from rampwatch.engine.sources.reader import INTERVAL_MINUTES, Options
@@ -15,7 +17,6 @@ from rampwatch.engine.store.tables.net_load import ACTUALS
 
 COLUMN = "interval_minutes"
 
-_MINUTE_US = 60_000_000
 _FEW = 5
 _LONG_RUN = 12
 """This many equal steps in a row are another resolution, not gaps."""
@@ -39,8 +40,7 @@ def is_open(table: Table) -> bool:
 
 def inferred(times: pd.Series, series: pd.Series, file: str, options: Options) -> pd.Series:
     """Minutes by the spacing of each row's series."""
-    known = times[times.notna()].dt.as_unit("us")
-    groups = {str(name): pd.DatetimeIndex(rows).asi8 for name, rows in known.groupby(series)}
+    groups = {str(name): microseconds(rows) for name, rows in times.dropna().groupby(series)}
     return series.map(by_series(groups, file, options)).astype(float)
 
 
@@ -62,7 +62,7 @@ def by_series(times_us: dict[str, Ints], file: str, options: Options) -> dict[st
 def _stored_length(area: str, times_us: Ints) -> int | None:
     """The length of the stored rows that these times correct: too few or too uneven to be a series, and all stored."""
     stored, times = context.current().stored, np.unique(times_us)
-    steps = np.diff(times) // _MINUTE_US
+    steps = np.diff(times) // MINUTE_US
     if not stored or area not in stored.entities(ACTUALS):
         return None
     if len(times) > _FEW and max(np.mean(steps == minutes) for minutes in INTERVAL_MINUTES) > 0.5:
@@ -85,7 +85,7 @@ def _stored_length(area: str, times_us: Ints) -> int | None:
 
 def _usual_step(name: str, times_us: Ints, file: str) -> int | None:
     steps = np.diff(np.sort(times_us))
-    steps = steps[steps > 0] / _MINUTE_US
+    steps = steps[steps > 0] / MINUTE_US
     if not len(steps):
         return None
     sizes, counts = np.unique(steps, return_counts=True)

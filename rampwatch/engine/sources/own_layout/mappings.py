@@ -16,7 +16,7 @@ FILE = "column-mappings.json"
 
 class Remembered(NamedTuple):
     header: list[str]
-    """Of the file for which it was given."""
+    """The header of the file for which the mapping was given."""
     columns: dict[str, str]
 
     @property

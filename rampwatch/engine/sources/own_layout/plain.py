@@ -63,10 +63,9 @@ def layout_of(file: SourceFile, findings: Findings, said: Statements) -> Layout:
         file.kind not in ("text", "parquet")
         or options.decimal == "comma"
         or len(file.head) < 2
+        or not file.head[0]
         or is_units(file.head[1])
     ):
-        raise NotPlainError
-    if not file.head[0]:
         raise NotPlainError
     if file.kind == "text":
         dialect = file.dialect
@@ -248,14 +247,14 @@ class _Stream:
         return rows, places
 
     def _check_evidence(self, cells: pa.Table, rows: pa.Table) -> None:
-        """Units, contradictions, sentinels and signs are for the general way to weigh."""
+        """Leave the file to `general` if it shows other units, another kind of data, sentinels or doubtful signs."""
         layout = self.layout
         for column in (cells[place] for place, name in enumerate(layout.header) if name in layout.unknown):
             if pa.types.is_dictionary(column.type):
                 column = column.combine_chunks().dictionary
             if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
                 named = pc.unique(column.filter(pc.match_substring_regex(column, units.CELL))).to_pylist()
-                if contradictions.telling(layout.table, column) or has_other_units(named):
+                if contradictions.first_contradiction(layout.table, column) or has_other_units(named):
                     raise NotPlainError
         for name in (c.name for c in layout.table.values if c.kind == "number" and c.name in layout.columns):
             if self.options.sentinels != "keep" and sentinels.found_in(rows[name].to_numpy(), name).any():
@@ -266,7 +265,7 @@ class _Stream:
 
 
 def _names_with_values(layout: Layout, rows: pa.Table) -> list[str]:
-    """Of the rows that a footer could follow."""
+    """The areas, nodes or hubs that have a value, to tell a last row of data from a footer."""
     if layout.table.by_area and rows[0][-1].as_py() in known_areas():
         return []
     filled = np.any([rows[column.name].is_valid().to_numpy() for column in layout.table.values], axis=0)

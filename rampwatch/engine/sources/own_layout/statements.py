@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
-from rampwatch.engine.areas import area_code, known_areas
+from rampwatch.engine.areas import area_code
 from rampwatch.engine.sources.cells import stamps, units
-from rampwatch.engine.sources.cells.words import choice_of, name_of, squash
+from rampwatch.engine.sources.cells.words import is_known_value, name_of, squash
 from rampwatch.engine.sources.own_layout.vocabulary import edge_in, meaning_of, phrases
 from rampwatch.engine.store.schema import Column, Table
 
@@ -151,8 +151,7 @@ class Statements:
         return ["", *folders, name.partition(".")[0]]
 
     def _candidates(self, table: Table, column: Column) -> Iterator[list[Constant]]:
-        def is_value(text: str) -> bool:
-            return area_code(text) in known_areas() if column.kind == "area" else bool(choice_of(column, text))
+        is_value = partial(is_known_value, column)
 
         def labelled(pairs: Iterable[tuple[str, str]], source: str) -> list[Constant]:
             named = (

@@ -164,9 +164,7 @@ def _vocabulary(table: str) -> dict[str, Meaning]:
             spellings += [f"{stem} usd", name.replace("_per_", "_")]
         if name.endswith("_mw") and table in ("forecasts", "actuals"):
             spellings += [f"{words} {unit}" for words in (stem + table[:-1], table[:-1] + stem) for unit in ("", "mw")]
-        for spelling in filter(None, spellings):
-            known.setdefault(squash(spelling), Meaning(1, name))
-        for spelling in filter(None, _OPPOSITES.get(name, "").split(", ")):
+        for spelling in filter(None, [*spellings, *_OPPOSITES.get(name, "").split(", ")]):
             known.setdefault(squash(spelling), Meaning(1, name))
         for spelling in filter(None, _LOOSE.get((table, name), "").split(", ")):
             known.setdefault(squash(spelling), Meaning(2, name))

@@ -4,13 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import pandas as pd
 
-from rampwatch.engine.areas import area_code, known_areas
 from rampwatch.engine.sources.cells import context, units
-from rampwatch.engine.sources.cells.words import choice_of
+from rampwatch.engine.sources.cells.words import is_known_value
 from rampwatch.engine.sources.own_layout.layout import Layout, Spread
 from rampwatch.engine.sources.own_layout.statements import Statements
 from rampwatch.engine.sources.own_layout.vocabulary import is_generic, is_known, meaning_of, phrases, says_passed
@@ -125,7 +124,7 @@ def _parsed(table: Table, lacking: tuple[Column, ...], by_hour: bool, name: str)
         is_open = kind in ("", "h", "hr", "hour")
         return Spread(0, {"hour" if is_open else "hour_beginning" if "b" in kind else "hour_ending": hour["number"]})
     for column in (column for column in lacking if column.kind != "text"):
-        found, without = phrases(rest, lambda text, column=column: _is_label(column, text))  # type: ignore[misc]
+        found, without = phrases(rest, partial(is_known_value, column))
         if len(found) == 1:
             labels[column.name], rest = found[0], without
     ours = value_named(table, rest)
@@ -138,10 +137,6 @@ def _parsed(table: Table, lacking: tuple[Column, ...], by_hour: bool, name: str)
     elif ours and not labels:
         return None
     return Spread(0, labels, ours, says_passed(name))
-
-
-def _is_label(column: Column, text: str) -> bool:
-    return area_code(text) in known_areas() if column.kind == "area" else bool(choice_of(column, text))
 
 
 def _quantity(layout: Layout, found: Sequence[Spread], said: Statements, is_named: bool) -> tuple[str, str]:
@@ -167,7 +162,7 @@ def _quantity(layout: Layout, found: Sequence[Spread], said: Statements, is_name
 
 
 def _is_credible(layout: Layout, found: Sequence[Spread], source: str, is_named: bool) -> bool:
-    """Any word could be a node's name, and any number an hour, so these need more to go on."""
+    """Whether these columns really spread a key. Any word could pass for a node, and any number for an hour."""
     table = layout.table
     if "hour" in found[0].labels:
         return len(found) > 1

@@ -14,7 +14,7 @@ from rampwatch.engine.sources.cells.words import squash
 from rampwatch.engine.sources.files.source_file import SourceFile
 from rampwatch.engine.sources.reader import Batch, Options, Reader
 from rampwatch.engine.sources.readers import eia930_rows as eia
-from rampwatch.engine.sources.readers.named_columns import has_columns
+from rampwatch.engine.sources.readers.named_columns import has_columns, utc_times
 from rampwatch.engine.sources.readers.quick_columns import columns_of, header_of
 from rampwatch.engine.words import counted
 
@@ -112,14 +112,11 @@ def _read(file: SourceFile, options: Options, areas: Collection[str] = ()) -> It
 
 
 def _hour_ends(text: pd.Series, file: str, zone: str | None) -> pd.Series:
-    """Each distinct stamp is parsed once."""
-    values.refuse(text == "", text, file, "is empty")
-    distinct = text.drop_duplicates()
     if not zone:
-        is_bare = ~distinct.str.contains(r"(?:[A-Z]T|UTC|Z|[+-]\d\d:\d\d)$")
-        values.refuse(is_bare, distinct, file, "names no time zone; name the chart's with --timezone")
-    parsed = values.times(distinct, file, pd.Series(zone or "UTC", index=distinct.index))
-    return pd.Series(parsed.array.take(pd.Index(distinct).get_indexer(text)), index=text.index)
+        values.require(text, file)
+        is_bare = ~text.str.contains(r"(?:[A-Z]T|UTC|Z|[+-]\d\d:\d\d)$")
+        values.refuse(is_bare, text, file, "names no time zone; name the chart's with --timezone")
+    return utc_times(text, file, zone or "UTC")
 
 
 def _is_chart(file: SourceFile) -> bool:

@@ -33,7 +33,7 @@ def _recognises(file: SourceFile) -> bool:
 
 
 def _records(file: SourceFile, options: Options) -> pd.DataFrame:
-    """As text, numbered from 1."""
+    """The reply's records as text, numbered from 1."""
     try:
         reply = json.loads(file.path.read_text(encoding=file.dialect.encoding))
         reply = {"data": reply} if isinstance(reply, list) else reply.get("response", reply)
@@ -57,7 +57,7 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     kind = next((name for name in _KINDS if name in text), None)
     if not kind or not {"period", "respondent", "value"} <= set(text):
         raise FileError(file.name, f"needs period, respondent, type or fueltype, and value. It has {', '.join(header)}")
-    values.refuse(text[kind] == "", text[kind], file.name, "is empty")
+    values.require(text[kind], file.name)
     measures = text[kind].str.upper().map(_MEASURES)
     others = ", ".join(sorted(text[kind][measures.isna()].unique()))
     if measures.isna().all():

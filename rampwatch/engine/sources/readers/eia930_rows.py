@@ -34,7 +34,7 @@ def refuse_other_files(header: Collection[str], file: str) -> None:
 
 
 def area_codes(text: pd.Series, file: str) -> pd.Series:
-    values.refuse(text == "", text, file, "is empty")
+    values.require(text, file)
     return values.names(text, file, AREA)
 
 

@@ -57,7 +57,7 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     text = text[text["CAISO"] != ""]  # Leaves out blank rows, the footer and hours without a reading.
     if text.empty:
         raise FileError(file.name, "has no rows with a CAISO load")
-    values.refuse(text["Date"] == "", text["Date"], file.name, "is empty")
+    values.require(text["Date"], file.name)
     days = values.dates(text["Date"], file.name)
     labels = values.numbers(text["hour"], file.name)
     load_mw = values.numbers(text["CAISO"], file.name)

@@ -76,7 +76,7 @@ def _is_named(file: SourceFile) -> bool:
 
 def _times(text: pd.Series, file: str, zone: str) -> pd.Series:
     """A workbook cannot keep offsets, so its times are on the operator's clock."""
-    values.refuse(text == "", text, file, "is empty")
+    values.require(text, file)
     options = context.current().options
     if not values.has_offset(text.head(1)).all():
         options.note(f"Times without a zone are read as {options.timezone or zone}.")
@@ -164,7 +164,7 @@ def _has_zones(file: SourceFile, *names: str) -> bool:
 
 
 def _read_new_york_load(file: SourceFile, options: Options) -> Iterator[Batch]:
-    """Its own total, Load, adds up whichever zones reported."""
+    """The file's own total, Load, adds up whichever zones reported."""
     zones = _zones(file)
     text = take_columns(file, ["Time", *zones])
     by_zone = pd.DataFrame({zone: values.numbers(text[name], file.name) for name, zone in zones.items()})

@@ -40,9 +40,9 @@ def take_columns(file: SourceFile, names: Collection[str], optional: Collection[
     return text
 
 
-def utc_times(text: pd.Series, file: str) -> pd.Series:
-    """Times from a column that the publisher keeps in UTC. Each distinct stamp is parsed once."""
-    values.refuse(text == "", text, file, "is empty")
+def utc_times(text: pd.Series, file: str, zone: str = "UTC") -> pd.Series:
+    """A publisher's column of times, on the clock of `zone` unless they say. Each distinct stamp is parsed once."""
+    values.require(text, file)
     distinct = text.drop_duplicates()
-    parsed = values.times(distinct, file, pd.Series("UTC", index=distinct.index))
+    parsed = values.times(distinct, file, pd.Series(zone, index=distinct.index))
     return pd.Series(parsed.array.take(pd.Index(distinct).get_indexer(text)), index=text.index)

@@ -15,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 
 from rampwatch.engine.clock import EASTERN
+from rampwatch.engine.epoch import SECOND_US
 from rampwatch.engine.errors import FileError
 from rampwatch.engine.sources.cells import values
 from rampwatch.engine.sources.cells.context import leave_out
@@ -137,7 +138,7 @@ def _batch(file: SourceFile, column: str, loads: list[tuple[int, datetime, str, 
     numbers, starts, zones, text = zip(*loads, strict=True)
     index = pd.Index(np.array(numbers))
     load_mw = values.numbers(pd.Series(text, index, dtype="str", name="Load"), file.name)
-    microseconds = {start: round(start.timestamp() * 1e6) for start in set(starts)}
+    microseconds = {start: round(start.timestamp() * SECOND_US) for start in set(starts)}
     columns = {
         "interval_start": pa.array([microseconds[start] for start in starts], pa.timestamp("us", "UTC")),
         "zone": pa.array(zones, pa.string()),

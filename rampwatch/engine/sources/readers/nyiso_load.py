@@ -41,7 +41,7 @@ def _read(file: SourceFile, options: Options) -> Iterator[Batch]:
     text = take_columns(file, _COLUMNS)
     clocks = text[_CLOCK].str.upper()
     values.refuse(~clocks.isin(["EST", "EDT"]), text[_CLOCK], file.name, "is not EST or EDT")
-    values.refuse(text[_STAMP] == "", text[_STAMP], file.name, "is empty")
+    values.require(text[_STAMP], file.name)
     times = values.times(text[_STAMP], file.name, clocks.map(stamps.zone_named))
     rows = pd.DataFrame(
         {"time": times, "zone": zones(text[_ZONE], file.name), "mw": values.numbers(text[_LOAD], file.name)}

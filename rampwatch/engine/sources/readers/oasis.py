@@ -111,14 +111,14 @@ def _typed(text: pd.Series, role: str, report: Declaration, file: str) -> pd.Ser
     if column.kind == "flag":
         return text.map({"yes": True, "no": False}).astype("boolean")
     if column in report.fills.key and role not in report.constants:
-        values.refuse(text == "", text, file, "is empty")
+        values.require(text, file)
     if column.kind == "date":
         return values.dates(text, file)
     return values.integers(text, file) if column.kind == "integer" else values.names(text, file, column)
 
 
 def download_reader(report: Declaration) -> Reader:
-    """For a reply, which is known to be of this report."""
+    """A reader for a downloaded reply, which is known to be of this report."""
     return Reader(f"OASIS {report.name}", lambda file: True, partial(_read_reply, report))
 
 

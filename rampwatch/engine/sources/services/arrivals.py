@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from rampwatch.engine.arrays import Bools, Days
 from rampwatch.engine.progress import Progress
+from rampwatch.engine.sources.importer import Upload
 from rampwatch.engine.sources.services.plan import spans_label
 from rampwatch.engine.store.changes import Change
 from rampwatch.engine.store.partitions import Piece, trade_days
@@ -29,7 +30,7 @@ class Arrival:
     gone: set[date] = field(default_factory=set)
     failed: set[date] = field(default_factory=set)
     error: str = ""
-    """The first one."""
+    """The first error, if there were several."""
 
     def fail(self, days: Iterable[date], error: object) -> None:
         self.failed.update(days)
@@ -80,6 +81,14 @@ class Recording(Workspace):
             elif (wanted := self._wanted(piece, days)).any():
                 kept.append(replace(piece, rows=piece.rows.filter(pa.array(wanted))))
         return super().commit(kept, {**entry, "fetch": self._describe(self.days)}, source)
+
+
+def as_uploads(files: Mapping[str, bytes], folder: Path) -> list[Upload]:
+    """A reply's files on disk, under numbers of our own so that no name from a server becomes a path."""
+    uploads = [Upload(name, folder / str(number)) for number, name in enumerate(files)]
+    for upload in uploads:
+        upload.path.write_bytes(files[upload.name])
+    return uploads
 
 
 def at_share(progress: Progress, share: float) -> Callable[[str], None]:

@@ -15,11 +15,11 @@ class BackgroundSync:
         self.synced: Synced | None = None
         self.error = ""
         self.job: Sync | None = None
-        """While it runs."""
+        """The sync that is running, if any."""
         self._lock = threading.Lock()
 
     def start(self, job: Sync) -> None:
-        """Unless another viewer has just done so."""
+        """Start the sync, unless another viewer has just done so."""
         with self._lock:
             if not self.job:
                 self.estimate, self.label, self.share = job.estimate(), "Starting", 0.0

@@ -6,11 +6,12 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from rampwatch.engine.errors import RampwatchError
-from rampwatch.engine.sources.importer import Upload, import_paths
+from rampwatch.engine.sources.importer import import_paths
 from rampwatch.engine.sources.oasis_reports import FILE, declarations
 from rampwatch.engine.sources.reader import Options
 from rampwatch.engine.sources.readers import eia930, oasis
 from rampwatch.engine.sources.services import eia
+from rampwatch.engine.sources.services.arrivals import as_uploads
 from rampwatch.engine.sources.services.client import Patience
 from rampwatch.engine.sources.services.plan import fetches, is_current, plan
 from rampwatch.engine.sources.services.reports import EIA_930, Report, find_report
@@ -48,9 +49,7 @@ def check_report(report: Report, day: date, patience: Patience) -> Check:
     readers = [eia930.download_reader(())] if report is EIA_930 else None
     readers = [oasis.download_reader(report.declaration)] if report.declaration else readers
     with scratch_folder() as scratch:
-        uploads = [Upload(name, scratch / str(number)) for number, name in enumerate(files)]
-        for upload in uploads:
-            upload.path.write_bytes(files[upload.name])
+        uploads = as_uploads(files, scratch)
         try:
             found = import_paths(_Trial(scratch / "workspace"), uploads, Options(), readers=readers)
         except RampwatchError as error:

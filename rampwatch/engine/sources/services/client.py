@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, TypeVar
 
+from rampwatch.engine.epoch import DAY_SECONDS
 from rampwatch.engine.errors import RampwatchError
 
 if TYPE_CHECKING:
@@ -54,10 +55,10 @@ class Patience:
     """For one whole request, however its bytes trickle."""
     retries: int = 4
     tell: Callable[[str], None] = lambda text: None
-    """Hears of each wait."""
+    """Called with a message before each wait."""
 
     def __post_init__(self) -> None:
-        if not 0 < self.timeout_seconds <= 86_400:
+        if not 0 < self.timeout_seconds <= DAY_SECONDS:
             raise RampwatchError(f"--timeout takes seconds above 0 and up to a day, not {self.timeout_seconds:g}.")
         if self.retries < 0:
             raise RampwatchError(f"--retries takes 0 or more, not {self.retries}.")

@@ -33,7 +33,7 @@ class HalfYear:
 
 
 def half_years(first: date, last: date) -> list[HalfYear]:
-    """Those that hold these days, the newest first."""
+    """The half-years that hold these days, the newest first."""
     halves = [
         HalfYear(date(year, *start), date(year, *end))
         for year in range(last.year, first.year - 1, -1)

@@ -55,7 +55,7 @@ class EiaFetcher:
 
     @cached_property
     def areas(self) -> list[str]:
-        """None stands for all."""
+        """The codes of the areas to store. An empty list stands for all."""
         names = [name.strip() for text in self.named_areas for name in text.split(",")] or ["west"]
         codes = [code for name in names for code in (western_eia_codes() if name.casefold() == "west" else [name])]
         return [] if "all" in map(str.casefold, names) else sorted(set(map(area_code, codes)))

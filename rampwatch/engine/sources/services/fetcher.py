@@ -9,11 +9,11 @@ import numpy as np
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.months import month_of, shift
 from rampwatch.engine.progress import Progress, silent
-from rampwatch.engine.sources.importer import Imported, Upload, import_paths
+from rampwatch.engine.sources.importer import Imported, import_paths
 from rampwatch.engine.sources.reader import Options
 from rampwatch.engine.sources.readers.oasis import download_reader
 from rampwatch.engine.sources.services import kept, oasis
-from rampwatch.engine.sources.services.arrivals import Arrival, Recording, at_share
+from rampwatch.engine.sources.services.arrivals import Arrival, Recording, as_uploads, at_share
 from rampwatch.engine.sources.services.client import GoneError, Patience, ServiceError
 from rampwatch.engine.sources.services.eia_fetcher import fetch_eia
 from rampwatch.engine.sources.services.plan import Request, fetches, from_spans, is_current, plan, record, today
@@ -40,7 +40,7 @@ class Fetcher:
         return self.arrivals.setdefault(request.subject, Arrival(request.subject))
 
     def download(self, request: Request, patience: Patience) -> None:
-        """Where the first days are gone, the rest are found by halving."""
+        """If the service no longer keeps the first days, the span is halved until the days that it keeps are found."""
         try:
             files = request.report.download(request.query, request.first, request.last, patience)
         except GoneError:
@@ -62,7 +62,7 @@ class Fetcher:
         kept.remember_gone(self.workspace.root, request, request.days)
 
     def unread(self, asked: Request) -> list[kept.Kept]:
-        """The series' kept replies that today's declaration has not read, and in the days asked those not stored."""
+        """Kept replies to import again: any never read under today's declaration, and undone ones in the days asked."""
         data, series = self.workspace.snapshot(), (asked.report, asked.series)
         ever = {old.get("reply") for old in fetches(data.history, *series).values() if is_current(old, *series)}
         still = {
@@ -112,9 +112,7 @@ class Fetcher:
         )
         declaration, options = request.report.declaration, Options()
         with scratch_folder() as scratch:
-            uploads = [Upload(name, scratch / str(number)) for number, name in enumerate(files)]
-            for upload in uploads:
-                upload.path.write_bytes(files[upload.name])
+            uploads = as_uploads(files, scratch)
             try:
                 readers = [download_reader(declaration)] if declaration else None
                 self.arrival(request).changes += import_paths(target, uploads, options, readers=readers).changes

@@ -78,7 +78,7 @@ def spans_label(days: Iterable[date]) -> str:
 
 
 def as_spans(days: Iterable[date]) -> list[list[str]]:
-    """As JSON holds them."""
+    """Runs of days as pairs of dates in text, for JSON."""
     return [[str(first), str(last)] for first, last in spans(days)]
 
 
@@ -117,7 +117,7 @@ def series_key(report: Report, series: Series) -> str:
 
 
 def record(request: Request, days: Collection[date], complete: Collection[date], on: date) -> dict[str, object]:
-    """For the import history, from which a later fetch resumes. The download's day and its eve may still change."""
+    """For the import history, from which a later fetch resumes. The last two days may still change."""
     return {
         "report": request.report.name,
         "market": request.series.market,

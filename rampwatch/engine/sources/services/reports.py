@@ -24,7 +24,7 @@ class Series:
 @dataclass(frozen=True)
 class Report:
     name: str
-    """The publisher's."""
+    """The publisher's name for it."""
     alias: str
     description: str
     series: tuple[Series, ...]
@@ -33,7 +33,7 @@ class Report:
     takes_nodes: bool = False
     declaration: Declaration | None = None
     real_file: bool = True
-    """Its reader has met a file from the publisher."""
+    """Whether its reader has been tried on a file from the publisher."""
 
     @property
     def reading(self) -> str:
@@ -62,7 +62,7 @@ EIA_930 = Report("EIA-930", "eia", "Hourly demand, its forecast, wind and solar"
 
 
 def reports(workspace: Path | None = None) -> tuple[Report, ...]:
-    """With the workspace's own declarations."""
+    """Every report, including those that the workspace declares."""
     return (
         EIA_930,
         *map(_oasis, declarations(workspace).values()),

@@ -1,4 +1,4 @@
-"""Holds the rows of any reader to the user's options, so that an option is obeyed or refused."""
+"""Checks any reader's rows against the user's options, so that an option is applied or refused, never ignored."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -18,7 +18,7 @@ class OptionError(FileError):
         super().__init__(file, f"{found}, but {option} was given; leave that option out for this file", row)
 
 
-def publishers(reader: Reader, batches: Iterable[Batch], file: str, options: Options) -> Iterator[Batch]:
+def publisher_rows(reader: Reader, batches: Iterable[Batch], file: str, options: Options) -> Iterator[Batch]:
     """A publisher's rows: those of the table that was asked for, with the columns that were given."""
     what = f"is read as {reader.name}"
     if options.timezone and reader.clock and not stamps.is_same_clock(options.timezone, reader.clock):
@@ -34,8 +34,8 @@ def publishers(reader: Reader, batches: Iterable[Batch], file: str, options: Opt
         raise OptionError(file, f"{what}, which fills {' and '.join(tables)}", f"--table {options.table.name}")
 
 
-def own(batch: Batch, file: str, options: Options) -> Batch:
-    """Rows in one of our layouts, which have had the columns that they lacked filled."""
+def own_rows(batch: Batch, file: str, options: Options) -> Batch:
+    """Rows in one of our layouts, with the columns that --fill gives."""
     fill = {c.name: options.fill[c.name] for c in batch.table.columns if c.name in options.fill and c.kind != "time"}
     return _checked(_filled(batch, fill, file), "", file, options)
 

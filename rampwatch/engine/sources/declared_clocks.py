@@ -1,4 +1,4 @@
-"""The clocks that an import declares hold for its own files too, in whatever order they come."""
+"""Reads an import's table `areas` first, so that the time zones in it apply to the import's other files."""
 
 import io
 from collections.abc import Sequence
