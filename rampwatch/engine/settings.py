@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
+from rampwatch.engine.areas import area_code
 from rampwatch.engine.errors import RampwatchError
 
 T = TypeVar("T")
@@ -64,6 +65,30 @@ def number(name: str, label: str, default: float, help: str, *, low: float, high
 def optional_number(name: str, label: str, help: str, *, low: float, high: float) -> Setting[float | None]:
     """A number that is None until the user gives one."""
     return Setting(name, label, "", help, lambda text: _number(text, low, high) if text else None)
+
+
+def optional(name: str, label: str, help: str, parse: Callable[[str], T], wanted: str) -> Setting[T | None]:
+    """A day, an interval or the like that picks what is shown, and is None until given. `wanted` describes it."""
+
+    def read(text: str) -> T | None:
+        try:
+            return parse(text) if text else None
+        except (ValueError, OverflowError, RampwatchError):
+            raise ValueError(f"give {wanted}") from None
+
+    return Setting(name, label, "", help, read, selects=True)
+
+
+def area_and(parse: Callable[[str], T]) -> Callable[[str], tuple[str, T]]:
+    """A parser for an area, a comma, and what `parse` reads."""
+
+    def both(text: str) -> tuple[str, T]:
+        area, _, rest = text.rpartition(",")
+        if not area.strip():
+            raise ValueError
+        return area_code(area), parse(rest.strip())
+
+    return both
 
 
 def _number(text: str, low: float, high: float) -> float:

@@ -7,7 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
-from rampwatch.engine.clock import midnights
+from rampwatch.engine.clock import day_hours
+from rampwatch.engine.epoch import DAY_MS, HOUR_US
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.core.tables import table_figure
@@ -23,7 +25,6 @@ _MOST_LANES = 40
 _MOST_CELLS = 400  # Narrower ones fall between pixels, and a missing day would vanish.
 _LOGS = tuple(name for name, table in _TABLES.items() if table.is_sparse)
 """They have rows only when something happened, so a day without one is no gap."""
-_DAY_MS = 86_400_000
 _SCALE = [[0, charts.RED], [0.6, charts.ORANGE], [0.994, "#F0E442"], [0.995, charts.BLUE], [1, charts.BLUE]]
 
 TABLE = choice(
@@ -50,27 +51,20 @@ def _of_table(view: View, table: Table) -> pd.DataFrame:
     is_series = table.dated_by is not None and table.dated_by.name == "interval_start"
     has_value = " OR ".join(f"{quoted(column.name)} IS NOT NULL" for column in table.values)
     # One bit for each hour that has a row: a trade day has at most 25, so 32 bits tell them apart.
-    hours = (
-        "bit_count(bit_or(1::BIGINT << (epoch_us(interval_start) // 3600000000 & 31)))::INT" if is_series else "NULL"
-    )
+    hours = f"bit_count(bit_or(1::BIGINT << (epoch_us(interval_start) // {HOUR_US} & 31)))::INT"
     rows = view.sql(
         f"""
         SELECT {quoted(table.key[0].name)} AS area, {"trade_day" if table.dated_by else "NULL::DATE"} AS day,
-            count(*) AS rows, {hours} AS hours
+            count(*) AS rows, {hours if is_series else "NULL"} AS hours
         FROM stored WHERE {"true" if table.is_log else has_value} GROUP BY ALL
         """,
         stored=table,
     )
-    covered_pct = 100 * rows["hours"] / _day_hours(rows, view) if is_series else 100.0 if table.dated_by else np.nan
+    if is_series:
+        covered_pct = 100 * rows["hours"] / day_hours(rows["day"], rows["area"].map(view.zone))
+    else:
+        covered_pct = 100.0 if table.dated_by else np.nan
     return rows.assign(table=table.name, covered_pct=covered_pct)[_COLUMNS]
-
-
-def _day_hours(rows: pd.DataFrame, view: View) -> pd.Series:
-    hours = pd.Series(24.0, rows.index)
-    for zone, days in rows["day"].groupby(rows["area"].map(view.zone)):
-        length = midnights(days + pd.Timedelta(days=1), zone) - midnights(days, zone)
-        hours[days.index] = length / pd.Timedelta(hours=1)
-    return hours
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -92,7 +86,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     if view[TABLE] != "all":
         figure.update_layout(title_text=f"Days with data: {view[TABLE]}")
     cells = _pooled(np.array(list(lanes.values())), step)
-    grid = {"x0": str(days[0] + pd.Timedelta(days=step / 2)), "dx": step * _DAY_MS, "y": names.tolist()}
+    grid = {"x0": str(days[0] + pd.Timedelta(days=step / 2)), "dx": step * DAY_MS, "y": names.tolist()}
     grid |= {"ygap": 3, "xgap": 1 if len(days) <= 93 else 0, "zmin": 0, "zmax": 100, "hoverongaps": False}
     hover = "%{y}<br>" + cell + "%{x|%a %d %b %Y}<br>"
     if not is_log.all():
@@ -100,7 +94,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         figure.add_heatmap(
             z=np.where(is_log[:, None], np.nan, cells),
             colorscale=_SCALE,
-            colorbar={"title": {"text": "Hours with data (%)", "side": "right"}, "thickness": 12, "outlinewidth": 0},
+            colorbar=forms.colour_bar("Hours with data (%)"),
             hovertemplate=hover + "%{z:.1f}% of hours have data<extra></extra>",
             **grid,
         )

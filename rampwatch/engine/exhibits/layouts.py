@@ -14,8 +14,7 @@ from rampwatch.engine.results.view import View
 
 DATE_AXIS = {"type": "date"}
 THOUSANDS = {"tickformat": ",~f"}
-COUNT_SCALE = ["#E3F0F8", "#3FA0DA"]
-"""For a heatmap with a count in each cell: light throughout, so that black reads on all of them."""
+FROM_ZERO = {"rangemode": "tozero"}
 
 
 def titles_by_area(places: Iterable[tuple[str, str]]) -> list[str]:
@@ -31,6 +30,13 @@ def hour_panels(rows: pd.DataFrame, y: str) -> tuple[go.Figure, Iterator[tuple[c
     return charts.area_panels(rows, x=HOUR_ENDING, y=y, xaxis=axis)
 
 
+def time_panels(
+    rows: pd.DataFrame, x: str, y: str, **yaxis: Any
+) -> tuple[go.Figure, Iterator[tuple[charts.Panel, pd.DataFrame]]]:
+    """A panel over time for each area, one above the other."""
+    return charts.area_panels(rows, x=x, y=y, columns=1, height=300, xaxis=DATE_AXIS, yaxis=THOUSANDS | yaxis)
+
+
 def every_hour(rows: pd.DataFrame) -> pd.DataFrame:
     """Indexed by hour ending, so that a line breaks at an hour without data."""
     return rows.set_index("hour_ending").reindex(range(1, 25))
@@ -43,37 +49,8 @@ def say_left_out(figure: go.Figure, drawn: pd.DataFrame, view: View, reason: str
 
 
 def say_own_scales(figure: go.Figure) -> go.Figure:
-    """For panels that a reader might compare by eye."""
+    """Warn that the panels' scales differ, where a reader might compare them by eye."""
     return charts.remark(figure, "Each panel has its own scale.") if "yaxis2" in figure.layout else figure
-
-
-def filled(bar: go.Bar, colour: str, labels: Sequence[str]) -> go.Bar:
-    """One part of a stack of bars, with its labels inside."""
-    return bar.update(
-        marker_color=colour,
-        text=labels,
-        textfont_color=charts.ink(colour),
-        textposition="inside",
-        insidetextanchor="middle",
-        textangle=0,
-    )
-
-
-def add_hour_boxes(panel: charts.Panel, boxes: go.Box, whiskers: tuple[str, str], value: str) -> None:
-    """Boxes from ready-made statistics. `whiskers` names their ends, lower first; `value` is such as "{:,.0f} MW".
-
-    Plotly's own hover would call those ends the minimum and maximum, so a mark on each median speaks instead.
-    """
-    names = (whiskers[1], "Upper quartile", "Median", "Lower quartile", whiskers[0])
-    statistics = zip(boxes.upperfence, boxes.q3, boxes.median, boxes.q1, boxes.lowerfence, strict=True)
-    texts = [
-        "<br>".join(f"{name}: {value.format(v)}" for name, v in zip(names, row, strict=True)) for row in statistics
-    ]
-    panel.add(boxes.update(hoverinfo="skip"))
-    marks = go.Scatter(x=boxes.x, y=boxes.median, name=boxes.name, mode="markers", showlegend=False)
-    hover = "Hour ending %{x}<br>%{hovertext}<extra></extra>"
-    marks.update(marker={"color": boxes.line.color, "opacity": 0}, hovertext=texts, hovertemplate=hover)
-    panel.add(marks)
 
 
 def count_axis(largest: float) -> dict[str, Any]:
@@ -99,17 +76,6 @@ def date_axis(months: Sequence[str]) -> dict[str, Any]:
     return {"type": "date", "range": [first_day(min(months)), first_day(shift(max(months), 1))]}
 
 
-def guide(x: Sequence[object], y: Sequence[float], name: str) -> go.Scatter:
-    """A dashed line to read the data against."""
-    line = {"color": charts.GREY, "dash": "dash", "width": 1.5}
-    return go.Scatter(x=x, y=y, name=name, mode="lines", line=line, hoverinfo="skip")
-
-
 def target_line(target_pct: float) -> dict[str, Any]:
     """The look of a coverage target, for a trace or a line across the chart."""
     return {"name": f"{target_pct:g}% target", "line": {"color": charts.RED, "dash": "dash", "width": 1.5}}
-
-
-def target_across(ends: Sequence[object], target_pct: float) -> go.Scatter:
-    """A level coverage target as a trace, for one panel among several."""
-    return go.Scatter(x=ends, y=[target_pct] * 2, mode="lines", hoverinfo="skip", **target_line(target_pct))

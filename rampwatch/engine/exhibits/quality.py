@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.clock import wall_clock
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import date_axis
@@ -113,47 +113,25 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     names = sorted(set(lanes), key=str.casefold)
     # The whole period, so that a clean stretch shows. A gap may have begun before it.
     opens, closes = map(pd.Timestamp, date_axis(view.months)["range"])
-    xaxis = {"type": "date", "range": [min(opens, _on_market_clock(rows, view).min()), closes]}
+    xaxis = {"type": "date", "range": [min(opens, forms.on_market_clock(rows, "start", view).min()), closes]}
     height = 130 + max(24 * len(names), 60)
-    figure = charts.new(height, x="Start (market clock)", xaxis=xaxis, yaxis=charts.category_axis(names))
+    figure = forms.named_rows(names, height, x="Start (market clock)", xaxis=xaxis)
     for kind, (label, colour, symbol) in _KINDS.items():
         of_kind = rows[rows["kind"] == kind]
         if of_kind.empty:
             continue
         drawn = of_kind.nlargest(_MOST_DRAWN, "minutes")
         count = f"{len(of_kind):,}" + (f", the {len(drawn):,} longest drawn" if len(drawn) < len(of_kind) else "")
+        x, y = forms.on_market_clock(drawn, "start", view), lanes[drawn.index]
         if kind == "clock_shift":
-            _draw_spans(figure, drawn, lanes, view, colour)
-        figure.add_scatter(
-            x=_on_market_clock(drawn, view),
-            y=lanes[drawn.index],
-            name=f"{label} ({count})",
-            mode="markers",
-            marker={"color": colour, "symbol": symbol, "size": 9, "opacity": 0.8},
-            text=[_described(row) for row in drawn.to_dict("records")],
-            hovertemplate=f"%{{y}}<br>{label} from %{{x|%d %b %Y %H:%M}}<br>%{{text}}<extra></extra>",
-            showlegend=True,
-            cliponaxis=False,
-        )
+            ends = forms.on_market_clock(drawn, "end", view)
+            spans = [time for span in zip(x, ends, strict=True) for time in (*span, None)]
+            figure.add_trace(forms.line(spans, y.repeat(3), None, colour, None, width=4).update(opacity=0.5))
+        hover = f"%{{y}}<br>{label} from %{{x|%d %b %Y %H:%M}}<br>%{{text}}<extra></extra>"
+        marks = forms.points(x, y, f"{label} ({count})", colour, hover, symbol=symbol, size=9, opacity=0.8)
+        text = [_described(row) for row in drawn.to_dict("records")]
+        figure.add_trace(marks.update(text=text, showlegend=True, cliponaxis=False))
     return figure
-
-
-def _draw_spans(figure: go.Figure, rows: pd.DataFrame, lanes: pd.Series, view: View, colour: str) -> None:
-    starts, ends = _on_market_clock(rows, view), _on_market_clock(rows.assign(start=rows["end"]), view)
-    figure.add_scatter(
-        x=[time for start, end in zip(starts, ends, strict=True) for time in (start, end, None)],
-        y=lanes[rows.index].repeat(3),
-        mode="lines",
-        line={"color": colour, "width": 4},
-        opacity=0.5,
-        hoverinfo="skip",
-        showlegend=False,
-    )
-
-
-def _on_market_clock(rows: pd.DataFrame, view: View) -> pd.Series:
-    by_zone = rows["start"].groupby(rows["area"].map(view.zone))
-    return pd.concat(pd.Series(wall_clock(starts, zone), starts.index) for zone, starts in by_zone)[rows.index]
 
 
 def series_label(series: str) -> str:

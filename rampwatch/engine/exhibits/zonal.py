@@ -3,47 +3,60 @@
 import calendar
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.clock import wall_clock
-from rampwatch.engine.exhibits.core.exhibit import Query
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.core.memory import recall
+from rampwatch.engine.methods.error_events import is_one_sided
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
 from rampwatch.engine.results.reserves.zone_history import HORIZONS, WHOLE_AREA, ZoneHistory, history
-from rampwatch.engine.results.screened import note_zone_screening
+from rampwatch.engine.results.screened import SCREENING_SETTINGS, note_zone_screening
 from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import Setting
+from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally
 from rampwatch.engine.zones import NEW_YORK
 
-_ONE_SIDED_PCT = 80
-_FEWEST_HOURS_TO_JUDGE = 24 * 28
+_OfArea = Callable[[View, ZoneHistory], Iterable[pd.DataFrame]]
 
 
-def per_area(rows: Callable[[View, ZoneHistory], Iterable[pd.DataFrame]], *columns: str) -> Query:
-    """A query from a function that yields one area's rows."""
+def zonal_exhibit(
+    *,
+    key: tuple[str, ...],
+    values: tuple[str, ...],
+    of_area: _OfArea,
+    needs: Iterable[Table] = (),
+    settings: Iterable[Setting[Any]] = (),
+    **declared: Any,
+) -> Exhibit:
+    """An exhibit of the zonal forecasts, screened. `of_area` yields one area's rows."""
 
     def query(view: View) -> pd.DataFrame:
-        parts = []
-        for area in view.areas:
-            past = history(view, area)
-            if not past.during(view.months).any():
-                view.note(f"{area_name(area)} has no data in these months.", Kind.GAP, area=area)
-                continue
-            own = [part.assign(area=area) for part in rows(view, past) if len(part)]
-            parts += own
-            _known(view, area)  # While its history is at hand.
-            # After the exhibit's own notes, so that the reason for an empty chart comes first.
-            view.add_notes(past.notes)
-            for text in one_sided(view, past) if own else ():
-                view.note(text, Kind.WARNING, area=area)
-            note_zone_screening(view.narrow([area]))
-        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(columns))
+        parts = [part for area in view.areas for part in _rows(view, history(view, area), of_area)]
+        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=[*key, *values])
 
-    return query
+    needs, settings = (ZONE_FORECASTS, *needs), (*settings, *SCREENING_SETTINGS)
+    return Exhibit(key=key, values=values, query=query, needs=needs, settings=settings, **declared)
+
+
+def _rows(view: View, past: ZoneHistory, of_area: _OfArea) -> list[pd.DataFrame]:
+    if not past.during(view.months).any():
+        view.note(f"{area_name(past.area)} has no data in these months.", Kind.GAP, area=past.area)
+        return []
+    parts = [part.assign(area=past.area) for part in of_area(view, past) if len(part)]
+    _known(view, past.area)  # While its history is at hand.
+    # After the exhibit's own notes, so that the reason for an empty chart comes first.
+    view.add_notes(past.notes)
+    for text in one_sided(view, past) if parts else ():
+        view.note(text, Kind.WARNING, area=past.area)
+    note_zone_screening(view.narrow([past.area]))
+    return parts
 
 
 def _known(view: View, area: str) -> pd.DataFrame:
@@ -84,7 +97,7 @@ def one_sided(view: View, past: ZoneHistory) -> list[str]:
     errors_mw = past.net_error_mw[past.during(view.months)]
     errors_mw = errors_mw[np.isfinite(errors_mw)]
     for side, hours in (("below", errors_mw > 0), ("above", errors_mw < 0)):
-        if len(hours) >= _FEWEST_HOURS_TO_JUDGE and 100 * hours.mean() > _ONE_SIDED_PCT:
+        if len(hours) and is_one_sided(100 * hours.mean(), len(hours)):
             return [
                 f"{area_name(past.area)}: the error is one-sided. The day-ahead net load forecast is {side} the "
                 f"actual in {hours.mean():.0%} of hours, with a mean error of {errors_mw.mean():+,.0f} MW; NYISO "
@@ -98,8 +111,3 @@ def leading_area(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows that a headline speaks of: New York's, else the first area's."""
     areas = set(rows["area"].unique())
     return rows if len(areas) == 1 else rows[rows["area"] == (NEW_YORK if NEW_YORK in areas else min(areas))]
-
-
-def on_clock(rows: pd.DataFrame, column: str, view: View) -> pd.DatetimeIndex:
-    """One area's times as its market's clock shows them."""
-    return wall_clock(rows[column], view.zone(rows["area"].iloc[0]))

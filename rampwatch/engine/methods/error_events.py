@@ -10,6 +10,7 @@ from rampwatch.engine.arrays import Bools, Floats, Ints
 HOUR = pd.Timedelta(hours=1)
 ENERGY_EDGES_MWH = (400, 800, 1600, 2000, 2620, 3000, 4000, 6000, 10000, 14000)
 """The upper edges of the columns in NYISO's table of duration by energy."""
+ONE_SIDED_PCT, _FEWEST_HOURS = 80, 24 * 28
 
 
 def find_events(times: pd.DatetimeIndex, errors_mw: Floats) -> pd.DataFrame:
@@ -38,6 +39,20 @@ def find_events(times: pd.DatetimeIndex, errors_mw: Floats) -> pd.DataFrame:
         }
     )
     return events[sign[first] != 0].reset_index(drop=True)
+
+
+def is_one_sided(share_pct: float, hours: float) -> bool:
+    """Whether errors have one sign so often, over four weeks or more, that the forecast is suspect. Our own rule."""
+    return share_pct > ONE_SIDED_PCT and hours >= _FEWEST_HOURS
+
+
+def energy_bounds_mwh(energy_mwh: Floats) -> tuple[Floats, Floats]:
+    """The edges in MWh of each event's column, which includes its upper one. That is NaN for the last column.
+
+    Source: NYISO, uncertainty reserves, "Net Load DAM Multi-Hour Forecasting Error Frequency Analysis".
+    """
+    edges, column = np.r_[0, ENERGY_EDGES_MWH, np.nan], np.searchsorted(ENERGY_EDGES_MWH, energy_mwh.round(6))
+    return edges[column], edges[column + 1]
 
 
 def ranks(energy_mwh: Floats) -> Ints:

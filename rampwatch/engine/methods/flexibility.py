@@ -1,12 +1,12 @@
 """The flexible capacity need, its categories and its must-offer hours."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from rampwatch.engine.arrays import Bools, Floats, Ints
-from rampwatch.engine.clock import last_hour_ending
+from rampwatch.engine.arrays import Bools, Days, Floats, Ints
+from rampwatch.engine.clock import is_weekend, last_hour_ending
 from rampwatch.engine.methods.ramps import RAMP_MINUTES
 
 PEAK_RESERVE_SHARE = 0.035
@@ -14,12 +14,22 @@ SUPER_PEAK_SHARE = 0.05
 WINDOW_HOURS = 5
 BASE_HOURS_ENDING = (6, 22)
 TOP_RAMPS = 5
+REQUIRED_DAYS = {"base": "all days", "peak": "all days", "super_peak": "non-holiday weekdays"}
 
 
 class Categories(NamedTuple):
     base: Floats
     peak: Floats
     super_peak: Floats
+
+
+class Obligation(NamedTuple):
+    category: str
+    first_hour_ending: int
+    last_hour_ending: int
+    required_days: str
+    days: int
+    hours: int
 
 
 def reserve_mw(peak_load_mw: Floats, largest_contingency_mw: float) -> Floats:
@@ -83,6 +93,19 @@ def must_offer_window(days_by_start_hour: Mapping[int, int]) -> tuple[int, int]:
     """
     first = min(days_by_start_hour, key=lambda hour: (-days_by_start_hour[hour], hour))
     return first, last_hour_ending(first, WINDOW_HOURS)
+
+
+def obligations(days: Days, window: tuple[int, int]) -> Iterator[Obligation]:
+    """The hours in which each category must offer over these days, given the peak categories' window.
+
+    They follow from the calendar, so a day with missing data counts too.
+
+    Source: CAISO, 2023 flexible capacity assessment, section 8.
+    """
+    for category, required in REQUIRED_DAYS.items():
+        first, last = BASE_HOURS_ENDING if category == "base" else window
+        count = int((~is_weekend(days, holidays=True)).sum()) if category == "super_peak" else len(days)
+        yield Obligation(category, first, last, required, count, count * ((last - first) % 24 + 1))
 
 
 def holds(window: tuple[int, int], start_minutes: Ints) -> Bools:

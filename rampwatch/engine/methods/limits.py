@@ -1,11 +1,14 @@
 """Transfer limits after a failed test, and the surcharge for assistance energy transfers."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rampwatch.engine.arrays import Floats
+from rampwatch.engine.arrays import Bools, Floats
 
 SOFT_BID_CAP_USD_PER_MWH = 1000.0
 RTD_INTERVALS_PER_HOUR = 12
+ROUNDING_MW = 1e-9
+"""Keeps a difference of decimals that is exactly on an edge from falling over it."""
 
 
 def import_limit_mw(base_import_mw: Floats, previous_import_mw: Floats) -> Floats:
@@ -32,6 +35,23 @@ def imposed_limit_mw(limit_mw: Floats, capacity_mw: Floats) -> Floats:
     Source: DMM, Q2 2025 report, section 7, footnote 16.
     """
     return np.where(limit_mw >= capacity_mw, np.inf, limit_mw)
+
+
+def limit_outcome(transfer_mw: Floats, limit_mw: Floats, opted_in: Bools, tolerance_mw: float) -> NDArray[np.str_]:
+    """`under_limit`, `at_limit`, `over_limit`, or `would_be_limited` where an opt-in lifted a limit that was reached.
+
+    A transfer within `tolerance_mw` of its limit is at it. The outcome is `unknown` if either MW value is NaN.
+
+    Source: DMM, Q2 2025 report, section 7, Figure 7.3.
+    """
+    excess_mw, near_mw = transfer_mw - limit_mw, tolerance_mw + ROUNDING_MW
+    conditions = {
+        "unknown": np.isnan(excess_mw),
+        "under_limit": excess_mw < -near_mw,
+        "would_be_limited": opted_in,
+        "over_limit": excess_mw > near_mw,
+    }
+    return np.select(list(conditions.values()), list(conditions), "at_limit")
 
 
 def added_import_mw(net_import_mw: Floats, limit_mw: Floats) -> Floats:

@@ -10,15 +10,7 @@ from rampwatch.engine.arrays import Bools, Floats, Ints
 from rampwatch.engine.methods.net_load import NET
 from rampwatch.engine.methods.quantile import new_scratch
 from rampwatch.engine.methods.samples import Samples
-from rampwatch.engine.methods.simplex import (
-    PINNED,
-    carry,
-    gather,
-    keep_largest,
-    kernel,
-    solve,
-    standardise,
-)
+from rampwatch.engine.methods.simplex import PINNED, carry, gather, keep_largest, kernel, solve, standardise
 
 
 def rolling_percentiles(samples: Samples, windows: Ints, quantiles: tuple[float, ...], pooled: bool = False) -> Floats:

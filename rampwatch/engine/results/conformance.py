@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from rampwatch.engine.epoch import HOUR_US, QUARTER_HOUR_US
 from rampwatch.engine.methods.sufficiency import (
     FINAL_RUN,
     LIMITING_TESTS,
@@ -39,7 +40,8 @@ def added_load(view: View, market: str, column: str) -> pa.Table:
         )
         SELECT now.area, now.interval_start, now.mw, now.mw - before.mw AS change_mw
         FROM series now
-        LEFT JOIN series before ON before.area = now.area AND before.us = now.us // 3600000000 * 3600000000 - 900000000
+        LEFT JOIN series before
+            ON before.area = now.area AND before.us = now.us // {HOUR_US} * {HOUR_US} - {QUARTER_HOUR_US}
         """,
         c=view.with_month_before().files(CONFORMANCE),
         market=market,
@@ -47,7 +49,7 @@ def added_load(view: View, market: str, column: str) -> pa.Table:
 
 
 def pumping_areas(view: View) -> list[str]:
-    """Those with any pump load in the 15-minute market of these months."""
+    """The areas with any pump load in the 15-minute market of these months."""
     query = "SELECT DISTINCT area FROM c WHERE market = 'fmm' AND pump_load_mw <> 0 ORDER BY area"
     return list(view.narrow(areas_with_pumps(view)).sql(query, c=CONFORMANCE)["area"])
 

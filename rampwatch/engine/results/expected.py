@@ -16,14 +16,14 @@ def whole_period(view: View) -> View:
 
 
 def intervals(view: View, minutes: int, areas: Iterable[str] | None = None) -> int:
-    """Of this length, in the view's whole period, for each of `areas` (by default the view's) on its own clock."""
+    """How many intervals of this length the view's whole period has, summed over `areas` (by default the view's)."""
     zones = map(view.zone, view.areas if areas is None else areas)
     edges = [month_edges(zone, m) for zone in zones for m in whole_period(view).months]
     return sum(end - start for start, end in edges) // minutes
 
 
 def intervals_on(days: pd.Series, zone: str, minutes: int) -> int:
-    """On these trade days, of which two a year are not 24 hours long."""
+    """How many intervals these trade days have. Two days a year are not 24 hours long."""
     starts, ends = ((pd.DatetimeIndex(days) + pd.Timedelta(days=step)).tz_localize(zone) for step in (0, 1))
     return int(sum((ends - starts) // pd.Timedelta(minutes=minutes)))
 

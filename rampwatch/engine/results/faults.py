@@ -23,9 +23,9 @@ from rampwatch.engine.threads import in_threads
 
 _BY_COMPONENT = [f"{name}_mw" for name in COMPONENTS]
 COLUMNS = {ACTUALS: _BY_COMPONENT, FORECASTS: _BY_COMPONENT, ZONE_FORECASTS: ["forecast_mw", "actual_mw"]}
-"""What is screened."""
+"""The columns that are screened, by table."""
 SET_ASIDE = ("spike", "dropout", "bad_run", "stuck")
-"""Kinds. What is `stuck` lies within a stretch that is `frozen`."""
+"""The kinds of fault that the studies leave out. A `stuck` stretch always lies within a `frozen` one."""
 
 _ZONE_COMPONENTS = {"net_load": "load", "solar": "solar", "land_wind": "wind", "offshore_wind": "wind"}
 
@@ -87,7 +87,7 @@ def series_name(table: Table, key: Sequence[object]) -> str:
 
 
 def of_area(view: View, table: Table, area: str) -> list[Fault]:
-    """In the view's months, without the cache."""
+    """One area's faults in the view's months, found without the cache."""
     rows: list[Fault] = []
     months = [month for _, month, _ in view.data.partitions(table, [area], view.months)]
     for first in (month for month in months if shift(month, -1) not in months):
@@ -130,7 +130,7 @@ def _by_zone(stored: Mapping[Any, Series], origin: int, end: int) -> Iterator[_S
 def _zone_column(
     stored: Mapping[Any, Series], column: str, origin: int, end: int, seen: dict[object, dict[Any, Findings]]
 ) -> Iterator[tuple[Any, _Screened]]:
-    """A zone's fault must be material to its area: load is moved between zones, and small ones are restless."""
+    """A zone's fault must be material to its area: load is moved between zones, and small zones vary widely."""
     grids = {key: series.on_grid(column, origin, end, 60) for key, series in stored.items()}
     grids = {key: mw for key, mw in grids.items() if not np.isnan(mw).all()}
     found = seen.setdefault((column, *((key[::2], mw.tobytes()) for key, mw in grids.items())), {})

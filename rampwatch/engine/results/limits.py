@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Floats
+from rampwatch.engine.epoch import HOUR_US, MINUTE_US, QUARTER_HOUR_US
 from rampwatch.engine.methods import limits
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, SIGN
 from rampwatch.engine.programmes import AET_START
@@ -32,11 +33,11 @@ NEEDS = (TEST_TABLES, TRANSFERS)
 
 Rows: TypeAlias = pd.DataFrame | Files
 
-_MARKET_INTERVALS = """
+_MARKET_INTERVALS = f"""
     WITH wanted AS (
         SELECT area::VARCHAR AS area, month::VARCHAR AS month, trade_day::DATE AS trade_day, hour_ending,
-            epoch_us(interval_start) AS failed_us, market, failed_us + minutes * 60000000 AS start_us,
-            failed_us - failed_us % $step_us - 900000000 AS previous_us,
+            epoch_us(interval_start) AS failed_us, market, failed_us + minutes * {MINUTE_US} AS start_us,
+            failed_us - failed_us % $step_us - {QUARTER_HOUR_US} AS previous_us,
             capacity_shortfall_mw, flexibility_shortfall_mw, capacity_failed, flexibility_failed,
             capacity_is_open, flexibility_is_open, has_one_result
         FROM failed, (VALUES ('fmm', 0), ('rtd', 0), ('rtd', 5), ('rtd', 10)) markets(market, minutes)
@@ -46,7 +47,7 @@ _MARKET_INTERVALS = """
     )
     SELECT w.* EXCLUDE (failed_us, start_us, previous_us),
         make_timestamptz(w.failed_us) AS failed_start, make_timestamptz(w.start_us) AS interval_start,
-        t.net_import_mw, t.base_import_mw, t.{capacity} AS capacity_mw, t.aet_credit_mw, t.bid_cap_usd_per_mwh,
+        t.net_import_mw, t.base_import_mw, t.{{capacity}} AS capacity_mw, t.aet_credit_mw, t.bid_cap_usd_per_mwh,
         t.dynamic_import_mw AS published_import_mw,
         coalesce(p.net_import_mw, p.dynamic_import_mw + p.base_import_mw) AS previous_import_mw,
         w.trade_day >= $aet_start AND EXISTS (
@@ -102,7 +103,7 @@ def limit_ledger(
         failed=failed,
         transfers=transfers,
         optins=optins,
-        step_us=(3600 if previous == "hour" else 900) * 1_000_000,
+        step_us=HOUR_US if previous == "hour" else QUARTER_HOUR_US,
         aet_start=AET_START,
     )
     base, capacity = _of_quarter_hour(rows["base_import_mw"]), _of_quarter_hour(rows["capacity_mw"])

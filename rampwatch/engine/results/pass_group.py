@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Floats, Ints
+from rampwatch.engine.epoch import INTERVAL_OF_HOUR
 from rampwatch.engine.methods import pass_group
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.pass_group import FORECAST_RUNS, REGRESSION_RUNS, Pool
@@ -42,14 +43,14 @@ def whole_footprint(view: View) -> View:
     return view.narrow(sorted({area for month in view.months for area in footprint.members(view, month)}))
 
 
-_COMPARED = """
+_COMPARED = f"""
     WITH runs AS (
-        SELECT area, interval_start, month, interval_of_hour, members, {pivoted}
+        SELECT area, interval_start, month, interval_of_hour, members, {{pivoted}}
         FROM outcomes JOIN tested USING (area, month)
-        JOIN schedule ON interval_of_hour = epoch_us(interval_start) // 900000000 % 4 + 1
+        JOIN schedule ON interval_of_hour = {INTERVAL_OF_HOUR}
         GROUP BY area, interval_start, month, interval_of_hour, members
     )
-    SELECT interval_start, month, interval_of_hour, {compared}
+    SELECT interval_start, month, interval_of_hour, {{compared}}
     FROM runs GROUP BY interval_start, month, interval_of_hour, members ORDER BY interval_start
 """
 _PIVOTED = """

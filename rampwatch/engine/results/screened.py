@@ -35,7 +35,7 @@ _MOST_SPANS_NAMED = 3
 
 
 def fingerprint(view: View, table: Table, area: str, months: Iterable[str]) -> object:
-    """Of all that the screened readings of these months depend on."""
+    """A fingerprint of all that the screened readings of these months depend on."""
     whole = clock_shifts.fingerprint(view.data, table, area) if view[CLOCK_SHIFT] == "correct" else None
     return view.data.fingerprint(table, [area], with_neighbours(months)), whole
 
@@ -82,7 +82,7 @@ def zone_series(
 
 
 def zone_fingerprint(view: View, area: str, months: Iterable[str]) -> object:
-    """Of all that `zone_series` reads for these months."""
+    """A fingerprint of all that `zone_series` reads for these months."""
     return fingerprint(view, ZONE_FORECASTS, area, months)
 
 

@@ -11,15 +11,15 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rampwatch.engine.arrays import Days, Floats, Ints
-from rampwatch.engine.clock import midnights
+from rampwatch.engine.clock import microseconds, midnights
+from rampwatch.engine.epoch import MINUTE_US
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.snapshot import Snapshot
 
 MARGIN_MINUTES = 24 * 60
-"""How far a month's grid reaches into its neighbours, so that nothing at its edges is judged blind."""
+"""How far a month's grid reaches into its neighbours, so that readings at its edges have both neighbours."""
 
-_MINUTE_US = 60_000_000
 _FEW_ROWS = 3000
 
 
@@ -52,7 +52,7 @@ def read_series(
     is_small = all(partition.rows <= _FEW_ROWS for _, _, partition in data.partitions(table, [entity], months))
     parts = [(_read_small if is_small else _read)(path, tuple(keys), tuple(columns)) for path in paths]
     rows = pa.concat_tables(parts, promote_options="default").unify_dictionaries().combine_chunks()
-    minutes = rows["interval_start"].cast(pa.int64()).to_numpy() // _MINUTE_US
+    minutes = rows["interval_start"].cast(pa.int64()).to_numpy() // MINUTE_US
     values = {name: rows[name].cast(pa.float64()).to_numpy() for name in columns}
     codes = np.zeros(rows.num_rows, dtype=np.int64)
     for key in keys:
@@ -85,11 +85,11 @@ def month_edges(zone: str, month: str) -> tuple[int, int]:
 
 
 def as_times(minutes: Ints | Sequence[int] | pd.Series) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex((np.asarray(minutes, dtype=np.int64) * _MINUTE_US).view("datetime64[us]"), tz="UTC")
+    return pd.DatetimeIndex((np.asarray(minutes, dtype=np.int64) * MINUTE_US).view("datetime64[us]"), tz="UTC")
 
 
 def as_minutes(times: pd.Series | pd.DatetimeIndex) -> Ints:
-    return pd.DatetimeIndex(times).as_unit("us").asi8 // _MINUTE_US
+    return microseconds(times) // MINUTE_US
 
 
 def day_column(days: Days) -> pd.arrays.ArrowExtensionArray:

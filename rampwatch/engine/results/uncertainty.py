@@ -12,10 +12,8 @@ import pyarrow.parquet as pq
 
 from rampwatch.engine import reference
 from rampwatch.engine.arrays import Bools, Floats
-from rampwatch.engine.clock import (
-    interval_starts,
-    trade_day_and_hour,
-)
+from rampwatch.engine.clock import interval_starts, trade_day_and_hour
+from rampwatch.engine.epoch import MINUTE_US
 from rampwatch.engine.methods import uncertainty
 from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS, net_load
 from rampwatch.engine.methods.samples import Intervals, RuleSet
@@ -28,7 +26,7 @@ from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
 COLUMNS = tuple(f"{component}_mw" for component in COMPONENTS)
-_STEP_US = 300_000_000
+_STEP_US = 5 * MINUTE_US
 _TYPES = (
     {"interval_start": "TIMESTAMPTZ"}
     | {f"{name}_{way}_mw": "DOUBLE" for name in ("applied", "histogram", "mosaic") for way in DIRECTIONS}

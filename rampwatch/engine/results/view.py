@@ -106,6 +106,10 @@ class View:
         """With exactly these settings, so that nothing can read one that its cache key leaves out."""
         return replace(self, settings={s.name: self.settings.get(s.name, s.default) for s in settings})
 
+    def quiet(self) -> View:
+        """A copy that keeps its notes to itself, for work whose caveats would repeat or do not apply."""
+        return replace(self, notes=[])
+
     def note(self, text: str, kind: Kind = Kind.REMARK, **fields: str) -> None:
         """Tell the user about an assumption or a gap. For exhibits: a cached result's notes are lost."""
         self.add_notes([Note(text, kind, fields)])

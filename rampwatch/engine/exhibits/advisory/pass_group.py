@@ -7,9 +7,11 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.clock import PACIFIC, wall_clock
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.failures import counting
 from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.layouts import date_axis, month_axis
 from rampwatch.engine.exhibits.terms import INTERVAL_START
@@ -20,7 +22,6 @@ from rampwatch.engine.notes import Kind
 from rampwatch.engine.programmes import PASS_GROUP_START
 from rampwatch.engine.results import expected, pass_group
 from rampwatch.engine.results.sufficiency import counts, footprint
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.totals import UNKNOWN, Tally
 from rampwatch.engine.words import counted
@@ -51,6 +52,7 @@ _REQUIREMENTS = (
     "the floor made them equal, which is rare unless they share thresholds. The impact is unknown where an area's "
     "result or forecasts are missing, or a group is empty."
 )
+_FOUND = "DMM found that the two groups differed in about 18% of the intervals of April 2023."
 
 
 def _composition(view: View) -> pd.DataFrame:
@@ -91,11 +93,6 @@ def _composition_query(view: View) -> pd.DataFrame:
     return rows.merge(pass_group.SCHEDULE)
 
 
-def _printed_schedule(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-    view.note("DMM found that the two groups differed in about 18% of the intervals of April 2023.")
-    return rows
-
-
 def _composition_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = rows.astype({"interval_of_hour": "str"})
     if view.data.source != "published":
@@ -130,17 +127,15 @@ def _composition_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     ]
 
 
-COMPOSITION = Exhibit(
+COMPOSITION = counting.results_exhibit(
     name="pass-group-composition",
     title="Source of the pass-group, and how often regression and forecast differ",
-    method=(f"{_GROUP}An interval is compared when every area has a result in both runs, or one is known to differ."),
+    method=f"{_GROUP}An interval is compared when every area has a result in both runs, or one is known to differ.",
     key=("interval_of_hour",),
     values=tuple(_COMPOSITION_COLUMNS)[1:],
-    needs=(TEST_TABLES,),
     query=_composition_query,
-    published=Printed(("dmm-2023-table-3-1.csv",), _printed_schedule),
+    published=Printed(("dmm-2023-table-3-1.csv",), notes=(_FOUND,)),
     figure=_composition_figure,
-    settings=SETTINGS,
     reproduces=("2023-04: Table 3.1",),
     headline=_composition_headline,
     basis=_tally,
@@ -176,34 +171,26 @@ def _impact_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for panel, way in zip(panels, DIRECTIONS, strict=True):
         for impact, (name, colour) in _IMPACT_STYLES.items():
-            bars = rows[(rows["direction"] == way) & (rows["impact"] == impact)]
-            sizes = ["" if pd.isna(mw) else f", mean change {mw:+,.0f} MW" for mw in bars["mean_change_mw"]]
-            panel.add(
-                go.Bar(
-                    x=[month_label(month) for month in bars["month"]],
-                    y=bars["intervals_pct"],
-                    name=name,
-                    marker_color=colour,
-                    hovertext=[
-                        counted(count, "interval") + size for count, size in zip(bars["intervals"], sizes, strict=True)
-                    ],
-                    hovertemplate="%{x}: %{y:.2f}%<br>%{hovertext}",
-                )
-            )
+            part = rows[(rows["direction"] == way) & (rows["impact"] == impact)]
+            text = [
+                counted(count, "interval") + ("" if pd.isna(mw) else f", mean change {mw:+,.0f} MW")
+                for count, mw in zip(part["intervals"], part["mean_change_mw"], strict=True)
+            ]
+            x, hover = part["month"].map(month_label), "%{x}: %{y:.2f}%<br>%{hovertext}"
+            panel.add(forms.columns(x, part["intervals_pct"], name, colour, hover, hovertext=text))
     return figure.update_layout(barmode="stack")
 
 
-IMPACT = Exhibit(
+IMPACT = counting.results_exhibit(
     name="pass-group-impact",
     title="Impact of an inconsistent pass-group on its uncertainty requirement",
     method=_GROUP + _REQUIREMENTS,
     key=("month", "direction", "impact"),
     values=("intervals", "intervals_pct", "mean_change_mw"),
-    needs=(TEST_TABLES,),
     query=_impact_query,
     basis=lambda rows, view: _tally(_composition_query(view), view),
     figure=_impact_figure,
-    settings=(pass_group.THRESHOLDS, *SETTINGS),
+    settings=(pass_group.THRESHOLDS,),
     reproduces=("2023-04: Figure 3.13",),
 )
 
@@ -228,29 +215,24 @@ def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for impact, (name, colour) in _IMPACT_STYLES.items():
         if len(points := rows[rows["impact"] == impact]):
             left_out = points[["out_of_regression", "out_of_forecast"]].map(lambda areas: charts.safe(areas or "none"))
-            size = "" if impact == "unknown" else ": %{y:+,.0f} MW"
-            figure.add_scatter(
-                x=wall_clock(points["interval_start"], PACIFIC),
-                y=points["change_mw"].fillna(0),
-                mode="markers",
-                name=f"{name} (drawn at zero)" if impact == "unknown" else name,
-                marker={"color": colour, "size": 6, "opacity": 0.7, "symbol": "x" if impact == "unknown" else "circle"},
-                cliponaxis=False,
-                customdata=left_out,
-                hovertemplate=f"%{{x|%d %b %Y %H:%M}}{size}<br>Out of the regression: %{{customdata[0]}}"
-                "<br>Out of the forecast: %{customdata[1]}<extra></extra>",
+            x, y = wall_clock(points["interval_start"], PACIFIC), points["change_mw"].fillna(0)
+            size, zero, symbol = (
+                ("", " (drawn at zero)", "x") if impact == "unknown" else (": %{y:+,.0f} MW", "", "circle")
             )
+            hover = f"%{{x|%d %b %Y %H:%M}}{size}<br>Out of the regression: %{{customdata[0]}}"
+            hover += "<br>Out of the forecast: %{customdata[1]}<extra></extra>"
+            marks = forms.points(x, y, name + zero, colour, hover, size=6, opacity=0.7, symbol=symbol)
+            figure.add_trace(marks.update(cliponaxis=False, customdata=left_out))
     return figure
 
 
-INTERVALS = Exhibit(
+INTERVALS = counting.results_exhibit(
     name="pass-group-intervals",
     title="Intervals with an inconsistent pass-group",
     method=_GROUP + _REQUIREMENTS,
     key=("interval_start", "direction"),
     values=("out_of_regression", "out_of_forecast", "market_mw", "consistent_mw", "change_mw", "impact"),
-    needs=(TEST_TABLES,),
     query=_intervals_query,
     figure=_intervals_figure,
-    settings=(DIRECTION, pass_group.THRESHOLDS, *SETTINGS),
+    settings=(DIRECTION, pass_group.THRESHOLDS),
 )

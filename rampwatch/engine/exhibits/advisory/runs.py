@@ -5,9 +5,10 @@ from dataclasses import replace
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import wall_clock
+from rampwatch.engine.epoch import STARTS_HOUR
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric
 from rampwatch.engine.exhibits.failures import counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.choices import DIRECTION
@@ -16,7 +17,7 @@ from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, RUNS
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.sufficiency import counts
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES, has_result
+from rampwatch.engine.results.sufficiency.outcomes import has_result
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.totals import Tally
@@ -29,9 +30,9 @@ UNIT = choice(
     selects=True,
 )
 _KINDS = {
-    "failed_both": ("Failed at T-55 and at T-40", {"color": charts.RED}),
-    "failed_t55_only": ("Failed at T-55, passed at T-40", {"color": charts.ORANGE, "pattern_shape": "."}),
-    "failed_t40_only": ("Passed at T-55, failed at T-40", {"color": charts.BLUE}),
+    "failed_both": ("Failed at T-55 and at T-40", charts.RED),
+    "failed_t55_only": ("Failed at T-55, passed at T-40", charts.ORANGE),
+    "failed_t40_only": ("Passed at T-55, failed at T-40", charts.BLUE),
 }
 _RUN_COLOURS = dict(zip(RUNS, (charts.SKY, charts.ORANGE, charts.RED), strict=True))
 
@@ -46,7 +47,7 @@ def _first_intervals(view: View) -> pd.DataFrame:
             bool_or(failed_{way}) FILTER (run = 'T-55') AS failed_t55,
             bool_or(failed_{way}) FILTER (run = 'T-40') AS failed_t40,
             count(*) FILTER (run <> 'T-75' AND {has_result(way)}) = 2 AS is_tested
-        FROM outcomes WHERE epoch_us(interval_start) % 3600000000 = 0 GROUP BY area, interval_start
+        FROM outcomes WHERE {STARTS_HOUR} GROUP BY area, interval_start
         """,
     ).astype({"failed_t55": "boolean", "failed_t40": "boolean"})
 
@@ -87,26 +88,19 @@ def _first_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     totals = rows[[kind + suffix for kind in _KINDS]].sum(axis=1)
     # As in the reports, areas that never failed are left out; unless none did, and then that is the finding.
     rows = rows.loc[(totals[totals > 0] if totals.any() else totals).sort_values(ascending=False, kind="stable").index]
-    names = charts.area_labels(rows["area"])
-    figure = charts.new(
+    way = DIRECTION.choices[view[DIRECTION]].capitalize()
+    figure = forms.named_rows(
+        charts.area_labels(rows["area"]),
         130 + max(22 * len(rows), 60),
         x=f"{unit} with a failure in the first interval" + ("" if totals.any() else " (there were none)"),
         barmode="stack",
-        title_text=f"{DIRECTION.choices[view[DIRECTION]].capitalize()} failures in the hour's first interval, "
-        "T-55 against T-40",
+        title_text=f"{way} failures in the hour's first interval, T-55 against T-40",
         xaxis=count_axis(totals.max()) if view[UNIT] == "count" else {"range": [0, 1.05 * totals.max() or 1]},
-        yaxis=charts.category_axis(names),
     )
-    for kind, (name, marker) in _KINDS.items():
-        figure.add_bar(
-            x=rows[kind + suffix],
-            y=names,
-            orientation="h",
-            name=name,
-            marker=marker,
-            customdata=rows[[kind, f"{kind}_pct"]],
-            hovertemplate="%{y}<br>Hours: %{customdata[0]:,} (%{customdata[1]:.2f}%)",
-        )
+    hover = "%{y}<br>Hours: %{customdata[0]:,} (%{customdata[1]:.2f}%)"
+    for kind, (name, colour) in _KINDS.items():
+        bars = forms.area_bars(rows, kind + suffix, name, colour, hover, [kind, f"{kind}_pct"])
+        figure.add_trace(bars.update(marker_pattern_shape="." if kind == "failed_t55_only" else None))
     return say_left_out(figure, rows, view, "with no known failure")
 
 
@@ -126,7 +120,7 @@ def _first_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     ]
 
 
-FIRST_INTERVAL = Exhibit(
+FIRST_INTERVAL = counting.results_exhibit(
     name="advisory-first-interval",
     title="Failures in the hour's first interval, T-55 against T-40",
     method=(
@@ -136,10 +130,9 @@ FIRST_INTERVAL = Exhibit(
     ),
     key=("area", "direction"),
     values=("hours", *_KINDS, *(f"{kind}_pct" for kind in _KINDS), "unknown_hours"),
-    needs=(TEST_TABLES,),
     query=_first_query,
     figure=_first_figure,
-    settings=(DIRECTION, UNIT, *SETTINGS),
+    settings=(DIRECTION, UNIT),
     reproduces=("2023-04: Figures 3.11 and 3.12", "2025-Q2: Figures 3.1 and 3.2"),
     headline=_first_headline,
     basis=_first_tally,
@@ -158,34 +151,23 @@ def _hours_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"First intervals with {'an upward' if view[DIRECTION] == 'up' else 'a downward'} failure at T-55 or T-40"
     figure = charts.by_area(rows["area"], x=INTERVAL_START, title_text=title, xaxis=date_axis(view.months))
     t55, t40 = rows["failed_t55"].astype(bool), rows["failed_t40"].astype(bool)
-    starts = pd.concat(
-        pd.Series(wall_clock(hours["interval_start"], view.zone(area)), hours.index)
-        for area, hours in rows.groupby("area")
-    ).reindex(rows.index)
+    starts = forms.on_market_clock(rows, "interval_start", view)
     kinds = zip(_KINDS.values(), (t55 & t40, t55 & ~t40, ~t55 & t40), ("circle", "circle-open", "x"), strict=True)
-    for (name, marker), chosen, symbol in kinds:
-        figure.add_scatter(
-            x=starts[chosen],
-            y=charts.area_labels(rows["area"][chosen]),
-            mode="markers",
-            name=name,
-            marker={"color": marker["color"], "symbol": symbol, "size": 8},
-            cliponaxis=False,
-            hovertemplate="%{y}, %{x|%d %b %Y %H:%M}",
-        )
+    for (name, colour), chosen, symbol in kinds:
+        y, hover = charts.area_labels(rows["area"][chosen]), "%{y}, %{x|%d %b %Y %H:%M}"
+        figure.add_trace(forms.points(starts[chosen], y, name, colour, hover, symbol=symbol, size=8, cliponaxis=False))
     return say_left_out(figure, rows, view, "with no known failure")
 
 
-FAILED_HOURS = Exhibit(
+FAILED_HOURS = counting.results_exhibit(
     name="advisory-failed-hours",
     title="First intervals with a failure at T-55 or T-40",
     method=f"Each hour whose first interval failed at T-55 or T-40, with both outcomes. {counting.COUNTING}",
     key=("area", "interval_start", "direction"),
     values=("failed_t55", "failed_t40"),
-    needs=(TEST_TABLES,),
     query=_hours_query,
     figure=_hours_figure,
-    settings=(DIRECTION, *SETTINGS),
+    settings=(DIRECTION,),
 )
 
 
@@ -203,28 +185,20 @@ def _runs_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"{DIRECTION.choices[view[DIRECTION]].capitalize()} failures of either test in each run"
     figure = charts.by_area(rows["area"], x="% of 15-minute intervals", row_height=30, title_text=title)
     for run, colour in _RUN_COLOURS.items():
-        failed = rows[rows["run"] == run]
-        figure.add_bar(
-            x=failed["failed_pct"],
-            y=charts.area_labels(failed["area"]),
-            orientation="h",
-            name=f"{run} ({'final' if run == FINAL_RUN else 'advisory'})",
-            marker_color=colour,
-            customdata=failed["failed_intervals"],
-            hovertemplate="%{y}: %{x:.2f}% (intervals: %{customdata:,})",
-        )
+        name = f"{run} ({'final' if run == FINAL_RUN else 'advisory'})"
+        failed, hover = rows[rows["run"] == run], "%{y}: %{x:.2f}% (intervals: %{customdata:,})"
+        figure.add_trace(forms.area_bars(failed, "failed_pct", name, colour, hover, "failed_intervals"))
     return figure.update_xaxes(rangemode="nonnegative")
 
 
-BY_RUN = Exhibit(
+BY_RUN = counting.results_exhibit(
     name="advisory-runs",
     title="Failures of either test in each run",
     method=f"Intervals that failed the capacity or flexibility test at T-75, T-55 and T-40. {counting.COUNTING}",
     key=("area", "run", "direction"),
     values=("tested_intervals", "failed_intervals", "failed_pct", "unknown_intervals"),
-    needs=(TEST_TABLES,),
     query=_runs_query,
     basis=lambda rows, view: Tally.of(_either(view).merge(rows[["area", "run"]])),
     figure=_runs_figure,
-    settings=(DIRECTION, *SETTINGS),
+    settings=(DIRECTION,),
 )

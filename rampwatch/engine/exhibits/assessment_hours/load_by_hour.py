@@ -15,7 +15,7 @@ from rampwatch.engine.results import expected
 from rampwatch.engine.results.flex.hourly_load import ACTUAL_HOURS, FORECAST_HOURS
 from rampwatch.engine.results.flex.plan import COMPLETE_PCT
 from rampwatch.engine.results.flex.readings import note_series
-from rampwatch.engine.results.flex.study import listed, quietly
+from rampwatch.engine.results.flex.study import listed
 from rampwatch.engine.results.view import View
 from rampwatch.engine.seasons import ASSESSMENT_SEASONS, by_month
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
@@ -59,7 +59,7 @@ def hours_known(basis: str) -> Callable[[pd.DataFrame, View], Tally]:
     """The `basis` of an exhibit of actual or forecast load."""
 
     def months(view: View) -> pd.DataFrame:
-        return hourly_rows(quietly(view), basis).drop_duplicates(["area", "month"])[["area", "month", "coverage_pct"]]
+        return hourly_rows(view.quiet(), basis).drop_duplicates(["area", "month"])[["area", "month", "coverage_pct"]]
 
     def tally(rows: pd.DataFrame, view: View) -> Tally:
         found = recall(f"{basis} load hours", view, months).itertuples()
@@ -72,6 +72,7 @@ def hours_known(basis: str) -> Callable[[pd.DataFrame, View], Tally]:
 
 
 def best_window(counts: np.ndarray, season_counts: np.ndarray | None = None) -> dict:
+    """The columns of `WINDOW`, from the count of top hours in each hour ending."""
     first, *tied = assessment.best_windows(counts, season_counts)
     held = assessment.window_counts(counts)[first - 1]
     others = ", ".join(drawing.hours_label(sorted(tied), map(assessment.last_hour, sorted(tied))))

@@ -7,14 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.assessment_hours.load_by_hour import BASES, hourly_rows
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import (
-    THOUSANDS,
-    say_own_scales,
-    titles_by_area,
-)
+from rampwatch.engine.exhibits.layouts import THOUSANDS, say_own_scales, titles_by_area
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.view import View
@@ -32,14 +29,15 @@ def _shapes_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         (area, number) for area in by_name(drawn) for number in sorted(set(rows.loc[rows["area"] == area, "number"]))
     ]
     titles = titles_by_area((area, calendar.month_name[number]) for area, number in places)
-    axes = {"xaxis": charts.hour_axis(4), "yaxis": THOUSANDS}
-    figure, panels = charts.panels(titles, x=HOUR_ENDING, y="MW", height=200, **axes)  # type: ignore[arg-type]
+    figure, panels = charts.panels(
+        titles, x=HOUR_ENDING, y="MW", height=200, xaxis=charts.hour_axis(4), yaxis=THOUSANDS
+    )
     colours = dict(zip(sorted(set(rows["year"])), cycle(charts.PALETTE), strict=False))
     for (basis, year), line in rows.groupby(["basis", "year"]):
-        style = {"color": colours[year], "width": 1.6, "dash": "solid" if basis == "actual" else "dot"}
+        name, dash = f"{year} {basis}", "solid" if basis == "actual" else "dot"
         for (area, number), own in line[line["area"].isin(drawn)].groupby(["area", "number"]):
-            trace = go.Scatter(x=own["hour_ending"], y=own["mean_load_mw"], name=f"{year} {basis}", line=style)
-            panels[places.index((area, number))].add(trace.update(mode="lines", hovertemplate="%{y:,.0f} MW"))
+            trace = forms.line(own["hour_ending"], own["mean_load_mw"], name, colours[year], width=1.6, dash=dash)
+            panels[places.index((area, number))].add(trace)
     if len(areas) > len(drawn):
         figure.update_layout(title_text=f"Mean load by hour, year over year: the {len(drawn)} largest areas")
     return say_own_scales(figure).update_layout(hovermode="x unified", showlegend=True)

@@ -11,7 +11,6 @@ from rampwatch.engine.exhibits.assessment_hours.load_by_hour import BASES, WINDO
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.results.flex.settings import READINGS
-from rampwatch.engine.results.flex.study import quietly
 from rampwatch.engine.results.view import View
 from rampwatch.engine.seasons import ASSESSMENT_SEASONS, in_words
 from rampwatch.engine.store.tables.flexibility import LOAD_FORECAST
@@ -25,10 +24,10 @@ def _counts(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _whole_years(view: View, *bases: str) -> pd.DataFrame:
-    """A season pools all of its months in the year, whichever are asked for."""
+    """The rows of every month in the years asked for, since a season's window rests on all of its months."""
     asked = hourly_rows(view, *bases)
     months = [f"{year}-{number:02d}" for year in asked["year"].unique() for number in range(1, 13)]
-    rows = hourly_rows(quietly(view).narrow(months=sorted(months)), *bases)
+    rows = hourly_rows(view.quiet().narrow(months=sorted(months)), *bases)
     rows = rows[rows.groupby(["area", "basis", "month"])["hours"].transform("sum") > 0]
     if not rows["month"].isin(view.months).any():
         raise NoDataError("No month has the 20 hours of load that it takes for one to be in the top 5%.")
@@ -39,14 +38,8 @@ def _monthly_windows(view: View, basis: str) -> pd.DataFrame:
     found = []
     for (area, _, season), pooled in _whole_years(view, basis).groupby(["area", "year", "season"]):
         for month, own in pooled[pooled["month"].isin(view.months)].groupby("month"):
-            key = {
-                "area": area,
-                "basis": basis,
-                "month": month,
-                "season": season,
-                "incomplete": own["incomplete"].any(),
-            }
-            found.append(key | best_window(_counts(own), _counts(pooled)))
+            key = {"area": area, "basis": basis, "month": month, "season": season}
+            found.append(key | {"incomplete": own["incomplete"].any()} | best_window(_counts(own), _counts(pooled)))
     return pd.DataFrame(found)
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.limits.limited import note_limit_gaps
 from rampwatch.engine.months import day_label
 from rampwatch.engine.notes import Kind
@@ -37,8 +39,12 @@ def tally(rows: pd.DataFrame, view: View) -> Tally:
     return Tally.of(rows)
 
 
+total_exhibit = partial(Exhibit, needs=assistance.NEEDS, settings=assistance.SETTINGS, basis=tally, whole_period=True)
+"""An exhibit that totals the surcharge or the added imports over the months asked for."""
+
+
 def marked(row: Mapping[str, Any], column: str, style: str) -> str:
-    """One area's figure. Means and the price are n/a where there is nothing to take them of."""
+    """One area's figure, with its mark if data is missing. A mean or a price is n/a where the area never failed."""
     own = Tally.of(row)
     if column == "days_opted_in":
         return style.format(row[column])

@@ -4,6 +4,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour
+from rampwatch.engine.epoch import DAY_MS
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.assistance.caveats import BEGAN, NO_OPT_IN
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
@@ -15,7 +17,6 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import AET_OPTINS, TRANSFERS
 from rampwatch.engine.words import counted
 
-_DAY_MS = 86_400_000
 _MOST_TICKS = 10
 
 
@@ -47,20 +48,10 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     first, last = pd.to_datetime(rows["first_day"]), pd.to_datetime(rows["last_day"])
     days = (last - first).dt.days + 1
     figure = charts.by_area(rows["area"], x="Trade day", row_height=28, showlegend=False, barmode="overlay")
-    figure.add_bar(
-        base=first.dt.strftime("%Y-%m-%d"),
-        x=days * _DAY_MS,
-        y=charts.area_labels(rows["area"]),
-        orientation="h",
-        marker_color=[area_colour(area) for area in rows["area"]],
-        text=[_short_label(start, end) for start, end in zip(first, last, strict=True)],
-        textfont_color=[charts.ink(area_colour(area)) for area in rows["area"]],
-        textposition="inside",
-        insidetextanchor="middle",
-        textangle=0,
-        customdata=days,
-        hovertemplate="%{y}<br>%{text}: %{customdata} days<extra></extra>",
-    )
+    colours, hover = list(map(area_colour, rows["area"])), "%{y}<br>%{text}: %{customdata} days<extra></extra>"
+    bars = forms.bars(days * DAY_MS, charts.area_labels(rows["area"]), None, colours, hover, customdata=days)
+    spans = [_short_label(start, end) for start, end in zip(first, last, strict=True)]
+    figure.add_trace(forms.labelled(bars.update(base=first.dt.strftime("%Y-%m-%d")), spans))
     months = month_range(min(view.months), shift(max(view.months), 1))
     areas = rows.drop_duplicates("area")
     for name, total in zip(charts.area_labels(areas["area"]), areas["days_opted_in"], strict=True):

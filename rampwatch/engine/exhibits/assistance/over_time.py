@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour, area_name, by_name
 from rampwatch.engine.clock import PACIFIC, wall_clock
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.assistance import caveats
 from rampwatch.engine.exhibits.assistance.summary import totals_by
 from rampwatch.engine.exhibits.core import charts
@@ -26,30 +27,17 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     charged = rows[rows["cost_usd"].notna() & (rows["failed_intervals"] > 0)]
     for area in by_name(charged["area"]):
         here = charged[charged["area"] == area]
-        figure.add_bar(
-            x=here["month"].map(month_label),
-            y=here["cost_usd"],
-            name=charts.safe(area_name(area)),
-            marker_color=area_colour(area),
-            customdata=here["failed_intervals"].astype(float),
-            hovertemplate="%{x}: $%{y:,.0f} in %{customdata} failed intervals",
-        )
+        name, hover = charts.safe(area_name(area)), "%{x}: $%{y:,.0f} in %{customdata} failed intervals"
+        bars = forms.columns(here["month"].map(month_label), here["cost_usd"], name, area_colour(area), hover)
+        figure.add_trace(bars.update(customdata=here["failed_intervals"].astype(float)))
     by_month = rows.groupby("month")[["cost_usd", "failed_intervals", *COUNTS]].sum(min_count=1)
     charts.remark(figure, caveats.ESTIMATED)
     upright = len(months) > _MOST_LEVEL_TOTALS
     figure.update_yaxes(range=[0, (1.3 if upright else 1.1) * max(by_month["cost_usd"].fillna(0).max(), 1)])
     # Bars of no height carry the totals, as only a bar's text can be turned.
-    return figure.add_bar(
-        x=list(map(month_label, months)),
-        y=[0] * len(months),
-        text=[_total(by_month.loc[month]) if month in by_month.index else "no opt-in" for month in months],
-        textposition="outside",
-        textangle=-90 if upright else 0,
-        constraintext="none",
-        cliponaxis=False,
-        hoverinfo="skip",
-        showlegend=False,
-    )
+    totals = [_total(by_month.loc[month]) if month in by_month.index else "no opt-in" for month in months]
+    bars = forms.columns(list(map(month_label, months)), [0] * len(months), None, None, None, **forms.outside(totals))
+    return figure.add_trace(bars.update(textangle=-90 if upright else 0, constraintext="none"))
 
 
 def _total(month: pd.Series) -> str:
@@ -67,38 +55,27 @@ def _ledger(view: View) -> pd.DataFrame:
 
 def _ledger_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.new(x=INTERVAL_START, y="Cost to date ($)", xaxis=date_axis(view.months), showlegend=True)
+    hover = "%{x|%d %b %Y %H:%M}: $%{customdata[0]:,.2f} for %{customdata[1]:,.1f} MW<br>"
+    hover += "Added %{customdata[2]:,.1f} MW<br>To date $%{y:,.0f}"
     for area in by_name(rows["area"]):
         here = rows[rows["area"] == area]
-        figure.add_scatter(
-            x=wall_clock(here["interval_start"], PACIFIC),
-            y=here["cost_usd"].cumsum(),
-            name=charts.safe(area_name(area)),
-            mode="lines+markers",
-            connectgaps=True,
-            line={"shape": "hv", "color": area_colour(area)},
-            marker_size=5,
-            cliponaxis=False,
-            customdata=here[["cost_usd", "quantity_mw", "added_mw"]],
-            hovertemplate=(
-                "%{x|%d %b %Y %H:%M}: $%{customdata[0]:,.2f} for %{customdata[1]:,.1f} MW<br>"
-                "Added %{customdata[2]:,.1f} MW<br>To date $%{y:,.0f}"
-            ),
+        to_date = here["cost_usd"].cumsum().set_axis(wall_clock(here["interval_start"], PACIFIC))
+        steps = forms.marked_line(
+            to_date, charts.safe(area_name(area)), area_colour(area), hover, shape="hv", marker_size=5
         )
+        detail = here[["cost_usd", "quantity_mw", "added_mw"]]
+        figure.add_trace(steps.update(connectgaps=True, cliponaxis=False, customdata=detail))
     return charts.remark(figure.update_layout(yaxis_rangemode="tozero"), caveats.ESTIMATED)
 
 
-BY_MONTH = Exhibit(
+BY_MONTH = caveats.total_exhibit(
     name="aet-cost-by-month",
     title="Cost of assistance energy transfers by month",
     method=caveats.SURCHARGE,
     key=("area", "month"),
     values=("days_opted_in", "failed_intervals", "added_mwh", "cost_usd", "cost_usd_per_mwh", *caveats.COMPLETENESS),
-    needs=NEEDS,
     query=lambda view: totals_by(view, ["area", "month"]),
-    basis=caveats.tally,
-    whole_period=True,
     figure=_monthly_figure,
-    settings=SETTINGS,
 )
 
 LEDGER = Exhibit(

@@ -7,15 +7,16 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour, area_name, areas_label, by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.assistance import caveats
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.layouts import say_left_out
 from rampwatch.engine.months import first_day, last_day, period_label
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.programmes import AET_START
-from rampwatch.engine.results.assistance import NEEDS, SETTINGS, opted_in_days, totals
+from rampwatch.engine.results.assistance import opted_in_days, totals
 from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
@@ -32,6 +33,7 @@ _COLUMNS = {
     "cost_usd": ("Cost ($)", "{:,.0f}"),
     "cost_usd_per_mwh": ("Cost per added MWh ($)", "{:,.0f}"),
 }
+_SETTLED = ("These costs are DMM's own, from settlements.",)
 _TABLE_4_2, _TABLE_4_3 = "dmm-2025-table-4-2.csv", "dmm-2025-table-4-3.csv"
 
 
@@ -83,13 +85,8 @@ def _query(view: View) -> pd.DataFrame:
     return totals_by(view, ["area"])
 
 
-def _as_settled(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-    view.note("These costs are DMM's own, from settlements.")
-    return rows
-
-
 def _both_tables(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-    return _as_settled(rows, view).groupby("area", as_index=False).first().assign(item="Tables 4.2 and 4.3")
+    return rows.groupby("area", as_index=False).first().assign(item="Tables 4.2 and 4.3")
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -157,78 +154,52 @@ def _explained(figure: go.Figure, rows: pd.DataFrame, view: View, columns: Colle
 
 def _bars(rows: pd.DataFrame, view: View, styles: Mapping[str, str]) -> go.Figure:
     """A panel of bars by area for each column."""
-    areas = charts.area_labels(by_name(rows["area"]))
-    titles = [_COLUMNS[column][0] for column in styles]
-    figure, panels = charts.panels(titles, x="", y="", columns=len(styles), yaxis=charts.category_axis(areas))
+    areas, names = charts.area_labels(by_name(rows["area"])), charts.area_labels(rows["area"])
+    figure, panels = forms.side_by_side([_COLUMNS[column][0] for column in styles], areas, x="")
     for panel, (column, style) in zip(panels, styles.items(), strict=True):
-        values = rows[column].astype(float)
-        panel.add(
-            go.Bar(
-                x=values.fillna(0),
-                y=charts.area_labels(rows["area"]),
-                orientation="h",
-                marker_color=[area_colour(area) for area in rows["area"]],
-                text=_texts(rows, column, style),
-                textposition="outside",
-                cliponaxis=False,
-                customdata=rows[["area"]],
-                hovertemplate="%{y}: %{text}<extra></extra>",
-                showlegend=False,
-            )
-        )
-        figure.layout[f"xaxis{panel.suffix}"].update(range=[0, 1.3 * max(values.fillna(0).max(), 1)], nticks=5)
-        figure.layout[f"yaxis{panel.suffix}"].update(showticklabels=not panel.suffix)
+        values = rows[column].astype(float).fillna(0)
+        bars = forms.bars(values, names, None, list(map(area_colour, rows["area"])), "%{y}: %{text}<extra></extra>")
+        panel.add(bars.update(customdata=rows[["area"]], **forms.outside(_texts(rows, column, style))))
+        figure.layout[f"xaxis{panel.suffix}"].update(range=[0, 1.3 * max(values.max(), 1)], nticks=5)
     figure.update_layout(height=60 + max(26 * len(areas), 60)).update_xaxes(separatethousands=True)
     return _explained(figure, rows, view, styles)
 
 
-SUMMARY = Exhibit(
+SUMMARY = caveats.total_exhibit(
     name="aet-summary",
     title="Assistance energy transfers: failures, added imports and cost",
     method=f"{caveats.ADDED} {caveats.SURCHARGE}",
     key=("area",),
     values=(*list(_COLUMNS)[1:], *caveats.COMPLETENESS),
-    needs=NEEDS,
     query=_query,
-    basis=caveats.tally,
-    whole_period=True,
-    published=Printed((_TABLE_4_2, _TABLE_4_3), _both_tables),
+    published=Printed((_TABLE_4_2, _TABLE_4_3), _both_tables, notes=_SETTLED),
     figure=_table,
-    settings=SETTINGS,
     reproduces=("2025-Q2: Tables 4.2 and 4.3",),
     headline=_headline,
 )
 
 _ADDED = {"added_pct": "{:.0f}%", "mean_added_mw": "{:,.0f}", "max_added_mw": "{:,.0f}", "added_mwh": "{:,.0f}"}
-ADDED = Exhibit(
+ADDED = caveats.total_exhibit(
     name="aet-added-imports",
     title="Imports added by assistance energy transfers",
     method=caveats.ADDED,
     key=("area",),
     values=("days_opted_in", "failed_intervals", *_ADDED, *caveats.COMPLETENESS),
-    needs=NEEDS,
     query=_query,
-    basis=caveats.tally,
-    whole_period=True,
     published=Printed((_TABLE_4_2,)),
     figure=lambda rows, view: _bars(rows, view, _ADDED),
-    settings=SETTINGS,
     reproduces=("2025-Q2: Table 4.2",),
 )
 
 _COST = {"cost_usd": "${:,.0f}", "cost_usd_per_mwh": "${:,.0f}"}
-COST = Exhibit(
+COST = caveats.total_exhibit(
     name="aet-cost",
     title="Cost of assistance energy transfers",
     method=caveats.SURCHARGE,
     key=("area",),
     values=("failed_intervals", "added_mwh", *_COST, *caveats.COMPLETENESS),
-    needs=NEEDS,
     query=_query,
-    basis=caveats.tally,
-    whole_period=True,
-    published=Printed((_TABLE_4_3,), _as_settled),
+    published=Printed((_TABLE_4_3,), notes=_SETTLED),
     figure=lambda rows, view: _bars(rows, view, _COST),
-    settings=SETTINGS,
     reproduces=("2025-Q2: Table 4.3",),
 )

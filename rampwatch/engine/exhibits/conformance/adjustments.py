@@ -7,7 +7,7 @@ MARKET = choice("conformance_market", "Market", MARKET_NAMES, "The market whose 
 
 
 def signed(size_mw: float, digits: int = 0) -> str:
-    """With its sign, unless it rounds to zero."""
+    """The number as text with its sign, unless it rounds to zero."""
     return f"{size_mw:{'+' if round(size_mw, digits) else 'z'},.{digits}f}"
 
 

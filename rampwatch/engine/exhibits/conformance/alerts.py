@@ -6,13 +6,15 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import clock_label
+from rampwatch.engine.epoch import MINUTE_US, QUARTER_HOUR_US
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.counting import tally as test_tally
-from rampwatch.engine.exhibits.layouts import count_axis, filled
+from rampwatch.engine.exhibits.layouts import count_axis
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
-from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
+from rampwatch.engine.results.series import month_edges
 from rampwatch.engine.results.sufficiency.counts import EITHER
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
@@ -30,31 +32,20 @@ _MOST_ALERTS = 60
 
 def _alert_intervals(view: View) -> pd.DataFrame:
     """The 15-minute intervals of these months that overlap an alert, whichever month that began in."""
-    periods = pd.DataFrame(
-        [
-            (
-                area,
-                month,
-                *(pd.Timestamp(first_day(m), tz=view.zone(area)).value // 1000 for m in (month, shift(month, 1))),
-            )
-            for area in view.areas
-            for month in view.months
-        ],
-        columns=["area", "month", "first_us", "end_us"],
-    )
+    edges = [(area, month, *month_edges(view.zone(area), month)) for area in view.areas for month in view.months]
     return view.sql(
-        """
+        f"""
         SELECT area, month, alert_start, alert_end, level, make_timestamptz(start_us) AS interval_start FROM (
             SELECT area, periods.month, alert_start, alert_end, level, unnest(range(
-                greatest(epoch_us(alert_start) // 900000000 * 900000000, first_us),
-                least(epoch_us(alert_end), end_us),
-                900000000
+                greatest(epoch_us(alert_start) // {QUARTER_HOUR_US} * {QUARTER_HOUR_US}, opens * {MINUTE_US}),
+                least(epoch_us(alert_end), closes * {MINUTE_US}),
+                {QUARTER_HOUR_US}
             )) AS start_us
             FROM alerts JOIN periods USING (area)
         )
         """,
         alerts=view.data.files(EMERGENCY_ALERTS, view.areas),
-        periods=periods,
+        periods=pd.DataFrame(edges, columns=["area", "month", "opens", "closes"]),
     )
 
 
@@ -99,18 +90,13 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     alerts = flags.groupby(["alert_start", "area", "level"], dropna=False)[list(OUTCOMES)].sum()
     shown = alerts.tail(_MOST_ALERTS)
     names = [_label(area, start, level, view.zone(area)) for start, area, level in shown.index]
-    figure = charts.new(
-        110 + max(24 * len(names), 60),
-        x="15-minute intervals during the alert",
-        xaxis=count_axis(shown.sum(axis=1).max()),
-        yaxis=charts.category_axis(names),
-        barmode="stack",
-        showlegend=True,
-    )
+    x, height = "15-minute intervals during the alert", 110 + max(24 * len(names), 60)
+    figure = forms.named_rows(names, height, x=x, xaxis=count_axis(shown.sum(axis=1).max()), barmode="stack")
+    figure.update_layout(showlegend=True)
     for outcome, (label, colour) in OUTCOMES.items():
         if shown[outcome].any():
-            bar = go.Bar(x=shown[outcome], y=names, orientation="h", name=label, hovertemplate="%{y}: %{x} intervals")
-            figure.add_trace(filled(bar, colour, [str(count or "") for count in shown[outcome]]))
+            bar = forms.bars(shown[outcome], names, label, colour, "%{y}: %{x} intervals")
+            figure.add_trace(forms.labelled(bar, [str(count or "") for count in shown[outcome]]))
     if len(shown) < len(alerts):
         figure.update_layout(title_text=f"{ALERTS.title}: the latest {len(shown)} of {len(alerts):,}")
     return figure

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.clock import hour_label
 from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.conformance.adjustments import signed
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
@@ -15,21 +16,16 @@ from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.months import days_label
 from rampwatch.engine.results.view import View
-from rampwatch.engine.settings import Setting, choice
+from rampwatch.engine.settings import choice, optional
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
 
 
-def _time(text: str) -> datetime | None:
-    if not text:
-        return None
-    try:
-        time = datetime.fromisoformat(text)
-        if time.minute % 15 == 0 and time.second == time.microsecond == 0 and 1990 < time.year < 2200:
-            return time
-    except ValueError:
-        pass
-    raise ValueError("give the start of a 15-minute interval, such as 2025-06-20 22:00 or 2025-06-21T05:00Z")
+def _time(text: str) -> datetime:
+    time = datetime.fromisoformat(text)
+    if time.minute % 15 or time.second or time.microsecond or not 1990 < time.year < 2200:
+        raise ValueError
+    return time
 
 
 BASIS = choice(
@@ -39,13 +35,12 @@ BASIS = choice(
     "The mean of all intervals, or the one in which the market's load most exceeded the evaluation's.",
     selects=True,
 )
-INTERVAL = Setting(
+INTERVAL = optional(
     "gap_interval",
     "Or one interval",
-    "",
     "The start of a 15-minute interval, such as 2025-06-20 22:00, on the market's clock unless it has an offset.",
     _time,
-    selects=True,
+    "the start of a 15-minute interval, such as 2025-06-20 22:00 or 2025-06-21T05:00Z",
 )
 
 _STEPS = {
@@ -131,9 +126,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 ],
                 y=[0, *pd.Series(steps, dtype=float).fillna(0), 0],
                 measure=["absolute", *["relative"] * len(steps), "total"],
-                text=["", *labels],
-                textposition="outside",
-                cliponaxis=False,
+                **forms.outside(["", *labels]),
                 increasing_marker_color=charts.ORANGE,
                 decreasing_marker_color=charts.SKY,
                 totals_marker_color=charts.BLUE,
@@ -149,9 +142,8 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         if len(rows) > 1:
             figure.layout.annotations[int(panel.suffix or 1) - 1].text += f", {when}"
     basis = f": {'mean of the period' if when == 'mean' else when}" if len(rows) == 1 else ""
-    return say_own_scales(figure).update_layout(
-        title_text=f"From the evaluation's load to the 15-minute market's{basis}"
-    )
+    title = f"From the evaluation's load to the 15-minute market's{basis}"
+    return say_own_scales(figure).update_layout(title_text=title)
 
 
 def _when(row: pd.Series, view: View) -> str:

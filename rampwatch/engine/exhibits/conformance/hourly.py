@@ -4,18 +4,17 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_colour, area_name, areas_label, by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.conformance.adjustments import MARKET, share_of_load
 from rampwatch.engine.exhibits.conformance.summary import tally
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import add_hour_boxes, every_hour, hour_panels, say_left_out, say_own_scales
+from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_left_out, say_own_scales
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, MARKET_COLOURS, MARKET_NAMES
+from rampwatch.engine.methods.conformance import is_small
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, switch
 from rampwatch.engine.store.tables.transfers import CONFORMANCE
-
-SMALL_MW, SMALL_LOAD_PCT = 1.0, 0.1
-"""DMM's cut-off for the mean absolute adjustment (April 2023 report, footnote 27)."""
 
 UNIT = choice("conformance_unit", "Unit", {"mw": "MW", "share": "% of load"}, "The unit of the chart.", selects=True)
 SMALL_AREAS = switch(
@@ -25,7 +24,7 @@ SMALL_AREAS = switch(
     "Include areas whose mean absolute adjustment is under 1 MW or under 0.1% of load.",
 )
 
-_AXIS = "Load conformance (MW)"
+_AXIS, _HOVER = "Load conformance (MW)", "%{y:,.1f} MW"
 _PERCENTILES = {
     "min_mw": 0,
     "p10_mw": 0.1,
@@ -35,18 +34,6 @@ _PERCENTILES = {
     "p90_mw": 0.9,
     "max_mw": 1,
 }
-
-
-def _line(values: pd.Series, name: str, colour: str, *, dash: str = "solid", unit: str = " MW") -> go.Scatter:
-    return go.Scatter(
-        x=values.index,
-        y=values,
-        name=name,
-        mode="lines+markers",
-        marker_size=4,
-        line={"color": colour, "dash": dash},
-        hovertemplate=f"%{{y:,.{2 if unit == '%' else 1}f}}{unit}",
-    )
 
 
 def _by_market(view: View) -> pd.DataFrame:
@@ -65,8 +52,8 @@ def _by_market_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         for market, colour in MARKET_COLOURS.items():
             if len(here := area[area["market"] == market]):
                 # The 15-minute line often lies on the hour-ahead one, which shows through its dashes.
-                dash = "dash" if market == "fmm" else "solid"
-                panel.add(_line(every_hour(here)["mean_mw"], MARKET_NAMES[market].capitalize(), colour, dash=dash))
+                dash, name = "dash" if market == "fmm" else "solid", MARKET_NAMES[market].capitalize()
+                panel.add(forms.marked_line(every_hour(here)["mean_mw"], name, colour, _HOVER, dash=dash))
     return say_own_scales(figure).update_layout(hovermode="x unified")
 
 
@@ -96,26 +83,15 @@ def _distribution(view: View) -> pd.DataFrame:
 def _distribution_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = hour_panels(rows, _AXIS)
     for panel, area in panels:
-        hours = area["hour_ending"]
-        box = {"lowerfence": "p10_mw", "q1": "p25_mw", "median": "median_mw", "q3": "p75_mw", "upperfence": "p90_mw"}
-        boxes = go.Box(
-            x=hours,
-            name="Median and quartiles; whiskers at 10% and 90%",
-            line={"color": charts.BLUE, "width": 1.5},
-            **{part: area[column] for part, column in box.items()},
-        )
-        add_hour_boxes(panel, boxes, ("10th percentile", "90th percentile"), "{:,.0f} MW")
+        levels = area.set_index("hour_ending")[list(_PERCENTILES)[1:-1]]
+        name, whiskers = "Median and quartiles; whiskers at 10% and 90%", ("10th percentile", "90th percentile")
+        forms.hour_boxes(panel, levels, name, whiskers, "{:,.0f} MW", color=charts.BLUE, width=1.5)
         for column, name, symbol, colour in (
             ("mean_mw", "Mean", "diamond", charts.ORANGE),
             ("min_mw", "Smallest", "triangle-down", charts.GREY),
             ("max_mw", "Largest", "triangle-up", charts.GREY),
         ):
-            marker = {"symbol": symbol, "color": colour, "size": 7}
-            panel.add(
-                go.Scatter(
-                    x=hours, y=area[column], name=name, mode="markers", marker=marker, hovertemplate="%{y:,.0f} MW"
-                )
-            )
+            panel.add(forms.points(levels.index, area[column], name, colour, symbol=symbol, size=7))
     if len(idle := rows.groupby("area").filter(lambda area: not area[["min_mw", "max_mw"]].any(axis=None))):
         charts.remark(figure, f"No adjustment was made in this market by {areas_label(idle['area'])}.")
     title = f"Distribution of {MARKET_NAMES[view[MARKET]]} market load conformance"
@@ -137,7 +113,7 @@ def _by_area(view: View) -> pd.DataFrame:
         ) USING (area)
         """,
     )
-    small = (rows["area_absolute_mw"] < SMALL_MW) | (rows["area_absolute_load_pct"] < SMALL_LOAD_PCT)
+    small = is_small(rows["area_absolute_mw"].to_numpy(), rows["area_absolute_load_pct"].to_numpy())
     if small.any() and not view[SMALL_AREAS]:
         view.note(f"Left out, with a mean absolute adjustment under 1 MW or 0.1% of load: {_names(rows[small])}.")
         rows = rows[~small]
@@ -153,7 +129,7 @@ def _names(rows: pd.DataFrame) -> str:
 
 
 def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    column, unit = ("mean_mw", " MW") if view[UNIT] == "mw" else ("load_pct", "%")
+    column, hover = ("mean_mw", _HOVER) if view[UNIT] == "mw" else ("load_pct", "%{y:,.2f}%")
     groups = _by_scale(rows, column)
     y = f"Mean conformance ({UNIT.choices[view[UNIT]]})"
     figure, panels = charts.panels(list(groups), x=HOUR_ENDING, y=y, columns=1, height=280, xaxis=charts.hour_axis())
@@ -161,7 +137,7 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         for place, area in enumerate(areas):
             values = every_hour(rows[rows["area"] == area])[column]
             dash = ("solid", "dash", "dot")[place % 3]  # Colour alone cannot tell twenty lines apart.
-            panel.add(_line(values, charts.safe(area_name(area)), area_colour(area), dash=dash, unit=unit))
+            panel.add(forms.marked_line(values, charts.safe(area_name(area)), area_colour(area), hover, dash=dash))
     title = f"Mean {MARKET_NAMES[view[MARKET]]} market load conformance by area, {UNIT.choices[view[UNIT]]}"
     small = "" if view[SMALL_AREAS] else "a mean absolute adjustment under 1 MW or 0.1% of load, or "
     say_left_out(figure, rows, view, f"with {small}no data")
@@ -169,7 +145,7 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _by_scale(rows: pd.DataFrame, column: str) -> dict[str, list[str]]:
-    """An area that would flatten all the others gets a panel of its own."""
+    """The areas of each panel. One that is over four times the next gets its own, or the others would look flat."""
     peaks = rows[column].abs().groupby(rows["area"]).max().sort_values(ascending=False)
     if len(peaks) > 1 and peaks.iloc[0] > 4 * peaks.iloc[1]:
         return {area_name(peaks.index[0]): [peaks.index[0]], "Other areas": by_name(peaks.index[1:])}

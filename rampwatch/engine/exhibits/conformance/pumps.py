@@ -1,9 +1,12 @@
 """The passes that would fail if the evaluation counted pump load."""
 
+from functools import partial
+
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import areas_label
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.counting import tally as test_tally
@@ -61,19 +64,10 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for panel, area in panels:
         for test, here in area.groupby("test"):
             counts = here["would_fail_intervals"].astype(float)
-            panel.add(
-                go.Bar(
-                    x=here["month"].map(month_label),
-                    y=counts.fillna(0),
-                    name=f"Upward {test} test",
-                    marker_color=TEST_COLOURS[test],
-                    text=["unknown" if pd.isna(count) else f"{count:,.0f}" for count in counts],
-                    textposition="outside",
-                    cliponaxis=False,
-                    customdata=here["passed_intervals"],
-                    hovertemplate="%{x}: %{text} of %{customdata:,} passes",
-                )
-            )
+            text = ["unknown" if pd.isna(count) else f"{count:,.0f}" for count in counts]
+            x, hover = here["month"].map(month_label), "%{x}: %{text} of %{customdata:,} passes"
+            bars = forms.columns(x, counts.fillna(0), f"Upward {test} test", TEST_COLOURS[test], hover)
+            panel.add(bars.update(customdata=here["passed_intervals"], **forms.outside(text)))
     say_left_out(figure, rows, view, "with no pump load reported")
     return figure.update_layout(title_text=f"{PASSES.title}: {areas_label(rows['area'])}")
 
@@ -105,56 +99,37 @@ def _intervals(view: View) -> pd.DataFrame:
 
 
 def _intervals_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = charts.area_panels(
-        rows,
-        x=HOUR_ENDING,
-        y="Shortfall with pump load (MW)",
-        columns=2,
-        xaxis=charts.hour_axis(2),
-        yaxis={"rangemode": "tozero"},
-    )
+    axes = {"xaxis": charts.hour_axis(2), "yaxis": {"rangemode": "tozero"}}
+    figure, panels = charts.area_panels(rows, x=HOUR_ENDING, y="Shortfall with pump load (MW)", columns=2, **axes)
+    hover = "%{text}, hour ending %{customdata[0]}<br>Margin %{customdata[1]:,.0f} MW, "
+    hover += "pumps add %{customdata[2]:,.0f} MW<br>Shortfall %{y:,.0f} MW"
     for panel, area in panels:
         for test, here in area.groupby("test"):
-            panel.add(
-                go.Scatter(
-                    x=here["hour_ending"] + (here["interval_start"].dt.minute - 22.5) / 75,
-                    y=here["shortfall_mw"],
-                    name=f"Upward {test} test",
-                    mode="markers",
-                    marker={"color": TEST_COLOURS[test], "size": 9, "opacity": 0.8},
-                    text=here["trade_day"].astype(str),
-                    customdata=here[["hour_ending", "margin_mw", "added_requirement_mw"]],
-                    hovertemplate=(
-                        "%{text}, hour ending %{customdata[0]}<br>Margin %{customdata[1]:,.0f} MW, "
-                        "pumps add %{customdata[2]:,.0f} MW<br>Shortfall %{y:,.0f} MW"
-                    ),
-                )
-            )
+            x = here["hour_ending"] + (here["interval_start"].dt.minute - 22.5) / 75
+            name, detail = f"Upward {test} test", here[["hour_ending", "margin_mw", "added_requirement_mw"]]
+            marks = forms.points(x, here["shortfall_mw"], name, TEST_COLOURS[test], hover, size=9, opacity=0.8)
+            panel.add(marks.update(text=here["trade_day"].astype(str), customdata=detail))
     return figure.update_layout(showlegend=True, title_text=f"{INTERVALS.title}: {areas_label(rows['area'])}")
 
 
-PASSES = Exhibit(
+_pump_exhibit = partial(Exhibit, method=_METHOD, needs=(CONFORMANCE, RSE_INPUTS), settings=SETTINGS)
+
+PASSES = _pump_exhibit(
     name="pump-load-passes",
     title="Passes that would fail with pump load counted",
-    method=_METHOD,
     key=("area", "month", "test"),
     values=("passed_intervals", "would_fail_intervals", "would_fail_pct", "mean_shortfall_mw", "unknown_intervals"),
-    needs=(CONFORMANCE, RSE_INPUTS),
     query=_monthly,
     figure=_monthly_figure,
-    settings=SETTINGS,
     headline=_headline,
     basis=_tally,
 )
 
-INTERVALS = Exhibit(
+INTERVALS = _pump_exhibit(
     name="pump-load-intervals",
     title="Intervals that would fail with pump load counted",
-    method=_METHOD,
     key=("area", "interval_start", "test"),
     values=("trade_day", "hour_ending", "pump_load_mw", "margin_mw", "added_requirement_mw", "shortfall_mw"),
-    needs=(CONFORMANCE, RSE_INPUTS),
     query=_intervals,
     figure=_intervals_figure,
-    settings=SETTINGS,
 )

@@ -6,6 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.conformance.adjustments import share_of_load, signed
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
@@ -36,15 +37,10 @@ def _query(view: View) -> pd.DataFrame:
 
 
 def tally(rows: pd.DataFrame, view: View) -> Tally:
-    """Of the markets that each area reports."""
+    """The intervals with a value, out of all those of the markets that each area reports."""
     series = rows[["area", "market"]].drop_duplicates().itertuples()
     due = sum(expected.intervals(view, 5 if row.market == "rtd" else 15, [row.area]) for row in series)
     return Tally.out_of(due, rows["intervals"].sum())
-
-
-def _as_printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-    view.note("These are DMM's own figures, with its rounding.")
-    return rows
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -66,29 +62,15 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _bars(rows: pd.DataFrame, view: View) -> go.Figure:
     markets = [market for market in ("hasp", "fmm", "rtd") if market in set(rows["market"])]
     names = charts.area_labels(by_name(rows["area"].unique()))
-    figure, panels = charts.panels(
-        [f"{MARKET_NAMES[market].capitalize()} market" for market in markets],
-        x="% of intervals" if len(markets) > 1 else f"% of {MARKET_NAMES[markets[0]]} intervals",
-        y="",
-        height=22 * len(names),
-        xaxis={"range": [0, 100]},
-        yaxis=charts.category_axis(names),
-    )
+    titles = [f"{MARKET_NAMES[market].capitalize()} market" for market in markets]
+    x = "% of intervals" if len(markets) > 1 else f"% of {MARKET_NAMES[markets[0]]} intervals"
+    figure, panels = forms.side_by_side(titles, names, x=x, height=22 * len(names), xaxis={"range": [0, 100]})
+    hover = "%{y}: %{x:.3g}% of intervals, by %{customdata:,.0f} MW on average"
     for panel, market in zip(panels, markets, strict=True):
         own = rows[rows["market"] == market]
-        for sign, colour, pattern in (("positive", charts.BLUE, ""), ("negative", charts.ORANGE, ".")):
-            panel.add(
-                go.Bar(
-                    x=own[f"{sign}_pct"],
-                    y=charts.area_labels(own["area"]),
-                    customdata=own[f"{sign}_mean_mw"],
-                    name="Load raised" if sign == "positive" else "Load lowered",
-                    orientation="h",
-                    marker={"color": colour, "pattern_shape": pattern},
-                    hovertemplate="%{y}: %{x:.3g}% of intervals, by %{customdata:,.0f} MW on average",
-                )
-            )
-        figure.layout[f"yaxis{panel.suffix}"].showticklabels = not panel.suffix
+        panel.add(forms.area_bars(own, "positive_pct", "Load raised", charts.BLUE, hover, "positive_mean_mw"))
+        lowered = forms.area_bars(own, "negative_pct", "Load lowered", charts.ORANGE, hover, "negative_mean_mw")
+        panel.add(lowered.update(marker_pattern_shape="."))
     return figure.update_layout(barmode="stack")
 
 
@@ -126,7 +108,7 @@ SUMMARY = Exhibit(
     ),
     needs=(CONFORMANCE,),
     query=_query,
-    published=Printed(("dmm-2023-table-6-1.csv",), _as_printed),
+    published=Printed(("dmm-2023-table-6-1.csv",), notes=("These are DMM's own figures, with its rounding.",)),
     figure=_figure,
     reproduces=("2023-04: Table 6.1",),
     headline=_headline,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import duckdb
 import pandas as pd
@@ -15,7 +15,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric, Printed, periods, tables_label
 from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.months import month_range, period_label
-from rampwatch.engine.notes import IN_IMAGE, Kind, texts
+from rampwatch.engine.notes import IN_IMAGE, Kind, Note, texts
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.totals import Tally
@@ -91,7 +91,7 @@ class Answer:
 
 def answer(exhibit: Exhibit, view: View, *, in_parts: bool = False) -> Answer:
     """Raises NoDataError if a table is missing. Filters that match nothing give no rows and a note."""
-    view = replace(view.only(exhibit.settings), notes=[])
+    view = view.only(exhibit.settings).quiet()
     published = view.data.source == "published"
     _require_data(exhibit, view)
     all_areas, all_months = exhibit.areas(view.data), exhibit.months(view.data)
@@ -168,7 +168,7 @@ def _without_idle_settings(exhibit: Exhibit, printed: Printed, view: View) -> Vi
     """Printed figures are not recomputed, so their label must not name a setting that had no effect."""
 
     def rows(view: View) -> pd.DataFrame:
-        return _printed(printed, replace(view, notes=[]))[0]
+        return _printed(printed, view.quiet())[0]
 
     for setting in exhibit.settings:
         reset = view.narrow(None, None, **{setting.name: setting.default})
@@ -191,4 +191,5 @@ def _printed(printed: Printed, view: View) -> tuple[pd.DataFrame, View]:
             if len(whole) > len(view.months):
                 view.note(f"These figures cover {period_label(whole)}: the report does not print them by month.")
             view = view.narrow(months=whole)
+    view.add_notes(map(Note, printed.notes))
     return (printed.shape(rows, view) if printed.shape else rows), view

@@ -123,16 +123,12 @@ class Panel:
     figure: go.Figure
     suffix: str
 
-    def add(self, trace: Any) -> None:
+    def add(self, *traces: Any) -> None:
         """Traces of one name share a legend entry across panels."""
-        listed = any(t.name == trace.name and t.showlegend for t in self.figure.data)
-        trace.update(
-            xaxis=f"x{self.suffix}",
-            yaxis=f"y{self.suffix}",
-            legendgroup=trace.name,
-            showlegend=trace.showlegend is not False and not listed,
-        )
-        self.figure.add_trace(trace)
+        for trace in traces:
+            listed = any(t.name == trace.name and t.showlegend for t in self.figure.data)
+            trace.update(xaxis=f"x{self.suffix}", yaxis=f"y{self.suffix}", legendgroup=trace.name)
+            self.figure.add_trace(trace.update(showlegend=trace.showlegend is not False and not listed))
 
     def band(self, x: Any, low: Any, high: Any, name: str, colour: str, alpha: float = 0.18) -> None:
         """Shade from `low` to `high`, leaving gaps where either is missing."""

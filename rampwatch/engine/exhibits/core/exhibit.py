@@ -59,6 +59,7 @@ class Printed:
     """Turns the filtered rows into the exhibit's columns, keeping `report` and `item`."""
     figure: Draw | None = None
     """Where the exhibit's own figure does not suit them."""
+    notes: tuple[str, ...] = ()
 
     def rows(self) -> pd.DataFrame:
         return pd.concat([reference.read_csv(f"published/{name}") for name in self.files], ignore_index=True)

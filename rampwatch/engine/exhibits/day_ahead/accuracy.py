@@ -5,17 +5,15 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.day_ahead import hours
 from rampwatch.engine.exhibits.uncertainty.styles import mw
+from rampwatch.engine.methods.error_events import ONE_SIDED_PCT, is_one_sided
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results.day_ahead.requirements import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 DIFFERENT_LOADS = "In EIA-930, some areas' forecast and demand cover different loads, which shows as bias."
-_ONE_SIDED_PCT, _FEWEST_HOURS = 80, 24 * 28
 _COLUMNS = {
     "rank": ("Rank", "{:.0f}"),
     "name": ("Balancing area", "{}"),
@@ -48,19 +46,20 @@ def _accuracy(view: View) -> pd.DataFrame:
 
 
 def one_sided_bias_mw(view: View) -> pd.Series:
-    """Of the areas whose forecast is nearly always on one side of the actual."""
+    """The mean error of each area whose forecast is nearly always on one side of the actual."""
     rows = _accuracy(view).set_index("area")
-    lopsided = rows[["under_forecast_pct", "over_forecast_pct"]].max(axis=1) > _ONE_SIDED_PCT
-    return rows["bias_mw"][by_name(rows.index[lopsided & (rows["observations"] >= _FEWEST_HOURS)])]
+    share_pct = rows[["under_forecast_pct", "over_forecast_pct"]].max(axis=1)
+    areas = [area for area in rows.index if is_one_sided(share_pct[area], rows["observations"][area])]
+    return rows["bias_mw"][by_name(areas)]
 
 
 def one_sided(view: View) -> list[str]:
-    """A warning that names them, if there are any."""
+    """A warning that names the areas with a one-sided error, if there are any."""
     if (biased := one_sided_bias_mw(view)).empty:
         return []
     named = ", ".join(f"{area_name(area)} ({bias_mw:+,.0f} MW)" for area, bias_mw in biased.items())
     return [
-        f"The error has one sign in over {_ONE_SIDED_PCT}% of hours in {named}. Check that forecast and actual "
+        f"The error has one sign in over {ONE_SIDED_PCT}% of hours in {named}. Check that forecast and actual "
         f"measure the same thing. {DIFFERENT_LOADS}"
     ]
 
@@ -95,7 +94,7 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     ]
 
 
-ACCURACY = Exhibit(
+ACCURACY = hours.exhibit(
     name="day-ahead-accuracy",
     title="League table of day-ahead forecast error",
     method=f"{hours.ERROR} Bias is the mean error. Shares are of the mean actual load in the same hours, and the rank "
@@ -103,10 +102,8 @@ ACCURACY = Exhibit(
     "forecast and actual cover different loads. An area without load has no share and no rank.",
     key=("area",),
     values=tuple(name for name in _COLUMNS if name != "name"),
-    needs=(ZONE_FORECASTS,),
     query=_query,
     figure=_figure,
-    settings=SETTINGS,
     headline=_headline,
     basis=lambda rows, view: hours.tally(view, None),
     whole_period=True,

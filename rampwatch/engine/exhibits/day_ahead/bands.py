@@ -6,14 +6,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Draw, Exhibit
+from rampwatch.engine.exhibits.core.exhibit import Draw
 from rampwatch.engine.exhibits.day_ahead import hours
 from rampwatch.engine.exhibits.uncertainty import figures
 from rampwatch.engine.methods.day_ahead import SAMPLE_DAYS
 from rampwatch.engine.methods.day_ahead_challenger import CALIBRATION_DAYS
-from rampwatch.engine.results.day_ahead.requirements import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _COLUMNS = (
     *(f"{method}_{way}_mw" for method in ("histogram", "mosaic", "nyiso", "market") for way in ("up", "down")),
@@ -37,7 +35,7 @@ def _figure(remark: str, **prefixes: str) -> Draw:
     return draw
 
 
-REQUIREMENTS = Exhibit(
+REQUIREMENTS = hours.exhibit(
     name="day-ahead-requirements",
     title="Day-ahead requirements and realised errors",
     method=f"{hours.ERROR} The sample is that hour's errors on the {SAMPLE_DAYS} trade days that end two days before. "
@@ -46,13 +44,11 @@ REQUIREMENTS = Exhibit(
     "to zoom.",
     key=("area", "interval_start"),
     values=_COLUMNS,
-    needs=(ZONE_FORECASTS,),
     query=lambda view: _query(view, _COLUMNS, "histogram"),
     figure=_figure(hours.ASSUMED, market="market_", histogram="histogram_", mosaic="mosaic_"),
-    settings=SETTINGS,
 )
 
-CHALLENGER = Exhibit(
+CHALLENGER = hours.exhibit(
     name="day-ahead-challenger",
     title="Day-ahead challenger and realised errors",
     method="The challenger is rampwatch's own method, not a market rule. It centres its band on the recent bias and "
@@ -62,10 +58,8 @@ CHALLENGER = Exhibit(
     "knows errors only up to the end of the second trade day before. Each direction is floored at 0.1 MW.",
     key=("area", "interval_start"),
     values=("up_mw", "down_mw", "error_mw"),
-    needs=(ZONE_FORECASTS,),
     query=lambda view: _query(
         view, ("challenger_up_mw AS up_mw", "challenger_down_mw AS down_mw", "error_mw"), "challenger"
     ),
     figure=_figure("The challenger is rampwatch's own method, not a market rule.", challenger=""),
-    settings=SETTINGS,
 )

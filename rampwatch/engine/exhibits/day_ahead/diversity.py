@@ -8,8 +8,9 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, areas_label
 from rampwatch.engine.clock import clock_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.day_ahead import accuracy, hours
 from rampwatch.engine.exhibits.layouts import month_axis
@@ -20,9 +21,8 @@ from rampwatch.engine.methods.uncertainty import MIN_DAYS
 from rampwatch.engine.months import month_label, shift
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
-from rampwatch.engine.results.day_ahead.requirements import REQUIREMENTS, SETTINGS, group_clock, pooled
+from rampwatch.engine.results.day_ahead.requirements import REQUIREMENTS, group_clock, pooled
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally, written
 
 _UNLIMITED = "Pooling assumes unlimited transfers between the areas."
@@ -59,7 +59,7 @@ def _shared(view: View) -> _Shared:
     return _Shared(members, group.loc[both, ["month", "error_mw", "up", "down", "short"]], own.loc[both])
 
 
-def _noted(view: View) -> _Shared:
+def _shared_with_notes(view: View) -> _Shared:
     shared = _shared(view)
     if len(shared.members) == 1:
         view.note(f"The group is {area_name(shared.members[0])} alone, so pooling saves nothing.", Kind.COMPARISON)
@@ -97,7 +97,7 @@ _VALUES = ("sum_mw", "pooled_mw", "saving_pct", "saving_mw", "pooled_exceeded_pc
 
 
 def _query(view: View) -> pd.DataFrame:
-    members, group, own = _noted(view)
+    members, group, own = _shared_with_notes(view)
     if group.empty:
         return pd.DataFrame(columns=["month", "direction", *_VALUES])
     parts = []
@@ -117,13 +117,11 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = charts.panels(["Upward", "Downward"], x="", y="Mean requirement (MW)", columns=2, xaxis=axis)
     for panel, (way, _) in zip(panels, SIGNS, strict=True):
         part = rows[rows["direction"] == way]
-        bars = {"x": part["month"].map(month_label), "hovertemplate": "%{x}: %{y:,.0f} MW"}
+        x, hover = part["month"].map(month_label), "%{x}: %{y:,.0f} MW"
         labels = {"text": [written(s, "{:z.0f}%") for s in part["saving_pct"]], "textposition": "outside"}
         grey = charts.translucent(charts.GREY, 0.45)
-        panel.add(
-            go.Bar(y=part["sum_mw"], name="Sum of the areas' own, with the saving", marker_color=grey, **bars | labels)
-        )
-        panel.add(go.Bar(y=part["pooled_mw"], name="Pooled", marker_color=METHOD_COLOURS[method], width=0.55, **bars))
+        panel.add(forms.columns(x, part["sum_mw"], "Sum of the areas' own, with the saving", grey, hover, **labels))
+        panel.add(forms.columns(x, part["pooled_mw"], "Pooled", METHOD_COLOURS[method], hover, width=0.55))
     figure.update_yaxes(range=[0, 1.1 * rows[["sum_mw", "pooled_mw"]].max(axis=None)], tickformat=",~f")
     figure.update_layout(barmode="overlay", title_text=f"What pooling saves a day ahead: {METHOD_NAMES[method]}")
     return charts.remark(figure, f"{_UNLIMITED} {hours.ASSUMED}")
@@ -151,7 +149,7 @@ _PARTS = {
 
 
 def _members_query(view: View) -> pd.DataFrame:
-    _, group, own = _noted(view)
+    _, group, own = _shared_with_notes(view)
     if group.empty:
         return pd.DataFrame(columns=["area", "direction", *_PARTS])
     parts = []
@@ -176,7 +174,7 @@ def _members_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return charts.remark(figure, f"A negative part offsets the others' errors, as an opposite bias does. {_UNLIMITED}")
 
 
-DIVERSITY = Exhibit(
+DIVERSITY = hours.exhibit(
     name="day-ahead-diversity",
     title="What pooling saves a day ahead",
     method="The group is the chosen areas. Its requirement is the same method on their summed forecasts and errors, "
@@ -184,16 +182,15 @@ DIVERSITY = Exhibit(
     f"{_UNLIMITED} Opposite biases cancel too, which adds to the saving.",
     key=("month", "direction"),
     values=_VALUES,
-    needs=(ZONE_FORECASTS,),
     query=_query,
     figure=_figure,
-    settings=(*SETTINGS, hours.METHOD),
+    settings=(hours.METHOD,),
     headline=_headline,
     basis=_basis,
     whole_period=True,
 )
 
-MEMBERS = Exhibit(
+MEMBERS = hours.exhibit(
     name="day-ahead-diversity-members",
     title="Each member's part in the saving",
     method="Two ways to share the group's mean saving, each of which adds up to it. Pro rata follows the members' own "
@@ -201,10 +198,9 @@ MEMBERS = Exhibit(
     "requirement is the error expected of it, by least squares, when the group's error equals that requirement.",
     key=("area", "direction"),
     values=tuple(_PARTS),
-    needs=(ZONE_FORECASTS,),
     query=_members_query,
     figure=_members_figure,
-    settings=DIVERSITY.settings,
+    settings=(hours.METHOD,),
     basis=_basis,
     whole_period=True,
 )

@@ -1,21 +1,24 @@
 """The hours behind every day-ahead exhibit, what limits them, and why there may be none."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from rampwatch.engine.areas import area_name, areas_label
 from rampwatch.engine.clock import hour_label
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.terms import METHOD_NAMES
 from rampwatch.engine.methods.day_ahead import SAMPLE_DAYS
 from rampwatch.engine.methods.uncertainty import MIN_DAYS
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
-from rampwatch.engine.results.day_ahead.requirements import METHODS, REQUIREMENTS
+from rampwatch.engine.results.day_ahead.requirements import METHODS, REQUIREMENTS, SETTINGS
 from rampwatch.engine.results.screened import note_zone_screening
 from rampwatch.engine.results.view import View
-from rampwatch.engine.settings import choice
+from rampwatch.engine.settings import Setting, choice
 from rampwatch.engine.store.tables.market import IMBALANCE_RESERVES
+from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally
 from rampwatch.engine.words import counted
 
@@ -42,6 +45,11 @@ _HOURS = """
         ) USING (area, interval_start)
     )
 """
+
+
+def exhibit(*, settings: Iterable[Setting[Any]] = (), **declared: Any) -> Exhibit:
+    """An exhibit of the day-ahead requirements, with their own settings before its `settings`."""
+    return Exhibit(needs=(ZONE_FORECASTS,), settings=(*SETTINGS, *settings), **declared)
 
 
 def query(view: View, sql: str, **bound: Any) -> pd.DataFrame:

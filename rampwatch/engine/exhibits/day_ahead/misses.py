@@ -5,38 +5,29 @@ from datetime import date
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import area_code, area_name
+from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import wall_clock
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.day_ahead import hours
 from rampwatch.engine.exhibits.layouts import THOUSANDS
 from rampwatch.engine.exhibits.terms import INTERVAL_START, METHOD_COLOURS, METHOD_NAMES
+from rampwatch.engine.exhibits.uncertainty.styles import SIGNS
 from rampwatch.engine.months import day_label, days_label, month_of
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results.day_ahead.requirements import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.settings import Setting, choice
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+from rampwatch.engine.settings import area_and, choice, optional
 
 _LISTED, _MOST_OF_ONE_AREA = 20, 3
 _SIDES = {"up": ("Above the upward requirement", charts.RED), "down": ("Below the downward requirement", charts.BLUE)}
 
 
-def _parse_day(text: str) -> tuple[str, date] | None:
-    if not text:
-        return None
-    area, _, day = text.rpartition(",")
-    try:
-        if area.strip():
-            return area_code(area), date.fromisoformat(day.strip())
-    except ValueError:
-        pass
-    raise ValueError("give an area and a trade day, such as CISO,2019-06-10")
-
-
-DAY = Setting(
-    "miss_day", "Area and day", "", "Such as CISO,2019-06-10. Empty shows the largest miss.", _parse_day, selects=True
+DAY = optional(
+    "miss_day",
+    "Area and day",
+    "Such as CISO,2019-06-10. Empty shows the largest miss.",
+    area_and(date.fromisoformat),
+    "an area and a trade day, such as CISO,2019-06-10",
 )
 RANKING = choice(
     "miss_ranking",
@@ -86,28 +77,17 @@ def day_choices(rows: pd.DataFrame) -> dict[str, str]:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     choices, by_share = day_choices(rows), view[RANKING] == "share" and rows["beyond_pct"].notna().all()
     rows = rows.assign(choice=list(choices), label=[charts.safe(label) for label in choices.values()])
-    figure = charts.new(
-        120 + 22 * max(len(rows), 3),
-        x=f"Error beyond the requirement in the day's worst hour ({'% of mean load' if by_share else 'MW'})",
-        yaxis=charts.category_axis(list(rows["label"])),
-        title_text=f"Largest day-ahead misses: {METHOD_NAMES[view[hours.METHOD]]}",
-        barmode="overlay",
-        xaxis_tickformat=",~f",
-        showlegend=True,
-    )
+    x = f"Error beyond the requirement in the day's worst hour ({'% of mean load' if by_share else 'MW'})"
+    figure = forms.named_rows(list(rows["label"]), 120 + 22 * max(len(rows), 3), x=x, xaxis=THOUSANDS)
+    title = f"Largest day-ahead misses: {METHOD_NAMES[view[hours.METHOD]]}"
+    figure.update_layout(title_text=title, barmode="overlay", showlegend=True)
+    column, text = ("beyond_pct", "%{x:.1f}%") if by_share else ("beyond_mw", "%{x:,.0f}")
+    hover = "%{y}, hour ending %{customdata[1]}<br>Error %{customdata[2]:+,.0f} MW, requirement "
+    hover += "%{customdata[3]:,.0f} MW<br>%{customdata[4]} hours outside that day<extra></extra>"
     for direction, part in rows.groupby("direction"):
-        figure.add_bar(
-            x=part["beyond_pct" if by_share else "beyond_mw"],
-            y=part["label"],
-            orientation="h",
-            name=_SIDES[direction][0],
-            marker_color=_SIDES[direction][1],
-            texttemplate="%{x:.1f}%" if by_share else "%{x:,.0f}",
-            textangle=0,
-            customdata=part[["choice", "hour_ending", "error_mw", "requirement_mw", "hours_outside"]],
-            hovertemplate="%{y}, hour ending %{customdata[1]}<br>Error %{customdata[2]:+,.0f} MW, requirement "
-            "%{customdata[3]:,.0f} MW<br>%{customdata[4]} hours outside that day<extra></extra>",
-        )
+        bars = forms.bars(part[column], part["label"], *_SIDES[direction], hover, texttemplate=text, textangle=0)
+        detail = part[["choice", "hour_ending", "error_mw", "requirement_mw", "hours_outside"]]
+        figure.add_trace(bars.update(customdata=detail))
     several = " No area is listed more than a few times." if len(view.areas) > 1 else ""
     return charts.remark(figure, f"A miss may be a bad reading that screening kept.{several}")
 
@@ -143,25 +123,23 @@ def _day_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         titles, x=INTERVAL_START, y="MW", columns=2, xaxis={"tickformat": "%H:%M"}, yaxis=THOUSANDS
     )
 
-    def line(panel: charts.Panel, y: pd.Series, name: str, **style: object) -> None:
-        hover = f"{name}: %{{y:,.0f}} MW<extra></extra>"
-        panel.add(go.Scatter(x=x, y=y, name=name, hovertemplate=hover, **{"mode": "lines", **style}))
+    def line(y: pd.Series, name: str, colour: str, **style: object) -> go.Scatter:
+        return forms.line(x, y, name, colour, f"{name}: {forms.MW}<extra></extra>", **style)
 
     up, down, forecast = rows[f"{method}_up_mw"], rows[f"{method}_down_mw"], rows["forecast_mw"]
     for panel, centre in ((level, forecast), (error, 0)):
         panel.band(x, centre - down, centre + up, METHOD_NAMES[method], METHOD_COLOURS[method], 0.25)
     for other in hours.SCORED:
         if other != method and rows[f"{other}_up_mw"].notna().any():
-            for way, sign in (("up", 1), ("down", -1)):
-                look = {"color": METHOD_COLOURS[other], "width": 1.2}
-                line(error, sign * rows[f"{other}_{way}_mw"], METHOD_NAMES[other], line=look)
-    line(level, forecast, "Day-ahead forecast", line={"color": charts.GREY, "dash": "dash"})
+            for way, sign in SIGNS:
+                error.add(line(sign * rows[f"{other}_{way}_mw"], METHOD_NAMES[other], METHOD_COLOURS[other], width=1.2))
+    level.add(line(forecast, "Day-ahead forecast", charts.GREY, dash="dash"))
     for panel, column in ((level, "actual_mw"), (error, "error_mw")):
-        line(panel, rows[column], "Actual", mode="lines+markers", line_color=charts.RED, marker_size=5)
+        panel.add(line(rows[column], "Actual", charts.RED, mode="lines+markers", marker_size=5))
     return charts.remark(figure.update_layout(hovermode="x unified"), hours.ASSUMED)
 
 
-MISSES = Exhibit(
+MISSES = hours.exhibit(
     name="day-ahead-misses",
     title="Largest day-ahead misses",
     method=f"{hours.ERROR} Each area's trade days are ranked by the hour whose error lay furthest outside the "
@@ -172,22 +150,20 @@ MISSES = Exhibit(
         *("area", "trade_day", "hour_ending", "direction", "error_mw"),
         *("requirement_mw", "beyond_mw", "beyond_pct", "hours_outside"),
     ),
-    needs=(ZONE_FORECASTS,),
     query=_query,
     figure=_figure,
-    settings=(*SETTINGS, hours.METHOD, RANKING),
+    settings=(hours.METHOD, RANKING),
     basis=lambda rows, view: hours.tally(view, view[hours.METHOD]),
 )
 
-ONE_DAY = Exhibit(
+ONE_DAY = hours.exhibit(
     name="day-ahead-day",
     title="The day-ahead forecast and what happened",
     method=f"{hours.ERROR} The shading is the chosen method's requirement, around the forecast and around zero.",
     key=("area", "interval_start"),
     values=_DAY_VALUES,
-    needs=(ZONE_FORECASTS,),
     query=_day_query,
     figure=_day_figure,
-    settings=(*SETTINGS, hours.METHOD, RANKING, DAY),
+    settings=(hours.METHOD, RANKING, DAY),
     period=lambda rows: days_label(rows["trade_day"]),
 )

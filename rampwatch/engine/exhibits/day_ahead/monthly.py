@@ -4,18 +4,16 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.day_ahead import hours
 from rampwatch.engine.exhibits.day_ahead.performance import scored
 from rampwatch.engine.exhibits.layouts import month_axis
 from rampwatch.engine.exhibits.terms import METHOD_NAMES
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results import expected
-from rampwatch.engine.results.day_ahead.requirements import SETTINGS
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _UNDER, _OVER = 20, 5  # The points from the target at which the colours end.
 _SCALE = [[0, "#8C2104"], [0.4, "#E8702A"], [0.64, "#FDD9A0"], [0.8, "#F7F7F7"], [1, "#8CC4E8"]]
@@ -41,18 +39,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     grid = rows.assign(**cells).pivot(index="y", columns="x", values="coverage_pct")
     axis = month_axis(rows["month"], 12)
     grid = grid.reindex(index=figure.layout.yaxis.categoryarray, columns=axis["categoryarray"])
-    figure.add_heatmap(
-        x=grid.columns,
-        y=grid.index,
-        z=grid,
-        zmin=target - _UNDER,
-        zmax=target + _OVER,
-        colorscale=_SCALE,
-        colorbar={"title": {"text": "Coverage (%)", "side": "right"}, "thickness": 12, "outlinewidth": 0},
-        xgap=2,
-        ygap=2,
-        hoverinfo="skip",
-    )
+    scale = {"zmin": target - _UNDER, "zmax": target + _OVER, "colorscale": _SCALE}
+    bar = forms.colour_bar("Coverage (%)")
+    figure.add_heatmap(x=grid.columns, y=grid.index, z=grid, colorbar=bar, xgap=2, ygap=2, hoverinfo="skip", **scale)
     is_thin = rows["known_pct"] < _THIN_PCT
     # Markers carry the labels because Plotly cannot select the cells of a heatmap.
     figure.add_scatter(
@@ -72,15 +61,14 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return charts.remark(figure, f"White is the {target:g}% target.{thin} {hours.ASSUMED}")
 
 
-BY_MONTH = Exhibit(
+BY_MONTH = hours.exhibit(
     name="day-ahead-monthly-coverage",
     title="Day-ahead coverage by month",
     method="The share of the month's hourly errors within the requirement. Errors come in runs of hours, so a month "
     "can be several points off the target by chance. A blank cell has no hour with both an error and a requirement.",
     key=("area", "month"),
     values=("method", *_SCORES, "known_pct"),
-    needs=(ZONE_FORECASTS,),
     query=_query,
     figure=_figure,
-    settings=(*SETTINGS, hours.METHOD),
+    settings=(hours.METHOD,),
 )

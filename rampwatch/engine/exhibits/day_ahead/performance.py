@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.day_ahead import hours
 from rampwatch.engine.exhibits.terms import METHOD_NAMES
@@ -21,7 +22,6 @@ from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.store.tables.market import IMBALANCE_RESERVES
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally, written
 
 HOURS_SCORED = choice(
@@ -127,45 +127,37 @@ def _hourly_query(view: View) -> pd.DataFrame:
     return scored(view, "area, method, hour_ending")
 
 
-PERFORMANCE = Exhibit(
+_scores_exhibit = partial(
+    hours.exhibit, settings=(HOURS_SCORED,), basis=lambda rows, view: hours.tally(view), whole_period=True
+)
+
+PERFORMANCE = _scores_exhibit(
     name="day-ahead-performance",
     title="Coverage of day-ahead forecast error",
     method=f"{hours.ERROR} {_SCORING}",
     key=("area", "method"),
     values=(*_VALUES, "score_ratio"),
-    needs=(ZONE_FORECASTS,),
     query=_query,
     figure=_figure,
-    settings=SETTINGS,
     headline=_headline,
-    basis=lambda rows, view: hours.tally(view),
-    whole_period=True,
 )
 
-SCORES = Exhibit(
+SCORES = _scores_exhibit(
     name="day-ahead-scores",
     title="The day-ahead methods side by side",
     method=_SCORING,
     key=("area",),
     values=tuple(_SCORE_COLUMNS),
-    needs=(ZONE_FORECASTS,),
     query=_scores_query,
     figure=_scores_figure,
-    settings=SETTINGS,
-    basis=PERFORMANCE.basis,
-    whole_period=True,
 )
 
-BY_HOUR = Exhibit(
+BY_HOUR = _scores_exhibit(
     name="day-ahead-by-hour",
     title="Mean day-ahead requirement by hour",
     method=f"Each method's mean requirement for that hour ending. Hover for its coverage. {hours.ASSUMED}",
     key=("area", "method", "hour_ending"),
     values=_VALUES,
-    needs=(ZONE_FORECASTS,),
     query=_hourly_query,
     figure=lambda rows, view: charts.remark(figures.methods_by_hour(rows, view), hours.ASSUMED),
-    settings=SETTINGS,
-    basis=PERFORMANCE.basis,
-    whole_period=True,
 )

@@ -11,24 +11,22 @@ from plotly.colors import sample_colorscale
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Bools
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.error_events import forecast_errors
-from rampwatch.engine.exhibits.layouts import (
-    titles_by_area,
-)
-from rampwatch.engine.exhibits.zonal import error_hours, leading_area, per_area
+from rampwatch.engine.exhibits.layouts import titles_by_area
+from rampwatch.engine.exhibits.zonal import error_hours, leading_area, zonal_exhibit
 from rampwatch.engine.methods.demand_curves import step_reached
 from rampwatch.engine.methods.error_events import counts_during, is_top, rates
 from rampwatch.engine.months import first_day, period_label, shift
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.demand_curves import PRODUCT_NAMES, products
 from rampwatch.engine.results.reserves.zone_history import WHOLE_AREA, ZoneHistory
-from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting, choice, number
-from rampwatch.engine.store.tables.zones import OPERATOR_EVENTS, SHORTAGE_PRICES, ZONE_FORECASTS
+from rampwatch.engine.store.tables.zones import OPERATOR_EVENTS, SHORTAGE_PRICES
 from rampwatch.engine.words import counted, with_verb
 from rampwatch.engine.zones import NEW_YORK
 
@@ -52,6 +50,11 @@ _RATES = {
 _VALUES = ("top_pct", *_RATES, "per_event", "per_1000_hours")
 _ACTION_KEY = ("area", "action", "group")
 _SHORTAGE_KEY = ("area", "region", "product", "step_usd_per_mwh", "group")
+_PRINTED_NOTES = (
+    "The 96 pickups are NYISO's 142 less 46. Its 19 events per pickup rests on a slip, 1,837 events for 1,736; "
+    "the right count gives 18.",
+    "NYISO does not say whether its tenfold rate of supplemental commitments is per event or per hour.",
+)
 _GROUPS = (
     "Events of both signs are ranked by the size of their energy, and the top share is rounded down. Only events "
     "that start from the first to the last month of that record count. Large events are long, so the rate per hour "
@@ -59,21 +62,18 @@ _GROUPS = (
 )
 
 
-def _recorded(view: View, area: str, events: pd.DataFrame, months: pd.Series, what: str) -> tuple[pd.DataFrame, Bools]:
+def _recorded(
+    view: View, past: ZoneHistory, events: pd.DataFrame, months: pd.Series, what: str
+) -> tuple[pd.DataFrame, Bools]:
     """The events within the months that a record spans, and which are the top ones. Outside them, none is not zero."""
-    first, end = (pd.Timestamp(first_day(m), tz=view.zone(area)) for m in (months.min(), shift(months.max(), 1)))
+    first, end = (pd.Timestamp(first_day(m), tz=past.timezone) for m in (months.min(), shift(months.max(), 1)))
     kept = events[events["start"].between(first, end, inclusive="left")]
     if len(kept) < len(events):
-        view.note(
-            f"{area_name(area)}: the record of {what} spans {period_label(months.tolist())}, so {len(kept):,} of "
-            f"{len(events):,} events count.",
-            Kind.GAP,
-        )
+        spans = f"the record of {what} spans {period_label(months.tolist())}"
+        past.note(view, f"{spans}, so {len(kept):,} of {len(events):,} events count", Kind.GAP)
     top = is_top(kept["energy_mwh"].to_numpy(), view[TOP])
     if len(kept) and not top.any():
-        view.note(
-            f"{area_name(area)}: {with_verb(len(kept), 'event', 'is', 'are')} too few to have a top {view[TOP]:g}%."
-        )
+        past.note(view, f"{with_verb(len(kept), 'event', 'is', 'are')} too few to have a top {view[TOP]:g}%")
     return kept, top
 
 
@@ -90,13 +90,10 @@ def _actions(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         if moments.empty:
             view.note(f"{area_name(past.area)} has no record of {name.lower()}.", Kind.GAP)
             continue
-        kept, top = _recorded(view, past.area, events, log["month"][moments.index], name.lower())
+        kept, top = _recorded(view, past, events, log["month"][moments.index], name.lower())
         in_months = moments[log["month"].isin(view.months)]
         if outside := len(in_months) - int(counts_during(kept, in_months).sum()):
-            view.note(
-                f"{area_name(past.area)}: {outside:,} of these months' {name.lower()} fall in no counted event.",
-                Kind.GAP,
-            )
+            past.note(view, f"{outside:,} of these months' {name.lower()} fall in no counted event", Kind.GAP)
         yield _rates(view, kept, top, moments).assign(action=action)
 
 
@@ -115,15 +112,6 @@ def _action_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return table_by_area(rows.assign(name=rows["action"].map(_ACTIONS), size=_group_names(rows)), columns)
 
 
-def _printed_actions(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-    view.note(
-        "The 96 pickups are NYISO's 142 less 46. Its 19 events per pickup rests on a slip, 1,837 events for 1,736; "
-        "the right count gives 18."
-    )
-    view.note("NYISO does not say whether its tenfold rate of supplemental commitments is per event or per hour.")
-    return rows
-
-
 def _action_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     rows = leading_area(rows)
     metrics, tally = [], None if view.data.source == "published" else error_hours(rows, view)
@@ -131,31 +119,20 @@ def _action_headline(rows: pd.DataFrame, view: View) -> list[Metric]:
         action, top = _ACTIONS[row.action].lower(), f"the top {row.top_pct:g}% of events"
         label = f"{_ACTIONS[row.action]} in {top}"
         if np.isfinite(row.share_pct):
-            detail = f"{row.count:,.0f} in {counted(row.events, 'event')}"
-            metrics.append(
-                Metric(label, f"{row.share_pct:.0f}%", detail, tally=tally, says=f"{FIGURE} of {action} came in {top}")
-            )
+            value, detail = f"{row.share_pct:.0f}%", f"{row.count:,.0f} in {counted(row.events, 'event')}"
+            metrics.append(Metric(label, value, detail, tally=tally, says=f"{FIGURE} of {action} came in {top}"))
         elif np.isfinite(row.ratio_per_event):
-            metrics.append(
-                Metric(
-                    label,
-                    f"{row.ratio_per_event:.3g}×",
-                    "as likely as in the rest",
-                    tally=tally,
-                    says=f"{action} were {FIGURE} as likely in {top} as in the rest",
-                )
-            )
+            value, says = f"{row.ratio_per_event:.3g}×", f"{action} were {FIGURE} as likely in {top} as in the rest"
+            metrics.append(Metric(label, value, "as likely as in the rest", tally=tally, says=says))
     return metrics
 
 
-def _step_prices(view: View, area: str, region: str) -> list[float]:
+def _step_prices(view: View, past: ZoneHistory, region: str) -> list[float]:
     listed = {(name.casefold(), product): found for (name, product), found in products().items()}
-    product = listed.get((region.casefold(), view[PRODUCT])) if area == NEW_YORK else None
+    product = listed.get((region.casefold(), view[PRODUCT])) if past.area == NEW_YORK else None
     if product is None:
-        view.note(
-            f"{area_name(area)}: {region} has no listed curve for this product, so NYCA's 30-minute steps are used.",
-            Kind.WARNING,
-        )
+        text = f"{region} has no listed curve for this product, so NYCA's 30-minute steps are used"
+        past.note(view, text, Kind.WARNING)
         product = products()["NYCA", "30min"]
     return [step.price_usd_per_mwh for step in product.current]
 
@@ -172,17 +149,12 @@ def _shortages(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         )
         return
     region, values = prices["region"].iloc[0], prices["price_usd_per_mwh"].to_numpy(float, na_value=np.nan)
-    steps = _step_prices(view, past.area, region)
+    steps = _step_prices(view, past, region)
     reached = np.where(np.isnan(values), np.nan, step_reached(steps, values))
     if unpriced := int((np.isnan(reached) & (values != 0)).sum()):
-        view.note(
-            f"{area_name(past.area)}: {with_verb(unpriced, 'interval', 'is', 'are')} left out, "
-            "with no price or under the lowest step.",
-            Kind.GAP,
-        )
-    events, top = _recorded(
-        view, past.area, forecast_errors.events(view, past), prices["month"], "these shortage prices"
-    )
+        are = with_verb(unpriced, "interval", "is", "are")
+        past.note(view, f"{are} left out, with no price or under the lowest step", Kind.GAP)
+    events, top = _recorded(view, past, forecast_errors.events(view, past), prices["month"], "these shortage prices")
     for step in steps:
         moments = prices["interval_start"][reached == step]
         yield _rates(view, events, top, moments).assign(region=region, product=product, step_usd_per_mwh=step)
@@ -198,24 +170,23 @@ def _shortage_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for panel, (area, measure) in zip(panels, itertools.product(areas, measures), strict=True):
         for step, part in rows[rows["area"] == area].groupby("step_usd_per_mwh"):
             part = part.sort_values("group", ascending=False)
-            bars = go.Bar(x=_group_names(part), y=part[measure], name=f"${step:g}", marker_color=colours[step])
-            panel.add(bars.update(hovertemplate="%{y:,.3~f}"))
+            panel.add(forms.columns(_group_names(part), part[measure], f"${step:g}", colours[step], "%{y:,.3~f}"))
     where = charts.safe(", ".join(rows["region"].unique()))
     title = f"{where} {PRODUCT_NAMES[view[PRODUCT]]} reserve shortages by price step ($/MWh) and size of error event"
     return figure.update_layout(barmode="stack", hovermode="x unified", title_text=title)
 
 
-ACTIONS = Exhibit(
+ACTIONS = zonal_exhibit(
     name="error-event-actions",
     title="Operator actions in the largest error events against the rest",
     method=f"An action belongs to the event during which it began. {_GROUPS}",
     key=_ACTION_KEY,
     values=_VALUES,
-    needs=(ZONE_FORECASTS, OPERATOR_EVENTS),
-    query=per_area(_actions, *_ACTION_KEY, *_VALUES),
+    needs=(OPERATOR_EVENTS,),
+    of_area=_actions,
     figure=_action_figure,
-    published=Printed(("nyiso-2024-actions.csv",), _printed_actions),
-    settings=(TOP, *SCREENING_SETTINGS),
+    published=Printed(("nyiso-2024-actions.csv",), notes=_PRINTED_NOTES),
+    settings=(TOP,),
     reproduces=(
         "nyiso-2024: Correlation between Forecast Error and Operator Actions",
         "nyiso-2024: Reserve Pickups during High MHFE",
@@ -224,17 +195,17 @@ ACTIONS = Exhibit(
     basis=error_hours,
 )
 
-SHORTAGES = Exhibit(
+SHORTAGES = zonal_exhibit(
     name="error-event-shortages",
     title="Reserve shortage prices in the largest error events against the rest",
     method="Each real-time interval counts once, at the dearest step of the region's demand curve that its price "
     f"reaches. {_GROUPS}",
     key=_SHORTAGE_KEY,
     values=_VALUES,
-    needs=(ZONE_FORECASTS, SHORTAGE_PRICES),
-    query=per_area(_shortages, *_SHORTAGE_KEY, *_VALUES),
+    needs=(SHORTAGE_PRICES,),
+    of_area=_shortages,
     figure=_shortage_figure,
-    settings=(TOP, PRODUCT, REGION, *SCREENING_SETTINGS),
+    settings=(TOP, PRODUCT, REGION),
     reproduces=("nyiso-2024: Reserve Shortage Prices during High MHFE Events",),
     basis=error_hours,
 )

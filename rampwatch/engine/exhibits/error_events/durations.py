@@ -7,20 +7,16 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
+from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.error_events import forecast_errors
 from rampwatch.engine.exhibits.error_events.forecast_errors import EVENT
-from rampwatch.engine.exhibits.layouts import (
-    COUNT_SCALE,
-)
-from rampwatch.engine.exhibits.zonal import error_hours, per_area
-from rampwatch.engine.methods.error_events import ENERGY_EDGES_MWH
+from rampwatch.engine.exhibits.zonal import error_hours, zonal_exhibit
+from rampwatch.engine.methods.error_events import ENERGY_EDGES_MWH, energy_bounds_mwh
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory
-from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 DIRECTION = choice(
     "event_direction", "Direction", {"up": "Under-forecast", "down": "Over-forecast"}, "Of the events.", selects=True
@@ -42,9 +38,14 @@ def _durations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     )
 
 
+def _duration_labels(rows: pd.DataFrame, longest: int) -> list[str]:
+    """A label for each duration in hours. The events over `longest` share the last label."""
+    last = min(int(rows["hours"].max()), longest + 1)
+    return [str(hours) if hours <= longest else f"{hours}+" for hours in range(1, last + 1)]
+
+
 def _duration_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    last = min(int(rows["hours"].max()), _LONGEST_BAR + 1)
-    labels = [str(hours) if hours <= _LONGEST_BAR else f"{hours}+" for hours in range(1, last + 1)]
+    last = len(labels := _duration_labels(rows, _LONGEST_BAR))
     axis = {"type": "category", "dtick": 1 if last <= 30 else 2}
     figure, panels = charts.area_panels(rows, x="Duration (hours)", y="Events", columns=1, height=300, xaxis=axis)
     count = rows["area"].nunique()
@@ -76,9 +77,8 @@ def _cells(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     events = events[events["direction"] == view[DIRECTION]]
     if events.empty:
         view.note(f"{area_name(past.area)} has no {DIRECTION.choices[view[DIRECTION]].lower()} events in these months.")
-    edges = np.r_[0, ENERGY_EDGES_MWH, np.nan]
-    column = np.searchsorted(ENERGY_EDGES_MWH, events["energy_mwh"].round(6))
-    cells = events.assign(above_mwh=edges[column], up_to_mwh=edges[column + 1])
+    above_mwh, up_to_mwh = energy_bounds_mwh(events["energy_mwh"].to_numpy())
+    cells = events.assign(above_mwh=above_mwh, up_to_mwh=up_to_mwh)
     yield cells.groupby(list(_CELLS[1:-1]), dropna=False).size().reset_index(name="events")
 
 
@@ -91,8 +91,7 @@ def _printed_cells(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 
 def _cell_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    last = min(int(rows["hours"].max()), _LONGEST_ROW + 1)
-    durations = [str(hours) if hours <= _LONGEST_ROW else f"{hours}+" for hours in range(1, last + 1)]
+    last = len(durations := _duration_labels(rows, _LONGEST_ROW))
     energies = [f"≤ {edge:,}" for edge in ENERGY_EDGES_MWH] + [f"over {ENERGY_EDGES_MWH[-1]:,}"]
     lower_edges = [0, *ENERGY_EDGES_MWH][: len(energies) - (view.data.source == "published")]
     figure, panels = charts.area_panels(
@@ -108,20 +107,10 @@ def _cell_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         counts = part.groupby([part["hours"].clip(upper=last), "above_mwh"])["events"].sum().unstack()
         counts = counts.reindex(index=range(1, last + 1), columns=lower_edges)
         counts = counts.where(counts > 0)
-        heatmap = go.Heatmap(
-            x=energies[: len(lower_edges)],
-            y=durations,
-            # On a square-root scale, so that the many short events do not wash out the rest.
-            z=np.sqrt(counts),
-            zmin=0,
-            text=counts.map(lambda count: f"{count:.0f}" if count > 0 else ""),
-            texttemplate="%{text}",
-            textfont={"size": 11, "color": "black"},
-            colorscale=COUNT_SCALE,
-            hovertemplate="%{y} hours, %{x} MWh: %{text} events<extra></extra>",
-            hoverongaps=False,
-        )
-        panel.add(heatmap.update(xgap=1, ygap=1, showscale=False, showlegend=False))
+        hover = "%{y} hours, %{x} MWh: %{text} events<extra></extra>"
+        cells = forms.count_cells(energies[: len(lower_edges)], durations, counts, hover, gap=1, textfont_size=11)
+        # On a square-root scale, so that the many short events do not wash out the rest.
+        panel.add(cells.update(z=np.sqrt(counts)))
     if "item" in rows:
         charts.remark(
             figure, "The energy headings are uncertain: NYISO's text and our copy of its table differ by a column."
@@ -129,32 +118,29 @@ def _cell_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figure.update_layout(title_text=f"{DIRECTION.choices[view[DIRECTION]]} events by duration and energy")
 
 
-DURATIONS = Exhibit(
+DURATIONS = zonal_exhibit(
     name="error-durations",
     title="Duration of forecast error events, with cumulative share",
     method=f"{EVENT} The line is the share of events that last at most that long.",
     key=_DURATIONS[:2],
     values=_DURATIONS[2:],
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_durations, *_DURATIONS),
+    of_area=_durations,
     figure=_duration_figure,
-    settings=SCREENING_SETTINGS,
     reproduces=("nyiso-2024: Net Load DAM Multi-Hour Forecast Error Duration Histogram with Cumulative %",),
     basis=error_hours,
 )
 
-BY_ENERGY = Exhibit(
+BY_ENERGY = zonal_exhibit(
     name="error-duration-energy",
     title="Error events by duration and energy",
     method=f"{EVENT} The columns are those of NYISO's table, and each includes its upper edge. An empty cell "
     "has no events.",
     key=_CELLS[:4],
     values=_CELLS[4:],
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_cells, *_CELLS),
+    of_area=_cells,
     figure=_cell_figure,
     published=Printed(("nyiso-2024-duration-energy.csv",), _printed_cells),
-    settings=(DIRECTION, *SCREENING_SETTINGS),
+    settings=(DIRECTION,),
     reproduces=("nyiso-2024: Net Load DAM Multi-Hour Forecasting Error Frequency Analysis",),
     basis=error_hours,
 )

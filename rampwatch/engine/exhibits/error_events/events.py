@@ -10,39 +10,32 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import wall_clock
+from rampwatch.engine.epoch import HOUR_MS
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.error_events import forecast_errors
 from rampwatch.engine.exhibits.error_events.forecast_errors import EVENT
-from rampwatch.engine.exhibits.layouts import (
-    DATE_AXIS,
-    THOUSANDS,
-    titles_by_area,
-)
-from rampwatch.engine.exhibits.zonal import error_hours, leading_area, on_clock, per_area
+from rampwatch.engine.exhibits.layouts import DATE_AXIS, THOUSANDS, time_panels, titles_by_area
+from rampwatch.engine.exhibits.zonal import error_hours, leading_area, zonal_exhibit
 from rampwatch.engine.months import day_label, days_label
 from rampwatch.engine.results.reserves.zone_history import DAY_AHEAD, LOAD_AND_WIND, NET_LOAD, WHOLE_AREA, ZoneHistory
-from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.settings import Setting, number
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
+from rampwatch.engine.settings import number, optional
 
 _VALUES = ("hours", "direction", "energy_mwh", "mean_mw", "peak_mw", "end", "touches_gap")
 _HOURLY = ("area", "interval_start", "forecast_mw", "actual_mw", "error_mw")
 _CONTEXT = pd.Timedelta(hours=12)
 
 
-def _parse_day(text: str) -> date | None:
-    try:
-        return date.fromisoformat(text) if text else None
-    except ValueError:
-        raise ValueError("give a day such as 2025-04-01") from None
-
-
 COUNT = number("largest_events", "Events to list", 15, "The largest by energy.", low=1, high=200)
-DAY = Setting(
-    "event_day", "Trade day", "", "Such as 2025-04-01. Empty shows the largest event.", _parse_day, selects=True
+DAY = optional(
+    "event_day",
+    "Trade day",
+    "Such as 2025-04-01. Empty shows the largest event.",
+    date.fromisoformat,
+    "a day such as 2025-04-01",
 )
 
 
@@ -51,31 +44,16 @@ def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = charts.area_panels(
-        rows,
-        x="Start of the event (market clock)",
-        y="Energy (MWh, downward below 0)",
-        columns=1,
-        height=300,
-        xaxis=DATE_AXIS,
-        yaxis=THOUSANDS,
-    )
+    figure, panels = time_panels(rows, "Start of the event (market clock)", "Energy (MWh, downward below 0)")
+    hover = "From %{hovertext}, %{customdata[0]:,} h<br>%{y:,.0f} MWh, peak %{customdata[1]:,.0f} MW"
     for panel, part in panels:
         for direction, events in part.sort_values("direction", ascending=False).groupby("direction", sort=False):
-            name, colour = forecast_errors.DIRECTIONS[direction]
-            bars = go.Bar(
-                x=on_clock(events, "start", view),
-                y=events["energy_mwh"] * (1 if direction == "up" else -1),
-                width=events["hours"] * 3_600_000.0,
-                offset=0,
-                name=name,
-                # The outline keeps an event that is narrower than a pixel in sight.
-                marker={"color": colour, "line": {"color": colour, "width": 0.6}},
-                customdata=np.c_[events["hours"], events["peak_mw"]],
-                hovertext=on_clock(events, "start", view).strftime("%d %b %Y %H:%M"),
-                hovertemplate="From %{hovertext}, %{customdata[0]:,} h<br>%{y:,.0f} MWh, peak %{customdata[1]:,.0f} MW",
-            )
-            panel.add(bars)
+            (name, colour), starts = forecast_errors.DIRECTIONS[direction], forms.on_market_clock(events, "start", view)
+            bars = forms.columns(starts, events["energy_mwh"] * (1 if direction == "up" else -1), name, colour, hover)
+            # The outline keeps an event that is narrower than a pixel in sight.
+            bars.update(width=events["hours"] * HOUR_MS, offset=0, marker_line={"color": colour, "width": 0.6})
+            detail = np.c_[events["hours"], events["peak_mw"]]
+            panel.add(bars.update(customdata=detail, hovertext=starts.dt.strftime("%d %b %Y %H:%M")))
     return figure.update_layout(barmode="overlay")
 
 
@@ -87,24 +65,13 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     def began(event: pd.Series) -> str:
         return f"{event['direction']}ward, from {day_label(event['start'].tz_convert(view.zone(event['area'])))}"
 
+    name = area_name(longest["area"])
+    lasted = f"the longest day-ahead miss in {name} lasted {FIGURE}"
+    held = f"the largest came to {FIGURE} ({began(largest)})"
     return [
-        Metric(f"Error events, {area_name(longest['area'])}", f"{len(rows):,}", f"{upward:,} upward", tally=tally),
-        Metric(
-            "Longest",
-            f"{longest['hours']:,} h",
-            began(longest),
-            is_sum=True,
-            tally=tally,
-            says=f"the longest day-ahead miss in {area_name(longest['area'])} lasted {FIGURE}",
-        ),
-        Metric(
-            "Largest",
-            f"{largest['energy_mwh']:,.0f} MWh",
-            began(largest),
-            is_sum=True,
-            tally=tally,
-            says=f"the largest came to {FIGURE} ({began(largest)})",
-        ),
+        Metric(f"Error events, {name}", f"{len(rows):,}", f"{upward:,} upward", tally=tally),
+        Metric("Longest", f"{longest['hours']:,} h", began(longest), is_sum=True, tally=tally, says=lasted),
+        Metric("Largest", f"{largest['energy_mwh']:,.0f} MWh", began(largest), is_sum=True, tally=tally, says=held),
     ]
 
 
@@ -144,18 +111,12 @@ def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for area, above, below in zip(areas, panels[::2], panels[1::2], strict=True):
         part = rows[rows["area"] == area].set_index("interval_start").asfreq("h").reset_index().assign(area=area)
-        times, hover = on_clock(part, "interval_start", view), "%{y:,.0f} MW"
-        for column, name, colour in (
-            ("forecast_mw", "Day-ahead forecast", charts.GREY),
-            ("actual_mw", "Actual", charts.GREEN),
-        ):
-            above.add(
-                go.Scatter(x=times, y=part[column], name=name, mode="lines", line_color=colour, hovertemplate=hover)
-            )
+        times = forms.on_market_clock(part, "interval_start", view)
+        above.add(forms.line(times, part["forecast_mw"], "Day-ahead forecast", charts.GREY))
+        above.add(forms.line(times, part["actual_mw"], "Actual", charts.GREEN))
         for (name, colour), sign in zip(forecast_errors.DIRECTIONS.values(), (1, -1), strict=True):
             error_mw = part["error_mw"].where(sign * part["error_mw"] > 0)
-            marker = {"color": colour, "line": {"color": colour, "width": 0.4}}
-            below.add(go.Bar(x=times, y=error_mw, name=name, marker=marker, hovertemplate=hover))
+            below.add(forms.columns(times, error_mw, name, colour, marker_line={"color": colour, "width": 0.4}))
         figure.layout[f"xaxis{above.suffix}"].matches = f"x{below.suffix}"
     title = "Forecast and actual, hour by hour" if view[DAY] else "The largest event, hour by hour"
     return figure.update_layout(title_text=title, barmode="overlay", hovermode="x unified")
@@ -166,45 +127,41 @@ def _days_shown(rows: pd.DataFrame) -> str:
     return days_label([time for zone, starts in by_zone for time in wall_clock(starts, zone)])
 
 
-EVENTS = Exhibit(
+EVENTS = zonal_exhibit(
     name="error-events",
     title="Day-ahead forecast error events",
     method=f"{EVENT} Each bar is as wide as its event is long. The CSV gives energy as a magnitude, and "
     "marks each event that touches a gap, since it may have gone on where there is no data.",
     key=("area", "start"),
     values=(*_VALUES, "rank"),
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_rows, "area", "start", "rank", *_VALUES),
+    of_area=_rows,
     figure=_timeline,
-    settings=SCREENING_SETTINGS,
     reproduces=("nyiso-2024: DAM Net Load Forecast Errors are Sustained for Several Consecutive Hours",),
     headline=_headline,
     basis=error_hours,
 )
 
-LARGEST = Exhibit(
+LARGEST = zonal_exhibit(
     name="error-events-largest",
     title="The largest forecast error events",
     method=f"{EVENT} Events of both signs are ranked by the size of their energy.",
     key=("area", "rank"),
     values=("start", *_VALUES),
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_largest, "area", "start", "rank", *_VALUES),
+    of_area=_largest,
     figure=_largest_figure,
-    settings=(COUNT, *SCREENING_SETTINGS),
+    settings=(COUNT,),
     basis=error_hours,
 )
 
-HOURLY = Exhibit(
+HOURLY = zonal_exhibit(
     name="error-event-hours",
     title="Forecast and actual, hour by hour",
     method=f"{forecast_errors.ERROR} Without a chosen day it shows the largest event and 12 hours on either side.",
     key=_HOURLY[:2],
     values=_HOURLY[2:],
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_hourly, *_HOURLY),
+    of_area=_hourly,
     figure=_hourly_figure,
-    settings=(DAY, *SCREENING_SETTINGS),
+    settings=(DAY,),
     reproduces=("nyiso-2024: Sample Day", "nyiso-2024: Extreme NYISO Grid Event"),
     period=_days_shown,
 )

@@ -32,16 +32,13 @@ def errors(view: View, past: ZoneHistory) -> pd.DataFrame:
     if NET_LOAD not in past.components:
         view.note(f"{area_name(past.area)} has no net load, so its error is that of wind alone.", Kind.GAP)
     if gaps := int(rows["error_mw"].isna().sum()) + past.absent_hours(view.months):
-        view.note(
-            f"{area_name(past.area)}: {with_verb(gaps, 'hour', 'lacks', 'lack')} a zone's day-ahead forecast or "
-            f"actual, and {'is' if gaps == 1 else 'are'} left out.",
-            Kind.GAP,
-        )
+        lack, are = with_verb(gaps, "hour", "lacks", "lack"), "is" if gaps == 1 else "are"
+        past.note(view, f"{lack} a zone's day-ahead forecast or actual, and {are} left out", Kind.GAP)
     return rows.dropna()
 
 
 def events(view: View, past: ZoneHistory) -> pd.DataFrame:
-    """Those with an hour in the view's months, each in full, ranked by energy."""
+    """The events with an hour in the view's months, each in full, ranked by energy."""
     shown = pd.DatetimeIndex(errors(view, past)["interval_start"])
     found = find_events(past.times, past.net_error_mw)
     inside = shown.searchsorted(found["end"]) - shown.searchsorted(found["start"])

@@ -6,18 +6,17 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.epoch import DAY_MS
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import Metric
 from rampwatch.engine.exhibits.error_events import forecast_errors
-from rampwatch.engine.exhibits.layouts import DATE_AXIS, THOUSANDS, guide
-from rampwatch.engine.exhibits.zonal import error_hours, leading_area, on_clock, per_area
-from rampwatch.engine.months import first_day, shift
+from rampwatch.engine.exhibits.layouts import FROM_ZERO, date_axis, time_panels
+from rampwatch.engine.exhibits.zonal import error_hours, leading_area, zonal_exhibit
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory
-from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import number
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.zones import NEW_YORK
 
 CONTINGENCY = number(
@@ -50,25 +49,13 @@ def _beyond(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _beyond_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = charts.area_panels(
-        rows,
-        x="Hour start (market clock)",
-        y="Upward error (MW)",
-        columns=1,
-        height=300,
-        xaxis=DATE_AXIS,
-        yaxis={"rangemode": "tozero", **THOUSANDS},
-    )
-    period = [first_day(view.months[0]), first_day(shift(view.months[-1], 1))]
+    figure, panels = time_panels(rows, "Hour start (market clock)", "Upward error (MW)", **FROM_ZERO)
+    period, limit_mw = date_axis(view.months)["range"], view[CONTINGENCY]
+    hover = "%{x|%d %b %Y}, hour ending %{customdata}: %{y:,.0f} MW<extra></extra>"
     for panel, part in panels:
-        hours = go.Scatter(
-            x=on_clock(part, "interval_start", view), y=part["error_mw"], name="An hour's error", mode="markers"
-        )
-        hover = "%{x|%d %b %Y}, hour ending %{customdata}: %{y:,.0f} MW<extra></extra>"
-        panel.add(
-            hours.update(marker={"color": charts.RED, "size": 5}, customdata=part["hour_ending"], hovertemplate=hover)
-        )
-        panel.add(guide(period, [view[CONTINGENCY]] * 2, f"Largest contingency, {view[CONTINGENCY]:,g} MW"))
+        x, hours = forms.on_market_clock(part, "interval_start", view), part["hour_ending"]
+        panel.add(forms.points(x, part["error_mw"], "An hour's error", charts.RED, hover, size=5, customdata=hours))
+        panel.add(forms.guide(period, [limit_mw] * 2, f"Largest contingency, {limit_mw:,g} MW"))
     return figure
 
 
@@ -91,11 +78,11 @@ def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for panel, part in panels:
         starts = pd.to_datetime(part["month"])
-        bars = go.Bar(x=starts, y=part["under_forecast_pct"], name="Actual above forecast", marker_color=charts.RED)
         hover = "%{x|%b %Y}: %{y:.1f}% of hours, mean error %{customdata:+,.0f} MW<extra></extra>"
-        panel.add(bars.update(customdata=part["mean_error_mw"], hovertemplate=hover, width=22 * 86_400_000))
+        bars = forms.columns(starts, part["under_forecast_pct"], "Actual above forecast", charts.RED, hover)
+        panel.add(bars.update(customdata=part["mean_error_mw"], width=22 * DAY_MS))
         ends = [starts.min() - pd.Timedelta(days=15), starts.max() + pd.Timedelta(days=15)]
-        panel.add(guide(ends, [50, 50], "An even split"))
+        panel.add(forms.guide(ends, [50, 50], "An even split"))
     return figure
 
 
@@ -106,31 +93,29 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     return [Metric(label, f"{beyond:,}", share, is_sum=True, tally=error_hours(rows, view))]
 
 
-BEYOND_CONTINGENCY = Exhibit(
+BEYOND_CONTINGENCY = zonal_exhibit(
     name="errors-over-contingency",
     title="Hours in which the day-ahead error exceeds the largest contingency",
     method=f"{forecast_errors.ERROR} Only upward errors count, since reserves cover those.",
     key=_BEYOND[:2],
     values=_BEYOND[2:],
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_beyond, *_BEYOND),
+    of_area=_beyond,
     figure=_beyond_figure,
-    settings=(CONTINGENCY, *SCREENING_SETTINGS),
+    settings=(CONTINGENCY,),
     reproduces=("nyiso-2024: DAM Net Load Forecast Errors exceed the Size of the Largest Contingency",),
     basis=error_hours,
 )
 
-BALANCE = Exhibit(
+BALANCE = zonal_exhibit(
     name="error-balance",
     title="Share of hours in which net load exceeds its day-ahead forecast",
     method=f"{forecast_errors.ERROR} An unbiased forecast errs upward in about half of the hours. Over 80% on "
     "either side, in four weeks or more, is reported as one-sided.",
     key=_MONTHLY[:2],
     values=_MONTHLY[2:],
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_monthly, *_MONTHLY),
+    of_area=_monthly,
     figure=_monthly_figure,
-    settings=(CONTINGENCY, *SCREENING_SETTINGS),
+    settings=(CONTINGENCY,),
     headline=_headline,
     basis=error_hours,
 )

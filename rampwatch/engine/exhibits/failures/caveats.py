@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 import pandas as pd
 
 from rampwatch.engine.areas import areas_label
+from rampwatch.engine.epoch import STARTS_HOUR
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS
 from rampwatch.engine.months import day_label, first_day, month_of
@@ -61,7 +62,7 @@ _CAVEATS = _DOUBTS | {
         "fail whatever the unknown diversity benefit or credit was, by at least the shortfall given"
     ),
     _either("{name}_invalid", TESTS): "have an invalid failure, which counts as a pass",
-    "has_inputs AND epoch_us(interval_start) % 3600000000 = 0 AND balancing_up_failed IS NULL": (
+    f"has_inputs AND {STARTS_HOUR} AND balancing_up_failed IS NULL": (
         "start an hour that has no balancing result, which needs load and base schedules for all four intervals"
     ),
 }

@@ -5,8 +5,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import areas_label, by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
+from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.failures import counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.choices import DIRECTION
@@ -15,7 +16,6 @@ from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.months import period_label, shift
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.totals import Tally
 
@@ -64,20 +64,14 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     names = charts.area_labels(by_name(rows["area"]))
     tests = [test for test in TEST_COLOURS if (rows["test"] == test).any()]
     top = max(rows[["year_earlier_pct", "failed_pct"]].max().max(), 0.1)
-    figure, panels = charts.panels(
-        [f"{test.capitalize()} test" for test in tests],
-        x="% of intervals (label: change in points)",
-        y="",
-        height=22 * len(names),
-        xaxis={"range": [-0.03 * top, 1.18 * top]},
-        yaxis=charts.category_axis(names),
+    titles, x = [f"{test.capitalize()} test" for test in tests], "% of intervals (label: change in points)"
+    figure, panels = forms.side_by_side(
+        titles, names, x=x, height=22 * len(names), xaxis={"range": [-0.03 * top, 1.18 * top]}
     )
     figure.update_layout(height=max(22 * len(names), 80) + 130)
     decimals = 1 if "report" in rows else 2
     for panel, test in zip(panels, tests, strict=True):
         _draw(panel, rows[rows["test"] == test], view, decimals)
-        if panel.suffix:
-            figure.layout[f"yaxis{panel.suffix}"].showticklabels = False
     if "report" in rows:
         charts.remark(figure, "The report rounds each figure separately, so a change can differ from its two ends.")
     which = "" if len(tests) > 1 else f" {tests[0]} test"
@@ -87,37 +81,19 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _draw(panel: charts.Panel, rows: pd.DataFrame, view: View, decimals: int) -> None:
     names, then, now = charts.area_labels(rows["area"]), rows["year_earlier_pct"], rows["failed_pct"]
     links = np.column_stack([then, now, np.full(len(rows), np.nan)]).ravel()
-    line = {"color": charts.GREY, "width": 2}
-    panel.add(go.Scatter(x=links, y=np.repeat(names, 3), mode="lines", line=line, hoverinfo="skip", showlegend=False))
-    test = rows["test"].iloc[0]
-    for values, name, marker in (
-        (
-            then,
-            period_label(_year_earlier(view)),
-            {"symbol": "circle-open", "size": 11, "color": charts.GREY, "line_width": 2},
-        ),
-        (now, f"{period_label(view.months)}, {test} test", {"size": 8, "color": TEST_COLOURS[test]}),
-    ):
-        hover = f"%{{y}}: %{{x:.{decimals}f}}% of intervals"
-        panel.add(go.Scatter(x=values, y=names, mode="markers", marker=marker, name=name, hovertemplate=hover))
+    panel.add(forms.line(links, np.repeat(names, 3), None, charts.GREY, None, width=2))
+    test, hover = rows["test"].iloc[0], f"%{{y}}: %{{x:.{decimals}f}}% of intervals"
+    ring = {"symbol": "circle-open", "size": 11, "marker_line_width": 2}
+    panel.add(forms.points(then, names, period_label(_year_earlier(view)), charts.GREY, hover, **ring))
+    panel.add(forms.points(now, names, f"{period_label(view.months)}, {test} test", TEST_COLOURS[test], hover, size=8))
     changes = [
         "n/a" if pd.isna(change) else f"{change:+.{decimals}f}" if round(change, decimals) else f"{0:.{decimals}f}"
         for change in rows["change_pct"]
     ]
-    panel.add(
-        go.Scatter(
-            x=np.fmax(then, now),
-            y=names,
-            mode="text",
-            text=[f"   {change}" for change in changes],
-            textposition="middle right",
-            hoverinfo="skip",
-            showlegend=False,
-        )
-    )
+    panel.add(forms.labels(np.fmax(then, now), names, [f"   {change}" for change in changes]))
 
 
-CHANGE = Exhibit(
+CHANGE = counting.results_exhibit(
     name="failure-change",
     title="Change in failures from a year earlier",
     method=(
@@ -126,11 +102,10 @@ CHANGE = Exhibit(
     ),
     key=("area", "test", "direction"),
     values=("year_earlier_pct", "failed_pct", "change_pct"),
-    needs=(TEST_TABLES,),
     query=_query,
     basis=counting.either_tally,
     published=Printed(("dmm-2025-failure-change.csv",), _printed),
     figure=_figure,
-    settings=(DIRECTION, *SETTINGS),
+    settings=(DIRECTION,),
     reproduces=("2025-Q2: Figures 2.9 and 2.10",),
 )

@@ -3,14 +3,13 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures import counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.choices import DIRECTION
-from rampwatch.engine.exhibits.layouts import filled, say_left_out
+from rampwatch.engine.exhibits.layouts import say_left_out
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 
 _OVERLAPS = {
@@ -44,12 +43,12 @@ def _query(view: View) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     rows = rows.sort_values("failed_intervals", ascending=False, kind="stable")
     names = charts.area_labels(rows["area"])
-    figure = charts.new(
+    figure = forms.named_rows(
+        names,
         130 + max(22 * len(rows), 60),
         x="% of the area's failed intervals",
         barmode="stack",
         title_text=f"{DIRECTION.choices[view[DIRECTION]].capitalize()} failures by concurrence of the two tests",
-        yaxis=charts.category_axis(names),
         xaxis={"domain": [0, 0.68], "range": [0, 100]},
         xaxis2={
             "domain": [0.72, 1],
@@ -60,23 +59,14 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     for column, (name, colour) in _OVERLAPS.items():
         if column != "other_unknown_pct" or rows[column].any():
-            bar = go.Bar(x=rows[column], y=names, orientation="h", name=name, hovertemplate="%{y}: %{x:.1f}%")
-            figure.add_trace(filled(bar, colour, [f"{share:.0f}" if share >= 6 else "" for share in rows[column]]))
+            bar = forms.bars(rows[column], names, name, colour, "%{y}: %{x:.1f}%")
+            figure.add_trace(forms.labelled(bar, [f"{share:.0f}" if share >= 6 else "" for share in rows[column]]))
     say_left_out(figure, rows, view, "with no known failure")
-    return figure.add_bar(
-        x=rows["failed_intervals"],
-        y=names,
-        xaxis="x2",
-        orientation="h",
-        marker_color=charts.GREY,
-        texttemplate="%{x:,}",
-        textposition="outside",
-        hovertemplate="%{y}<br>Intervals: %{x:,}<extra></extra>",
-        showlegend=False,
-    )
+    totals = forms.bars(rows["failed_intervals"], names, None, charts.GREY, "%{y}<br>Intervals: %{x:,}<extra></extra>")
+    return figure.add_trace(totals.update(xaxis="x2", texttemplate="%{x:,}", textposition="outside"))
 
 
-CONCURRENCE = Exhibit(
+CONCURRENCE = counting.results_exhibit(
     name="failure-concurrence",
     title="Capacity and flexibility failures by concurrence",
     method=(
@@ -85,10 +75,9 @@ CONCURRENCE = Exhibit(
     ),
     key=("area", "direction"),
     values=("failed_intervals", *_OVERLAPS),
-    needs=(TEST_TABLES,),
     query=_query,
     basis=counting.either_tally,
     figure=_figure,
-    settings=(DIRECTION, *SETTINGS),
+    settings=(DIRECTION,),
     reproduces=("2023-04: Figures 3.9 and 3.10", "2025-Q2: Figures 2.11 and 2.12"),
 )

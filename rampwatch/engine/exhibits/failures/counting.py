@@ -6,19 +6,26 @@ from typing import Any
 
 import pandas as pd
 
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS
 from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.sufficiency import counts
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES, evaluated
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS, TEST_TABLES, evaluated
 from rampwatch.engine.results.view import View
+from rampwatch.engine.settings import Setting
 from rampwatch.engine.totals import Tally
 
 COUNTING = (
     "A result that the market reported counts in place of the recomputed one. A failure known to be invalid counts "
     "as a pass, and an interval without a result is left out."
 )
+
+
+def results_exhibit(*, settings: Iterable[Setting[Any]] = (), **declared: Any) -> Exhibit:
+    """An exhibit of test results, with the tests' own settings after its `settings`."""
+    return Exhibit(needs=(TEST_TABLES,), settings=(*settings, *SETTINGS), **declared)
 
 
 def tally(view: View, test: str, direction: str) -> Tally:
@@ -41,7 +48,7 @@ def either_tally(rows: pd.DataFrame, view: View) -> Tally:
 def query(
     view: View, sql: str, tests: Iterable[str] = TESTS, directions: Iterable[str] = DIRECTIONS, **bound: Any
 ) -> pd.DataFrame:
-    """Run `sql` with `outcomes` as the wide result, and `results` as a row for each of these tests and directions."""
+    """Run `sql` on `outcomes`, a row for each interval and run, or `results`, one for each test and direction too."""
     results = " UNION ALL ".join(_one_test(test, direction) for test, direction in product(tests, directions))
     outcomes = whole_period(view).files(FAILURES)
     return view.sql(f"WITH results AS NOT MATERIALIZED ({results}) FROM ({sql})", outcomes=outcomes, **bound)

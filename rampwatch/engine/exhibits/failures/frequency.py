@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
 from rampwatch.engine.exhibits.failures import choices, counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
@@ -20,7 +20,6 @@ from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS, TESTS
 from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.sufficiency import counts
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.totals import UNKNOWN, Tally
@@ -124,14 +123,13 @@ def _by_report(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _all_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    return heatmaps(
-        {
-            f"{DIRECTION.choices[direction].capitalize()} {test} test, {report}".rstrip(", "): _cells(part, "frequency")
-            for report, printed in _by_report(rows).items()
-            for direction, test in product(DIRECTIONS, TESTS)
-            if len(part := printed[(printed["test"] == test) & (printed["direction"] == direction)])
-        }
-    )
+    parts = {
+        f"{DIRECTION.choices[direction].capitalize()} {test} test, {report}".rstrip(", "): _cells(part, "frequency")
+        for report, printed in _by_report(rows).items()
+        for direction, test in product(DIRECTIONS, TESTS)
+        if len(part := printed[(printed["test"] == test) & (printed["direction"] == direction)])
+    }
+    return heatmaps(parts)
 
 
 def _one_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -187,33 +185,30 @@ def _place(row: pd.Series) -> str:
     return f"{area_name(row['area'])}, {month_label(row['month'])}"
 
 
-FREQUENCY = Exhibit(
+FREQUENCY = counting.results_exhibit(
     name="failure-frequency",
     title="Frequency of test failures",
     method=_METHOD,
     key=_KEY,
     values=_VALUES,
-    needs=(TEST_TABLES,),
     query=_all_query,
     basis=lambda rows, view: sum(
         (counting.tally(view, test, way) for test, way in product(LIMITING_TESTS, DIRECTIONS)), Tally(unit="result")
     ),
     published=Printed(("dmm-failures.csv",), _printed),
     figure=_all_figure,
-    settings=SETTINGS,
 )
 
-HEATMAP = Exhibit(
+HEATMAP = counting.results_exhibit(
     name="failure-heatmap",
     title="Test failures by area and month",
     method=_METHOD,
     key=_KEY,
     values=_VALUES,
-    needs=(TEST_TABLES,),
     query=_one_query,
     published=Printed(("dmm-failures.csv",), _chosen),
     figure=_one_figure,
-    settings=(TEST, DIRECTION, MEASURE, *SETTINGS),
+    settings=(TEST, DIRECTION, MEASURE),
     reproduces=("2023-04: Figures 3.1 to 3.8", "2025-Q2: Figures 2.1 to 2.8"),
     headline=_headline,
     basis=counting.chosen_tally,

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.months import month_label, month_range
@@ -57,7 +58,8 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) 
         month_label(m).replace(" ", "<br>") if m == months[0] or m[5:] == "01" else month_label(m)[:3] for m in months
     ]
     panel.figure.layout[f"xaxis{panel.suffix}"].update(tickvals=months, ticktext=ticks, range=[-0.5, len(months) - 0.5])
-    cells = {"x": months, "y": charts.area_labels(areas), "xgap": 2, "ygap": 2, "hoverinfo": "skip"}
+    names = charts.area_labels(areas)
+    cells = {"x": months, "y": names, "xgap": 2, "ygap": 2, "hoverinfo": "skip", "showlegend": False}
 
     def grid(values: pd.Series) -> np.ndarray:
         table = rows.assign(cell=values).pivot(index="area", columns="month", values="cell")
@@ -66,33 +68,15 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, unit: str, areas: list[str]) 
     failed = rows["status"] == "failed"
     top = max(rows["value"][failed].fillna(0).to_numpy().max(initial=0), 1e-9)
     domain = panel.figure.layout[f"yaxis{panel.suffix}"].domain
-    bar = {
-        "title": {"text": unit, "side": "right"},
-        "thickness": 12,
-        "ticksuffix": " ",
-        "y": domain[1],
-        "yanchor": "top",
-    }
-    panel.add(
-        go.Heatmap(
-            z=grid(rows["value"].fillna(0).where(failed)),
-            zmin=0,
-            zmax=top,
-            colorscale=SCALE,
-            showscale=bool(failed.any()),
-            colorbar=bar | {"len": domain[1] - domain[0], "outlinewidth": 0},
-            showlegend=False,
-            **cells,
-        )
-    )
+    bar = forms.colour_bar(unit) | {"ticksuffix": " ", "y": domain[1], "yanchor": "top", "len": domain[1] - domain[0]}
+    shaded = go.Heatmap(z=grid(rows["value"].fillna(0).where(failed)), zmin=0, zmax=top, colorscale=SCALE, **cells)
+    panel.add(shaded.update(showscale=bool(failed.any()), colorbar=bar))
     for status, (mark, name, colour) in _BLANKS.items():
         if (here := rows["status"] == status).any():
-            shade = [[0, colour], [1, colour]]
             panel.add(
-                go.Heatmap(z=grid(here.where(here)), colorscale=shade, showscale=False, showlegend=False, **cells)
+                go.Heatmap(z=grid(here.where(here)), colorscale=[[0, colour], [1, colour]], showscale=False, **cells)
             )
-            marker = {"symbol": "square", "size": 14, "color": colour}
-            panel.add(go.Scatter(x=[None], y=[None], mode="markers", marker=marker, name=f"{mark} {name}".strip()))
+            panel.add(forms.points([None], [None], f"{mark} {name}".strip(), colour, None, symbol="square", size=14))
     partial = _outline_partly_known(panel, rows, areas, months)
     known = partial.map(lambda share: "<1%" if share < 1 else f"{int(share)}%").reindex(rows.index).astype("str")
     label = rows["label"].where(failed, rows["status"].map({s: mark for s, (mark, _, _) in _BLANKS.items()}))

@@ -4,15 +4,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures import choices, counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
 from rampwatch.engine.exhibits.failures.heatmap import SCALE
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
 from rampwatch.engine.results.sufficiency import counts
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.totals import written
 
@@ -60,15 +59,9 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         showlegend=False,
     )
     totals = failed.sum(min_count=1).dropna()
-    figure.add_bar(
-        x=totals.index,
-        y=totals,
-        yaxis="y2",
-        marker_color=TEST_COLOURS[view[TEST]],
-        texttemplate="%{y:,}",
-        textposition="outside",
-        hovertemplate="Hour ending %{x}: %{y:,} failed<extra></extra>",
-    )
+    hover = "Hour ending %{x}: %{y:,} failed<extra></extra>"
+    bars = forms.columns(totals.index, totals, None, TEST_COLOURS[view[TEST]], hover, yaxis="y2")
+    figure.add_trace(bars.update(texttemplate="%{y:,}", textposition="outside"))
     return figure.add_heatmap(
         x=hours,
         y=names,
@@ -82,13 +75,13 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         xgap=2,
         ygap=2,
         colorscale=SCALE,
-        colorbar={"title": {"text": unit, "side": "right"}, "thickness": 12, "outlinewidth": 0},
+        colorbar=forms.colour_bar(unit),
         hoverongaps=False,
         hovertemplate="%{y}, hour ending %{x}<br>%{z:,} failed (%{customdata})<extra></extra>",
     )
 
 
-BY_HOUR = Exhibit(
+BY_HOUR = counting.results_exhibit(
     name="failure-hours",
     title="Test failures by hour of day",
     method=(
@@ -97,9 +90,8 @@ BY_HOUR = Exhibit(
     ),
     key=("area", "hour_ending", "test", "direction"),
     values=("failed_intervals", "failed_pct", "mean_shortfall_mw"),
-    needs=(TEST_TABLES,),
     query=_query,
     basis=counting.chosen_tally,
     figure=_figure,
-    settings=(TEST, DIRECTION, *SETTINGS),
+    settings=(TEST, DIRECTION),
 )

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import area_code, area_colour, area_name, by_name
+from rampwatch.engine.areas import area_colour, area_name, by_name
 from rampwatch.engine.clock import wall_clock
+from rampwatch.engine.epoch import INTERVAL_OF_HOUR
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures import choices, counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
@@ -16,32 +16,18 @@ from rampwatch.engine.exhibits.failures.counting import COUNTING
 from rampwatch.engine.exhibits.layouts import date_axis
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.months import month_label, parse_month
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
-from rampwatch.engine.settings import Setting
+from rampwatch.engine.settings import area_and, optional
 
 UTC_FORMAT = "%Y-%m-%dT%H:%M:%SZ"
 
 
-def _parse_cell(text: str) -> tuple[str, str] | None:
-    if not text:
-        return None
-    area, _, month = text.rpartition(",")
-    try:
-        if area.strip():
-            return area_code(area), parse_month(month)
-    except RampwatchError:
-        pass
-    raise ValueError("give an area and a month, such as SRP,2025-04")
-
-
-CELL = Setting(
+CELL = optional(
     "failure_cell",
     "Area and month",
-    "",
     "A cell of the heatmap, such as SRP,2025-04. Empty takes all the chosen areas and months.",
-    _parse_cell,
-    selects=True,
+    area_and(parse_month),
+    "an area and a month, such as SRP,2025-04",
 )
 
 
@@ -59,9 +45,8 @@ def _query(view: View) -> pd.DataFrame:
     view = in_cell(view)
     rows = counting.query(
         view,
-        """
-        SELECT * REPLACE (trade_day::VARCHAR AS trade_day),
-            epoch_us(interval_start) // 900000000 % 4 + 1 AS interval_of_hour,
+        f"""
+        SELECT * REPLACE (trade_day::VARCHAR AS trade_day), {INTERVAL_OF_HOUR} AS interval_of_hour,
             CASE WHEN reported_failed THEN 'reported' ELSE 'recomputed' END AS basis
         FROM results WHERE run = 'T-40' AND failed
         """,
@@ -103,7 +88,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figure
 
 
-FAILED_INTERVALS = Exhibit(
+FAILED_INTERVALS = counting.results_exhibit(
     name="failed-intervals",
     title="Failed intervals",
     method=(
@@ -112,8 +97,7 @@ FAILED_INTERVALS = Exhibit(
     ),
     key=("area", "interval_start", "test", "direction"),
     values=("trade_day", "hour_ending", "interval_of_hour", "requirement_mw", "capability_mw", "shortfall_mw", "basis"),
-    needs=(TEST_TABLES,),
     query=_query,
     figure=_figure,
-    settings=(TEST, DIRECTION, CELL, *SETTINGS),
+    settings=(TEST, DIRECTION, CELL),
 )

@@ -9,17 +9,19 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
 from rampwatch.engine.clock import trade_day_and_hour
+from rampwatch.engine.epoch import DAY_MS
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures import choices, counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
-from rampwatch.engine.exhibits.layouts import count_axis, filled, say_left_out, say_own_scales
+from rampwatch.engine.exhibits.layouts import count_axis, say_left_out, say_own_scales
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, RUNS, SIGN, TESTS
 from rampwatch.engine.months import first_day, shift
 from rampwatch.engine.results import expected
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import literal
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS, RSE_RESULTS
@@ -73,23 +75,20 @@ def _results_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         daily = results.assign(day=days).groupby(["test", "direction", "day"], observed=True)["failed"].sum()
         for (test, direction), counts in daily.groupby(["test", "direction"], observed=True):
             counts = counts[counts > 0].astype(int)
-            panel.add(
-                go.Bar(
-                    x=counts.index.get_level_values("day") if len(counts) else period[:1],
-                    y=SIGN[direction] * counts if len(counts) else [None],
-                    width=0.9 * 86_400_000,
-                    customdata=counts,
-                    name=f"{test.capitalize()} test",
-                    marker={"color": TEST_COLOURS[test], "line_width": 0},
-                    hovertemplate=f"%{{x|%d %b %Y}}: %{{customdata}} {choices.DIRECTION.choices[direction]}",
-                )
+            x, y = (
+                (counts.index.get_level_values("day"), SIGN[direction] * counts)
+                if len(counts)
+                else (period[:1], [None])
             )
+            hover = f"%{{x|%d %b %Y}}: %{{customdata}} {choices.DIRECTION.choices[direction]}"
+            bars = forms.columns(x, y, f"{test.capitalize()} test", TEST_COLOURS[test], hover, customdata=counts)
+            panel.add(bars.update(width=0.9 * DAY_MS, marker_line_width=0))
     title = f"Failures by day in the {run} run, upward above zero and downward below"
     charts.remark(figure, "The balancing test counts hours.")
     return say_own_scales(figure).update_layout(barmode="relative", title_text=title)
 
 
-RESULTS = Exhibit(
+RESULTS = counting.results_exhibit(
     name="test-results",
     title="Test results by interval and run",
     method=(
@@ -98,11 +97,9 @@ RESULTS = Exhibit(
     ),
     key=_KEY,
     values=(*_SIZES, *_FLAGS),
-    needs=(TEST_TABLES,),
     query=_results_query,
     parts=_results_in_parts,
     figure=_results_figure,
-    settings=SETTINGS,
     reproduces=("2023-04: Equations 1 and 2", "2025-Q2: Equations A.1 to A.3"),
 )
 
@@ -126,8 +123,8 @@ def _disagreements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         (False, "Reported as passed, recomputed as failed", charts.BLUE),
     ):
         counts = rows["area"][rows["reported_failed"] == reported_failed].value_counts().reindex(areas, fill_value=0)
-        bar = go.Bar(x=counts, y=charts.area_labels(areas), orientation="h", name=name, hovertemplate="%{y}: %{x:,}")
-        figure.add_trace(filled(bar, colour, [f"{count:,}" if count else "" for count in counts]))
+        bar = forms.bars(counts, charts.area_labels(areas), name, colour, "%{y}: %{x:,}")
+        figure.add_trace(forms.labelled(bar, [f"{count:,}" if count else "" for count in counts]))
     figure.update_layout(xaxis=count_axis(rows["area"].value_counts().max()))
     return say_left_out(figure, rows, view, "with no disagreement or nothing to compare")
 

@@ -10,16 +10,16 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import clock_label
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures import choices, counting
 from rampwatch.engine.exhibits.failures.choices import DIRECTION, TEST
 from rampwatch.engine.exhibits.failures.intervals import CELL, UTC_FORMAT, in_cell
-from rampwatch.engine.methods.sufficiency import RUNS, SIGN, TRANSFER_CAPABILITY
+from rampwatch.engine.methods.requirement_terms import capacity_terms_mw, flexibility_terms_mw
+from rampwatch.engine.methods.sufficiency import RUNS
 from rampwatch.engine.programmes import INTERTIE_UNCERTAINTY_REMOVED
-from rampwatch.engine.results.sufficiency.outcomes import SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
-from rampwatch.engine.settings import Setting
+from rampwatch.engine.settings import optional
 
 _REQUIREMENT, _CAPABILITY, _GAP = "Requirement", "Capability", "Requirement less capability"
 _BARS = {
@@ -32,25 +32,19 @@ _BARS = {
 }
 
 
-def _parse_interval(text: str) -> datetime | None:
-    if not text:
-        return None
-    try:
-        start = datetime.fromisoformat(text)
-        if start.tzinfo and 1970 < start.year < 2200:
-            return start.astimezone(UTC)
-    except (ValueError, OverflowError):
-        pass
-    raise ValueError("give the start of an interval with its zone, such as 2025-04-01T07:00:00Z")
+def _parse_interval(text: str) -> datetime:
+    start = datetime.fromisoformat(text)
+    if not (start.tzinfo and 1970 < start.year < 2200):
+        raise ValueError
+    return start.astimezone(UTC)
 
 
-INTERVAL = Setting(
+INTERVAL = optional(
     "failure_interval",
     "Interval",
-    "",
     "The start of an interval, such as 2025-04-01T07:00:00Z. Empty takes the largest failure.",
     _parse_interval,
-    selects=True,
+    "the start of an interval with its zone, such as 2025-04-01T07:00:00Z",
 )
 
 
@@ -81,16 +75,10 @@ def _query(view: View) -> pd.DataFrame:
         start=start.isoformat() if start else None,
     )
     rows = [
-        {"area": run["area"], "interval_start": run["interval_start"], "run": run["run"], "test": test}
-        | {
-            "direction": direction,
-            "step": step,
-            "term": term,
-            "mw": mw + 0.0,
-            "outcome": _outcome(run, test, direction),
-        }
+        (run["area"], run["interval_start"], run["run"], test, direction, step, term, mw + 0.0, outcome)
         for run in runs.to_dict("records")
         for step, (term, mw) in enumerate(_steps(run, test, direction).items(), 1)
+        for outcome in [_outcome(run, test, direction)]
     ]
     if not rows:
         when = f" at {start:{UTC_FORMAT}}" if start else ""
@@ -105,29 +93,12 @@ def _steps(run: dict[str, Any], test: str, direction: str) -> dict[str, float]:
     """Each term, signed as it enters the requirement, then the totals. NaN is unknown."""
     if test == "feasibility":
         return {}
-    sign = SIGN[direction]
     requirement, capability = (run[f"{test}_{direction}_{part}_mw"] for part in ("requirement", "capability"))
     if test == "capacity":
-        terms = {
-            "Load forecast": sign * run["load_mw"],
-            "Base exports": sign * run["export_base_mw"],
-            "Base imports": -sign * run["import_base_mw"],
-            "Base generation": -sign * run["generation_base_mw"],
-        }
-        if run["trade_day"].date() < INTERTIE_UNCERTAINTY_REMOVED:
-            terms["Intertie uncertainty"] = run[f"intertie_uncertainty_{direction}_mw"]
+        had_interties = run["trade_day"].date() < INTERTIE_UNCERTAINTY_REMOVED
+        terms = capacity_terms_mw(run, direction, intertie_uncertainty=had_interties)
     elif test == "flexibility":
-        diversity, credit = run[f"diversity_{direction}_mw"], run[f"credit_{direction}_mw"]
-        terms = {
-            "Load change": sign * run["load_change_mw"],
-            "Uncertainty": run[f"uncertainty_{direction}_mw"],
-            "Diversity benefit": -diversity,
-            "Credit": -credit,
-            "Discount beyond transfer capability": np.maximum(
-                diversity + credit - run[TRANSFER_CAPABILITY[direction]], 0
-            ),
-            "Undersupply": sign * run["undersupply_mw"],
-        }
+        terms = flexibility_terms_mw(run, direction)
     else:
         terms = {"Mean load forecast" if direction == "up" else "Mean base supply": requirement}
     return terms | {_REQUIREMENT: requirement, _CAPABILITY: capability, _GAP: requirement - capability}
@@ -155,17 +126,11 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     span = max(ends.max() - ends.min(), 1.0)
     names = list(runs[0]["term"])
     titles = [f"{run['run'].iloc[0]}: {run['outcome'].iloc[0]}" for run in runs]
-    figure, panels = charts.panels(
-        titles,
-        x="MW",
-        y="",
-        xaxis={"range": [ends.min() - 0.04 * span, ends.max() + 0.36 * span]},
-        yaxis=charts.category_axis(names) | {"showgrid": False},
-    )
+    reach = [ends.min() - 0.04 * span, ends.max() + 0.36 * span]
+    figure, panels = forms.side_by_side(titles, names, x="MW", xaxis={"range": reach})
+    figure.update_yaxes(showgrid=False)
     for panel, run in zip(panels, runs, strict=True):
         _draw(panel, run)
-        if panel.suffix:
-            figure.layout[f"yaxis{panel.suffix}"].showticklabels = False
     area, start = rows["area"].iloc[0], rows["interval_start"].iloc[0]
     title = f"{choices.chosen_test(view).capitalize()}: {area_name(area)}, {clock_label(start, view.zone(area))}"
     title += f" ({titles[0]})" if len(runs) == 1 else ""
@@ -188,34 +153,16 @@ def _bars(run: pd.DataFrame) -> pd.DataFrame:
 
 def _draw(panel: charts.Panel, run: pd.DataFrame) -> None:
     for kind, colour in _BARS.items():
-        if len(bars := run[(run["kind"] == kind) & (run["length"] != 0)]):
+        if len(part := run[(run["kind"] == kind) & (run["length"] != 0)]):
+            bars = forms.bars(part["length"], part["term"], kind, colour, "%{y}: %{hovertext} MW<extra></extra>")
             panel.add(
-                go.Bar(
-                    x=bars["length"],
-                    y=bars["term"],
-                    base=bars["base"],
-                    orientation="h",
-                    name=kind,
-                    marker={"color": colour, "line": {"color": colour, "width": 1}},
-                    hovertext=bars["label"],
-                    hovertemplate="%{y}: %{hovertext} MW<extra></extra>",
-                )
+                bars.update(base=part["base"], marker_line={"color": colour, "width": 1}, hovertext=part["label"])
             )
-    panel.add(
-        go.Scatter(
-            x=np.maximum(run["base"], run["base"] + run["length"]),
-            y=run["term"],
-            mode="text",
-            text=" " + run["label"],
-            textposition="middle right",
-            cliponaxis=False,
-            hoverinfo="skip",
-            showlegend=False,
-        )
-    )
+    ends = np.maximum(run["base"], run["base"] + run["length"])
+    panel.add(forms.labels(ends, run["term"], " " + run["label"], cliponaxis=False))
 
 
-WATERFALL = Exhibit(
+WATERFALL = counting.results_exhibit(
     name="failure-waterfall",
     title="Why an interval failed",
     method=(
@@ -227,9 +174,8 @@ WATERFALL = Exhibit(
     ),
     key=("area", "interval_start", "run", "test", "direction", "step"),
     values=("term", "mw", "outcome"),
-    needs=(TEST_TABLES,),
     query=_query,
     figure=_figure,
     period=lambda rows: clock_label(rows["interval_start"].iloc[0], rows["timezone"].iloc[0]),
-    settings=(TEST, DIRECTION, CELL, INTERVAL, *SETTINGS),
+    settings=(TEST, DIRECTION, CELL, INTERVAL),
 )

@@ -9,11 +9,7 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.flex import drawing, study_rows
-from rampwatch.engine.exhibits.layouts import (
-    THOUSANDS,
-    say_own_scales,
-    titles_by_area,
-)
+from rampwatch.engine.exhibits.layouts import FROM_ZERO, THOUSANDS, say_own_scales, titles_by_area
 from rampwatch.engine.methods.allocation import Contributions, allocation_mw
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.flex.allocation import contributions
@@ -84,7 +80,7 @@ def _categories_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     allocated = rows[rows["allocation_mw"] > 0]  # One that gets nothing would have an empty panel.
     drawn = _largest(allocated if len(allocated) else rows, _MOST_DRAWN)
     titles = titles_by_area(drawn)
-    xaxis, yaxis = {"type": "category", "showgrid": False}, {**THOUSANDS, "rangemode": "tozero"}
+    xaxis, yaxis = {"type": "category", "showgrid": False}, THOUSANDS | FROM_ZERO
     figure, panels = charts.panels(titles, x="", y="MW", columns=1, xaxis=xaxis, yaxis=yaxis)
     for panel, (area, name) in zip(panels, drawn, strict=True):
         own = rows[(rows["area"] == area) & (rows["name"] == name)]

@@ -4,14 +4,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.flex import drawing, study_rows
-from rampwatch.engine.exhibits.layouts import (
-    THOUSANDS,
-    say_own_scales,
-    titles_by_area,
-)
+from rampwatch.engine.exhibits.layouts import FROM_ZERO, THOUSANDS, say_own_scales, titles_by_area
 from rampwatch.engine.exhibits.terms import COMPONENT_COLOURS
 from rampwatch.engine.months import month_range
 from rampwatch.engine.results.view import View
@@ -43,15 +40,14 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     present = set(zip(rows["area"], rows["resource_type"], strict=True))
     places = [(area, kind) for area in by_name(rows["area"]) for kind in _TYPES if (area, kind) in present]
     titles = titles_by_area((area, _TYPES[kind]) for area, kind in places)
-    yaxis = {**THOUSANDS, "rangemode": "tozero"}
     xaxis = {"hoverformat": "%b %Y", "nticks": 8}
-    figure, panels = charts.panels(titles, x="", y="MW", columns=2, xaxis=xaxis, yaxis=yaxis)
+    figure, panels = charts.panels(titles, x="", y="MW", columns=2, xaxis=xaxis, yaxis=THOUSANDS | FROM_ZERO)
     for panel, (area, kind) in zip(panels, places, strict=True):
         part = rows[(rows["area"] == area) & (rows["resource_type"] == kind)]
         for fuel, own in part.groupby("fuel"):
             name, colour = _FUELS[fuel]
-            trace = go.Scatter(x=own["month"] + "-01", y=own["capacity_mw"], name=name, stackgroup="capacity")
-            panel.add(trace.update(mode="lines", line={"color": colour, "shape": "hv"}, hovertemplate="%{y:,.0f} MW"))
+            x = own["month"] + "-01"
+            panel.add(forms.line(x, own["capacity_mw"], name, colour, shape="hv", stackgroup="capacity"))
     if len(titles) == 1:
         figure.update_layout(title_text=charts.safe(f"{titles[0]} wind and solar capacity by month"))
     return say_own_scales(figure).update_layout(hovermode="x unified", showlegend=True)

@@ -6,12 +6,10 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.tables import table_by_area
-from rampwatch.engine.exhibits.layouts import (
-    COUNT_SCALE,
-    THOUSANDS,
-)
+from rampwatch.engine.exhibits.layouts import FROM_ZERO, THOUSANDS
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.months import month_label
 
@@ -28,7 +26,7 @@ def labels(months: Iterable[str]) -> list[str]:
 
 
 def short_labels(months: Iterable[str]) -> list[str]:
-    """Without the year, to lay years over each other."""
+    """Month names without the year, to lay years over each other."""
     return [month_label(month)[:3] for month in months]
 
 
@@ -40,7 +38,7 @@ def month_panels(
     xaxis: dict[str, Any] = {"type": "category", "showgrid": False}
     if by_year:
         xaxis["categoryarray"] = list(dict.fromkeys(short_labels(months)))
-    yaxis = {**THOUSANDS, "rangemode": "tozero"}
+    yaxis = THOUSANDS | FROM_ZERO
     figure, panels = charts.area_panels(rows, x="", y=y, columns=1, height=270, xaxis=xaxis, yaxis=yaxis)
     if not by_year:
         for number, (_, part) in enumerate(listed := list(panels), 1):
@@ -50,10 +48,10 @@ def month_panels(
 
 
 def bars(x: Sequence[Any], y: pd.Series, name: str, colour: str, unit: str = "MW", **options: Any) -> go.Bar:
-    hover = "%{y:,.0f} MW" if unit == "MW" else "%{y:.1f}%"
+    hover = forms.MW if unit == "MW" else "%{y:.1f}%"
     if "texttemplate" in options:
         options["insidetextfont"] = {"color": charts.ink(colour)}
-    return go.Bar(x=x, y=y, name=charts.safe(name), marker_color=colour, hovertemplate=hover, **options)
+    return forms.columns(x, y, charts.safe(name), colour, hover, **options)
 
 
 def stack_categories(panel: charts.Panel, part: pd.DataFrame) -> None:
@@ -83,30 +81,14 @@ def hour_heatmap(rows: pd.DataFrame, column: str, unit: str) -> go.Figure:
         counts = part.pivot(index="month", columns="hour_ending", values=column).reindex(columns=range(1, 25))
         incomplete = set(part.loc[part.get("incomplete", pd.Series(False, part.index)).eq(True), "month"])
         names = [month_label(month) + (" (incomplete)" if month in incomplete else "") for month in counts.index]
-        panel.add(
-            go.Heatmap(
-                x=list(counts.columns),
-                y=names,
-                z=counts.to_numpy(float),
-                text=counts.map(lambda count: "" if pd.isna(count) else f"{count:.0f}").to_numpy(),
-                texttemplate="%{text}",
-                textfont_color="black",
-                colorscale=COUNT_SCALE,
-                zmin=0,
-                showscale=False,
-                showlegend=False,
-                hoverongaps=False,
-                xgap=2,
-                ygap=2,
-                hovertemplate=f"%{{y}}, hour ending %{{x}}: %{{z}} {unit}<extra></extra>",
-            )
-        )
+        hover = f"%{{y}}, hour ending %{{x}}: %{{z}} {unit}<extra></extra>"
+        panel.add(forms.count_cells(list(counts.columns), names, counts, hover, gap=2))
         figure.layout[f"yaxis{number}"].update(charts.category_axis(names), showgrid=True)
     return figure
 
 
 def table(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> go.Figure:
-    """With months by name, and the area only where there are several."""
+    """A table that names its months, and has the area only where there are several."""
     if "month" in columns:
         rows = rows.assign(month=labels(rows["month"]))
     return table_by_area(rows, columns)

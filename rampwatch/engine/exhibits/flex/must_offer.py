@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.clock import is_weekend
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.flex import drawing, study_rows
@@ -18,7 +17,6 @@ from rampwatch.engine.results.view import View
 
 _SETTINGS = (*settings.PROJECTION, settings.CASE)
 _KNOWN_PCT = 75
-_WEEKDAYS, _ALL_DAYS = "non-holiday weekdays", "all days"
 
 
 def _days(view: View) -> pd.DataFrame:
@@ -52,24 +50,7 @@ START_HOURS = study_rows.study_exhibit(
 
 
 def _obligations(month: str, window: tuple[int, int]) -> list[dict[str, Any]]:
-    days = days_of([month])
-    counts = {_ALL_DAYS: len(days), _WEEKDAYS: int((~is_weekend(days, holidays=True)).sum())}
-    rules = (
-        ("base", flexibility.BASE_HOURS_ENDING, _ALL_DAYS),
-        ("peak", window, _ALL_DAYS),
-        ("super_peak", window, _WEEKDAYS),
-    )
-    return [
-        {
-            "category": category,
-            "first_hour_ending": first,
-            "last_hour_ending": last,
-            "required_days": kind,
-            "days": counts[kind],
-            "hours": counts[kind] * ((last - first) % 24 + 1),
-        }
-        for category, (first, last), kind in rules
-    ]
+    return [each._asdict() for each in flexibility.obligations(days_of([month]), window)]
 
 
 def _must_offer(view: View) -> pd.DataFrame:
@@ -96,8 +77,7 @@ def _printed(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 def _table(rows: pd.DataFrame, view: View) -> go.Figure:
     text = pd.Series(drawing.hours_label(rows["first_hour_ending"], rows["last_hour_ending"]), rows.index)
     columns = {"month": ("Month", "{}")} | {
-        name: (f"{label}, {_WEEKDAYS if name == 'super_peak' else _ALL_DAYS}", "{}")
-        for name, (label, _) in drawing.CATEGORIES.items()
+        name: (f"{label}, {flexibility.REQUIRED_DAYS[name]}", "{}") for name, (label, _) in drawing.CATEGORIES.items()
     }
     computed = view.data.source != "published"
     if computed:

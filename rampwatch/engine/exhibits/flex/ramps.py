@@ -8,12 +8,11 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.clock import wall_clock
 from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.flex import drawing, study_rows
-from rampwatch.engine.exhibits.layouts import (
-    THOUSANDS,
-)
+from rampwatch.engine.exhibits.layouts import THOUSANDS
 from rampwatch.engine.exhibits.terms import COMPONENT_COLOURS
 from rampwatch.engine.methods.net_load import COMPONENTS, net_load
 from rampwatch.engine.methods.ramps import RAMP_MINUTES
@@ -33,6 +32,7 @@ RAMP_MONTH = choice(
     selects=True,
 )
 _RAMPS = {"primary": ("ramp_mw", charts.ORANGE), "secondary": ("secondary_ramp_mw", charts.BLUE)}
+_RISES = {"load": (1, "Load rising"), "solar": (-1, "Solar falling"), "wind": (-1, "Wind falling")}
 
 
 def _daily(view: View) -> pd.DataFrame:
@@ -107,10 +107,8 @@ def _day_figure(rows: pd.DataFrame, view: View) -> go.Figure:
                 _shade(panel, ramp, f"{name.capitalize()} ramp", colour)
         for name, colour in COMPONENT_COLOURS.items():
             if part[f"{name}_mw"].notna().any():
-                line = {"color": colour, "width": 3 if name == "net_load" else 1.5}
-                label = name.replace("_", " ").capitalize()
-                trace = go.Scatter(x=part["clock"], y=part[f"{name}_mw"], name=label, mode="lines", line=line)
-                panel.add(trace.update(hovertemplate="%{y:,.0f} MW"))
+                label, width = name.replace("_", " ").capitalize(), 3 if name == "net_load" else 1.5
+                panel.add(forms.line(part["clock"], part[f"{name}_mw"], label, colour, width=width))
     return figure.update_layout(hovermode="x unified", margin_t=40 if rows["area"].nunique() == 1 else 62)
 
 
@@ -144,12 +142,8 @@ DAY = study_rows.study_exhibit(
     "ramps shaded. The month's largest secondary ramp may fall on another day. Readings set aside leave a break.",
     key=("area", "interval_start"),
     values=(
-        "load_mw",
-        "solar_mw",
-        "wind_mw",
-        "net_load_mw",
-        "in_primary",
-        "in_secondary",
+        *(f"{name}_mw" for name in COMPONENT_COLOURS),
+        *(f"in_{name}" for name in _RAMPS),
         "day",
         "month",
         "base_month",
@@ -171,11 +165,7 @@ def _contributions(view: View) -> pd.DataFrame:
 def _contributions_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = drawing.month_panels(rows, "Share of the ramp (%)", barmode="relative")
     for panel, part in panels:
-        for name, sign, label in (
-            ("load", 1, "Load rising"),
-            ("solar", -1, "Solar falling"),
-            ("wind", -1, "Wind falling"),
-        ):
+        for name, (sign, label) in _RISES.items():
             x, colour = drawing.labels(part["month"]), COMPONENT_COLOURS[name]
             text = {"texttemplate": "%{y:.1f}", "textposition": "inside", "insidetextanchor": "middle", "textangle": 0}
             panel.add(drawing.bars(x, sign * part[f"{name}_pct"], label, colour, "%", **text))

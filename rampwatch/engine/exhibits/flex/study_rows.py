@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Query
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.methods import flexibility
 from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.flex.readings import net_load_months
@@ -41,8 +42,7 @@ class StudyExhibit(Exhibit):
         return sorted(usable) or super().months(data, areas)
 
 
-def study_exhibit(*, query: Query | None, **declared: Any) -> Exhibit:
-    return StudyExhibit(query=query, **{"needs": (ACTUALS,), "period": period, **declared})
+study_exhibit = partial(StudyExhibit, needs=(ACTUALS,), period=period)
 
 
 def monthly(studies: Iterable[Study]) -> pd.DataFrame:

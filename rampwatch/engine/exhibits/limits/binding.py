@@ -5,11 +5,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric
 from rampwatch.engine.exhibits.limits import class_shares, limited
 from rampwatch.engine.exhibits.limits.limited import MARKETS, SIDE, TOLERANCE
-from rampwatch.engine.results.limits import NEEDS
+from rampwatch.engine.methods.limits import limit_outcome
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
 from rampwatch.engine.totals import UNKNOWN
@@ -31,15 +32,9 @@ METHOD = (
 
 def outcomes(view: View) -> pd.DataFrame:
     rows = limited.ledger(view)
-    excess, tolerance = rows["transfer_mw"] - rows["limit_mw"], view[TOLERANCE] + limited.ROUNDING_MW
-    conditions = {
-        "not_imposed": rows["limit_source"] == "not_imposed",
-        "unknown": excess.isna(),
-        "under_limit": excess < -tolerance,
-        "would_be_limited": rows["opted_in"],
-        "over_limit": excess > tolerance,
-    }
-    rows = rows.assign(outcome=np.select(list(conditions.values()), list(conditions), "at_limit"))
+    transfer_mw, limit_mw = (rows[name].to_numpy(float) for name in ("transfer_mw", "limit_mw"))
+    found = limit_outcome(transfer_mw, limit_mw, rows["opted_in"].to_numpy(bool), view[TOLERANCE])
+    rows = rows.assign(outcome=np.where(rows["limit_source"] == "not_imposed", "not_imposed", found))
     if len(rows) and view[SIDE] == "import" and not view.data.entities(AET_OPTINS):
         view.note(
             "No opt-ins have been imported (table aet_optins), so no area counts as opted in to assistance energy."
@@ -56,28 +51,18 @@ def _frequency(view: View) -> pd.DataFrame:
 
 def _frequency_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     areas = charts.area_labels(by_name(rows["area"]))
-    figure, panels = charts.panels(
-        [f"{name} market" for name in MARKETS.values()],
-        x="% of failed intervals with a limit imposed",
-        y="",
-        columns=2,
-        xaxis=class_shares.SHARE_AXIS | {"range": [0, 150 if rows["unknown_intervals"].any() else 122]},
-        yaxis=charts.category_axis(areas),
-    )
+    titles = [f"{name} market" for name in MARKETS.values()]
+    xaxis = class_shares.SHARE_AXIS | {"range": [0, 150 if rows["unknown_intervals"].any() else 122]}
+    figure, panels = forms.side_by_side(titles, areas, x="% of failed intervals with a limit imposed", xaxis=xaxis)
     for panel, market in zip(panels, MARKETS, strict=True):
         here = rows[rows["market"] == market]
-        names = charts.area_labels(here["area"])
         for column, (label, colour) in _SHARES.items():
             if rows[column].any() or column == "at_limit_pct":
-                panel.add(class_shares.share_bar(here, names, column, label, colour))
-        panel.add(class_shares.interval_counts(here, names))
+                panel.add(class_shares.share_bar(here, column, label, colour))
+        panel.add(class_shares.interval_counts(here))
     class_shares.explain(figure, rows, view)
-    return figure.update_layout(
-        title_text=f"{view[SIDE].capitalize()}s at the limit after {limited.failures(view)}",
-        barmode="stack",
-        height=110 + max(26 * len(areas), 60),
-        yaxis2_showticklabels=False,
-    )
+    title = f"{view[SIDE].capitalize()}s at the limit after {limited.failures(view)}"
+    return figure.update_layout(title_text=title, barmode="stack", height=110 + max(26 * len(areas), 60))
 
 
 def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
@@ -97,15 +82,13 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     return metrics
 
 
-BINDING = Exhibit(
+BINDING = limited.limit_exhibit(
     name="limit-binding",
     title="Transfers at the limit",
     method=f"{METHOD} Limits that were not imposed are left out.",
     key=("area", "direction", "market"),
     values=("intervals", *_SHARES, "unknown_intervals"),
-    needs=NEEDS,
     query=_frequency,
-    basis=limited.tally,
     figure=_frequency_figure,
     settings=(*limited.SETTINGS, TOLERANCE),
     reproduces=("2023-04: Figure 5.5", "2025-Q2: Figure 7.3"),

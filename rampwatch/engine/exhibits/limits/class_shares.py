@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.layouts import filled, say_left_out
+from rampwatch.engine.exhibits.layouts import say_left_out
 from rampwatch.engine.results.view import View
 
 SHARE_AXIS = {"range": [0, 122], "tickvals": list(range(0, 101, 20))}
@@ -29,10 +30,9 @@ def shares(rows: pd.DataFrame, classes: Mapping[str, pd.Series], keys: Sequence[
 def share_bars(rows: pd.DataFrame, view: View, classes: Classes, title: str, x: str) -> go.Figure:
     """A stacked bar for each area, with its number of intervals beside it."""
     figure = charts.by_area(rows["area"], x=x, row_height=26, barmode="stack", title_text=title)
-    names = charts.area_labels(rows["area"])
     for column, (label, colour) in classes.items():
-        figure.add_trace(share_bar(rows, names, column, label, colour))
-    figure.add_trace(interval_counts(rows, names))
+        figure.add_trace(share_bar(rows, column, label, colour))
+    figure.add_trace(interval_counts(rows))
     explain(figure, rows, view)
     return figure.update_layout(xaxis=SHARE_AXIS, height=figure.layout.height + (20 if len(classes) > 4 else 0))
 
@@ -42,30 +42,16 @@ def explain(figure: go.Figure, rows: pd.DataFrame, view: View) -> None:
     say_left_out(figure, rows, view, "with no such interval")
 
 
-def share_bar(rows: pd.DataFrame, names: list[str], column: str, label: str, colour: str) -> go.Bar:
-    bar = go.Bar(
-        x=rows[column],
-        y=names,
-        orientation="h",
-        name=label,
-        customdata=rows[["area"]].assign(count=rows[column] * rows["intervals"] / 100),
-        hovertemplate=f"%{{y}}<br>{label}: %{{x:.1f}}% (%{{customdata[1]:,.0f}} intervals)<extra></extra>",
-    )
-    return filled(bar, colour, [f"{value:.0f}" if value >= 6 else "" for value in rows[column]])
+def share_bar(rows: pd.DataFrame, column: str, label: str, colour: str) -> go.Bar:
+    counts = rows.assign(count=rows[column] * rows["intervals"] / 100)
+    hover = f"%{{y}}<br>{label}: %{{x:.1f}}% (%{{customdata[1]:,.0f}} intervals)<extra></extra>"
+    bar = forms.area_bars(counts, column, label, colour, hover, ["area", "count"])
+    return forms.labelled(bar, [f"{value:.0f}" if value >= 6 else "" for value in rows[column]])
 
 
-def interval_counts(rows: pd.DataFrame, names: list[str]) -> go.Scatter:
+def interval_counts(rows: pd.DataFrame) -> go.Scatter:
     text = [
         f"n = {known:,}" + (f" (+{unknown:,} unknown)" if unknown else "")
         for known, unknown in zip(rows["intervals"], rows["unknown_intervals"], strict=True)
     ]
-    return go.Scatter(
-        x=[101] * len(rows),
-        y=names,
-        text=text,
-        mode="text",
-        textposition="middle right",
-        hoverinfo="skip",
-        showlegend=False,
-        cliponaxis=False,
-    )
+    return forms.labels([101] * len(rows), charts.area_labels(rows["area"]), text, cliponaxis=False)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import say_left_out, say_own_scales
@@ -44,35 +45,18 @@ def _draw_intervals(panel: charts.Panel, rows: pd.DataFrame, view: View, most_ti
     rows = rows.assign(x=places.reindex(rows.index).ffill() + within, time=local.dt.strftime("%d %b %Y %H:%M %Z"))
 
     limits = rows[is_fmm & rows["limit_source"].isin(["base", "previous"])]
-    panel.add(
-        go.Scatter(
-            x=np.add.outer(limits["x"].to_numpy(), [-0.5, 0.5, np.nan]).ravel(),
-            y=np.repeat(limits["limit_mw"].to_numpy(), 3),
-            name="Limit",
-            mode="lines",
-            line_color=charts.GREEN,
-            hovertemplate="%{y:,.1f} MW",
-        )
-    )
+    x = np.add.outer(limits["x"].to_numpy(), [-0.5, 0.5, np.nan]).ravel()
+    panel.add(forms.line(x, np.repeat(limits["limit_mw"].to_numpy(), 3), "Limit", charts.GREEN, "%{y:,.1f} MW"))
     # Rings first, as the legend takes its symbol from the first point.
     rows = rows.sort_values("market", kind="stable")
     for outcome, (label, colour) in (OUTCOMES | _LIMITLESS).items():
         if len(here := rows[rows["outcome"] == outcome]):
             ring = here["market"] == "fmm"
-            panel.add(
-                go.Scatter(
-                    x=here["x"],
-                    y=here["transfer_mw"],
-                    name=label,
-                    mode="markers",
-                    # Plotly numbers its symbols: 0 is a dot and 100 a ring.
-                    marker={"color": colour, "size": np.where(ring, 11, 5), "symbol": np.where(ring, 100, 0)},
-                    marker_opacity=1,
-                    marker_line={"width": 1.5, "color": colour},
-                    text=here["time"] + ", " + here["market"].map(MARKETS),
-                    hovertemplate="%{text}: %{y:,.1f} MW",
-                )
-            )
+            # Plotly numbers its symbols: 0 is a dot and 100 a ring.
+            style = {"size": np.where(ring, 11, 5), "symbol": np.where(ring, 100, 0), "opacity": 1}
+            marks = forms.points(here["x"], here["transfer_mw"], label, colour, "%{text}: %{y:,.1f} MW", **style)
+            text = here["time"] + ", " + here["market"].map(MARKETS)
+            panel.add(marks.update(marker_line={"width": 1.5, "color": colour}, text=text))
     spells = places[begins_spell]
     ticks: list[int] = []
     for row, place in spells.items():

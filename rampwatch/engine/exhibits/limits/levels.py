@@ -4,10 +4,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.limits import class_shares, limited
 from rampwatch.engine.exhibits.limits.limited import SIDE
-from rampwatch.engine.results.limits import NEEDS
+from rampwatch.engine.methods.limits import ROUNDING_MW
 from rampwatch.engine.results.view import View
 
 _SOURCES = {
@@ -44,7 +43,7 @@ def _source_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 def _size(view: View) -> pd.DataFrame:
     rows = limited.imposed(view, _quarter_hours(view))
     size = rows["dynamic_limit_mw"]
-    classes = {name: size <= top + limited.ROUNDING_MW for name, top in zip(_SIZES, _SIZE_TOPS_MW, strict=True)}
+    classes = {name: size <= top + ROUNDING_MW for name, top in zip(_SIZES, _SIZE_TOPS_MW, strict=True)}
     found = class_shares.shares(rows, classes)
     return found.assign(mean_dynamic_limit_mw=found["area"].map(size.groupby(rows["area"]).mean()))
 
@@ -54,21 +53,18 @@ def _size_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return class_shares.share_bars(rows, view, _SIZES, title, "% of failed 15-minute intervals with a limit imposed")
 
 
-SOURCE = Exhibit(
+SOURCE = limited.limit_exhibit(
     name="limit-source",
     title="Source of the transfer limit",
     method=f"{limited.RULE} Where the two transfers are equal, the base is the source.",
     key=("area", "direction"),
     values=("intervals", *_SOURCES, "unknown_intervals"),
-    needs=NEEDS,
     query=_source,
-    basis=limited.tally,
     figure=_source_figure,
-    settings=limited.SETTINGS,
     reproduces=("2023-04: Figure 5.1", "2025-Q2: Figure 7.1"),
 )
 
-SIZE = Exhibit(
+SIZE = limited.limit_exhibit(
     name="limit-size",
     title="Dynamic transfer limit",
     method=(
@@ -77,10 +73,7 @@ SIZE = Exhibit(
     ),
     key=("area", "direction"),
     values=("intervals", *_SIZES, "mean_dynamic_limit_mw", "unknown_intervals"),
-    needs=NEEDS,
     query=_size,
-    basis=limited.tally,
     figure=_size_figure,
-    settings=limited.SETTINGS,
     reproduces=("2023-04: Figure 5.2", "2025-Q2: Figure 7.2"),
 )

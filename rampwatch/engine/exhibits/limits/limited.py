@@ -1,10 +1,12 @@
 """The intervals under a transfer limit, with their settings and caveats."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.failures.counting import tally as test_tally
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.notes import Kind
@@ -40,8 +42,6 @@ RULE = (
     "downward failure. A limit that reaches the area's unconstrained capacity is not imposed. Without the base or "
     "the previous transfer the limit is unknown, and the interval is left out of the percentages."
 )
-ROUNDING_MW = 1e-9
-"""Keeps a difference of decimals that is exactly on an edge from falling over it."""
 
 
 def failures(view: View) -> str:
@@ -58,6 +58,10 @@ def tally(rows: pd.DataFrame, view: View) -> Tally:
     column = f"{view[SIDE]}_capacity_mw"
     holes = limits.has_hole(view, limits.ledger_of(view, direction).query("market == 'fmm'"), {"capacity_mw": column})
     return replace(tests.left_out(unknown), assumed=tests.assumed + int(holes.sum()))
+
+
+limit_exhibit = partial(Exhibit, needs=limits.NEEDS, settings=SETTINGS, basis=tally)
+"""An exhibit of shares of the limited intervals."""
 
 
 def ledger(view: View, *, caveats: bool = True) -> pd.DataFrame:

@@ -4,10 +4,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.limits import class_shares, limited
-from rampwatch.engine.exhibits.limits.limited import MARKET, MARKETS, ROUNDING_MW
-from rampwatch.engine.results.limits import NEEDS
+from rampwatch.engine.exhibits.limits.limited import MARKET, MARKETS
+from rampwatch.engine.methods.limits import ROUNDING_MW
 from rampwatch.engine.results.view import View
 
 _STATUSES = {
@@ -59,29 +58,25 @@ def _figure(rows: pd.DataFrame, view: View, classes: class_shares.Classes, what:
     return class_shares.share_bars(rows, view, classes, title, f"% of failed {market} intervals")
 
 
-STATUS = Exhibit(
+STATUS = limited.limit_exhibit(
     name="failure-transfer-status",
     title="Net transfer status during failures",
     method=_METHOD,
     key=("area", "direction", "market"),
     values=("intervals", *_STATUSES, "unknown_intervals"),
-    needs=NEEDS,
     query=_status,
-    basis=limited.tally,
     figure=lambda rows, view: _figure(rows, view, _STATUSES, "status"),
     settings=(*limited.SETTINGS, MARKET),
     reproduces=("2023-04: Figure 5.3",),
 )
 
-AMOUNT = Exhibit(
+AMOUNT = limited.limit_exhibit(
     name="failure-transfer-amount",
     title="Net transfer amount during failures",
     method=f"{_METHOD} A band includes its edge that is farther from zero.",
     key=("area", "direction", "market"),
     values=("intervals", *_AMOUNTS, "mean_dynamic_import_mw", "unknown_intervals"),
-    needs=NEEDS,
     query=_amount,
-    basis=limited.tally,
     figure=lambda rows, view: _figure(rows, view, _AMOUNTS, "amount"),
     settings=(*limited.SETTINGS, MARKET),
     reproduces=("2023-04: Figure 5.4",),

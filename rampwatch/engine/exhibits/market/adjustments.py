@@ -5,6 +5,7 @@ import textwrap
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import hour_panels
@@ -40,8 +41,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
             for mwh in (by_hour["raised_mwh"], -by_hour["lowered_mwh"]):
                 if len(mwh := mwh[mwh != 0]):
                     name, colour = charts.safe(textwrap.shorten(reason, 60)), colours.get(reason, charts.GREY)
-                    hover = "Hour ending %{x}: %{y:,.0f} MWh"
-                    panel.add(go.Bar(x=mwh.index, y=mwh, name=name, marker_color=colour, hovertemplate=hover))
+                    panel.add(forms.columns(mwh.index, mwh, name, colour, "Hour ending %{x}: %{y:,.0f} MWh"))
     return figure.update_layout(barmode="relative", showlegend=True)
 
 

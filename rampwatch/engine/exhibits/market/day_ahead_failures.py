@@ -4,6 +4,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name, by_name
+from rampwatch.engine.clock import day_hours
+from rampwatch.engine.epoch import DAY_MS
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import DATE_AXIS
@@ -13,7 +16,6 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.market import DAY_AHEAD_RESULTS
 from rampwatch.engine.totals import Tally, written
 
-_DAY_MS = 86_400_000
 # No failure has a colour of its own, so that one failed hour stands out and a day without a result stays blank.
 _SCALE = [(0, "#DCE9F2"), (0.001, "#FBC98E"), (1, "#A33B00")]
 
@@ -28,12 +30,7 @@ def _query(view: View) -> pd.DataFrame:
         """,
         results=DAY_AHEAD_RESULTS,
     )
-    zones, day = rows["area"].map(view.zone), pd.to_datetime(rows["trade_day"])
-    hours = pd.Series(24, rows.index)
-    for zone, own in day.groupby(zones):
-        hours[own.index] = (
-            (own + pd.Timedelta(days=1)).dt.tz_localize(zone) - own.dt.tz_localize(zone)
-        ).dt.total_seconds() // 3600
+    hours = day_hours(pd.to_datetime(rows["trade_day"]), rows["area"].map(view.zone))
     return rows.assign(is_lower_bound=rows["failed_hours"].notna() & (rows["tested_hours"] < hours))
 
 
@@ -52,12 +49,10 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     def grid(column: str) -> pd.DataFrame:
         return rows.pivot(index="name", columns="trade_day", values=column).reindex(index=names, columns=days)
 
-    figure = charts.new(
-        130 + 22 * max(len(names), 3), x="Trade day", xaxis=DATE_AXIS, yaxis=charts.category_axis(names)
-    )
+    figure = forms.named_rows(names, 130 + 22 * max(len(names), 3), x="Trade day", xaxis=DATE_AXIS)
     figure.add_heatmap(
         x0=days[0],
-        dx=_DAY_MS,
+        dx=DAY_MS,
         y=names,
         z=grid("failed_hours").to_numpy(),
         hovertext=grid("hover").fillna("No result").to_numpy(),
@@ -71,11 +66,11 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         ygap=2,
     )
     if len(partial := rows[rows["is_lower_bound"]]):
-        marker = {"color": "black", "size": 4}
         name = "Some hours have no result"
-        figure.add_scatter(x=partial["trade_day"], y=partial["name"], mode="markers", marker=marker, name=name)
-        figure.update_traces(hoverinfo="skip", showlegend=True, selector={"type": "scatter"})
-    figure.update_xaxes(showgrid=False, dtick=_DAY_MS * -(-len(days) // 12), tick0=days[0], tickformat="%-d %b")
+        figure.add_trace(
+            forms.points(partial["trade_day"], partial["name"], name, "black", None, size=4, showlegend=True)
+        )
+    figure.update_xaxes(showgrid=False, dtick=DAY_MS * -(-len(days) // 12), tick0=days[0], tickformat="%-d %b")
     figure.update_yaxes(showgrid=False)
     return charts.remark(figure, "The day-ahead market's own results. Pale blue is no failure, and blank no result.")
 

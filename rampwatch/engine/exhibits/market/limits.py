@@ -4,11 +4,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_own_scales
-from rampwatch.engine.exhibits.limits.limited import MARKET, ROUNDING_MW, TOLERANCE
+from rampwatch.engine.exhibits.limits.limited import MARKET, TOLERANCE
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
+from rampwatch.engine.methods.limits import ROUNDING_MW
 from rampwatch.engine.results import expected
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.market import TRANSFER_LIMITS
@@ -64,16 +66,10 @@ def _query(view: View) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Transfers at their published limit, {MARKET_NAMES[view[MARKET]]} market"
     figure = charts.by_area(rows["area"], x="Intervals (%)", row_height=30, barmode="group", title_text=title)
+    hover = "%{y}<br>%{x:.1f}% of intervals<br>Mean limit %{customdata:,.0f} MW"
     for side, colour in _SIDES.items():
-        figure.add_bar(
-            x=rows[f"at_{side}_limit_pct"],
-            y=charts.area_labels(rows["area"]),
-            orientation="h",
-            name=f"At the {side} limit",
-            marker_color=colour,
-            customdata=rows[f"mean_{side}_limit_mw"],
-            hovertemplate="%{y}<br>%{x:.1f}% of intervals<br>Mean limit %{customdata:,.0f} MW",
-        )
+        name = f"At the {side} limit"
+        figure.add_trace(forms.area_bars(rows, f"at_{side}_limit_pct", name, colour, hover, f"mean_{side}_limit_mw"))
     return charts.remark(figure.update_xaxes(rangemode="nonnegative"), "A limit is not a test result.")
 
 
@@ -116,20 +112,14 @@ def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = hour_panels(rows, "Dynamic import (MW)")
     for panel, own in panels:
         hours = every_hour(own)
-        panel.band(
-            hours.index, hours["lowest_import_mw"], hours["highest_import_mw"], "Range of transfers", charts.GREEN
-        )
-        for name, mw, colour, dash in (
-            ("Mean import limit", hours["import_limit_mw"], _SIDES["import"], "dash"),
-            ("Mean transfer", hours["dynamic_import_mw"], charts.GREEN, "solid"),
-            ("Mean export limit", -hours["export_limit_mw"], _SIDES["export"], "dash"),
-        ):
-            line = {"color": colour, "dash": dash}
-            panel.add(go.Scatter(x=hours.index, y=mw, name=name, mode="lines", line=line, hovertemplate="%{y:,.0f} MW"))
+        x = hours.index
+        panel.band(x, hours["lowest_import_mw"], hours["highest_import_mw"], "Range of transfers", charts.GREEN)
+        panel.add(forms.line(x, hours["import_limit_mw"], "Mean import limit", _SIDES["import"], dash="dash"))
+        panel.add(forms.line(x, hours["dynamic_import_mw"], "Mean transfer", charts.GREEN, dash="solid"))
+        panel.add(forms.line(x, -hours["export_limit_mw"], "Mean export limit", _SIDES["export"], dash="dash"))
     title = f"Published limits and transfers by hour, {MARKET_NAMES[view[MARKET]]} market"
-    return charts.remark(say_own_scales(figure), "Exports are negative.").update_layout(
-        title_text=title, hovermode="x unified"
-    )
+    figure.update_layout(title_text=title, hovermode="x unified")
+    return charts.remark(say_own_scales(figure), "Exports are negative.")
 
 
 BY_HOUR = Exhibit(

@@ -3,6 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_own_scales
@@ -20,7 +21,7 @@ TERMS = """
         CASE WHEN credit_mw >= transfer_capability_mw THEN true END AS is_capped
     FROM published
 """
-"""`is_capped` is never false: the diversity benefit, which could fill the rest of the capability, is not published."""
+"""`is_capped` is true or unknown, as the diversity benefit, which also counts towards the cap, is not published."""
 
 _DASHES = {"up": "solid", "down": "dot"}
 
@@ -30,31 +31,23 @@ def _query(view: View) -> pd.DataFrame:
     return view.sql(TERMS, published=MARKET_REQUIREMENTS)
 
 
-def _line(by_hour: pd.Series, name: str, colour: str, direction: str) -> go.Scatter:
-    return go.Scatter(
-        x=by_hour.index,
-        y=by_hour,
-        name=f"{name}, {DIRECTION_NAMES[direction]}",
-        mode="lines+markers",
-        line={"color": colour, "dash": _DASHES[direction]},
-        marker_size=4,
-        hovertemplate="%{y:,.0f} MW",
-    )
+def _line(rows: pd.DataFrame, column: str, name: str, colour: str) -> go.Scatter:
+    """A line by hour, for rows of one direction."""
+    way = rows["direction"].iloc[0]
+    return forms.marked_line(every_hour(rows)[column], f"{name}, {DIRECTION_NAMES[way]}", colour, dash=_DASHES[way])
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    means = rows.groupby(["area", "direction", "run", "hour_ending"], as_index=False)[
-        ["requirement_mw", "uncertainty_mw"]
-    ].mean()
+    groups = rows.groupby(["area", "direction", "run", "hour_ending"], as_index=False)
+    means = groups[["requirement_mw", "uncertainty_mw"]].mean()
     figure, panels = hour_panels(means, "Mean (MW)")
     for panel, own in panels:
         for direction in DIRECTION_NAMES:
             for run, colour in RUN_COLOURS.items():
                 if len(part := own[(own["direction"] == direction) & (own["run"] == run)]):
-                    panel.add(_line(every_hour(part)["requirement_mw"], run, colour, direction))
+                    panel.add(_line(part, "requirement_mw", run, colour))
                     if run == FINAL_RUN:
-                        name = f"Net uncertainty at {run}"
-                        panel.add(_line(every_hour(part)["uncertainty_mw"], name, charts.ORANGE, direction))
+                        panel.add(_line(part, "uncertainty_mw", f"Net uncertainty at {run}", charts.ORANGE))
     charts.remark(figure, "Uncertainty is net of the diversity benefit.")
     return say_own_scales(figure).update_layout(hovermode="x unified", height=figure.layout.height + 20)
 
@@ -93,10 +86,8 @@ def _product_query(view: View) -> pd.DataFrame:
 def _product_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = hour_panels(rows, "Mean (MW)")
     for panel, own in panels:
-        for (market, direction), part in own.groupby(["market", "direction"]):
-            panel.add(
-                _line(every_hour(part)["uncertainty_mw"], MARKET_NAMES[market], MARKET_COLOURS[market], direction)
-            )
+        for (market, _), part in own.groupby(["market", "direction"]):
+            panel.add(_line(part, "uncertainty_mw", MARKET_NAMES[market], MARKET_COLOURS[market]))
     return say_own_scales(figure).update_layout(hovermode="x unified")
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.market.requirements import TERMS
@@ -24,16 +25,8 @@ def _both_ways(rows: pd.DataFrame, view: View) -> Tally:
 def _bars(rows: pd.DataFrame, column: str, x: str, hover: str, more: list[str]) -> go.Figure:
     figure = charts.by_area(rows["area"], x=x, row_height=30, barmode="group", showlegend=True)
     for direction, name in DIRECTION_NAMES.items():
-        part = rows[rows["direction"] == direction]
-        figure.add_bar(
-            x=part[column],
-            y=charts.area_labels(part["area"]),
-            orientation="h",
-            name=name.capitalize(),
-            marker_color=_COLOURS[direction],
-            customdata=part[more],
-            hovertemplate=f"%{{y}}<br>{hover}",
-        )
+        part, colour = rows[rows["direction"] == direction], _COLOURS[direction]
+        figure.add_trace(forms.area_bars(part, column, name.capitalize(), colour, f"%{{y}}<br>{hover}", more))
     return figure
 
 

@@ -2,13 +2,13 @@
 
 import textwrap
 from collections import defaultdict
-from dataclasses import replace
 from urllib.parse import urlencode
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import areas_label
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.assistance.summary import SUMMARY as AET_SUMMARY
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
@@ -80,7 +80,7 @@ def _unchecked(checked: View) -> list[Note]:
 
 
 def _query(view: View) -> pd.DataFrame:
-    checked = replace(view, notes=[])
+    checked = view.quiet()
     day_ahead.prepare(view)
     found = [finding for check in _CHECKS for finding in check(checked)]
     found.sort(key=lambda finding: (-finding.severity, finding.sentence))
@@ -97,24 +97,14 @@ def _query(view: View) -> pd.DataFrame:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     count, rows = len(rows), rows.head(_MOST_DRAWN)
     names = rows["rank"].map("{}.".format)
-    figure = charts.new(
-        90 + 38 * len(rows),
-        x="Severity (1 is the threshold)",
-        xaxis={"domain": [0, 0.3], "range": [0, 1.05 * max(rows["severity"].max(), 1)]},
-        yaxis=charts.category_axis(list(names)),
-        bargap=0.35,
+    xaxis = {"domain": [0, 0.3], "range": [0, 1.05 * max(rows["severity"].max(), 1)]}
+    figure = forms.named_rows(
+        list(names), 90 + 38 * len(rows), x="Severity (1 is the threshold)", xaxis=xaxis, bargap=0.35
     )
     for kind, (label, colour) in KINDS.items():
         if len(part := rows[rows["kind"] == kind]):
-            figure.add_bar(
-                x=part["severity"],
-                y=names[part.index],
-                name=label,
-                orientation="h",
-                marker_color=colour,
-                hovertemplate="Severity %{x:.1f}",
-                showlegend=True,
-            )
+            bars = forms.bars(part["severity"], names[part.index], label, colour, "Severity %{x:.1f}", showlegend=True)
+            figure.add_trace(bars)
     for place, sentence in enumerate(rows["sentence"]):
         text = "<br>".join(map(charts.safe, textwrap.wrap(sentence, 100)))
         figure.add_annotation(text=text, x=0.32, xref="paper", xanchor="left", y=place, align="left", showarrow=False)

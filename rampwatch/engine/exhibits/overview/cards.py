@@ -28,7 +28,7 @@ class Change(NamedTuple):
     text: str
     against: str
     sign: int = 0
-    """Of the change as it is written."""
+    """The sign of the change after rounding."""
     is_worse: bool = False
 
 

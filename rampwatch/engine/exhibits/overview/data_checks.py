@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date, timedelta
 from itertools import product
 from pathlib import Path
@@ -58,7 +57,7 @@ def missing_data(view: View) -> Iterator[Finding]:
     yield from _stale(view, last_days, newest)
     span = "the period" if newest.date() >= last_day(view.months[-1]) else f"the period up to {day_label(newest)}"
 
-    gaps = findings(replace(view, notes=[]), tables, gaps_only=True)
+    gaps = findings(view.quiet(), tables, gaps_only=True)
     # One EIA-930 file fills both tables, and its gap is one finding.
     is_hourly = gaps["table"].isin([ACTUALS.name, ZONE_FORECASTS.name])
     in_both = gaps["table"].where(is_hourly).groupby(gaps["area"]).transform("nunique") > 1
@@ -75,7 +74,7 @@ def missing_data(view: View) -> Iterator[Finding]:
 
 def shifted_clocks(view: View) -> Iterator[Finding]:
     for area, table in product(view.areas, (ACTUALS, ZONE_FORECASTS)):
-        own = replace(view.narrow([area]), notes=[])
+        own = view.narrow([area]).quiet()
         if view.data.partitions(table, [area], view.months):
             note_shifts(own, clock_shifts.shifts(view.data, table, area), view.months)
         warnings = (note.text for note in own.notes if note.kind == Kind.WARNING)

@@ -80,7 +80,7 @@ def _aet_cost_usd(view: View) -> Reading | None:
 
 
 def _aet_by_area(view: View) -> ByArea:
-    """Of those that were opted in."""
+    """The cost of each area that was opted in."""
     return {row["area"]: (row["cost_usd"], Tally.of(row)) for row in measures.assistance(view).to_dict("records")}
 
 

@@ -1,6 +1,5 @@
 """What the overview measures in a period, drawn from the other topics. Each is empty without its data."""
 
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -60,7 +59,7 @@ def note_failures(view: View) -> None:
 
 def assistance(view: View) -> pd.DataFrame:
     """A row for each area that was opted in, whether or not it has tests."""
-    quiet = replace(whole_period(view).only(AET_SUMMARY.settings), notes=[])
+    quiet = whole_period(view).only(AET_SUMMARY.settings).quiet()
     if AET_SUMMARY.missing(view.data):
         return pd.DataFrame(columns=[*AET_SUMMARY.key, *AET_SUMMARY.values])
     return recall("assistance totals", quiet, lambda period: totals_by(period, ["area"]))

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.failures.frequency import FREQUENCY, with_zeros
@@ -34,24 +35,17 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     axis = month_axis(known["month"], most_ticks=12 if known["area"].nunique() == 1 else 3)
     # The labels tell a month without failures from one without results.
     labelled = known["area"].nunique() == 1 and len(axis["categoryarray"]) <= 6
-    digits = 1 if "report" in rows else 2
+    share = "%{y:.1f}" if "report" in rows else "%{y:.2f}"
+    hover = f"%{{x}}: {share}% of intervals"
     figure, panels = charts.area_panels(known, x="", y="% of 15-minute intervals", xaxis=axis)
     for panel, part in panels:
         for direction, test in product(_PATTERNS, LIMITING_TESTS):
-            bars = part[(part["test"] == test) & (part["direction"] == direction)]
-            panel.add(
-                go.Bar(
-                    x=bars["month"].map(month_label),
-                    y=bars["failed_pct"],
-                    name=f"{DIRECTION_NAMES[direction].capitalize()} {test} test",
-                    marker={"color": TEST_COLOURS[test], "pattern": {"shape": _PATTERNS[direction], "solidity": 0.6}},
-                    texttemplate=f"%{{y:.{digits}f}}" if labelled and part["failed_pct"].any() else None,
-                    textposition="outside",
-                    cliponaxis=False,
-                    customdata=bars[["area", "month", "test", "direction"]],
-                    hovertemplate=f"%{{x}}: %{{y:.{digits}f}}% of intervals",
-                )
-            )
+            own = part[(part["test"] == test) & (part["direction"] == direction)]
+            name = f"{DIRECTION_NAMES[direction].capitalize()} {test} test"
+            bars = forms.columns(own["month"].map(month_label), own["failed_pct"], name, TEST_COLOURS[test], hover)
+            bars.update(marker_pattern={"shape": _PATTERNS[direction], "solidity": 0.6}, **forms.outside(None))
+            text = share if labelled and part["failed_pct"].any() else None
+            panel.add(bars.update(texttemplate=text, customdata=own[["area", "month", "test", "direction"]]))
         if not part["failed_pct"].any():
             reason = "Under 0.05% in every month" if (part["status"] == "failed").any() else "No known failure"
             place = {"xref": f"x{panel.suffix} domain", "yref": f"y{panel.suffix} domain", "x": 0.5, "y": 0.5}

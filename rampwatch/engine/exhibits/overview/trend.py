@@ -3,6 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import month_axis
@@ -37,18 +38,10 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for panel, name in zip(panels, names, strict=True):
         measure, own = MEASURES[name], rows[rows["measure"] == name].set_index("month")
         own = own.reindex(month_range(own.index[0], own.index[-1])).fillna({"mark": ""})
-        panel.add(
-            go.Scatter(
-                x=own.index.map(month_label),
-                y=own["value"],
-                mode="lines+markers",
-                line_color=charts.BLUE,
-                marker={"size": 7, "symbol": ["circle-open" if mark else "circle" for mark in own["mark"]]},
-                hovertext=[measure.text(row.value, row.mark) for row in own.itertuples()],
-                hovertemplate="%{x}: %{hovertext}<extra></extra>",
-                showlegend=False,
-            )
-        )
+        values, hover = own["value"].rename(month_label), "%{x}: %{hovertext}<extra></extra>"
+        marker = {"size": 7, "symbol": ["circle-open" if mark else "circle" for mark in own["mark"]]}
+        text = [measure.text(row.value, row.mark) for row in own.itertuples()]
+        panel.add(forms.marked_line(values, None, charts.BLUE, hover, hovertext=text).update(marker=marker))
         unit = {"tickprefix": "$"} if measure.is_sum else {"ticksuffix": "%"}
         figure.layout[f"yaxis{panel.suffix}"].update(unit, rangemode="normal" if measure.has_target else "tozero")
     if (rows["mark"] != "").any():

@@ -3,14 +3,14 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import add_hour_boxes, say_own_scales
+from rampwatch.engine.exhibits.layouts import say_own_scales
 from rampwatch.engine.exhibits.price_cap import naming, scoring, selection
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.prices import PRICES
 
 _STATISTICS = ("minimum", "lower_whisker", "q1", "median", "q3", "upper_whisker", "maximum")
 _SUBJECTS = {"difference": "Cap less price by hour", "scale": "Price ÷ cap by hour"}
@@ -52,18 +52,10 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, at_cap: float, unit: str) -> 
     margin = 0.15 * (high - low) or 1.0
     low, high = low - margin, high + margin
     panel.figure.layout[f"yaxis{panel.suffix}"].range = [low - margin / 3, high + margin / 3]
-    boxes = go.Box(
-        x=rows["hour_ending"],
-        lowerfence=rows["lower_whisker"],
-        upperfence=rows["upper_whisker"],
-        **{name: rows[name] for name in ("q1", "median", "q3")},
-        name="Quartiles and whiskers",
-        line={"color": charts.BLUE, "width": 1},
-    )
-    add_hour_boxes(panel, boxes, ("Lower whisker", "Upper whisker"), "{:,.2f}" + unit)
-    line = {"color": charts.GREY, "width": 1, "dash": "dash"}
-    panel.add(go.Scatter(x=[0, 25], y=[at_cap] * 2, name="Price equals cap", mode="lines", line=line, hoverinfo="skip"))
-    by_hour = rows.set_index("hour_ending")
+    by_hour, whiskers = rows.set_index("hour_ending"), ("Lower whisker", "Upper whisker")
+    levels = by_hour[list(_STATISTICS[1:-1])]
+    forms.hour_boxes(panel, levels, "Quartiles and whiskers", whiskers, "{:,.2f}" + unit, color=charts.BLUE, width=1)
+    panel.add(forms.guide([0, 25], [at_cap] * 2, "Price equals cap", width=1))
     below, above = by_hour.query("minimum < lower_whisker"), by_hour.query("maximum > upper_whisker")
     extremes = pd.concat([below["minimum"], above["maximum"]])
     for name, symbol, values in (
@@ -72,31 +64,21 @@ def _draw(panel: charts.Panel, rows: pd.DataFrame, at_cap: float, unit: str) -> 
         ("Outlier above the axis", "triangle-up", extremes[extremes > high]),
     ):
         if len(values):
-            panel.add(
-                go.Scatter(
-                    x=values.index,
-                    y=values.clip(low, high),
-                    name=name,
-                    mode="markers",
-                    marker={"color": charts.RED, "symbol": symbol, "size": 3.5 if symbol == "circle" else 7},
-                    customdata=values,
-                    hovertemplate=f"Hour ending %{{x}}: %{{customdata:,.2f}}{unit}<extra></extra>",
-                )
-            )
+            hover = f"Hour ending %{{x}}: %{{customdata:,.2f}}{unit}<extra></extra>"
+            style = {"symbol": symbol, "size": 3.5 if symbol == "circle" else 7, "customdata": values}
+            panel.add(forms.points(values.index, values.clip(low, high), name, charts.RED, hover, **style))
 
 
 def _boxes(metric: str, value: str, meaning: str, at_cap: float, figures: str) -> Exhibit:
-    return Exhibit(
+    return selection.cap_exhibit(
         name=f"price-cap-{metric}",
         title=f"Price cap {metric} by hour and month",
         method=f"{meaning} A box spans the quartiles, and its whiskers reach the last values within 1.5 box lengths. "
         "Of the outliers the furthest on each side is drawn, as a triangle if off the axis; the CSV has its value.",
         key=("method", "month", "hour_ending"),
         values=(*_STATISTICS, "outliers", "intervals"),
-        needs=(PRICES,),
         query=lambda view: _query(view, value),
         figure=lambda rows, view: _figure(rows, view, metric, at_cap),
-        settings=selection.SETTINGS,
         reproduces=(f"price-cap-2022: {figures}",),
     )
 

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.layouts import FROM_ZERO, every_hour
 from rampwatch.engine.exhibits.price_cap import naming, selection
 from rampwatch.engine.exhibits.price_cap.over_time import BY_HOUR, HOUR_VALUES
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
@@ -117,10 +117,10 @@ def _gas_origin(view: View, methodology: Methodology, day: date) -> str:
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    hours = rows.set_index("hour_ending").reindex(range(1, 25))
+    hours = every_hour(rows)
     if hours[["hourly_cap_usd_per_mwh", "max_price_usd_per_mwh"]].isna().all(axis=None):
         raise NoDataError(" ".join(texts(view.notes)))
-    figure = charts.new(380, xaxis=charts.hour_axis(), hovermode="x unified", showlegend=True)
+    figure = charts.new(380, x=HOUR_ENDING, y="$/MWh", xaxis=charts.hour_axis(), yaxis=FROM_ZERO)
     styles = {
         "hourly_cap": ("Hourly cap", {"mode": "lines+markers", "line": {"color": charts.BLUE, "shape": "hvh"}}),
         "daily_cap": ("Daily cap", {"mode": "lines", "line": {"color": charts.PURPLE, "dash": "dash"}}),
@@ -130,21 +130,17 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for column, (name, style) in styles.items():
         if (values := hours[f"{column}_usd_per_mwh"]).notna().any():
             figure.add_scatter(x=hours.index, y=values, name=name, hovertemplate="%{y:,.2f} $/MWh", **style)
-    return figure.update_layout(
-        title_text=selection.title("One day's caps", view),
-        xaxis_title_text=HOUR_ENDING,
-        yaxis={"title_text": "$/MWh", "rangemode": "tozero"},
-    )
+    title = selection.title("One day's caps", view)
+    return figure.update_layout(title_text=title, hovermode="x unified", showlegend=True)
 
 
-ONE_DAY = Exhibit(
+ONE_DAY = selection.cap_exhibit(
     name="price-cap-day",
     title="One day's hourly price caps and daily cap",
     method=f"{selection.CAP_NOTE} The daily cap is the greatest of the hourly caps. No price from the day or later is "
     "used, so a coming day needs only its gas price.",
     key=("method", "interval_start"),
     values=HOUR_VALUES,
-    needs=(PRICES,),
     query=lambda view: trade_day(view).hours,
     figure=_figure,
     settings=SETTINGS,

@@ -3,14 +3,13 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
+from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.price_cap import naming, selection
 from rampwatch.engine.results.load_series import CISO_LOAD
 from rampwatch.engine.results.price_cap import inputs, methodologies
 from rampwatch.engine.results.price_cap.methodologies import FEATURE_LABELS, TABLE_1
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.prices import PRICES
 
 _TABLE_1_COLUMNS = {
     "method": ("No.", "{}"),
@@ -49,13 +48,12 @@ def _definitions_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
 
 
-METHODOLOGIES = Exhibit(
+METHODOLOGIES = selection.cap_exhibit(
     name="price-cap-methodologies",
     title="CAISO's 30 price cap methodologies",
     method=f"Table 1 of the report, with the four that its Table 2 carries into the summer. {selection.CAP_NOTE}",
     key=("method",),
     values=(*tuple(_TABLE_1_COLUMNS)[1:], "missing_input"),
-    needs=(PRICES,),
     query=_definitions,
     published=Printed((TABLE_1,)),
     figure=_definitions_figure,

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
+from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.price_cap import naming, scoring, selection
 from rampwatch.engine.exhibits.price_cap.performance import printed_weights
 from rampwatch.engine.exhibits.price_cap.scoring import METRICS
@@ -13,7 +14,6 @@ from rampwatch.engine.methods.price_cap import unbeaten
 from rampwatch.engine.months import period_label
 from rampwatch.engine.results.price_cap import methodologies
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.prices import PRICES
 from rampwatch.engine.words import counted
 
 _LABEL_PLACES = {
@@ -82,51 +82,36 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         charts.remark(figure, "Each point is our mean of CAISO's monthly figures, weighted by days.")
     rows = rows.assign(place=_label_places(rows), name=rows["method"].astype(str)).sort_values("closeness")
     ringed = selection.one(view).name
-    for is_best, name, marker in (
-        (False, "Beaten on both by another", {"color": charts.GREY, "size": 7}),
-        (True, "No other beats it on both", {"color": charts.BLUE, "size": 10, "symbol": "diamond"}),
+
+    def points(part: pd.DataFrame, name: str, colour: str, hover: str | None, **style: object) -> go.Scatter:
+        marks = forms.points(part["closeness"], part["coverage_pct"], name, colour, hover, **style)
+        return marks.update(textposition=list(part["place"]), textfont_size=11, cliponaxis=False)
+
+    hover = "%{customdata}<br>Coverage %{y:.2f}%, closeness %{x:,.2f} $/MWh<extra></extra>"
+    for is_best, name, colour, style in (
+        (False, "Beaten on both by another", charts.GREY, {"size": 7}),
+        (True, "No other beats it on both", charts.BLUE, {"size": 10, "symbol": "diamond"}),
     ):
         part = rows[rows["unbeaten"] == is_best]
-        figure.add_scatter(
-            x=part["closeness"],
-            y=part["coverage_pct"],
-            name=name,
-            mode="markers+text" + ("+lines" if is_best else ""),
-            marker=marker,
-            line={"color": charts.translucent(charts.BLUE, 0.7), "width": 1},
-            text=part["name"].replace(ringed, ""),  # The ring carries its own label, further out.
-            textposition=list(part["place"]),
-            textfont_size=11,
-            cliponaxis=False,
-            customdata=[naming.label(method, view) for method in part["method"]],
-            hovertemplate="%{customdata}<br>Coverage %{y:.2f}%, closeness %{x:,.2f} $/MWh<extra></extra>",
-        )
-    chosen = rows[rows["name"] == ringed]
-    return figure.add_scatter(
-        x=chosen["closeness"],
-        y=chosen["coverage_pct"],
-        name=f"Methodology {ringed}",
-        mode="markers+text",
-        text=ringed,
-        textposition=list(chosen["place"]),
-        textfont={"size": 11, "weight": "bold"},
-        cliponaxis=False,
-        marker={"color": charts.RED, "size": 16, "symbol": "circle-open", "line_width": 2},
-        hoverinfo="skip",
+        marks = points(part, name, colour, hover, mode="markers+text" + ("+lines" if is_best else ""), **style)
+        marks.update(line={"color": charts.translucent(charts.BLUE, 0.7), "width": 1})
+        text = part["name"].replace(ringed, "")  # The ring carries its own label, further out.
+        figure.add_trace(marks.update(text=text, customdata=[naming.label(method, view) for method in part["method"]]))
+    ring = points(
+        rows[rows["name"] == ringed], f"Methodology {ringed}", charts.RED, None, size=16, symbol="circle-open"
     )
+    return figure.add_trace(ring.update(mode="markers+text", text=ringed, textfont_weight="bold", marker_line_width=2))
 
 
-FRONTIER = Exhibit(
+FRONTIER = selection.cap_exhibit(
     name="price-cap-frontier",
     title="Coverage against closeness for all price cap methodologies",
     method="A methodology is beaten when another is at least as good on coverage and on closeness, and better on one. "
     f"All are scored on the same intervals. {scoring.METRICS_NOTE}",
     key=("method",),
     values=("first_month", "last_month", *METRICS, "intervals", "unbeaten"),
-    needs=(PRICES,),
     query=_query,
     published=Printed((scoring.RESULTS_FILE,), _printed),
     figure=_figure,
-    settings=selection.SETTINGS,
     period=lambda rows: period_label([*rows["first_month"], *rows["last_month"]]),
 )

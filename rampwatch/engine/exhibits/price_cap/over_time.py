@@ -5,13 +5,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.clock import PACIFIC, wall_clock
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import DATE_AXIS
 from rampwatch.engine.exhibits.price_cap import naming, scoring, selection
 from rampwatch.engine.exhibits.price_cap.selection import CAP_NOTE
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.prices import PRICES
 
 HOUR_VALUES = (
     *("trade_day", "hour_ending", "cap_usd_per_mwh", "hourly_cap_usd_per_mwh", "daily_cap_usd_per_mwh"),
@@ -42,7 +41,7 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     hours = rows.set_index(wall_clock(rows["interval_start"], PACIFIC).floor("h")).rename(columns=names)
     above = hours[hours["intervals_above_cap"].fillna(0) > 0]
     daily = len(rows) > _MOST_HOURS
-    step, period = ("D", "day") if daily else ("h", "hour")
+    step, period, shape = ("D", "day", "linear") if daily else ("h", "hour", "hv")
     lines = hours.resample(step).agg(
         cap=("cap", "max"), low_cap=("cap", "min"), mean=("mean", "mean"), max=("max", "max")
     )
@@ -57,35 +56,22 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
         ("max", f"Highest price of the {period}", charts.ORANGE),
         ("cap", "Highest cap of the day" if daily else "Cap", charts.BLUE),
     ):
-        figure.add_scatter(
-            x=times,
-            y=lines[column].astype(np.float32),
-            name=name,
-            mode="lines",
-            line={"color": colour, "width": 1.6 if column == "cap" else 1, "shape": "linear" if daily else "hv"},
-            hovertemplate="%{x}: %{y:,.2f} $/MWh",
-        )
-    figure.add_scatter(
-        x=above.index + pd.Timedelta(minutes=30),
-        y=above["max"],
-        name="Hour with a price above its cap",
-        mode="markers",
-        marker={"color": charts.RED, "size": 4},
-        customdata=above[["hour_ending", "cap"]],
-        hovertemplate="%{x|%e %b %Y}, hour ending %{customdata[0]}<br>"
-        "Highest price %{y:,.2f}, cap %{customdata[1]:,.2f} $/MWh<extra></extra>",
-    )
+        y, style = lines[column].astype(np.float32), {"width": 1.6 if column == "cap" else 1, "shape": shape}
+        figure.add_trace(forms.line(times, y, name, colour, "%{x}: %{y:,.2f} $/MWh", **style))
+    hover = "%{x|%e %b %Y}, hour ending %{customdata[0]}<br>"
+    hover += "Highest price %{y:,.2f}, cap %{customdata[1]:,.2f} $/MWh<extra></extra>"
+    middles = above.index + pd.Timedelta(minutes=30)
+    marks = forms.points(middles, above["max"], "Hour with a price above its cap", charts.RED, hover, size=4)
+    figure.add_trace(marks.update(customdata=above[["hour_ending", "cap"]]))
     return figure.update_layout(title_text=selection.title("Cap and realised prices", view))
 
 
-HOURLY = Exhibit(
+HOURLY = selection.cap_exhibit(
     name="price-cap-hourly",
     title="Price cap and realised prices over time",
     method=f"{CAP_NOTE} Over more than two months the lines summarise each day; the CSV always has every hour.",
     key=("method", "interval_start"),
     values=HOUR_VALUES,
-    needs=(PRICES,),
     query=_query,
     figure=_figure,
-    settings=selection.SETTINGS,
 )

@@ -7,12 +7,11 @@ from itertools import cycle
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.layouts import (
-    month_axis,
-)
+from rampwatch.engine.exhibits.layouts import month_axis
 from rampwatch.engine.exhibits.price_cap import naming, scoring, selection
 from rampwatch.engine.exhibits.price_cap.scoring import METRICS
 from rampwatch.engine.methods.price_cap import GAS, SOCAL_GAS, Methodology
@@ -23,7 +22,7 @@ from rampwatch.engine.results.price_cap.caps import cap_files
 from rampwatch.engine.results.price_cap.methodologies import METHOD
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
-from rampwatch.engine.store.tables.prices import GAS_PRICES, PRICES
+from rampwatch.engine.store.tables.prices import GAS_PRICES
 from rampwatch.engine.totals import Tally
 
 COMPARED = Setting(
@@ -62,15 +61,8 @@ def _printed(rows: pd.DataFrame, view: View, numbers: Sequence[int]) -> pd.DataF
 
 def _line(rows: pd.DataFrame, column: str, name: str, colour: str, symbol: str, dash: str = "solid") -> go.Scatter:
     values = rows.set_index("month")[column].reindex(month_range(rows["month"].min(), rows["month"].max()))
-    return go.Scatter(
-        x=[month_label(month) for month in values.index],
-        y=values,
-        name=name,
-        mode="lines+markers",
-        line={"color": colour, "width": 1.6, "dash": dash},
-        marker={"symbol": symbol, "size": 7},
-        hovertemplate="%{x}: %{y:,.2f}",
-    )
+    style = {"width": 1.6, "dash": dash, "marker_symbol": symbol, "marker_size": 7}
+    return forms.marked_line(values.rename(month_label), name, colour, "%{x}: %{y:,.2f}", **style)
 
 
 def _lines(rows: pd.DataFrame, column: str, view: View) -> list[go.Scatter]:
@@ -91,8 +83,7 @@ def _metric_panels(rows: pd.DataFrame) -> tuple[go.Figure, dict[str, charts.Pane
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = _metric_panels(rows)
     for column, panel in panels.items():
-        for line in _lines(rows, column, view):
-            panel.add(line)
+        panel.add(*_lines(rows, column, view))
     return figure.update_layout(showlegend=True)
 
 
@@ -148,21 +139,11 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
     mean = rows[list(METRICS)].mul(weights, axis=0).sum() / weights.sum()
     worst = rows.loc[rows["coverage_pct"].idxmin()]
     basis = "months weighted by days" if "item" in rows else f"of {weights.sum():,} prices"
+    covered, month = f"the cap of methodology {name} covered {FIGURE} of real-time prices", month_label(worst["month"])
+    at_worst = f"in its worst month, {month}, it covered {FIGURE}" if rows["month"].nunique() > 1 else ""
     return [
-        Metric(
-            f"Coverage, methodology {name}",
-            f"{mean['coverage_pct']:.1f}%",
-            basis,
-            says=f"the cap of methodology {name} covered {FIGURE} of real-time prices",
-        ),
-        Metric(
-            "Lowest monthly coverage",
-            f"{worst['coverage_pct']:.1f}%",
-            month_label(worst["month"]),
-            says=f"in its worst month, {month_label(worst['month'])}, it covered {FIGURE}"
-            if rows["month"].nunique() > 1
-            else "",
-        ),
+        Metric(f"Coverage, methodology {name}", f"{mean['coverage_pct']:.1f}%", basis, says=covered),
+        Metric("Lowest monthly coverage", f"{worst['coverage_pct']:.1f}%", month, says=at_worst),
         Metric("Closeness", f"{mean['closeness']:,.2f} $/MWh", "mean distance from the price"),
         Metric("Difference", f"{mean['difference']:,.2f} $/MWh", "mean of cap less price"),
     ]
@@ -200,17 +181,15 @@ def _beside_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figure.update_layout(showlegend=True)
 
 
-PERFORMANCE = Exhibit(
+PERFORMANCE = selection.cap_exhibit(
     name="price-cap-performance",
     title="Price cap performance by month",
     method=f"{selection.CAP_NOTE} {scoring.METRICS_NOTE}",
     key=("method", "month"),
     values=(*METRICS, "intervals"),
-    needs=(PRICES,),
     query=lambda view: monthly(view, methodologies.chosen(view)),
     published=Printed((scoring.RESULTS_FILE,), lambda rows, view: _printed(rows, view, view[METHOD])),
     figure=_figure,
-    settings=selection.SETTINGS,
     reproduces=("price-cap-2022: Tables 3 to 36",),
     headline=_headline,
     basis=_tally,
@@ -246,15 +225,13 @@ LOOK_BACKS = replace(
     basis=lambda rows, view: _tally(rows, view.only(selection.SETTINGS)),
 )
 
-BESIDE_PUBLISHED = Exhibit(
+BESIDE_PUBLISHED = selection.cap_exhibit(
     name="price-cap-beside-published",
     title="Price cap performance beside CAISO's published results",
     method="Each computed month is paired with CAISO's figure for that methodology in the same calendar month of "
     f"2022. The two agree only as far as their prices do. {scoring.METRICS_NOTE}",
     key=("method", "month"),
     values=(*METRICS, *(f"published_{name}" for name in ("month", *METRICS, "report", "item"))),
-    needs=(PRICES,),
     query=_beside_query,
     figure=_beside_figure,
-    settings=selection.SETTINGS,
 )

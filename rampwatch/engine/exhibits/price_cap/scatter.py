@@ -9,29 +9,23 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.arrays import Floats, Ints
 from rampwatch.engine.clock import is_weekend
-from rampwatch.engine.errors import NoDataError, RampwatchError
+from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.price_cap import day, naming, selection
 from rampwatch.engine.methods import price_cap, quantile
 from rampwatch.engine.methods.price_cap import GAS, NET_LOAD, SOCAL_GAS, Market, Methodology, Observations
 from rampwatch.engine.months import month_label, month_of, parse_month
 from rampwatch.engine.results.price_cap import caps
 from rampwatch.engine.results.view import View
-from rampwatch.engine.settings import Setting, choice
+from rampwatch.engine.settings import choice, optional
 from rampwatch.engine.store.tables.prices import PRICES
-
-
-def _month(text: str) -> str:
-    try:
-        return text and parse_month(text)
-    except RampwatchError:
-        raise ValueError("give a month such as 2025-04") from None
-
 
 _HOURS = {str(hour): str(hour) for hour in range(1, 25)}
 HOUR = replace(choice("cap_hour", "Hour ending", _HOURS, "The hour whose sample is shown.", selects=True), default="19")
-MONTH = Setting("cap_month", "Month", "", "As YYYY-MM. Empty: the last of the chosen months.", _month, selects=True)
+MONTH = optional(
+    "cap_month", "Month", "As YYYY-MM. Empty: the last of the chosen months.", parse_month, "a month such as 2025-04"
+)
 MONTH_HOUR = choice("cap_month_hour", "Hours", {"all": "all"} | _HOURS, "Every hour, or one hour ending.", selects=True)
 
 _AXES = {GAS: "Average gas price ($/MMBtu)", SOCAL_GAS: "SoCal gas price ($/MMBtu)", NET_LOAD: "Net load (MW)"}
@@ -116,29 +110,18 @@ def _scatter(rows: pd.DataFrame, view: View, groups: Sequence[tuple[str, pd.Data
     figure = charts.new(460, x=_AXES[methodology.features[0]], y="Price ($/MWh)")
     for (name, part), colour in zip(groups, (charts.SKY, charts.GREY), strict=False):
         if len(part):
-            figure.add_scatter(
-                x=part[x],
-                y=part["price_usd_per_mwh"],
-                name=name,
-                mode="markers",
-                marker={"color": colour, "size": 5, "opacity": 0.6},
-                text=part["trade_day"].dt.strftime("%Y-%m-%d") + ", hour ending " + part["hour_ending"].astype(str),
-                hovertemplate="%{text}<br>%{y:,.2f} $/MWh at %{x:,.2f}<extra></extra>",
-            )
+            text = part["trade_day"].dt.strftime("%Y-%m-%d") + ", hour ending " + part["hour_ending"].astype(str)
+            hover = "%{text}<br>%{y:,.2f} $/MWh at %{x:,.2f}<extra></extra>"
+            marks = forms.points(part[x], part["price_usd_per_mwh"], name, colour, hover, size=5, opacity=0.6)
+            figure.add_trace(marks.update(text=text))
     lines = {f"Quantile {methodology.quantile_pct:g}": ("fitted_usd_per_mwh", charts.BLUE, "solid")}
     for (column, percent), colour in zip(_REPORT_QUANTILES.items(), (charts.ORANGE, charts.PURPLE), strict=True):
         lines.setdefault(f"Quantile {percent:g}", (column, colour, "dot"))
     lines["Least squares"] = ("least_squares_usd_per_mwh", charts.GREEN, "dash")
     along = rows.drop_duplicates(x).sort_values(x)
     for name, (column, colour, dash) in lines.items():
-        figure.add_scatter(
-            x=along[x],
-            y=along[column],
-            name=name,
-            mode="lines" if len(along) > 1 else "markers",
-            line={"color": colour, "dash": dash},
-            hovertemplate="%{y:,.2f} $/MWh",
-        )
+        mode = "lines" if len(along) > 1 else "markers"
+        figure.add_trace(forms.line(along[x], along[column], name, colour, "%{y:,.2f} $/MWh", dash=dash, mode=mode))
     return figure
 
 
@@ -146,14 +129,9 @@ def _sample_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     methodology, first = selection.one(view), rows.iloc[0]
     recent = rows["trade_day"] >= first["cap_day"] - pd.Timedelta(days=methodology.recent_days)
     figure = _scatter(rows, view, [("Days before", rows[recent]), ("A year earlier", rows[~recent])])
-    figure.add_scatter(
-        x=[first["cap_regressor"]],
-        y=[first["hourly_cap_usd_per_mwh"]],
-        name=f"The hour's cap, {first['hourly_cap_usd_per_mwh']:,.2f} $/MWh",
-        mode="markers",
-        marker={"color": charts.RED, "size": 14, "symbol": "star"},
-        hovertemplate="%{y:,.2f} $/MWh at %{x:,.2f}",
-    )
+    cap, hover = first["hourly_cap_usd_per_mwh"], "%{y:,.2f} $/MWh at %{x:,.2f}"
+    name = f"The hour's cap, {cap:,.2f} $/MWh"
+    figure.add_trace(forms.points([first["cap_regressor"]], [cap], name, charts.RED, hover, size=14, symbol="star"))
     return figure.update_layout(title_text=selection.title("Sample behind a cap", view))
 
 
@@ -174,27 +152,25 @@ _LINES_NOTE = (
     "With two regressors the lines run along the first, and hold the second fixed."
 )
 
-SAMPLE = Exhibit(
+SAMPLE = selection.cap_exhibit(
     name="price-cap-sample",
     title="The sample behind one hour's price cap",
     method=f"The past prices on which one day and hour's cap is fitted. {_LINES_NOTE} The cap is the methodology's "
     "own line at the day's regressors, times its scalar.",
     key=("method", "interval_start"),
     values=(*_VALUES, "cap_day", "cap_regressor", "hourly_cap_usd_per_mwh"),
-    needs=(PRICES,),
     query=_sample_query,
     figure=_sample_figure,
     settings=(HOUR, *day.SETTINGS),
     period=lambda rows: f"For {day.with_weekday(rows['cap_day'].iloc[0])}, hour ending {rows['hour_ending'].iloc[0]}",
 )
 
-MONTH_SCATTER = Exhibit(
+MONTH_SCATTER = selection.cap_exhibit(
     name="price-cap-month-scatter",
     title="A month's prices against gas or net load",
     method=f"One month's prices, with lines fitted to that month alone, which set no cap. {_LINES_NOTE}",
     key=("method", "interval_start"),
     values=_VALUES,
-    needs=(PRICES,),
     query=_month_query,
     figure=_month_figure,
     settings=(MONTH, MONTH_HOUR, *selection.SETTINGS),

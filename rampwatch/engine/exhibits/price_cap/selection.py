@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import pandas as pd
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.errors import NoDataError
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.price_cap.naming import named
 from rampwatch.engine.methods.price_cap import GAS, SOCAL_GAS, Methodology
 from rampwatch.engine.months import period_label
@@ -17,6 +19,7 @@ from rampwatch.engine.results.price_cap.methodologies import CHANGES, METHOD, RE
 from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import Files
+from rampwatch.engine.store.tables.prices import PRICES
 from rampwatch.engine.words import counted
 
 SETTINGS = (METHOD, *CHANGES, *inputs.SETTINGS)
@@ -26,6 +29,8 @@ CAP_NOTE = (
     "and the b days that start on its date a year earlier."
 )
 _SHORT_SHARE = 0.9
+
+cap_exhibit = partial(Exhibit, needs=(PRICES,), settings=SETTINGS)
 
 
 def one(view: View) -> Methodology:
@@ -48,7 +53,7 @@ def with_own(view: View, numbers: Iterable[int]) -> list[Methodology]:
 
 
 def usable(view: View, asked: Sequence[Methodology]) -> list[Methodology]:
-    """Those whose inputs are there. Notes name the inputs, and say why each of the others is left out."""
+    """The methodologies whose inputs are there. Notes name the inputs, and say why each of the others is left out."""
     view.note(f"Price: {_mean_of(inputs.nodes(view))}.")
     by_obstacle = defaultdict(list)
     for methodology in asked:
@@ -66,7 +71,7 @@ def usable(view: View, asked: Sequence[Methodology]) -> list[Methodology]:
 
 
 def caps(view: View, computable: Sequence[Methodology]) -> Files:
-    """Their caps by interval, with notes on where a cap is missing or less certain."""
+    """The methodologies' caps by interval, with notes on where a cap is missing or less certain."""
     files = cap_files(view, computable)
     counts = view.sql(
         f"""

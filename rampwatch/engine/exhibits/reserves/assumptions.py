@@ -8,26 +8,15 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import (
-    guide,
-)
 from rampwatch.engine.exhibits.reserves import by_region, products
-from rampwatch.engine.exhibits.zonal import per_area
+from rampwatch.engine.exhibits.zonal import zonal_exhibit
 from rampwatch.engine.methods.reserves import in_sample, standardised, z_score
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.composite import BIN_EDGES, FEWEST_HOURS, PERCENTILE, bins_for
-from rampwatch.engine.results.reserves.zone_history import (
-    COMPONENT_NAMES,
-    COMPONENTS,
-    HORIZON_NAMES,
-    HORIZONS,
-    ZoneHistory,
-)
-from rampwatch.engine.results.screened import SCREENING_SETTINGS
+from rampwatch.engine.results.reserves.zone_history import COMPONENT_NAMES, COMPONENTS, ZoneHistory
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _PERCENTILES = (0.1, 0.2, 0.5, *range(1, 100), 99.5, 99.8, 99.9)
 _QUANTILE_COLUMNS = ("area", "component", "percentile", "normal_z", "observed_z", "hours")
@@ -35,16 +24,12 @@ _PAIR_COLUMNS = ("area", "component", "other_component", "correlation", "hours")
 _WEAK = 0.2
 
 
-def _horizon_name(view: View) -> str:
-    return HORIZON_NAMES[view[products.HORIZON]].lower()
-
-
 def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     shown, years, target = past.during(view.months), past.years, view[PERCENTILE]
     percentiles = np.unique([*_PERCENTILES, target])
     findings = []
     for component in past.components:
-        forecast_mw, error_mw = past.series(HORIZONS.index(view[products.HORIZON]), component)
+        forecast_mw, error_mw = past.series(products.horizon(view), component)
         scores = np.full(len(years), np.nan)
         for hours in (years == year for year in np.unique(years[shown])):
             scores[hours] = standardised(
@@ -53,7 +38,7 @@ def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         scores = scores[shown & np.isfinite(scores)]
         name = COMPONENT_NAMES[COMPONENTS[component]].lower()
         if len(scores) < view[FEWEST_HOURS]:
-            view.note(f"{area_name(past.area)}: too few {_horizon_name(view)} {name} errors to plot.", Kind.GAP)
+            past.note(view, f"too few {products.horizon_name(view)} {name} errors to plot", Kind.GAP)
             continue
         findings.append(f"{np.mean(scores <= z_score(target)):.1%} of {name}")
         yield pd.DataFrame(
@@ -66,35 +51,26 @@ def _quantiles(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
             }
         )
     if findings:
-        view.note(
-            f"{area_name(past.area)}: the limit that would hold {target:g}% of normal errors holds "
-            f"{', '.join(findings)} errors.",
-            Kind.WARNING,
-        )
+        text = f"the limit that would hold {target:g}% of normal errors holds {', '.join(findings)} errors"
+        past.note(view, text, Kind.WARNING)
 
 
 def _quantile_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = by_region.facets(
-        rows,
-        "component",
-        COMPONENT_NAMES,
-        f"Normal quantile plot of {_horizon_name(view)} errors",
-        x="Normal quantile (std. dev.)",
-        y="Observed (std. dev.)",
-        columns=2,
-        height=270,
-    )
+    title = f"Normal quantile plot of {products.horizon_name(view)} errors"
+    x, y = "Normal quantile (std. dev.)", "Observed (std. dev.)"
+    figure, panels = by_region.panels(rows, "component", title, x=x, y=y, columns=2, height=270)
+
+    def points(own: pd.DataFrame, name: str, colour: str, **style: object) -> go.Scatter:
+        hover = "Percentile %{customdata}: %{y:.2f} observed, %{x:.2f} if normal<extra></extra>"
+        return forms.points(
+            own["normal_z"], own["observed_z"], name, colour, hover, customdata=own["percentile"], **style
+        )
+
     for panel, part in panels:
         ends = [part["normal_z"].min(), part["normal_z"].max()]
-        panel.add(guide(ends, ends, "If normal"))
+        panel.add(forms.guide(ends, ends, "If normal"), points(part, "Observed percentiles", charts.BLUE, size=5))
         chosen = part[part["percentile"] == view[PERCENTILE]]
-        for points, name, marker in (
-            (part, "Observed percentiles", {"color": charts.BLUE, "size": 5}),
-            (chosen, f"Percentile {view[PERCENTILE]:g}", {"color": charts.RED, "size": 10, "symbol": "diamond"}),
-        ):
-            hover = "Percentile %{customdata}: %{y:.2f} observed, %{x:.2f} if normal<extra></extra>"
-            trace = go.Scatter(x=points["normal_z"], y=points["observed_z"], name=name, mode="markers", marker=marker)
-            panel.add(trace.update(customdata=points["percentile"], hovertemplate=hover))
+        panel.add(points(chosen, f"Percentile {view[PERCENTILE]:g}", charts.RED, size=10, symbol="diamond"))
     return figure
 
 
@@ -104,7 +80,7 @@ def _correlations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         return
     shown, errors_mw = past.during(view.months), {}
     for component in past.components:
-        forecast_mw, error_mw = (v[shown] for v in past.series(HORIZONS.index(view[products.HORIZON]), component))
+        forecast_mw, error_mw = (v[shown] for v in past.series(products.horizon(view), component))
         errors_mw[COMPONENTS[component]] = np.where(in_sample(forecast_mw, error_mw), error_mw, np.nan)
     rows = []
     for one, other in combinations(errors_mw, 2):
@@ -113,17 +89,11 @@ def _correlations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         if both.shape[1] >= view[FEWEST_HOURS] and np.ptp(both, axis=1).all():
             rows.append((one, other, np.corrcoef(both)[0, 1], both.shape[1]))
         else:
-            view.note(
-                f"{area_name(past.area)}: some pairs have too few {_horizon_name(view)} errors in common, "
-                "or constant ones.",
-                Kind.GAP,
-            )
+            text = f"some pairs have too few {products.horizon_name(view)} errors in common, or constant ones"
+            past.note(view, text, Kind.GAP)
     if strong := [f"{COMPONENT_NAMES[a]} with {COMPONENT_NAMES[b]}".lower() for a, b, r, _ in rows if r > _WEAK]:
-        view.note(
-            f"{area_name(past.area)}: {', '.join(strong)} correlate above {_WEAK}, "
-            "so the formula understates their spread.",
-            Kind.WARNING,
-        )
+        text = f"{', '.join(strong)} correlate above {_WEAK}, so the formula understates their spread"
+        past.note(view, text, Kind.WARNING)
     yield pd.DataFrame(rows, columns=_PAIR_COLUMNS[1:])
 
 
@@ -132,26 +102,15 @@ def _correlation_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     names = rows["component"].map(COMPONENT_NAMES) + " and " + rows["other_component"].map(COMPONENT_NAMES).str.lower()
     if rows["area"].nunique() > 1:
         names = pd.Series(charts.area_labels(rows["area"]), rows.index) + ": " + names
-    figure = charts.new(
-        110 + 30 * len(rows),
-        x="Correlation coefficient (the formula assumes 0)",
-        title_text=f"Correlation of the components' {_horizon_name(view)} errors",
-        xaxis_range=[-1.1, 1.1],
-        yaxis=charts.category_axis(names.tolist()),
-    )
-    return figure.add_bar(
-        x=rows["correlation"],
-        y=names,
-        orientation="h",
-        marker_color=charts.BLUE,
-        text=[f"{value:z.2f}" for value in rows["correlation"]],
-        textposition="outside",
-        customdata=rows["hours"],
-        hovertemplate="%{y}: %{x:.3f} over %{customdata:,} hours<extra></extra>",
-    )
+    x = "Correlation coefficient (the formula assumes 0)"
+    figure = forms.named_rows(names.tolist(), 110 + 30 * len(rows), x=x, xaxis_range=[-1.1, 1.1])
+    hover = "%{y}: %{x:.3f} over %{customdata:,} hours<extra></extra>"
+    bars = forms.bars(rows["correlation"], names, None, charts.BLUE, hover, customdata=rows["hours"])
+    figure.add_trace(bars.update(text=rows["correlation"].map("{:z.2f}".format), textposition="outside"))
+    return figure.update_layout(title_text=f"Correlation of the components' {products.horizon_name(view)} errors")
 
 
-NORMALITY = Exhibit(
+NORMALITY = zonal_exhibit(
     name="reserve-normality",
     title="Normal quantile plot of the errors",
     method="Each area-wide percentage error, less the mean of its own year's bin and over that bin's standard "
@@ -159,13 +118,12 @@ NORMALITY = Exhibit(
     "the normal score gives too small a requirement; where below, too large.",
     key=_QUANTILE_COLUMNS[:3],
     values=_QUANTILE_COLUMNS[3:],
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_quantiles, *_QUANTILE_COLUMNS),
+    of_area=_quantiles,
     figure=_quantile_figure,
-    settings=(products.HORIZON, PERCENTILE, BIN_EDGES, FEWEST_HOURS, *SCREENING_SETTINGS),
+    settings=(products.HORIZON, PERCENTILE, BIN_EDGES, FEWEST_HOURS),
 )
 
-CORRELATION = Exhibit(
+CORRELATION = zonal_exhibit(
     name="reserve-correlation",
     title="Correlation of the components' errors",
     method="Pearson correlation of area-wide errors in MW, each signed so that positive means more upward need, "
@@ -173,8 +131,7 @@ CORRELATION = Exhibit(
     "zero correlation, too little above it and too much below.",
     key=_PAIR_COLUMNS[:3],
     values=_PAIR_COLUMNS[3:],
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_correlations, *_PAIR_COLUMNS),
+    of_area=_correlations,
     figure=_correlation_figure,
-    settings=(products.HORIZON, FEWEST_HOURS, *SCREENING_SETTINGS),
+    settings=(products.HORIZON, FEWEST_HOURS),
 )

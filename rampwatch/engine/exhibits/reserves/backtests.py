@@ -7,28 +7,18 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Days
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import DATE_AXIS, target_across
+from rampwatch.engine.exhibits.layouts import DATE_AXIS
 from rampwatch.engine.exhibits.reserves import by_region, products
-from rampwatch.engine.exhibits.zonal import per_area
+from rampwatch.engine.exhibits.zonal import zonal_exhibit
 from rampwatch.engine.methods.reserve_backtests import METHODS, Daily, Score, compare, daily_requirements
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves.composite import FEWEST_HOURS
-from rampwatch.engine.results.reserves.zone_history import (
-    COMPONENT_NAMES,
-    COMPONENTS,
-    HORIZON_NAMES,
-    HORIZONS,
-    ZoneHistory,
-    series_name,
-)
-from rampwatch.engine.results.screened import SCREENING_SETTINGS
+from rampwatch.engine.results.reserves.zone_history import COMPONENTS, ZoneHistory, series_name
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import number
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 PERCENTILE = number(
     "backtest_percentile", "Back-test percentile", 90, "NYISO compared the methods at the 90th.", low=1, high=100
@@ -63,7 +53,7 @@ _METHOD = (
 
 def _requirements(view: View, past: ZoneHistory) -> Iterator[tuple[int, Days, dict[str, Daily]]]:
     days = np.unique(past.days[past.during(view.months)])
-    horizon = HORIZONS.index(view[products.HORIZON])
+    horizon = products.horizon(view)
     for component in past.components:
         found = daily_requirements(
             past.days,
@@ -75,24 +65,19 @@ def _requirements(view: View, past: ZoneHistory) -> Iterator[tuple[int, Days, di
         )
         if absent := [method for method, daily in found.items() if np.isnan(daily.requirement_pct).all()]:
             which = "any method" if len(absent) == len(METHODS) else ", ".join(absent)
-            view.note(
-                f"{area_name(past.area)}: too few earlier {series_name(horizon, component)} errors for {which}.",
-                Kind.GAP,
-            )
+            past.note(view, f"too few earlier {series_name(horizon, component)} errors for {which}", Kind.GAP)
         yield component, days, found
 
 
 def _scores(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     hours = past.during(view.months)
     for component, days, found in _requirements(view, past):
-        forecast_mw, error_mw = past.series(HORIZONS.index(view[products.HORIZON]), component)
+        forecast_mw, error_mw = past.series(products.horizon(view), component)
         scores = compare(past.days[hours], forecast_mw[hours], error_mw[hours], days, found)
         floors = [daily.floor_mw for method, daily in found.items() if method in scores]
         if scores and len(tested := days[np.isfinite(np.sum(floors, axis=0))]) < len(days):
-            view.note(
-                f"{area_name(past.area)}: the methods are compared on the {len(tested):,} of {len(days):,} days, from "
-                f"{tested[0]}, on which all of them have enough history."
-            )
+            which = f"{len(tested):,} of {len(days):,} days, from {tested[0]}"
+            past.note(view, f"the methods are compared on the {which}, on which all of them have enough history")
         yield pd.DataFrame(
             {"component": COMPONENTS[component], "method": method, **asdict(score)} for method, score in scores.items()
         )
@@ -106,7 +91,7 @@ def _daily(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 
 def _scope(view: View) -> str:
-    return f"{HORIZON_NAMES[view[products.HORIZON]].lower()} errors, percentile {view[PERCENTILE]:g}"
+    return f"{products.horizon_name(view)} errors, percentile {view[PERCENTILE]:g}"
 
 
 def _scores_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -119,36 +104,34 @@ def _scores_figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 def _tradeoff_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Each reserve method's coverage against its size ({_scope(view)})"
-    figure, panels = by_region.facets(
-        rows, "component", COMPONENT_NAMES, title, x="Mean requirement (MW)", y="Hours covered (%)", columns=2
+    figure, panels = by_region.panels(
+        rows, "component", title, x="Mean requirement (MW)", y="Hours covered (%)", columns=2
     )
     for panel, part in panels:
         for row in by_region.in_order(part, method=METHODS).itertuples():
-            marker = {"color": _COLOURS[row.method], "symbol": _SYMBOLS[row.method], "size": 11}
-            point = go.Scatter(x=[row.mean_requirement_mw], y=[row.coverage_pct], name=row.method, marker=marker)
-            panel.add(point.update(mode="markers", hovertemplate="%{y:.1f}% covered with %{x:,.0f} MW"))
+            x, y, hover = [row.mean_requirement_mw], [row.coverage_pct], "%{y:.1f}% covered with %{x:,.0f} MW"
+            panel.add(forms.points(x, y, row.method, _COLOURS[row.method], hover, symbol=_SYMBOLS[row.method], size=11))
         ends = [0.98 * part["mean_requirement_mw"].min(), 1.02 * part["mean_requirement_mw"].max()]
-        panel.add(target_across(ends, view[PERCENTILE]))
+        panel.add(forms.target_across(ends, view[PERCENTILE]))
     return figure
 
 
 def _daily_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"Each reserve method's daily requirement ({_scope(view)})"
-    figure, panels = by_region.facets(
-        rows, "component", COMPONENT_NAMES, title, x="Trade day", y="% of forecast", columns=2, xaxis=DATE_AXIS
+    figure, panels = by_region.panels(
+        rows, "component", title, x="Trade day", y="% of forecast", columns=2, xaxis=DATE_AXIS
     )
     for panel, part in panels:
         wide = part.pivot(index="trade_day", columns="method", values="requirement_pct")
         wide = wide.set_axis(pd.to_datetime(wide.index)).asfreq("D")
         for method, colour in _COLOURS.items():
             if method in wide:
-                line = {"color": colour, "width": 0.8 if method == "7-day" else 1.6, "shape": "hv"}
-                trace = go.Scatter(x=wide.index, y=wide[method], name=method, mode="lines", line=line)
-                panel.add(trace.update(hovertemplate="%{y:.2f}%"))
+                width = 0.8 if method == "7-day" else 1.6
+                panel.add(forms.line(wide.index, wide[method], method, colour, "%{y:.2f}%", width=width, shape="hv"))
     return figure.update_layout(hovermode="x unified")
 
 
-BACKTEST = Exhibit(
+BACKTEST = zonal_exhibit(
     name="reserve-backtest",
     title="Out-of-sample coverage, size and stability of each method",
     method=f"{_METHOD} An hour is covered when its signed error is at most the requirement; the mean miss is over "
@@ -156,10 +139,9 @@ BACKTEST = Exhibit(
     "All methods are scored on the same hours.",
     key=_KEY,
     values=SCORES,
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_scores, *_KEY, *SCORES),
+    of_area=_scores,
     figure=_scores_figure,
-    settings=(*_SETTINGS, *SCREENING_SETTINGS),
+    settings=_SETTINGS,
     reproduces=(
         "nyiso-2024: Historical DAM Requirement-Setting Performance - Net Load",
         "nyiso-2024: Historical DAM Requirement-Setting Performance - Wind",
@@ -174,14 +156,13 @@ TRADEOFF = replace(
     reproduces=("nyiso-2024: Options Comparison (the historical options)",),
 )
 
-DAILY = Exhibit(
+DAILY = zonal_exhibit(
     name="reserve-backtest-daily",
     title="Each reserve method's daily requirement",
     method=_METHOD,
     key=_DAILY_KEY,
     values=("requirement_pct",),
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_daily, *_DAILY_KEY, "requirement_pct"),
+    of_area=_daily,
     figure=_daily_figure,
-    settings=(*_SETTINGS, *SCREENING_SETTINGS),
+    settings=_SETTINGS,
 )

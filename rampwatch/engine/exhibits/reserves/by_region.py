@@ -16,25 +16,26 @@ from rampwatch.engine.zones import NEW_YORK, regions
 
 
 def region_names(rows: pd.DataFrame) -> dict[str, str]:
-    """From the widest inwards."""
+    """The widest region first, then those within it."""
     return {name: name for name in (*regions(NEW_YORK), *rows["region"].unique())}
 
 
-def facets(
-    rows: pd.DataFrame, column: str, names: Mapping[str, str], title: str, **options: Any
+def panels(
+    rows: pd.DataFrame, column: str, title: str, names: Mapping[str, str] | None = None, **options: Any
 ) -> tuple[go.Figure, list[tuple[charts.Panel, pd.DataFrame]]]:
-    """A panel for each area and value of `column`, in the order of `names`. A lone one is named in the title."""
+    """A panel for each area and region, component or key of `names`, in their order. The title names a lone one."""
+    names = names or (COMPONENT_NAMES if column == "component" else region_names(rows))
     areas = by_name(rows["area"].unique())
     groups = dict(iter(rows.groupby(["area", column], sort=False)))
     keys = [(area, value) for area in areas for value in names if (area, value) in groups]
     titles = [f"{area_name(a)}: {names[v]}" if len(areas) > 1 and a != v else names[v] for a, v in keys]
-    figure, panels = charts.panels(titles, **options)
+    figure, made = charts.panels(titles, **options)
     figure.update_layout(title_text=charts.safe(f"{title}: {titles[0]}" if len(keys) == 1 else title))
-    return say_own_scales(figure), [(panel, groups[key]) for panel, key in zip(panels, keys, strict=True)]
+    return say_own_scales(figure), [(panel, groups[key]) for panel, key in zip(made, keys, strict=True)]
 
 
 def table(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> go.Figure:
-    """With components by name, and the area only where there are several."""
+    """A table that names its components, and has the area only where there are several."""
     if "component" in columns:
         rows = rows.assign(component=rows["component"].map(COMPONENT_NAMES))
     return table_by_area(rows, columns)

@@ -2,25 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
+from rampwatch.engine.exhibits import forms
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.layouts import target_across
 from rampwatch.engine.exhibits.reserves import by_region, products
 from rampwatch.engine.exhibits.reserves.backtests import SCORE_COLUMNS, SCORES
-from rampwatch.engine.exhibits.zonal import per_area, requirement_hours
+from rampwatch.engine.exhibits.zonal import requirement_hours, zonal_exhibit
 from rampwatch.engine.methods.reserve_backtests import score
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves import composite
 from rampwatch.engine.results.reserves.zone_history import DAY_AHEAD, HORIZON_NAMES, HORIZONS, NET_LOAD, ZoneHistory
-from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally
 
 _KEY = ("area", "region", "horizon")
@@ -31,7 +29,7 @@ _METHOD = (
 )
 
 
-def _scores(view: View, past: ZoneHistory, *, monthly: bool) -> pd.DataFrame:
+def _scores(view: View, past: ZoneHistory, *, monthly: bool = False) -> Iterator[pd.DataFrame]:
     found = composite.requirements(view, past)
     days, total_mw = past.days[found.hours], found.total_mw
     forecast_mw = past.forecast_mw[:, DAY_AHEAD][..., found.hours]
@@ -47,16 +45,8 @@ def _scores(view: View, past: ZoneHistory, *, monthly: bool) -> pd.DataFrame:
                 place = {"region": past.regions[region], "horizon": HORIZONS[horizon], "month": month}
                 rows.append(place | asdict(result))
     if not rows and np.isfinite(total_mw).any():
-        view.note(f"{area_name(past.area)}: the hours with a requirement have no actuals to test it on.", Kind.GAP)
-    return pd.DataFrame(rows)
-
-
-def _overall(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    yield _scores(view, past, monthly=False)
-
-
-def _monthly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    yield _scores(view, past, monthly=True)
+        past.note(view, "the hours with a requirement have no actuals to test it on", Kind.GAP)
+    yield pd.DataFrame(rows)
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -68,25 +58,15 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
 
 
 def _monthly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = by_region.facets(
-        rows,
-        "region",
-        by_region.region_names(rows),
-        "Monthly coverage of the composite reserve formula",
-        x="",
-        y="Hours covered (%)",
-        xaxis={"type": "date", "tickformat": "%b<br>%Y", "dtick": f"M{-(-len(view.months) // 4)}"},
-    )
+    title = "Monthly coverage of the composite reserve formula"
+    months = {"type": "date", "tickformat": "%b<br>%Y", "dtick": f"M{-(-len(view.months) // 4)}"}
+    figure, panels = by_region.panels(rows, "region", title, x="", y="Hours covered (%)", xaxis=months)
     for panel, part in panels:
         wide = part.pivot(index="month", columns="horizon", values="coverage_pct")
         wide = wide.set_axis(pd.to_datetime(wide.index)).asfreq("MS")
-        for horizon in (name for name in HORIZONS if name in wide):
-            style = {"name": products.PRODUCTS[horizon], "line_color": products.HORIZON_COLOURS[horizon]}
-            panel.add(
-                go.Scatter(x=wide.index, y=wide[horizon], mode="lines+markers", hovertemplate="%{y:.1f}%", **style)
-            )
+        panel.add(*products.lines(wide, "%{y:.1f}%", mode="lines+markers"))
         ends = [wide.index[0] - pd.Timedelta(days=16), wide.index[-1] + pd.Timedelta(days=16)]
-        panel.add(target_across(ends, view[composite.PERCENTILE]))
+        panel.add(forms.target_across(ends, view[composite.PERCENTILE]))
     return figure.update_layout(hovermode="x unified")
 
 
@@ -100,33 +80,31 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 
 def _basis(rows: pd.DataFrame, view: View) -> Tally:
-    """Of the region that has the fewest hours."""
+    """Counts the hours of the region that has the fewest."""
     return requirement_hours(view, rows.groupby(list(_KEY))["hours"].sum().groupby(["area", "horizon"]).min())
 
 
-COVERAGE = Exhibit(
+COVERAGE = zonal_exhibit(
     name="reserve-coverage",
     title="The composite reserve formula out of sample",
     method=_METHOD,
     key=_KEY,
     values=SCORES,
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_overall, *_KEY, *SCORES),
+    of_area=_scores,
     figure=_figure,
-    settings=(*composite.SETTINGS, *SCREENING_SETTINGS),
+    settings=composite.SETTINGS,
     headline=_headline,
     basis=_basis,
 )
 
-MONTHLY = Exhibit(
+MONTHLY = zonal_exhibit(
     name="reserve-coverage-monthly",
     title="Monthly coverage of the composite reserve formula",
     method=_METHOD,
     key=(*_KEY, "month"),
     values=SCORES,
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_monthly, *_KEY, "month", *SCORES),
+    of_area=partial(_scores, monthly=True),
     figure=_monthly_figure,
-    settings=(*composite.SETTINGS, *SCREENING_SETTINGS),
+    settings=composite.SETTINGS,
     basis=_basis,
 )

@@ -8,23 +8,20 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import hour_label
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.layouts import (
-    THOUSANDS,
-)
+from rampwatch.engine.exhibits.layouts import FROM_ZERO, THOUSANDS
 from rampwatch.engine.exhibits.reserves import by_region
-from rampwatch.engine.exhibits.zonal import per_area
+from rampwatch.engine.exhibits.zonal import zonal_exhibit
 from rampwatch.engine.methods.demand_curves import Curve, Step, requirement_mw, shortage_price
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves import demand_curves
 from rampwatch.engine.results.reserves.demand_curves import MARKET, PRODUCT_NAMES, STEP_MW, Product, products
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory
-from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice, number
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.zones import NEW_YORK
 
 _NAMES = {f"{region}-{product}": f"{region} {PRODUCT_NAMES[product]}" for region, product in products()}
@@ -103,30 +100,17 @@ def _when(rows: pd.DataFrame, view: View) -> str:
 
 
 def _curve_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    figure, panels = by_region.facets(
-        rows.assign(name=rows["region"] + "-" + rows["product"]),
-        "name",
-        _NAMES,
-        f"Reserve demand curves{_when(rows, view)}",
-        x="Reserves held (MW)",
-        y="Price ($/MWh)",
-        height=200,
-        xaxis=THOUSANDS,
-        yaxis={"rangemode": "tozero"},
-    )
-    styles = {
-        "proposed": {"color": charts.ORANGE, "width": 2.5},
-        "current": {"color": charts.BLUE, "width": 2.5, "dash": "4px,5px"},
-    }
+    rows, title = rows.assign(name=rows["region"] + "-" + rows["product"]), f"Reserve demand curves{_when(rows, view)}"
+    axes = {"x": "Reserves held (MW)", "y": "Price ($/MWh)", "xaxis": THOUSANDS, "yaxis": FROM_ZERO}
+    figure, panels = by_region.panels(rows, "name", title, _NAMES, height=200, **axes)
+    hover = "%{x:,.0f} MW held: $%{y:,.0f}/MWh"
     for panel, part in panels:
         figure.layout[f"xaxis{panel.suffix}"].range = [0, 1.06 * part["to_mw"].max()]
-        for curve, style in styles.items():
-            steps = part[part["curve"] == curve].sort_values("step", ascending=False)
-            if len(steps):
+        for curve, colour, dash in (("proposed", charts.ORANGE, None), ("current", charts.BLUE, "4px,5px")):
+            if len(steps := part[part["curve"] == curve].sort_values("step", ascending=False)):
                 x = [*steps[["from_mw", "to_mw"]].to_numpy().ravel(), steps["to_mw"].iloc[-1]]
                 y = [*steps["price_usd_per_mwh"].repeat(2), 0]
-                trace = go.Scatter(x=x, y=y, name=curve.capitalize(), mode="lines", line=style)
-                panel.add(trace.update(hovertemplate="%{x:,.0f} MW held: $%{y:,.0f}/MWh"))
+                panel.add(forms.line(x, y, curve.capitalize(), colour, hover, width=2.5, dash=dash))
     return figure
 
 
@@ -170,7 +154,7 @@ def _printed_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return table_figure(rows, columns | {"price_usd_per_mwh": ("Price ($/MWh)", "{:,.0f}")})
 
 
-CURVES = Exhibit(
+CURVES = zonal_exhibit(
     name="reserve-demand-curves",
     title="Current and proposed reserve demand curves",
     method="The current steps are those that NYISO listed in November 2024. The proposed curve adds the hour's "
@@ -179,11 +163,10 @@ CURVES = Exhibit(
     "slides omit, so they are settings.",
     key=_STEP_KEY,
     values=_STEP_VALUES,
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_curve_rows, *_STEP_KEY, *_STEP_VALUES),
+    of_area=_curve_rows,
     figure=_curve_figure,
     published=Printed(("nyiso-2024-example-curves.csv",), _examples),
-    settings=(CURVE, *demand_curves.SETTINGS, *SCREENING_SETTINGS),
+    settings=(CURVE, *demand_curves.SETTINGS),
     reproduces=(
         "nyiso-2024: Example NYCA 30-min Reserve Demand Curve",
         "nyiso-2024: Example NYCA 10-min Total Reserve Demand Curve",
@@ -191,7 +174,7 @@ CURVES = Exhibit(
     period=lambda rows: "",  # The title names the hour.
 )
 
-SHORTAGE_PRICE = Exhibit(
+SHORTAGE_PRICE = zonal_exhibit(
     name="reserve-shortage-price",
     title="Price set by a reserve shortage",
     method="The price of the step that holds the last MW short, on each curve alone; a location's clearing price "
@@ -200,10 +183,9 @@ SHORTAGE_PRICE = Exhibit(
     "requirement, and so short of the proposed one by the uncertainty reserves as well.",
     key=_PRICE_KEY,
     values=_PRICE_VALUES,
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_price_rows, *_PRICE_KEY, *_PRICE_VALUES),
+    of_area=_price_rows,
     figure=_price_figure,
-    settings=(SHORTAGE, *demand_curves.SETTINGS, *SCREENING_SETTINGS),
+    settings=(SHORTAGE, *demand_curves.SETTINGS),
     period=CURVES.period,
 )
 

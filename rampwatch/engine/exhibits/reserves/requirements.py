@@ -8,19 +8,16 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.clock import wall_clock
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
-from rampwatch.engine.exhibits.layouts import (
-    DATE_AXIS,
-)
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric
+from rampwatch.engine.exhibits.layouts import DATE_AXIS, FROM_ZERO
 from rampwatch.engine.exhibits.reserves import by_region, products
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
-from rampwatch.engine.exhibits.zonal import per_area, requirement_hours
+from rampwatch.engine.exhibits.zonal import requirement_hours, zonal_exhibit
 from rampwatch.engine.results.reserves import composite
 from rampwatch.engine.results.reserves.zone_history import COMPONENT_NAMES, COMPONENTS, HORIZONS, ZoneHistory
-from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 from rampwatch.engine.totals import Tally
 
 _PARTS = tuple(f"from_{component}_mw" for component in COMPONENTS)
@@ -52,25 +49,12 @@ def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     daily = rows["interval_start"].nunique() > _MOST_HOURS
     title = f"{'Daily mean' if daily else 'Hourly'} uncertainty reserve requirement"
-    figure, panels = by_region.facets(
-        rows,
-        "region",
-        by_region.region_names(rows),
-        title,
-        x="Trade day" if daily else "Hour start (market clock)",
-        y="MW",
-        columns=3,
-        xaxis=DATE_AXIS,
-        yaxis={"rangemode": "tozero"},
-    )
+    x = "Trade day" if daily else "Hour start (market clock)"
+    figure, panels = by_region.panels(rows, "region", title, x=x, y="MW", xaxis=DATE_AXIS, yaxis=FROM_ZERO)
     for panel, part in panels:
         wide = part.pivot(index="interval_start", columns="horizon", values="requirement_mw").asfreq("h")
         wide.index = wall_clock(wide.index, view.zone(part["area"].iloc[0]))
-        wide = wide.resample("D").mean() if daily else wide
-        for horizon in (name for name in HORIZONS if name in wide):
-            line = {"color": products.HORIZON_COLOURS[horizon], "width": 1.3}
-            trace = go.Scatter(x=wide.index, y=wide[horizon], name=products.PRODUCTS[horizon], mode="lines", line=line)
-            panel.add(trace.update(hovertemplate="%{y:,.0f} MW"))
+        panel.add(*products.lines(wide.resample("D").mean() if daily else wide, forms.MW, width=1.3))
     return figure.update_layout(hovermode="x unified")
 
 
@@ -93,14 +77,14 @@ def _headline(rows: pd.DataFrame, view: View) -> list[Metric]:
 
 
 def _basis(rows: pd.DataFrame, view: View) -> Tally:
-    """Of the region that has the fewest hours."""
+    """Counts the hours of the region that has the fewest."""
     return requirement_hours(
         view, rows.groupby(["area", "region", "horizon"]).size().groupby(["area", "horizon"]).min()
     )
 
 
 def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    found, horizon = composite.requirements(view, past), HORIZONS.index(view[products.HORIZON])
+    found, horizon = composite.requirements(view, past), products.horizon(view)
     hour_ending = pd.Index(past.hour_ending[found.hours], name="hour_ending")
     for region, parts_mw in zip(past.regions, found.parts_mw[:, horizon], strict=True):
         means = pd.DataFrame(parts_mw.T, hour_ending, _PARTS).dropna().groupby("hour_ending").mean()
@@ -109,19 +93,16 @@ def _by_hour(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
 
 def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     title = f"What each component adds to the {products.PRODUCTS[view[products.HORIZON]].lower()} requirement"
-    figure, panels = by_region.facets(
-        rows, "region", by_region.region_names(rows), title, x=HOUR_ENDING, y="Mean MW", xaxis=charts.hour_axis(4)
-    )
+    figure, panels = by_region.panels(rows, "region", title, x=HOUR_ENDING, y="Mean MW", xaxis=charts.hour_axis(4))
     for panel, part in panels:
         for component, column in zip(COMPONENTS, _PARTS, strict=True):
             if part[column].any():
                 name, colour = COMPONENT_NAMES[component], products.COMPONENT_COLOURS[component]
-                bars = go.Bar(x=part["hour_ending"], y=part[column], name=name, marker_color=colour)
-                panel.add(bars.update(hovertemplate="%{y:,.1f} MW"))
+                panel.add(forms.columns(part["hour_ending"], part[column], name, colour, "%{y:,.1f} MW"))
     return figure.update_layout(barmode="relative", hovermode="x unified")
 
 
-REQUIREMENTS = Exhibit(
+REQUIREMENTS = zonal_exhibit(
     name="reserve-requirements",
     title="Uncertainty reserve requirement",
     method=f"{_FORMULA} Day-ahead errors set the day-ahead 30-minute product, 60-minute errors the real-time "
@@ -129,24 +110,22 @@ REQUIREMENTS = Exhibit(
     "requirements do not add up. An hour without a prior year or with a thin bin has no row.",
     key=_KEY,
     values=_VALUES,
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_rows, *_KEY, *_VALUES),
+    of_area=_rows,
     figure=_figure,
-    settings=(*composite.SETTINGS, *SCREENING_SETTINGS),
+    settings=composite.SETTINGS,
     reproduces=("nyiso-2024: Composite DAM, RT 30-min and RT 10-min Uncertainty Reserve Requirement Calculation",),
     headline=_headline,
     basis=_basis,
 )
 
-CONTRIBUTIONS = Exhibit(
+CONTRIBUTIONS = zonal_exhibit(
     name="reserve-contributions",
     title="What each component adds to the requirement",
     method=f"The requirement is {_FORMULA} A component's part is its own μF plus a share of the square-root term in "
     "proportion to its variance (σF)², so the parts add up to the requirement. This split is ours: NYISO gives none.",
     key=_BY_HOUR_KEY,
     values=_VALUES,
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_by_hour, *_BY_HOUR_KEY, *_VALUES),
+    of_area=_by_hour,
     figure=_by_hour_figure,
-    settings=(*composite.SETTINGS, products.HORIZON, *SCREENING_SETTINGS),
+    settings=(*composite.SETTINGS, products.HORIZON),
 )

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
 from rampwatch.engine.exhibits.reserves import by_region
-from rampwatch.engine.exhibits.zonal import per_area
+from rampwatch.engine.exhibits.zonal import zonal_exhibit
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.reserves import composite
 from rampwatch.engine.results.reserves.composite import BIN_EDGES, FEWEST_HOURS
@@ -20,9 +19,7 @@ from rampwatch.engine.results.reserves.zone_history import (
     HORIZONS,
     ZoneHistory,
 )
-from rampwatch.engine.results.screened import SCREENING_SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
 
 _KEY = ("area", "year", "horizon", "component", "bin")
 _VALUES = ("mean_pct", "std_pct", "hours", "above_mw", "up_to_mw", "is_thin")
@@ -33,18 +30,13 @@ def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     for year in np.unique(past.years[past.during(view.months)]).tolist():
         found = composite.statistics(past, year, view[BIN_EDGES])
         if not found:
-            view.note(
-                f"{area_name(past.area)}: no hour of {year} has both a forecast and an actual for every zone.", Kind.GAP
-            )
+            past.note(view, f"no hour of {year} has both a forecast and an actual for every zone", Kind.GAP)
         composite.note_partial_year(view, past, year, found)
         for (horizon, component), stats in found.items():
             thin = stats.hours < view[FEWEST_HOURS]
             if thin.any():
-                view.note(
-                    f"{area_name(past.area)}: {year} has thin bins (under {view[FEWEST_HOURS]:g} hours), "
-                    "which set nothing.",
-                    Kind.GAP,
-                )
+                text = f"{year} has thin bins (under {view[FEWEST_HOURS]:g} hours), which set nothing"
+                past.note(view, text, Kind.GAP)
             yield pd.DataFrame(
                 {
                     "year": year,
@@ -116,7 +108,7 @@ def _period(rows: pd.DataFrame) -> str:
     return f"Errors of {' to '.join(dict.fromkeys([str(years[0]), str(years[-1])]))}" if years else ""
 
 
-STATISTICS = Exhibit(
+STATISTICS = zonal_exhibit(
     name="reserve-statistics",
     title="Forecast error statistics by year, component and bin",
     method="The area-wide error as a percentage of the forecast, positive when more upward capacity is needed: "
@@ -125,11 +117,10 @@ STATISTICS = Exhibit(
     "year's largest are left out, and so is an hour that any zone lacks.",
     key=_KEY,
     values=_VALUES,
-    needs=(ZONE_FORECASTS,),
-    query=per_area(_rows, *_KEY, *_VALUES),
+    of_area=_rows,
     figure=_figure,
     published=Printed(("nyiso-2024-statistics.csv",), figure=_printed_figure),
-    settings=(BIN_EDGES, FEWEST_HOURS, *SCREENING_SETTINGS),
+    settings=(BIN_EDGES, FEWEST_HOURS),
     reproduces=("nyiso-2024: DAM NYCA Example", "nyiso-2024: Annual process of the three calculation flows"),
     headline=_headline,
     period=_period,

@@ -3,18 +3,14 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, target_across, target_line
-from rampwatch.engine.exhibits.terms import (
-    METHOD_COLOURS,
-    METHOD_NAMES,
-)
+from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, target_line
+from rampwatch.engine.exhibits.terms import METHOD_COLOURS, METHOD_NAMES
 from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.methods.inference import coverage_interval
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.net_load import FORECASTS
 
 _METHODS = ("histogram", "mosaic")
 _VALUES = ("coverage_pct", "coverage_low_pct", "coverage_high_pct", "days", "observations")
@@ -54,22 +50,11 @@ def _by_area_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.by_area(rows["area"], x=_AXIS, row_height=26, scattermode="group", scattergap=0.3)
     for method, part in rows.groupby("method"):
         coverage = part["coverage_pct"]
-        figure.add_scatter(
-            x=coverage,
-            y=charts.area_labels(part["area"]),
-            orientation="h",
-            name=METHOD_NAMES[method],
-            mode="markers",
-            marker={
-                "color": METHOD_COLOURS[method],
-                "size": 8,
-                "symbol": "circle" if method == "mosaic" else "diamond",
-            },
-            error_x={"array": part["coverage_high_pct"] - coverage, "arrayminus": coverage - part["coverage_low_pct"]},
-            error_x_width=0,
-            customdata=part[list(_VALUES[:3])],
-            hovertemplate="%{y}: " + _HOVER,
-        )
+        names, symbol = charts.area_labels(part["area"]), "circle" if method == "mosaic" else "diamond"
+        marks = forms.points(coverage, names, METHOD_NAMES[method], METHOD_COLOURS[method], "%{y}: " + _HOVER, size=8)
+        ends = {"array": part["coverage_high_pct"] - coverage, "arrayminus": coverage - part["coverage_low_pct"]}
+        marks.update(marker_symbol=symbol, orientation="h", error_x=ends | {"width": 0})
+        figure.add_trace(marks.update(customdata=part[list(_VALUES[:3])]))
     # Grouped markers would start the axis at zero, as bars do.
     shown = [*rows[list(_VALUES[:3])].stack().dropna(), view[TARGET]]
     figure.update_xaxes(range=[min(shown) - 0.5, max(shown) + 0.5])
@@ -84,42 +69,28 @@ def _by_hour_figure(rows: pd.DataFrame, view: View) -> go.Figure:
             name, colour = METHOD_NAMES[method], METHOD_COLOURS[method]
             low, high = hours["coverage_low_pct"], hours["coverage_high_pct"]
             panel.band(hours.index, low, high, f"{name}, 95% interval", colour)
-            line = go.Scatter(
-                x=hours.index,
-                y=hours["coverage_pct"],
-                name=name,
-                mode="lines",
-                line_color=colour,
-                customdata=hours[list(_VALUES[:3])],
-                hovertemplate="Hour ending %{x}: " + _HOVER,
-            )
-            panel.add(line)
-        panel.add(target_across([0.5, 24.5], view[TARGET]))
+            hover, detail = "Hour ending %{x}: " + _HOVER, hours[list(_VALUES[:3])]
+            panel.add(forms.line(hours.index, hours["coverage_pct"], name, colour, hover, customdata=detail))
+        panel.add(forms.target_across([0.5, 24.5], view[TARGET]))
     return figure
 
 
-BY_AREA = Exhibit(
+BY_AREA = interval_rows.exhibit(
     name="uncertainty-coverage-intervals",
     title="Coverage with 95% intervals that allow for clustering within days",
     method=_METHOD,
     key=("area", "method"),
     values=_VALUES,
-    needs=(FORECASTS,),
     query=lambda view: coverage_intervals(view, ("area", "method")),
     figure=_by_area_figure,
-    settings=interval_rows.SETTINGS,
-    basis=interval_rows.basis,
 )
 
-BY_HOUR = Exhibit(
+BY_HOUR = interval_rows.exhibit(
     name="uncertainty-coverage-intervals-hourly",
     title="Coverage by hour with 95% intervals that allow for clustering within days",
     method=_METHOD,
     key=("area", "method", "hour_ending"),
     values=_VALUES,
-    needs=(FORECASTS,),
     query=lambda view: coverage_intervals(view, ("area", "method", "hour_ending")),
     figure=_by_hour_figure,
-    settings=interval_rows.SETTINGS,
-    basis=interval_rows.basis,
 )

@@ -8,14 +8,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.clock import wall_clock
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.layouts import DATE_AXIS, every_hour, hour_panels, target_line
 from rampwatch.engine.exhibits.terms import INTERVAL_START, METHOD_COLOURS, METHOD_NAMES, report_name
 from rampwatch.engine.exhibits.uncertainty import styles
+from rampwatch.engine.exhibits.uncertainty.styles import Band
 from rampwatch.engine.results.view import View
-
-Band = tuple[str, dict[str, Any]]
-"""A requirement's name and the style of its line."""
 
 _MOST_INTERVALS = 40_000  # Beyond these a browser crawls, and the chart shows days.
 _MOST_IN_A_PANEL = 9000  # A quarter of 15-minute intervals, or a year of hours.
@@ -28,7 +27,7 @@ def in_order(methods: Iterable[str]) -> list[str]:
 
 
 def band_style(method: str) -> Band:
-    return METHOD_NAMES[method], {"color": METHOD_COLOURS[method]}
+    return Band(METHOD_NAMES[method], METHOD_COLOURS[method])
 
 
 def coverage_by_area(rows: pd.DataFrame, target: float, errors: str) -> go.Figure:
@@ -38,15 +37,11 @@ def coverage_by_area(rows: pd.DataFrame, target: float, errors: str) -> go.Figur
     for (report, method), part in rows.groupby([reports, "method"]):
         # An earlier report's markers are open and larger, so that an equal later figure does not hide them.
         symbol, size = (_SYMBOLS[method], 10) if report == reports.max() else (f"{_SYMBOLS[method]}-open", 15)
-        figure.add_scatter(
-            x=part["coverage_pct"],
-            y=charts.area_labels(part["area"]),
-            name=METHOD_NAMES[method] + (f", {report_name(report)}" if report else ""),
-            mode="markers",
-            marker={"color": METHOD_COLOURS[method], "size": size, "symbol": symbol},
-            customdata=part[["area", "mean_up_mw", "mean_down_mw"]],
-            hovertemplate="%{y}: %{x:.1f}%<br>Mean %{customdata[1]:,.0f} MW up, %{customdata[2]:,.0f} MW down",
-        )
+        name = METHOD_NAMES[method] + (f", {report_name(report)}" if report else "")
+        hover = "%{y}: %{x:.1f}%<br>Mean %{customdata[1]:,.0f} MW up, %{customdata[2]:,.0f} MW down"
+        x, y = part["coverage_pct"], charts.area_labels(part["area"])
+        marks = forms.points(x, y, name, METHOD_COLOURS[method], hover, size=size, symbol=symbol)
+        figure.add_trace(marks.update(customdata=part[["area", "mean_up_mw", "mean_down_mw"]]))
     shown = [*rows["coverage_pct"].dropna(), target]
     margin = max(0.03 * (max(shown) - min(shown)), 0.2)
     figure.update_xaxes(range=[min(shown) - margin, max(shown) + margin])
@@ -81,42 +76,34 @@ def _on_clock(rows: pd.DataFrame, zone: str, minutes: int, daily: bool) -> pd.Da
 
 
 def _draw(panel: charts.Panel, rows: pd.DataFrame, bands: Mapping[str, Band], errors: str) -> None:
-    def line(y: pd.Series, name: str, hover: str, style: Mapping[str, Any]) -> None:
-        hover = f"{hover}: %{{y:,.0f}} MW<extra></extra>"
-        look = {"width": 1, "shape": "hv", **style}
-        panel.add(go.Scatter(x=rows.index, y=y, name=name, mode="lines", hovertemplate=hover, line=look))
+    def line(y: pd.Series, name: str, colour: str, label: str, **style: Any) -> None:
+        hover = f"{label}: {forms.MW}<extra></extra>"
+        panel.add(forms.line(rows.index, y, name, colour, hover, **{"width": 1, "shape": "hv"} | style))
 
     is_single = bool(errors) and rows["error_min_mw"].equals(rows["error_max_mw"])
     if errors and not is_single:
-        grey = {"color": charts.translucent(charts.GREY, 0.55), "width": 0.7}
-        line(rows["error_min_mw"], errors, "Smallest error", grey)
-        line(rows["error_max_mw"], errors, "Largest error", grey)
-    for prefix, (name, style) in bands.items():
+        grey = charts.translucent(charts.GREY, 0.55)
+        line(rows["error_min_mw"], errors, grey, "Smallest error", width=0.7)
+        line(rows["error_max_mw"], errors, grey, "Largest error", width=0.7)
+    for prefix, (name, colour, dash) in bands.items():
         for direction, sign in styles.SIGNS:
-            line(sign * rows[f"{prefix}{direction}_mw"], name, f"{name}, {direction}ward", style)
+            line(sign * rows[f"{prefix}{direction}_mw"], name, colour, f"{name}, {direction}ward", dash=dash)
     if is_single:
         error = rows["error_max_mw"]
-        line(error, errors, "Error", {"color": charts.GREY, "shape": "linear"})
-        for prefix, (name, _) in list(bands.items())[-1:]:
+        line(error, errors, charts.GREY, "Error", shape="linear")
+        for prefix, band in list(bands.items())[-1:]:
             missed = error[(error > rows[f"{prefix}up_mw"]) | (error < -rows[f"{prefix}down_mw"])]
-            marks = {"mode": "markers", "marker": {"color": charts.RED, "size": 4}, "hoverinfo": "skip"}
-            panel.add(go.Scatter(x=missed.index, y=missed, name=f"Outside: {name}", **marks))
+            panel.add(forms.points(missed.index, missed, f"Outside: {band.name}", charts.RED, None, size=4))
 
 
 def methods_by_hour(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = hour_panels(rows, styles.MIRRORED_AXIS)
+    hover = "Hour ending %{x}: %{y:,.0f} MW<br>Coverage %{customdata:.1f}%"
     for panel, part in panels:
         for method in in_order(part["method"]):
             hours = every_hour(part[part["method"] == method])
+            name, colour, dash = band_style(method)
             for direction, sign in styles.SIGNS:
-                line = go.Scatter(
-                    x=hours.index,
-                    y=sign * hours[f"mean_{direction}_mw"],
-                    name=METHOD_NAMES[method],
-                    mode="lines",
-                    line_color=METHOD_COLOURS[method],
-                    customdata=hours["coverage_pct"],
-                    hovertemplate="Hour ending %{x}: %{y:,.0f} MW<br>Coverage %{customdata:.1f}%",
-                )
-                panel.add(line)
+                y, coverage = sign * hours[f"mean_{direction}_mw"], hours["coverage_pct"]
+                panel.add(forms.line(hours.index, y, name, colour, hover, dash=dash, customdata=coverage))
     return figure

@@ -1,22 +1,17 @@
 """Requirements, their components and realised errors by hour of the day."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.layouts import add_hour_boxes, every_hour, hour_panels
-from rampwatch.engine.exhibits.terms import (
-    COMPONENT_COLOURS,
-    METHOD_COLOURS,
-)
+from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
+from rampwatch.engine.exhibits.terms import COMPONENT_COLOURS, METHOD_COLOURS
 from rampwatch.engine.exhibits.uncertainty import interval_rows, styles
 from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.net_load import FORECASTS
 
 _PERCENTILES = {"p2_5": 0.025, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p97_5": 0.975}
 
@@ -51,26 +46,22 @@ def _hour_panels(rows: pd.DataFrame) -> tuple[go.Figure, Iterator[tuple[charts.P
     return figure, ((panel, every_hour(part)) for panel, part in panels)
 
 
-def _mirrored(panel: charts.Panel, rows: pd.DataFrame, column: str, name: str, line: dict[str, Any]) -> None:
+def _mirrored(panel: charts.Panel, rows: pd.DataFrame, column: str, band: styles.Band) -> None:
     """A mean in both directions, inside its minimum-to-maximum range where the rows have one."""
     for direction, sign in styles.SIGNS:
         stem = f"{column}_{direction}"
         if f"{stem}_min_mw" in rows:
             low, high = sign * rows[f"{stem}_min_mw"], sign * rows[f"{stem}_max_mw"]
-            panel.band(rows.index, low, high, f"{name} range", line["color"])
-        hover = f"{name}, {direction}ward<br>Hour ending %{{x}}: mean %{{y:,.1f}} MW<extra></extra>"
-        panel.add(
-            go.Scatter(
-                x=rows.index, y=sign * rows[f"{stem}_mw"], name=name, mode="lines", line=line, hovertemplate=hover
-            )
-        )
+            panel.band(rows.index, low, high, f"{band.name} range", band.colour)
+        hover = f"{band.name}, {direction}ward<br>Hour ending %{{x}}: mean %{{y:,.1f}} MW<extra></extra>"
+        panel.add(forms.line(rows.index, sign * rows[f"{stem}_mw"], band.name, band.colour, hover, dash=band.dash))
 
 
 def _bands_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = _hour_panels(rows)
     for panel, part in panels:
-        for column, (name, line) in styles.BAND_STYLES.items():
-            _mirrored(panel, part, column, name, line)
+        for column, band in styles.BAND_STYLES.items():
+            _mirrored(panel, part, column, band)
     return figure
 
 
@@ -81,13 +72,11 @@ def _errors_query(view: View) -> pd.DataFrame:
 def _errors_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure, panels = _hour_panels(rows)
     for panel, part in panels:
-        _mirrored(panel, part, "mosaic", *styles.BAND_STYLES["mosaic"])
-        known = part.dropna(subset="error_p50_mw")
-        parts = ("lowerfence", "q1", "median", "q3", "upperfence")
-        box = {name: known[f"error_{p}_mw"] for name, p in zip(parts, _PERCENTILES, strict=True)}
+        _mirrored(panel, part, "mosaic", styles.BAND_STYLES["mosaic"])
+        levels = part[[f"error_{name}_mw" for name in _PERCENTILES]].dropna()
         name = "Realised error: quartiles, 2.5th and 97.5th percentile"
-        boxes = go.Box(x=known.index, name=name, line={"color": charts.RED, "width": 1.2}, **box)
-        add_hour_boxes(panel, boxes, ("2.5th percentile", "97.5th percentile"), "{:,.0f} MW")
+        whiskers = "2.5th percentile", "97.5th percentile"
+        forms.hour_boxes(panel, levels, name, whiskers, "{:,.0f} MW", color=charts.RED, width=1.2)
     return figure
 
 
@@ -104,12 +93,12 @@ def _components_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     for panel, part in panels:
         for component in COMPONENTS:
             if part[f"{component}_up_mw"].notna().any():
-                _mirrored(panel, part, component, component.capitalize(), {"color": COMPONENT_COLOURS[component]})
-        _mirrored(panel, part, "mosaic", "Net load (mosaic)", {"color": METHOD_COLOURS["mosaic"], "dash": "dash"})
+                _mirrored(panel, part, component, styles.Band(component.capitalize(), COMPONENT_COLOURS[component]))
+        _mirrored(panel, part, "mosaic", styles.Band("Net load (mosaic)", METHOD_COLOURS["mosaic"], "dash"))
     return figure
 
 
-BANDS = Exhibit(
+BANDS = interval_rows.exhibit(
     name="uncertainty-bands",
     title="Uncertainty requirements by hour",
     method="Lines are the mean requirement of each method over the period, and shading runs from its minimum to "
@@ -117,15 +106,12 @@ BANDS = Exhibit(
     "threshold is set each quarter by the most extreme hour of the 90 days before. Both cap mosaic only.",
     key=("area", "hour_ending"),
     values=tuple(_BANDS),
-    needs=(FORECASTS,),
     query=lambda view: _by_hour(view, _BANDS),
     figure=_bands_figure,
-    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: even Figures 4.4 to 4.20 and 4.24 to 4.48", "2025-Q2: Figures 5.5 to 5.27"),
-    basis=interval_rows.basis,
 )
 
-ERRORS = Exhibit(
+ERRORS = interval_rows.exhibit(
     name="uncertainty-errors",
     title="Realised net load error against the mosaic requirement",
     method="An error is a 5-minute net load less the current forecast for its interval, so a positive one means "
@@ -133,15 +119,12 @@ ERRORS = Exhibit(
     "percentile, where a requirement that meets a 95% target would lie on average.",
     key=("area", "hour_ending"),
     values=tuple(_ERRORS),
-    needs=(FORECASTS,),
     query=_errors_query,
     figure=_errors_figure,
-    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: odd Figures 4.5 to 4.49",),
-    basis=interval_rows.basis,
 )
 
-BY_COMPONENT = Exhibit(
+BY_COMPONENT = interval_rows.exhibit(
     name="uncertainty-components",
     title="Mean uncertainty by component",
     method="The first-stage quantile regression of each component at the current forecast, signed as it moves net "
@@ -149,10 +132,7 @@ BY_COMPONENT = Exhibit(
     "component that an area never reports is left out.",
     key=("area", "hour_ending"),
     values=tuple(_BY_COMPONENT),
-    needs=(FORECASTS,),
     query=_components_query,
     figure=_components_figure,
-    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Figure 4.22",),
-    basis=interval_rows.basis,
 )

@@ -8,12 +8,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import areas_label, by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
-from rampwatch.engine.exhibits.terms import (
-    DIRECTION_NAMES,
-    HOUR_ENDING,
-)
+from rampwatch.engine.exhibits.terms import DIRECTION_NAMES, HOUR_ENDING
 from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.methods import inference
 from rampwatch.engine.methods.uncertainty import MIN_DAYS
@@ -31,7 +29,6 @@ DIRECTION = choice("mosaic_direction", "Direction", DIRECTION_NAMES, "The requir
 _HOURS = range(1, 25)
 _SKILL = ("skill_pct", "skill_low_pct", "skill_high_pct")
 _TESTS = inference.Significance._fields
-_COLOUR_BAR = {"thickness": 12, "outlinewidth": 0}
 
 
 def _heatmap(
@@ -45,26 +42,11 @@ def _heatmap(
 
     figure = charts.by_area(areas, x=HOUR_ENDING, row_height=24, xaxis=charts.hour_axis())
     figure.update_layout(height=max(figure.layout.height, 260), yaxis_showgrid=False)
-    figure.add_heatmap(
-        x=list(_HOURS),
-        y=charts.area_labels(areas),
-        z=grid(value),
-        customdata=np.dstack([grid(column) for column in hover]),
-        xgap=1,
-        ygap=1,
-        hoverongaps=False,
-        **style,
-    )
-    dots = rows[marked]
-    return figure.add_scatter(
-        x=dots["hour_ending"],
-        y=charts.area_labels(dots["area"]),
-        mode="markers",
-        marker={"color": "white", "size": 7, "line": {"color": "black", "width": 1}},
-        name=mark,
-        showlegend=True,
-        hoverinfo="skip",
-    )
+    cells = {"z": grid(value), "customdata": np.dstack([grid(column) for column in hover]), "hoverongaps": False}
+    figure.add_heatmap(x=list(_HOURS), y=charts.area_labels(areas), xgap=1, ygap=1, **cells, **style)
+    x, y = rows["hour_ending"][marked], charts.area_labels(rows["area"][marked])
+    dots = forms.points(x, y, mark, "white", None, size=7, marker_line={"color": "black", "width": 1}, showlegend=True)
+    return figure.add_trace(dots)
 
 
 def _significance(view: View) -> pd.DataFrame:
@@ -103,7 +85,7 @@ def _significance_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         ("joint_p_value", "linear_mw", "linear_p_value", "quadratic_mw", "quadratic_p_value", "sample_days"),
         colorscale="Blues",
         zmin=0,
-        colorbar={"title": {"text": "Pseudo-R²", "side": "right"}, **_COLOUR_BAR},
+        colorbar=forms.colour_bar("Pseudo-R²"),
         hovertemplate="%{y}, hour ending %{x}<br>Pseudo-R² %{z:.3f}, joint p = %{customdata[0]:.3f}"
         "<br>Linear %{customdata[1]:,.1f} MW, p = %{customdata[2]:.3f}"
         "<br>Quadratic %{customdata[3]:,.1f} MW, p = %{customdata[4]:.3f}<br>%{customdata[5]} days<extra></extra>",
@@ -157,7 +139,7 @@ def _skill_figure(rows: pd.DataFrame, view: View) -> go.Figure:
         colorscale=[[0, charts.RED], [0.5, "#f2f2f2"], [1, charts.BLUE]],
         zmin=-reach,
         zmax=reach,
-        colorbar={"title": {"text": "Loss saved by mosaic (%)", "side": "right"}, **_COLOUR_BAR},
+        colorbar=forms.colour_bar("Loss saved by mosaic (%)"),
         hovertemplate="%{y}, hour ending %{x}: %{z:.1f}%<br>95% interval %{customdata[0]:.1f}% to "
         "%{customdata[1]:.1f}%<extra></extra>",
     )
@@ -191,7 +173,7 @@ SIGNIFICANCE = Exhibit(
     period=_sample_period,
 )
 
-SKILL = Exhibit(
+SKILL = interval_rows.exhibit(
     name="mosaic-skill",
     title="Pinball skill of mosaic over the histogram, out of sample",
     method="Each 5-minute error is scored against the upward and the downward requirement with the pinball loss, "
@@ -200,10 +182,7 @@ SKILL = Exhibit(
     "The few cells beyond the colour scale take the colour of its end.",
     key=("area", "hour_ending"),
     values=("days", "histogram_loss_mw", "mosaic_loss_mw", *_SKILL),
-    needs=(FORECASTS,),
     query=_skill,
     figure=_skill_figure,
-    settings=interval_rows.SETTINGS,
     headline=_skill_headline,
-    basis=interval_rows.basis,
 )

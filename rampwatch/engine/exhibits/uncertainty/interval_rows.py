@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.arrays import Bools, Days
 from rampwatch.engine.clock import interval_starts, is_weekend, trade_day_and_hour
+from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.methods.net_load import COMPONENTS
 from rampwatch.engine.methods.uncertainty import MIN_DAYS, MIN_WEEKEND_DAYS, mosaic_rules_for
@@ -49,6 +51,10 @@ def basis(rows: pd.DataFrame, view: View) -> Tally:
         expected += areas * int(_is_chosen(view, days).sum())
     known, total, assumed = (int(counts[name].sum()) for name in ("known", "total", "assumed"))
     return replace(Tally.out_of(expected, known, total - known), assumed=assumed)
+
+
+exhibit = partial(Exhibit, needs=(FORECASTS,), settings=SETTINGS, basis=basis)
+"""An exhibit that summarises the intervals on the chosen days."""
 
 
 def _is_chosen(view: View, days: Days) -> Bools:

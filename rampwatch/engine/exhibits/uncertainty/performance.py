@@ -6,16 +6,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import area_name
-from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
+from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.terms import (
-    report_name,
-)
+from rampwatch.engine.exhibits.terms import report_name
 from rampwatch.engine.exhibits.uncertainty import figures, interval_rows, printed, styles
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
-from rampwatch.engine.store.tables.net_load import FORECASTS
 
 METHOD = choice(
     "uncertainty_method", "Method", {"mosaic": "mosaic", "histogram": "histogram"}, "The method shown.", selects=True
@@ -111,7 +108,7 @@ def _exceedance_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figure.update_layout(title_text=f"Realised error against the {view[METHOD]} requirement")
 
 
-PERFORMANCE = Exhibit(
+PERFORMANCE = interval_rows.exhibit(
     name="uncertainty-performance",
     title="Coverage of realised net load error",
     method="Coverage is the share of 5-minute errors, against the current forecast, that lay within the upward and "
@@ -120,42 +117,34 @@ PERFORMANCE = Exhibit(
     "the test inputs supply it.",
     key=("area", "method"),
     values=_VALUES,
-    needs=(FORECASTS,),
     query=_query,
     published=Printed(printed.FILES, printed.as_performance),
     figure=_figure,
-    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Tables 4.1 to 4.3", "2025-Q2: Table 5.1"),
     headline=_headline,
-    basis=interval_rows.basis,
 )
 
-MEANS = Exhibit(
+MEANS = interval_rows.exhibit(
     name="uncertainty-means",
     title="Mean uncertainty requirements and coverage",
     method="Means over the intervals that have a requirement. Downward requirements are magnitudes, and a "
     "difference is mosaic less histogram.",
     key=("area",),
     values=tuple(printed.mean_columns(1, coverage=True))[1:],
-    needs=(FORECASTS,),
     query=_means_query,
     figure=lambda rows, view: table_figure(rows, printed.mean_columns(1, coverage=True)),
-    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Table 4.1", "2025-Q2: Table 5.1"),
-    basis=interval_rows.basis,
 )
 
-EXCEEDANCE = Exhibit(
+EXCEEDANCE = interval_rows.exhibit(
     name="uncertainty-exceedance",
     title="Realised error against the requirement",
     method="For errors within the requirement, the mean distance to each side of it. For the others, their share "
     "and the mean amount by which they exceeded it. Each 5-minute error counts once.",
     key=("area", "method"),
     values=_EXCEEDANCES,
-    needs=(FORECASTS,),
     query=lambda view: (rows := _query(view, _EXCEEDANCES))[rows["method"] == view[METHOD]],
     figure=_exceedance_figure,
     settings=(*interval_rows.SETTINGS, METHOD),
     reproduces=("2023-04: Tables 4.2 and 4.3",),
-    basis=interval_rows.basis,
 )

@@ -54,17 +54,13 @@ def as_performance(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 
 def _as_printed(name: str, cited: str, title: str, columns: Columns, remark: str) -> Exhibit:
-    def with_remark(rows: pd.DataFrame, view: View) -> pd.DataFrame:
-        view.note(remark)
-        return rows
-
     return Exhibit(
         name=name,
         title=title,
         method="DMM's own figures, with its rounding; nothing here is computed.",
         key=("area",),
         values=tuple(columns)[1:],
-        published=Printed((f"{name}.csv",), with_remark),
+        published=Printed((f"{name}.csv",), notes=(remark,)),
         figure=lambda rows, view: table_figure(rows, columns),
         reproduces=(cited,),
     )

@@ -1,15 +1,24 @@
 """How requirements are drawn and written."""
 
-from typing import Any
+from typing import NamedTuple
 
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.terms import METHOD_COLOURS
+from rampwatch.engine.exhibits.terms import METHOD_COLOURS, METHOD_NAMES
 
-BAND_STYLES: dict[str, tuple[str, dict[str, Any]]] = {
-    "histogram": ("Histogram", {"color": METHOD_COLOURS["histogram"]}),
-    "mosaic": ("Mosaic", {"color": METHOD_COLOURS["mosaic"]}),
-    "histogram_threshold": ("Histogram threshold", {"color": charts.RED, "dash": "dash"}),
-    "seasonal_threshold": ("Seasonal threshold", {"color": charts.ORANGE, "dash": "dot"}),
+
+class Band(NamedTuple):
+    """How a requirement's line is named and drawn."""
+
+    name: str
+    colour: str
+    dash: str | None = None
+
+
+BAND_STYLES = {
+    "histogram": Band(METHOD_NAMES["histogram"], METHOD_COLOURS["histogram"]),
+    "mosaic": Band(METHOD_NAMES["mosaic"], METHOD_COLOURS["mosaic"]),
+    "histogram_threshold": Band("Histogram threshold", charts.RED, "dash"),
+    "seasonal_threshold": Band("Seasonal threshold", charts.ORANGE, "dot"),
 }
 SIGNS = (("up", 1), ("down", -1))
 MIRRORED_AXIS = "MW (downward below 0)"

@@ -4,12 +4,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.net_load import FORECASTS
 
 _LIMITS = {
     "histogram_threshold_pct": ("Histogram threshold", charts.RED),
@@ -35,33 +34,24 @@ def _query(view: View) -> pd.DataFrame:
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     names = charts.area_labels(by_name(rows["area"]))
-    figure, panels = charts.panels(
-        ["Upward", "Downward"],
-        x="Share of intervals (%)",
-        y="",
-        xaxis={"matches": "x", "rangemode": "tozero"},
-        yaxis=charts.category_axis(names),
-    )
+    xaxis = {"matches": "x", "rangemode": "tozero"}
+    figure, panels = forms.side_by_side(["Upward", "Downward"], names, x="Share of intervals (%)", xaxis=xaxis)
     for panel, direction in zip(panels, DIRECTIONS, strict=True):
         part = rows[rows["direction"] == direction]
         for column, (name, colour) in _LIMITS.items():
             hover = f"%{{y}}<br>{name}: %{{x:.1f}}% of intervals<extra></extra>"
-            y = charts.area_labels(part["area"])
-            panel.add(go.Bar(x=part[column], y=y, name=name, orientation="h", marker_color=colour, hovertemplate=hover))
-    return figure.update_layout(height=130 + max(22 * len(names), 60), barmode="stack", yaxis2_showticklabels=False)
+            panel.add(forms.area_bars(part, column, name, colour, hover))
+    return figure.update_layout(height=130 + max(22 * len(names), 60), barmode="stack")
 
 
-THRESHOLDS = Exhibit(
+THRESHOLDS = interval_rows.exhibit(
     name="uncertainty-thresholds",
     title="Intervals in which a threshold or the floor set the mosaic requirement",
     method="The regression's value is capped by the lesser of the histogram and seasonal thresholds, then raised "
     "to at least 0.1 MW. Shares are of the intervals that have a mosaic requirement.",
     key=("area", "direction"),
     values=("intervals", *_LIMITS),
-    needs=(FORECASTS,),
     query=_query,
     figure=_figure,
-    settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Figures 4.1 and 4.2", "2025-Q2: Figures 5.1 and 5.2"),
-    basis=interval_rows.basis,
 )

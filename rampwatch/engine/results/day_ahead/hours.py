@@ -17,7 +17,7 @@ from rampwatch.engine.results.series import as_minutes
 from rampwatch.engine.results.view import View
 
 NAMES = ("load", "land wind", "offshore wind", "solar")
-"""Of `COMPONENTS`, in a sentence."""
+"""`COMPONENTS` as a sentence names them."""
 _COLUMNS = ("forecast_mw", "actual_mw")
 _TRIAL_HOURS = 24
 

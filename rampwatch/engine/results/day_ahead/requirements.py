@@ -99,17 +99,15 @@ REQUIREMENTS = Result(
 
 
 def group_clock(view: View, areas: Sequence[str]) -> str:
-    """That of most members."""
+    """The clock of most of the members."""
     return Counter(view.zone(area) for area in sorted(areas)).most_common(1)[0][0]
 
 
 def _pooled_rows(view: View) -> Iterator[pd.DataFrame]:
     clock = group_clock(view, view[_GROUP])
     for members in zip(*in_threads(lambda area: read_records(view, area, clock), view[_GROUP]), strict=True):
-        reported, screened = (
-            day_ahead.pool([m.reported for m in members]),
-            day_ahead.pool([m.screened for m in members]),
-        )
+        reported = day_ahead.pool([member.reported for member in members])
+        screened = day_ahead.pool([member.screened for member in members])
         starts, asked = members[0].starts, members[0].asked
         yield pd.DataFrame({"interval_start": starts[asked], **_bands(reported, screened, asked, view[TARGET])})
 

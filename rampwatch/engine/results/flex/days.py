@@ -41,7 +41,7 @@ class Scaling:
 
 @dataclass(frozen=True)
 class Curves:
-    """Each day runs on into its own base day's morrow, so no ramp spans a join between unrelated days."""
+    """A net load curve for each day. It continues into the next actual day, so that no ramp joins unrelated days."""
 
     area: str
     zone: str
@@ -146,7 +146,7 @@ def _places(readings: Readings, starts: Ints) -> Ints:
 
 
 def _forecast_mw(view: View, month: str) -> Floats:
-    """By hour, from the month's start to a day after its end."""
+    """The hourly load forecast, from the month's start to a day after its end."""
     start, end = month_edges(view.zone(), month)
     months = [month, shift(month, 1)]
     (stored,) = read_series(view.data, LOAD_FORECAST, view.area, months, ["forecast_load_mw"]).values()

@@ -16,6 +16,7 @@ from rampwatch.engine.store.tables.flexibility import BUILDOUT, LOAD_FORECAST
 COMPLETE_PCT = 90
 """A month with fewer of its three-hour windows, or of its hours, is incomplete."""
 _LEAD_YEARS = 2  # The 2023 assessment rests on 2021.
+_NO_OUTPUT = "there is no actual {0} output to scale, so its {0} capacity is left out"
 
 
 def has_typed_growth(view: View) -> bool:
@@ -60,7 +61,7 @@ class Plan:
         return self.view[STUDY_YEAR] or int(self.base_months[0][:4]) + _LEAD_YEARS
 
     def scaling(self, base_month: str, year: int) -> Scaling:
-        """Notes what it has to assume."""
+        """The factors on load, solar and wind from `base_month` to that month of `year`, with a note on each guess."""
         month = f"{year}-{base_month[5:]}"
         years = year - int(base_month[:4])
         solar, wind = (self._capacity_factor(fuel, base_month, month, years) for fuel in ("solar", "wind"))
@@ -97,9 +98,7 @@ class Plan:
         planned = self._buildout[self._buildout["fuel"].isin(projection.FUELS[fuel])]
         if fuel not in reported(self.view):
             if added_mw or planned["capacity_mw"].any():
-                self.view.note_for_area(
-                    f"there is no actual {fuel} output to scale, so its {fuel} capacity is left out"
-                )
+                self.view.note_for_area(_NO_OUTPUT.format(fuel))
             return 1.0
         if len(planned):
             base_mw, study_mw = projection.capacities_mw(planned, fuel, base_month, month)
@@ -123,5 +122,5 @@ class Plan:
                 f"the effect of added MW. Give the installed MW in the settings ({INSTALLED[fuel].name})"
             )
         else:
-            self.view.note_for_area(f"there is no actual {fuel} output to scale, so its {fuel} capacity is left out")
+            self.view.note_for_area(_NO_OUTPUT.format(fuel))
         return highest_mw

@@ -54,7 +54,7 @@ def reported(view: View, months: Iterable[str] | None = None) -> list[str]:
 
 
 def fingerprint(view: View) -> object:
-    """Of all that the readings of one area and month draw on."""
+    """A fingerprint of all that the readings of one area and month draw on."""
     begun = first_days(view.data, ACTUALS, view.area, view.months)
     return screened.fingerprint(view, ACTUALS, view.area, view.months), begun
 
@@ -137,19 +137,18 @@ def _screened(view: View, series: Series, step: int) -> Readings:
 
 
 def _zero_before_start(view: View, readings: Readings) -> None:
-    """Load is not built overnight, so days missing from its first month are gaps."""
+    """Solar and wind are zero before their first reading. Load was there before, so its missing days stay gaps."""
     begun = first_days(view.data, ACTUALS, view.area, view.months)
     for c, name in enumerate(COMPONENTS):
         if (day := begun.get(f"{name}_mw")) is None:
             readings.mw[c] = 0
         elif name != "load" and day.day > 1:
-            readings.mw[
-                c, : (as_minutes(midnights([day], view.zone()))[0] - readings.origin) // readings.step_minutes
-            ] = 0
+            first_step = (as_minutes(midnights([day], view.zone()))[0] - readings.origin) // readings.step_minutes
+            readings.mw[c, :first_step] = 0
 
 
 def _borrow(readings: Readings, finer: Readings, component: int) -> None:
-    """Hourly load and 5-minute wind and solar, say, still make an hourly net load."""
+    """Fill a component from a finer series, so that hourly load and 5-minute wind still make an hourly net load."""
     count = readings.step_minutes // finer.step_minutes
     readings.mw[component] = means(finer.mw[component], count)
     readings.frozen[component] = finer.frozen[component].reshape(-1, count).any(axis=1)

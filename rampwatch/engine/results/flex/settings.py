@@ -73,8 +73,8 @@ INSTALLED = {
 }
 
 READINGS: tuple[Setting[Any], ...] = (*SCREENING_SETTINGS, CISO_LOAD)
-"""Of whatever reads actuals."""
+"""The settings of every exhibit that reads actuals."""
 TYPED_PROJECTION: tuple[Setting[Any], ...] = (STUDY_YEAR, LOAD_GROWTH, *ADDED.values())
 PROJECTION = (*READINGS, *TYPED_PROJECTION, *INSTALLED.values())
-ALL_YEARS = (MSSC, EPSILON, *PROJECTION)
+ALL_YEARS: tuple[Setting[Any], ...] = (MSSC, EPSILON, *PROJECTION)
 ONE_YEAR = (*ALL_YEARS, CASE)

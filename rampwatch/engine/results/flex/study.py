@@ -1,7 +1,7 @@
 """The monthly need of each area, for the actual months or a projected year."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -113,9 +113,8 @@ def projected(plan: Plan, case: str) -> Study:
 
 
 def projected_days(view: View, scaling: Scaling) -> pd.DataFrame:
-    return _projected_days(view.data, view.area, tuple(view.only(settings.READINGS).settings.items()), scaling).copy(
-        deep=False
-    )
+    chosen = tuple(view.only(settings.READINGS).settings.items())
+    return _projected_days(view.data, view.area, chosen, scaling).copy(deep=False)
 
 
 @lru_cache(maxsize=512)
@@ -123,11 +122,6 @@ def _projected_days(data: Snapshot, area: str, chosen: tuple[tuple[str, str], ..
     """A page's charts all draw on the same months, which are too quick to compute for a cache on disk to pay."""
     view = View(data, (area,), (scaling.base_month,), dict(chosen))
     return daily_ramps(projected_curves(view, scaling)).assign(base_month=scaling.base_month)
-
-
-def quietly(view: View) -> View:
-    """For work whose caveats would repeat or do not apply."""
-    return replace(view, notes=[])
 
 
 def listed(months: Iterable[str]) -> str:

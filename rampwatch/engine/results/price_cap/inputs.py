@@ -79,7 +79,7 @@ def nodes(view: View) -> tuple[str, ...]:
 
 
 def hubs(view: View, feature: str) -> tuple[str, ...]:
-    """Those that a gas feature averages; none if the workspace lacks them."""
+    """The hubs that a gas feature averages; none if the workspace lacks them."""
     stored, setting = view.data.entities(GAS_PRICES), HUBS if feature == GAS else SOCAL_HUB
     named = view[setting]
     if stored and named:
@@ -96,7 +96,7 @@ def hubs(view: View, feature: str) -> tuple[str, ...]:
 
 
 def net_load_sources(view: View) -> list[str]:
-    """Those allowed whose table has CISO's load, best first."""
+    """The allowed sources of net load whose table has CISO's load, best first."""
     return [
         source
         for source, table in NET_LOAD_TABLES.items()

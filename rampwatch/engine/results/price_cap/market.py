@@ -7,11 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Days, Floats, Ints
-from rampwatch.engine.clock import (
-    PACIFIC,
-    interval_starts,
-    trade_day_and_hour,
-)
+from rampwatch.engine.clock import PACIFIC, interval_starts, trade_day_and_hour
+from rampwatch.engine.epoch import MINUTE_US, QUARTER_HOUR_NUMBER, QUARTER_HOUR_US
 from rampwatch.engine.methods.price_cap import NET_LOAD, Market, Methodology, carry_forward
 from rampwatch.engine.months import month_range, shift
 from rampwatch.engine.results import screened
@@ -57,16 +54,16 @@ def _grid(months: tuple[str, ...]) -> Grid:
 def _on_grid(rows: pd.DataFrame, months: tuple[str, ...]) -> Floats:
     """`rows` has `quarter` (15-minute intervals since 1970) and `value`."""
     starts = _grid(months).starts
-    values = np.full(len(starts), np.nan)
-    values[rows["quarter"].to_numpy(np.int64) - int(starts[0].timestamp()) // 900] = rows["value"].to_numpy(float)
+    first, values = starts.asi8[0] // QUARTER_HOUR_US, np.full(len(starts), np.nan)
+    values[rows["quarter"].to_numpy(np.int64) - first] = rows["value"].to_numpy(float)
     return values
 
 
 @lru_cache(maxsize=4)
 def _price(data: Snapshot, nodes: tuple[str, ...], months: tuple[str, ...]) -> Floats:
     rows = duck.query(
-        """
-        SELECT epoch_ms(interval_start) // 900000 AS quarter, favg(price_usd_per_mwh) AS value
+        f"""
+        SELECT {QUARTER_HOUR_NUMBER} AS quarter, favg(price_usd_per_mwh) AS value
         FROM prices GROUP BY ALL HAVING count(price_usd_per_mwh) = $count
         """,
         prices=data.files(PRICES, nodes, months),
@@ -98,7 +95,7 @@ def _net_load(data: Snapshot, source: str, months: tuple[str, ...], chosen: scre
     rows = duck.query(
         f"""
         WITH readings AS (
-            SELECT {minutes} AS minutes, {net} AS mw, epoch_ms(interval_start) // 60000 AS stamp
+            SELECT {minutes} AS minutes, {net} AS mw, epoch_us(interval_start) // {MINUTE_US} AS stamp
             FROM stored WHERE {only} AND {net} IS NOT NULL
         ), kept AS (
             SELECT minutes, mw, coalesce(hours, 0) AS late,
@@ -113,5 +110,5 @@ def _net_load(data: Snapshot, source: str, months: tuple[str, ...], chosen: scre
         bad=bad,
         shifts=shifts,
     )
-    first, last = (int(start.timestamp()) // 900 for start in _grid(months).starts[[0, -1]])
+    first, last = _grid(months).starts.asi8[[0, -1]] // QUARTER_HOUR_US
     return _on_grid(rows[rows["quarter"].between(first, last)], months)

@@ -10,7 +10,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from rampwatch.engine.areas import area_name
 from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.methods.reserves import Bins, BinStatistics, bin_statistics, contributions_mw
 from rampwatch.engine.notes import Kind
@@ -100,10 +99,7 @@ def note_partial_year(view: View, past: ZoneHistory, year: int, series: Iterable
     for hours, names in names_by_hours.items():
         if hours < _NEARLY_ALL * full:
             which = f" for {', '.join(names)}" if len(names_by_hours) > 1 else ""
-            view.note(
-                f"{area_name(past.area)}: the statistics of {year}{which} rest on {hours:,} of its {full:,} hours.",
-                Kind.GAP,
-            )
+            past.note(view, f"the statistics of {year}{which} rest on {hours:,} of its {full:,} hours", Kind.GAP)
 
 
 def requirements(view: View, past: ZoneHistory) -> Requirements:
@@ -117,11 +113,8 @@ def requirements(view: View, past: ZoneHistory) -> Requirements:
     for year in np.unique(years).tolist():
         parts_mw[..., years == year] = _for_year(view, past, year, forecast_mw[..., years == year])
     if gaps := int(np.isnan(forecast_mw).any(axis=(0, 1)).sum()) + past.absent_hours(view.months):
-        view.note(
-            f"{area_name(past.area)}: {with_verb(gaps, 'hour', 'lacks', 'lack')} a zone's day-ahead forecast, "
-            "so its regions have no requirement.",
-            Kind.GAP,
-        )
+        lack = with_verb(gaps, "hour", "lacks", "lack")
+        past.note(view, f"{lack} a zone's day-ahead forecast, so its regions have no requirement", Kind.GAP)
     return Requirements(hours, parts_mw)
 
 
@@ -130,34 +123,22 @@ def _for_year(view: View, past: ZoneHistory, year: int, forecast_mw: Floats) -> 
     prior = statistics(past, year - 1, view[BIN_EDGES])
     usable = {horizon for (horizon, _), stats in prior.items() if stats.hours.max() >= view[FEWEST_HOURS]}
     if not usable:
-        amount = "too few" if prior else "no"
-        view.note(
-            f"{area_name(past.area)}: no requirement for {year}, because the prior year, {year - 1}, "
-            f"has {amount} forecasts paired with actuals in all of the area's zones at once.",
-            Kind.GAP,
-        )
+        cause = f"has {'too few' if prior else 'no'} forecasts paired with actuals in all of the area's zones at once"
+        past.note(view, f"no requirement for {year}, because the prior year, {year - 1}, {cause}", Kind.GAP)
         return parts_mw
     note_partial_year(view, past, year - 1, prior)
     if absent := [HORIZON_NAMES[name].lower() for horizon, name in enumerate(HORIZONS) if horizon not in usable]:
-        view.note(
-            f"{area_name(past.area)}: no requirement for {year} from {' or '.join(absent)} errors; "
-            f"{year - 1} lacks them.",
-            Kind.GAP,
-        )
+        past.note(view, f"no requirement for {year} from {' or '.join(absent)} errors; {year - 1} lacks them", Kind.GAP)
     for horizon in sorted(usable):
-        moments = np.stack(
-            [
-                _look_up(view, past.area, year, (horizon, component), prior, area_mw)
-                for component, area_mw in enumerate(forecast_mw[WHOLE_AREA])
-            ],
-            axis=1,
-        )
+        by_component = enumerate(forecast_mw[WHOLE_AREA])
+        moments = [_look_up(view.narrow([past.area]), year, (horizon, c), prior, mw) for c, mw in by_component]
+        mean_pct, std_pct = np.stack(moments, axis=1)
         for region, region_mw in enumerate(forecast_mw):
-            parts_mw[region, horizon] = contributions_mw(region_mw, moments[0], moments[1], view[PERCENTILE])
+            parts_mw[region, horizon] = contributions_mw(region_mw, mean_pct, std_pct, view[PERCENTILE])
     return parts_mw
 
 
-def _look_up(view: View, area: str, year: int, key: tuple[int, int], prior: Statistics, area_mw: Floats) -> Floats:
+def _look_up(view: View, year: int, key: tuple[int, int], prior: Statistics, area_mw: Floats) -> Floats:
     """[mean or standard deviation, hour]. The bins are area-wide, so the area's forecast chooses among them."""
     moments = np.array(prior[key].look_up(area_mw, view[FEWEST_HOURS]) if key in prior else [area_mw * np.nan] * 2)
     lacking = np.isnan(moments[1]) & (area_mw > 0)
@@ -167,9 +148,6 @@ def _look_up(view: View, area: str, year: int, key: tuple[int, int], prior: Stat
         if key in prior:
             thin = ", ".join(str(place + 1) for place in np.unique(prior[key].bin_of(area_mw[lacking])))
             cause = f"{name} bin {thin} of {year - 1} is too thin (under {view[FEWEST_HOURS]:g} hours)"
-        view.note(
-            f"{area_name(area)}: {cause}, so the regions that need it have no requirement "
-            f"in {counted(lacking.sum(), 'hour')} of {year}.",
-            Kind.GAP,
-        )
+        hours = counted(lacking.sum(), "hour")
+        view.note_for_area(f"{cause}, so the regions that need it have no requirement in {hours} of {year}", Kind.GAP)
     return moments

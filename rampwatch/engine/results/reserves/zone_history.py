@@ -9,12 +9,13 @@ import pandas as pd
 
 from rampwatch.engine import zones
 from rampwatch.engine.arrays import Bools, Days, Floats, Ints
-from rampwatch.engine.clock import trade_day_and_hour
+from rampwatch.engine.clock import microseconds, midnights, trade_day_and_hour
+from rampwatch.engine.epoch import HOUR_US
 from rampwatch.engine.methods.reserves import error_mw
 from rampwatch.engine.months import first_day, in_months, shift
 from rampwatch.engine.notes import Kind, Note
 from rampwatch.engine.results.reserves.zone_spans import ALL_ZONES, counting, span_notes, spans, zone_of
-from rampwatch.engine.results.screened import SCREENING_SETTINGS, zone_series
+from rampwatch.engine.results.screened import Chosen, chosen, zone_series
 from rampwatch.engine.results.series import as_times
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.snapshot import Snapshot
@@ -58,15 +59,20 @@ class ZoneHistory:
         """The area-wide day-ahead error of net load less wind, which NYISO's need assessment studies."""
         return np.round(self.error_mw[WHOLE_AREA, DAY_AHEAD, LOAD_AND_WIND].sum(axis=0), 6)
 
+    def note(self, view: View, text: str, kind: Kind = Kind.REMARK) -> None:
+        """A note under the area's name."""
+        view.narrow([self.area]).note_for_area(text, kind)
+
     def during(self, months: Iterable[str]) -> Bools:
         return in_months(self.days, months)
 
     def absent_hours(self, months: Sequence[str]) -> int:
         """Hours of these months, between the history's first and last, for which there is no row at all."""
         edges = [first_day(shift(month, step)) for month in months for step in (0, 1)]
-        seconds = pd.DatetimeIndex(edges).tz_localize(self.timezone).as_unit("s").asi8
-        seconds = seconds.clip(self.times[0].timestamp(), self.times[-1].timestamp() + 3600)
-        return int((seconds[1::2] - seconds[::2]).sum() // 3600 - self.during(months).sum())
+        times = microseconds(midnights(edges, self.timezone))
+        first, last = microseconds(self.times[[0, -1]])
+        times = times.clip(first, last + HOUR_US)
+        return int((times[1::2] - times[::2]).sum() // HOUR_US - self.during(months).sum())
 
     def series(self, horizon: int, component: int) -> tuple[Floats, Floats]:
         """Area-wide forecast and error."""
@@ -86,11 +92,11 @@ def history(view: View, area: str) -> ZoneHistory:
     stored = view.data.months(ZONE_FORECASTS, [area])
     first, last = int(view.months[0][:4]) - 1, int(view.months[-1][:4]) + 1
     months = [month for month in stored if first <= int(month[:4]) <= last or month in (stored[0], stored[-1])]
-    return _history(view.data, area, tuple(months), tuple(view.only(SCREENING_SETTINGS).settings.items()))
+    return _history(view.data, area, tuple(months), chosen(view))
 
 
 @lru_cache(maxsize=4)
-def _history(data: Snapshot, area: str, covered: tuple[str, ...], settings: tuple[tuple[str, str], ...]) -> ZoneHistory:
+def _history(data: Snapshot, area: str, covered: tuple[str, ...], settings: Chosen) -> ZoneHistory:
     series, timezone = spans(area, data.files(ZONE_FORECASTS, [area])), data.zone(area)
     pairs = series.assign(component=series["component"].map(COMPONENTS.index))
     times, values = _by_zone(View(data, (area,), covered, dict(settings)), pairs)

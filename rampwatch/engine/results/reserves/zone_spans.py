@@ -50,7 +50,7 @@ def spans(area: str, files: Files) -> pd.DataFrame:
     found = found.reset_index().assign(end=_NEVER)
     if found["start"].isna().all():
         found["start"] = hours.index[0]
-    # Load is not built overnight, so days missing from its first month are gaps.
+    # Load was there before its first reading, so the days missing from its first month are gaps.
     is_load = found["component"] == "net_load"
     found["start"] = found["start"].mask(is_load, found["start"].dt.to_period("M").dt.start_time)
     if regions := zones.regions(area):
@@ -65,7 +65,7 @@ def _first(flags: pd.DataFrame) -> pd.Series:
 
 
 def counting(series: pd.DataFrame, days: Days) -> Bools:
-    """[row of `spans`, day]."""
+    """Whether each series counts on each day, as [row of `spans`, day]."""
     start, end = (series[name].to_numpy("datetime64[D]")[:, None] for name in ("start", "end"))
     return (days >= start) & (days <= end)
 

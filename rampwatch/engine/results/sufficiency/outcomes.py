@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rampwatch.engine.epoch import HOUR_START_US, STARTS_HOUR
 from rampwatch.engine.methods import sufficiency
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS, Outcome
@@ -79,7 +80,7 @@ def _read(view: View) -> pd.DataFrame:
         f"""
         WITH named AS (
             SELECT test || '_' || direction AS name, * REPLACE (
-                CASE test WHEN 'balancing' THEN make_timestamptz(epoch_us(interval_start) // 3600000000 * 3600000000)
+                CASE test WHEN 'balancing' THEN make_timestamptz({HOUR_START_US})
                 ELSE interval_start END AS interval_start
             ) FROM (
                 FROM results UNION ALL BY NAME
@@ -162,8 +163,7 @@ FAILURES = Result(
 
 def evaluated(test: str) -> str:
     """SQL for the rows in which the test is recomputed."""
-    is_hour = "epoch_us(interval_start) % 3600000000 = 0"
-    return {"balancing": f"has_inputs AND {is_hour}", "feasibility": "false"}.get(test, "has_inputs")
+    return {"balancing": f"has_inputs AND {STARTS_HOUR}", "feasibility": "false"}.get(test, "has_inputs")
 
 
 def has_result(direction: str) -> str:

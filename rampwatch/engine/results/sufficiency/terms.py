@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Floats, Ints
+from rampwatch.engine.clock import microseconds
+from rampwatch.engine.epoch import INTERVAL_OF_HOUR
 from rampwatch.engine.methods import sufficiency
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import RUNS
@@ -129,10 +131,10 @@ def _fill_diversity(view: View, terms: pd.DataFrame) -> None:
 
 def _fill_credit(view: View, terms: pd.DataFrame) -> None:
     before_hour = view.with_month_before().sql(
-        """
+        f"""
         SELECT interval_start + INTERVAL 15 MINUTE AS hour_start,
             coalesce(net_import_mw, dynamic_import_mw + base_import_mw) AS net_import_mw
-        FROM transfers WHERE market = 'fmm' AND epoch_us(interval_start) % 3600000000 = 2700000000
+        FROM transfers WHERE market = 'fmm' AND {INTERVAL_OF_HOUR} = 4
         """,
         transfers=TRANSFERS,
     )
@@ -143,8 +145,8 @@ def _fill_credit(view: View, terms: pd.DataFrame) -> None:
 
 def _keys(starts: pd.Series, runs: pd.Series | None = None) -> Ints:
     """One integer for each time, or each time and run. Joining on these is far quicker than on the columns."""
-    microseconds = pd.DatetimeIndex(starts).as_unit("us").asi8
-    return microseconds if runs is None else microseconds + sum(k * (runs == r).to_numpy() for k, r in enumerate(RUNS))
+    times = microseconds(starts)
+    return times if runs is None else times + sum(k * (runs == r).to_numpy() for k, r in enumerate(RUNS))
 
 
 def _match(values: pd.DataFrame, keys: Ints, wanted: Ints) -> dict[str, Floats]:
