@@ -43,8 +43,11 @@ def repeated(data: Snapshot, times: int) -> Iterator[Piece]:
             rows = duck.query(
                 f"SELECT {', '.join(map(duck.quoted, table.names))} FROM t", t=data.files(table, [entity])
             )
-            for copy in range(times if moving and table is not LOAD_FORECAST else 1):
-                yield from pieces_of(table, rows.assign(**{name: rows[name] + copy * SPAN for name in moving}))
+            copies = range(times if moving and table is not LOAD_FORECAST else 1)
+            # In one frame, or each month that two copies share would keep both in memory to the end.
+            yield from pieces_of(
+                table, pd.concat(rows.assign(**{c: rows[c] + k * SPAN for c in moving}) for k in copies)
+            )
 
 
 def cold(workspace: Workspace, *filters: str) -> dict[str, Usage]:
