@@ -1,6 +1,11 @@
-"""A thing that appears in several charts looks the same in each."""
+"""A thing that appears in several charts looks the same in each, and colour is not all that tells it apart."""
+
+import plotly.graph_objects as go
+import pytest
 
 import rampwatch
+from rampwatch.engine.exhibits import forms
+from rampwatch.engine.exhibits.signals import told_apart
 
 
 def chart(name, area, workspace):
@@ -31,3 +36,30 @@ def test_a_study_has_one_colour_in_both_comparisons(simulated):
 def test_twelve_actual_months_across_new_year_share_a_slot(simulated):
     slots = {trace.name: trace.offsetgroup for trace in chart("flex-need-by-year", "CISO", simulated()).data}
     assert slots["2024 actual"] == slots["2025 actual"] != slots["2026 study year"]
+
+
+@pytest.mark.parametrize(
+    ("name", "area"),
+    [
+        ("flex-need", "CISO"),
+        ("flex-need-by-year", "CISO"),
+        ("flex-buildout", "CISO"),
+        ("reserve-backtest-daily", "NYIS"),
+        ("reserve-coverage-monthly", "NYIS"),
+        ("day-ahead-by-hour", "NYIS"),
+    ],
+)
+def test_series_differ_in_more_than_colour(simulated, name, area):
+    def look(trace):
+        if trace.type == "bar":
+            return trace.marker.pattern.shape or ""
+        return trace.line.dash or "solid", trace.line.width, trace.marker.symbol, trace.fillpattern.shape
+
+    listed = [trace for trace in chart(name, area, simulated()).data if trace.showlegend]
+    assert len(listed) > 2 and len(set(map(look, listed))) == len(listed)
+
+
+def test_an_incomplete_month_keeps_its_hatching_among_patterns():
+    bars = [forms.columns(["May", "June"], [1, 2], name, "#0072B2", marker_pattern_shape=["", "/"]) for name in "ab"]
+    figure = told_apart(lambda rows, view: go.Figure(bars))(None, None)
+    assert [tuple(bar.marker.pattern.shape) for bar in figure.data] == [("", "/"), (".", "/")]

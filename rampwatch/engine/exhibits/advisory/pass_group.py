@@ -14,6 +14,7 @@ from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.failures import counting
 from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.layouts import date_axis, month_axis
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.pass_group import IMPACTS
@@ -189,7 +190,7 @@ IMPACT = counting.results_exhibit(
     values=("intervals", "intervals_pct", "mean_change_mw"),
     query=_impact_query,
     basis=lambda rows, view: _tally(_composition_query(view), view),
-    figure=_impact_figure,
+    figure=told_apart(_impact_figure),
     settings=(pass_group.THRESHOLDS,),
     reproduces=("2023-04: Figure 3.13",),
 )

@@ -13,6 +13,7 @@ from rampwatch.engine.exhibits.failures import counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.layouts import count_axis, date_axis, say_left_out
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, RUNS
 from rampwatch.engine.notes import Kind
@@ -99,8 +100,7 @@ def _first_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     )
     hover = "%{y}<br>Hours: %{customdata[0]:,} (%{customdata[1]:.2f}%)"
     for kind, (name, colour) in _KINDS.items():
-        bars = forms.area_bars(rows, kind + suffix, name, colour, hover, [kind, f"{kind}_pct"])
-        figure.add_trace(bars.update(marker_pattern_shape="." if kind == "failed_t55_only" else None))
+        figure.add_trace(forms.area_bars(rows, kind + suffix, name, colour, hover, [kind, f"{kind}_pct"]))
     return say_left_out(figure, rows, view, "with no known failure")
 
 
@@ -131,7 +131,7 @@ FIRST_INTERVAL = counting.results_exhibit(
     key=("area", "direction"),
     values=("hours", *_KINDS, *(f"{kind}_pct" for kind in _KINDS), "unknown_hours"),
     query=_first_query,
-    figure=_first_figure,
+    figure=told_apart(_first_figure),
     settings=(DIRECTION, UNIT),
     reproduces=("2023-04: Figures 3.11 and 3.12", "2025-Q2: Figures 3.1 and 3.2"),
     headline=_first_headline,
@@ -199,6 +199,6 @@ BY_RUN = counting.results_exhibit(
     values=("tested_intervals", "failed_intervals", "failed_pct", "unknown_intervals"),
     query=_runs_query,
     basis=lambda rows, view: Tally.of(_either(view).merge(rows[["area", "run"]])),
-    figure=_runs_figure,
+    figure=told_apart(_runs_figure),
     settings=(DIRECTION,),
 )

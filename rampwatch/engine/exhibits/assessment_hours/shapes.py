@@ -12,6 +12,7 @@ from rampwatch.engine.exhibits.assessment_hours.load_by_hour import BASES, hourl
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import THOUSANDS, say_own_scales, titles_by_area
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.results.flex.settings import READINGS
 from rampwatch.engine.results.view import View
@@ -51,7 +52,7 @@ SHAPES = Exhibit(
     values=("mean_load_mw", "incomplete"),
     needs=((ACTUALS, LOAD_FORECAST),),
     query=lambda view: hourly_rows(view, *BASES),
-    figure=_shapes_figure,
+    figure=told_apart(_shapes_figure),
     settings=READINGS,
     reproduces=("flex-2023: Figures 13a and 13b", "flex-2023: Assessment hours slides, load shapes"),
 )

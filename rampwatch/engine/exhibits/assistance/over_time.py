@@ -11,6 +11,7 @@ from rampwatch.engine.exhibits.assistance.summary import totals_by
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import date_axis, month_axis
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.months import month_label, month_range
 from rampwatch.engine.results.assistance import NEEDS, SETTINGS
@@ -75,7 +76,7 @@ BY_MONTH = caveats.total_exhibit(
     key=("area", "month"),
     values=("days_opted_in", "failed_intervals", "added_mwh", "cost_usd", "cost_usd_per_mwh", *caveats.COMPLETENESS),
     query=lambda view: totals_by(view, ["area", "month"]),
-    figure=_monthly_figure,
+    figure=told_apart(_monthly_figure),
 )
 
 LEDGER = Exhibit(
@@ -90,6 +91,6 @@ LEDGER = Exhibit(
     ),
     needs=NEEDS,
     query=_ledger,
-    figure=_ledger_figure,
+    figure=told_apart(_ledger_figure),
     settings=SETTINGS,
 )

@@ -12,6 +12,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.counting import tally as test_tally
 from rampwatch.engine.exhibits.layouts import count_axis
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
 from rampwatch.engine.results.series import month_edges
@@ -134,7 +135,7 @@ ALERTS = Exhibit(
     values=("alert_end", "level", "outcome", "capacity_margin_mw", "flexibility_margin_mw", "pump_shortfall_mw"),
     needs=(TEST_TABLES, EMERGENCY_ALERTS),
     query=_query,
-    figure=_figure,
+    figure=told_apart(_figure),
     settings=SETTINGS,
     headline=_headline,
     basis=_tally,

@@ -10,6 +10,7 @@ from rampwatch.engine.exhibits.conformance.summary import tally
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_left_out, say_own_scales
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, MARKET_COLOURS, MARKET_NAMES
 from rampwatch.engine.methods.conformance import is_small
 from rampwatch.engine.results.view import View
@@ -161,7 +162,7 @@ BY_HOUR = Exhibit(
     needs=(CONFORMANCE,),
     query=_by_market,
     basis=tally,
-    figure=_by_market_figure,
+    figure=told_apart(_by_market_figure),
     reproduces=("2023-04: Figure 6.1",),
 )
 

@@ -11,6 +11,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.counting import tally as test_tally
 from rampwatch.engine.exhibits.layouts import count_axis, month_axis, say_left_out
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import HOUR_ENDING, TEST_COLOURS
 from rampwatch.engine.months import month_label
 from rampwatch.engine.notes import Kind
@@ -120,7 +121,7 @@ PASSES = _pump_exhibit(
     key=("area", "month", "test"),
     values=("passed_intervals", "would_fail_intervals", "would_fail_pct", "mean_shortfall_mw", "unknown_intervals"),
     query=_monthly,
-    figure=_monthly_figure,
+    figure=told_apart(_monthly_figure),
     headline=_headline,
     basis=_tally,
 )
@@ -131,5 +132,5 @@ INTERVALS = _pump_exhibit(
     key=("area", "interval_start", "test"),
     values=("trade_day", "hour_ending", "pump_load_mw", "margin_mw", "added_requirement_mw", "shortfall_mw"),
     query=_intervals,
-    figure=_intervals_figure,
+    figure=told_apart(_intervals_figure),
 )

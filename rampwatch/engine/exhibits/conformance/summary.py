@@ -11,6 +11,7 @@ from rampwatch.engine.exhibits.conformance.adjustments import share_of_load, sig
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric, Printed
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.results import expected
 from rampwatch.engine.results.view import View
@@ -69,8 +70,7 @@ def _bars(rows: pd.DataFrame, view: View) -> go.Figure:
     for panel, market in zip(panels, markets, strict=True):
         own = rows[rows["market"] == market]
         panel.add(forms.area_bars(own, "positive_pct", "Load raised", charts.BLUE, hover, "positive_mean_mw"))
-        lowered = forms.area_bars(own, "negative_pct", "Load lowered", charts.ORANGE, hover, "negative_mean_mw")
-        panel.add(lowered.update(marker_pattern_shape="."))
+        panel.add(forms.area_bars(own, "negative_pct", "Load lowered", charts.ORANGE, hover, "negative_mean_mw"))
     return figure.update_layout(barmode="stack")
 
 
@@ -118,7 +118,7 @@ FREQUENCY = replace(
     SUMMARY,
     name="conformance-frequency",
     title="How often load was adjusted",
-    figure=_bars,
+    figure=told_apart(_bars),
     reproduces=(),
     headline=None,
 )

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Draw
 from rampwatch.engine.exhibits.day_ahead import hours
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.uncertainty import figures
 from rampwatch.engine.methods.day_ahead import SAMPLE_DAYS
 from rampwatch.engine.methods.day_ahead_challenger import CALIBRATION_DAYS
@@ -45,7 +46,7 @@ REQUIREMENTS = hours.exhibit(
     key=("area", "interval_start"),
     values=_COLUMNS,
     query=lambda view: _query(view, _COLUMNS, "histogram"),
-    figure=_figure(hours.ASSUMED, market="market_", histogram="histogram_", mosaic="mosaic_"),
+    figure=told_apart(_figure(hours.ASSUMED, market="market_", histogram="histogram_", mosaic="mosaic_")),
 )
 
 CHALLENGER = hours.exhibit(

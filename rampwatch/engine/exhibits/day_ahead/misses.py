@@ -11,6 +11,7 @@ from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.day_ahead import hours
 from rampwatch.engine.exhibits.layouts import THOUSANDS
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import INTERVAL_START, METHOD_COLOURS, METHOD_NAMES
 from rampwatch.engine.exhibits.uncertainty.styles import SIGNS
 from rampwatch.engine.months import day_label, days_label, month_of
@@ -151,7 +152,7 @@ MISSES = hours.exhibit(
         *("requirement_mw", "beyond_mw", "beyond_pct", "hours_outside"),
     ),
     query=_query,
-    figure=_figure,
+    figure=told_apart(_figure),
     settings=(hours.METHOD, RANKING),
     basis=lambda rows, view: hours.tally(view, view[hours.METHOD]),
 )
@@ -163,7 +164,7 @@ ONE_DAY = hours.exhibit(
     key=("area", "interval_start"),
     values=_DAY_VALUES,
     query=_day_query,
-    figure=_day_figure,
+    figure=told_apart(_day_figure),
     settings=(hours.METHOD, RANKING, DAY),
     period=lambda rows: days_label(rows["trade_day"]),
 )

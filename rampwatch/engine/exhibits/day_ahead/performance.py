@@ -12,6 +12,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.day_ahead import hours
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import METHOD_NAMES
 from rampwatch.engine.exhibits.uncertainty import figures
 from rampwatch.engine.exhibits.uncertainty.performance import scores
@@ -159,5 +160,5 @@ BY_HOUR = _scores_exhibit(
     key=("area", "method", "hour_ending"),
     values=_VALUES,
     query=_hourly_query,
-    figure=lambda rows, view: charts.remark(figures.methods_by_hour(rows, view), hours.ASSUMED),
+    figure=told_apart(lambda rows, view: charts.remark(figures.methods_by_hour(rows, view), hours.ASSUMED)),
 )

@@ -12,6 +12,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.error_events import forecast_errors
 from rampwatch.engine.exhibits.error_events.forecast_errors import EVENT
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.zonal import error_hours, zonal_exhibit
 from rampwatch.engine.methods.error_events import ENERGY_EDGES_MWH, energy_bounds_mwh
 from rampwatch.engine.results.reserves.zone_history import ZoneHistory
@@ -125,7 +126,7 @@ DURATIONS = zonal_exhibit(
     key=_DURATIONS[:2],
     values=_DURATIONS[2:],
     of_area=_durations,
-    figure=_duration_figure,
+    figure=told_apart(_duration_figure),
     reproduces=("nyiso-2024: Net Load DAM Multi-Hour Forecast Error Duration Histogram with Cumulative %",),
     basis=error_hours,
 )

@@ -18,6 +18,7 @@ from rampwatch.engine.exhibits.core.tables import table_by_area
 from rampwatch.engine.exhibits.error_events import forecast_errors
 from rampwatch.engine.exhibits.error_events.forecast_errors import EVENT
 from rampwatch.engine.exhibits.layouts import DATE_AXIS, THOUSANDS, time_panels, titles_by_area
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.zonal import error_hours, leading_area, zonal_exhibit
 from rampwatch.engine.months import day_label, days_label
 from rampwatch.engine.results.reserves.zone_history import DAY_AHEAD, LOAD_AND_WIND, NET_LOAD, WHOLE_AREA, ZoneHistory
@@ -160,7 +161,7 @@ HOURLY = zonal_exhibit(
     key=_HOURLY[:2],
     values=_HOURLY[2:],
     of_area=_hourly,
-    figure=_hourly_figure,
+    figure=told_apart(_hourly_figure),
     settings=(DAY,),
     reproduces=("nyiso-2024: Sample Day", "nyiso-2024: Extreme NYISO Grid Event"),
     period=_days_shown,

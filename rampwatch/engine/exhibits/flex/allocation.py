@@ -10,6 +10,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.exhibits.layouts import FROM_ZERO, THOUSANDS, say_own_scales, titles_by_area
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.methods.allocation import Contributions, allocation_mw
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.flex.allocation import contributions
@@ -106,7 +107,7 @@ The allocation is the contribution, or zero if that is negative. An authority's 
     values=(*_PARTS, "contribution_mw", "allocation_mw", "base_month"),
     needs=(ACTUALS, ENTITY_SHARES),
     query=_allocation,
-    figure=_figure,
+    figure=told_apart(_figure),
     published=Printed(("flex-2023-table-5.csv",)),
     settings=(*settings.ONE_YEAR, LEVEL),
     reproduces=("flex-2023: Table 5", "flex-2023: Attachment B"),
@@ -120,7 +121,7 @@ CATEGORIES = study_rows.study_exhibit(
     values=("allocation_mw", *drawing.CATEGORY_COLUMNS, "base_month"),
     needs=(ACTUALS, ENTITY_SHARES),
     query=_allocation,
-    figure=_categories_figure,
+    figure=told_apart(_categories_figure),
     published=Printed(_PRINTED),
     settings=(*settings.ONE_YEAR, LEVEL),
     reproduces=("flex-2023: Figure 12", "flex-2023: Attachment B"),

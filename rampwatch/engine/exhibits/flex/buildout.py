@@ -9,6 +9,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.exhibits.layouts import FROM_ZERO, THOUSANDS, say_own_scales, titles_by_area
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import COMPONENT_COLOURS
 from rampwatch.engine.months import month_range
 from rampwatch.engine.results.view import View
@@ -61,7 +62,7 @@ BY_MONTH = Exhibit(
     values=("capacity_mw",),
     needs=(BUILDOUT,),
     query=_by_month,
-    figure=_figure,
+    figure=told_apart(_figure),
     reproduces=("flex-2023: Figures 1a and 1b",),
     period=study_rows.period,
 )

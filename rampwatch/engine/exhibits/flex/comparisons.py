@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.flex import drawing, study_rows
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.months import shift
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.flex import settings, study
@@ -93,7 +94,7 @@ ACCURACY = study_rows.study_exhibit(
     key=("area", "month", "study"),
     values=("forecast_ramp_mw", "actual_ramp_mw", "error_mw", "error_pct", "incomplete"),
     query=_accuracy,
-    figure=_forecasts_figure,
+    figure=told_apart(_forecasts_figure),
     settings=settings.PROJECTION,
     reproduces=("flex-2023: Figure 6",),
 )
@@ -129,7 +130,7 @@ STUDIES = study_rows.study_exhibit(
     key=("area", "month", "study"),
     values=("forecast_ramp_mw", "change_since_mw"),
     query=_studies,
-    figure=_forecasts_figure,
+    figure=told_apart(_forecasts_figure),
     settings=(*settings.PROJECTION, settings.CASE),
     reproduces=("flex-2023: Figure 4",),
 )
@@ -190,7 +191,7 @@ CURTAILMENT = study_rows.study_exhibit(
     ),
     needs=(ACTUALS, CURTAILMENTS),
     query=_curtailment,
-    figure=_curtailment_figure,
+    figure=told_apart(_curtailment_figure),
     settings=settings.PROJECTION,
     reproduces=("flex-2023: Figure 3",),
 )

@@ -8,6 +8,7 @@ from rampwatch.engine.areas import area_name
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric, Printed
 from rampwatch.engine.exhibits.flex import drawing, study_rows
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.months import month_label
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import expected
@@ -119,7 +120,7 @@ A month with under {COMPLETE_PCT}% of its ramps known is incomplete. {_MONTHS_NO
         *("coverage_pct", "incomplete", "set_aside", "warning"),
     ),
     query=_need,
-    figure=_stacked,
+    figure=told_apart(_stacked),
     published=Printed(("flex-2023-attachment-b-need.csv", "flex-2023-attachment-b-allocation.csv"), _printed_need),
     settings=settings.ONE_YEAR,
     reproduces=("flex-2023: Figure 10", "flex-2023: Attachment B"),
@@ -141,7 +142,7 @@ UNADJUSTED = study_rows.study_exhibit(
     key=("area", "month"),
     values=("need_mw", *drawing.CATEGORY_COLUMNS, "base_month", "incomplete"),
     query=_unadjusted,
-    figure=_stacked,
+    figure=told_apart(_stacked),
     settings=settings.ONE_YEAR,
     reproduces=("flex-2023: Figure 7",),
 )

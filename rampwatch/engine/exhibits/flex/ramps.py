@@ -13,6 +13,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Printed
 from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.exhibits.layouts import THOUSANDS
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import COMPONENT_COLOURS
 from rampwatch.engine.methods.net_load import COMPONENTS, net_load
 from rampwatch.engine.methods.ramps import RAMP_MINUTES
@@ -149,7 +150,7 @@ DAY = study_rows.study_exhibit(
         "base_month",
     ),
     query=_day_of_maximum,
-    figure=_day_figure,
+    figure=told_apart(_day_figure),
     settings=(*SETTINGS, RAMP_MONTH),
     reproduces=("flex-2023: Figure 11",),
     period=_day_period,
@@ -184,7 +185,7 @@ CONTRIBUTIONS = study_rows.study_exhibit(
         *("ramp_mw", "base_month"),
     ),
     query=_contributions,
-    figure=_contributions_figure,
+    figure=told_apart(_contributions_figure),
     published=Printed(("flex-2023-table-4.csv",)),
     settings=SETTINGS,
     reproduces=("flex-2023: Table 4",),

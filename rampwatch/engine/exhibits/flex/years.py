@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.flex import drawing, study_rows
 from rampwatch.engine.exhibits.flex.need import PERCENTAGES, with_shares
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.view import View
 from rampwatch.engine.seasons import CATEGORY_SEASONS, in_words
@@ -55,7 +56,7 @@ RAMPS_BY_YEAR = study_rows.study_exhibit(
     key=("area", "month", "case"),
     values=("ramp_mw", "secondary_ramp_mw", "base_month", "incomplete", "warning"),
     query=lambda view: study_rows.monthly(study.studies(view, study.CASES)),
-    figure=lambda rows, view: _by_year(rows, "ramp_mw", "Largest three-hour net load ramp"),
+    figure=told_apart(lambda rows, view: _by_year(rows, "ramp_mw", "Largest three-hour net load ramp")),
     settings=settings.PROJECTION,
     reproduces=("flex-2023: Figure 2",),
 )
@@ -67,7 +68,7 @@ NEED_BY_YEAR = study_rows.study_exhibit(
     key=("area", "month", "case"),
     values=("ramp_mw", "reserve_mw", "need_mw", "peak_load_mw", "base_month", "incomplete", "warning"),
     query=lambda view: study_rows.monthly(study.studies(view, study.CASES)),
-    figure=lambda rows, view: _by_year(rows, "need_mw", "Flexible capacity need"),
+    figure=told_apart(lambda rows, view: _by_year(rows, "need_mw", "Flexible capacity need")),
     settings=settings.ALL_YEARS,
     reproduces=("flex-2023: Figure 5",),
 )
@@ -99,7 +100,7 @@ SHARES_BY_YEAR = study_rows.study_exhibit(
     key=("area", "year", "case", "season"),
     values=(*PERCENTAGES, "season_months"),
     query=_shares_by_year,
-    figure=_shares_over_years,
+    figure=told_apart(_shares_over_years),
     settings=settings.PROJECTION,
     reproduces=("flex-2023: Table 3",),
     period=study_rows.years_period,

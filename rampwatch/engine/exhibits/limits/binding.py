@@ -10,6 +10,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric
 from rampwatch.engine.exhibits.limits import class_shares, limited
 from rampwatch.engine.exhibits.limits.limited import MARKETS, SIDE, TOLERANCE
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.methods.limits import limit_outcome
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import AET_OPTINS
@@ -89,7 +90,7 @@ BINDING = limited.limit_exhibit(
     key=("area", "direction", "market"),
     values=("intervals", *_SHARES, "unknown_intervals"),
     query=_frequency,
-    figure=_frequency_figure,
+    figure=told_apart(_frequency_figure),
     settings=(*limited.SETTINGS, TOLERANCE),
     reproduces=("2023-04: Figure 5.5", "2025-Q2: Figure 7.3"),
     headline=_headline,

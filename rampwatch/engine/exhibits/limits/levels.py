@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.limits import class_shares, limited
 from rampwatch.engine.exhibits.limits.limited import SIDE
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.methods.limits import ROUNDING_MW
 from rampwatch.engine.results.view import View
 
@@ -60,7 +61,7 @@ SOURCE = limited.limit_exhibit(
     key=("area", "direction"),
     values=("intervals", *_SOURCES, "unknown_intervals"),
     query=_source,
-    figure=_source_figure,
+    figure=told_apart(_source_figure),
     reproduces=("2023-04: Figure 5.1", "2025-Q2: Figure 7.1"),
 )
 

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.limits import class_shares, limited
 from rampwatch.engine.exhibits.limits.limited import MARKET, MARKETS
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.methods.limits import ROUNDING_MW
 from rampwatch.engine.results.view import View
 
@@ -65,7 +66,7 @@ STATUS = limited.limit_exhibit(
     key=("area", "direction", "market"),
     values=("intervals", *_STATUSES, "unknown_intervals"),
     query=_status,
-    figure=lambda rows, view: _figure(rows, view, _STATUSES, "status"),
+    figure=told_apart(lambda rows, view: _figure(rows, view, _STATUSES, "status")),
     settings=(*limited.SETTINGS, MARKET),
     reproduces=("2023-04: Figure 5.3",),
 )

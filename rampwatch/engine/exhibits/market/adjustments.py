@@ -9,6 +9,7 @@ from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import hour_panels
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.months import days_label
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.market import LOAD_ADJUSTMENTS
@@ -55,6 +56,6 @@ ADJUSTMENTS = Exhibit(
     values=("intervals", "mean_mw", "raised_mwh", "lowered_mwh", "first_day", "last_day"),
     needs=(LOAD_ADJUSTMENTS,),
     query=_query,
-    figure=_figure,
+    figure=told_apart(_figure),
     period=lambda rows: days_label([rows["first_day"].min(), rows["last_day"].max()]),
 )

@@ -9,6 +9,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_own_scales
 from rampwatch.engine.exhibits.limits.limited import MARKET, TOLERANCE
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import MARKET_NAMES
 from rampwatch.engine.methods.limits import ROUNDING_MW
 from rampwatch.engine.results import expected
@@ -93,7 +94,7 @@ AT_LIMIT = Exhibit(
     values=("at_import_limit_pct", "at_export_limit_pct", "mean_import_limit_mw", "mean_export_limit_mw", "intervals"),
     needs=(TRANSFER_LIMITS, TRANSFERS),
     query=_query,
-    figure=_figure,
+    figure=told_apart(_figure),
     settings=(MARKET, TOLERANCE),
     headline=_headline,
     basis=_basis,

@@ -7,6 +7,7 @@ from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
 from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, say_own_scales
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import DIRECTION_NAMES, MARKET_COLOURS, MARKET_NAMES
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.results import expected
@@ -63,7 +64,7 @@ REQUIREMENTS = Exhibit(
     values=("requirement_mw", "uncertainty_mw", "credit_mw", "transfer_capability_mw", "is_capped", "hour_ending"),
     needs=(MARKET_REQUIREMENTS,),
     query=_query,
-    figure=_figure,
+    figure=told_apart(_figure),
     basis=lambda rows, view: Tally.out_of(
         expected.intervals(view, 15) * len(RUN_COLOURS) * len(DIRECTION_NAMES),
         rows["requirement_mw"].count(),
@@ -101,7 +102,7 @@ PRODUCT = Exhibit(
     values=("uncertainty_mw", "intervals"),
     needs=(RAMPING_PRODUCT,),
     query=_product_query,
-    figure=_product_figure,
+    figure=told_apart(_product_figure),
     basis=lambda rows, view: Tally.out_of(
         len(DIRECTION_NAMES) * (expected.intervals(view, 15) + expected.intervals(view, 5)), rows["intervals"].sum()
     ),

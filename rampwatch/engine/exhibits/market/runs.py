@@ -8,6 +8,7 @@ from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.market.requirements import TERMS
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import DIRECTION_NAMES
 from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.results import expected
@@ -68,13 +69,15 @@ MOVES = Exhibit(
     values=("first_run_mw", "final_run_mw", "mean_move_mw", "mean_size_mw", "largest_rise_mw", "rose_pct", "intervals"),
     needs=(MARKET_REQUIREMENTS,),
     query=_moves,
-    figure=lambda rows, view: _bars(
-        rows,
-        "mean_size_mw",
-        "Mean size of the move (MW)",
-        "Mean size %{x:,.1f} MW<br>From %{customdata[0]:,.0f} to %{customdata[1]:,.0f} MW on average"
-        "<br>Rose in %{customdata[2]:.0f}% of intervals",
-        ["first_run_mw", "final_run_mw", "rose_pct"],
+    figure=told_apart(
+        lambda rows, view: _bars(
+            rows,
+            "mean_size_mw",
+            "Mean size of the move (MW)",
+            "Mean size %{x:,.1f} MW<br>From %{customdata[0]:,.0f} to %{customdata[1]:,.0f} MW on average"
+            "<br>Rose in %{customdata[2]:.0f}% of intervals",
+            ["first_run_mw", "final_run_mw", "rose_pct"],
+        )
     ),
     headline=lambda rows, view: [
         _largest(rows, "final_run_mw", "Largest mean requirement at T-40", "{:,.0f} MW"),
@@ -117,6 +120,6 @@ CAPS = Exhibit(
     values=("capped_pct", "capped_intervals", "intervals", "is_lower_bound"),
     needs=(MARKET_REQUIREMENTS,),
     query=_caps,
-    figure=_caps_figure,
+    figure=told_apart(_caps_figure),
     basis=_both_ways,
 )

@@ -34,7 +34,7 @@ COMPARED = Setting(
     selects=True,
 )
 _LOOK_BACK_TRIALS = range(1, 7)
-_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "triangle-down")
 _MOST_DESCRIBED = 8
 
 

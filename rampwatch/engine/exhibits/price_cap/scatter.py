@@ -13,6 +13,7 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.price_cap import day, naming, selection
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.methods import price_cap, quantile
 from rampwatch.engine.methods.price_cap import GAS, NET_LOAD, SOCAL_GAS, Market, Methodology, Observations
 from rampwatch.engine.months import month_label, month_of, parse_month
@@ -160,7 +161,7 @@ SAMPLE = selection.cap_exhibit(
     key=("method", "interval_start"),
     values=(*_VALUES, "cap_day", "cap_regressor", "hourly_cap_usd_per_mwh"),
     query=_sample_query,
-    figure=_sample_figure,
+    figure=told_apart(_sample_figure),
     settings=(HOUR, *day.SETTINGS),
     period=lambda rows: f"For {day.with_weekday(rows['cap_day'].iloc[0])}, hour ending {rows['hour_ending'].iloc[0]}",
 )

@@ -12,6 +12,7 @@ from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.layouts import DATE_AXIS
 from rampwatch.engine.exhibits.reserves import by_region, products
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.zonal import zonal_exhibit
 from rampwatch.engine.methods.reserve_backtests import METHODS, Daily, Score, compare, daily_requirements
 from rampwatch.engine.notes import Kind
@@ -163,6 +164,6 @@ DAILY = zonal_exhibit(
     key=_DAILY_KEY,
     values=("requirement_pct",),
     of_area=_daily,
-    figure=_daily_figure,
+    figure=told_apart(_daily_figure),
     settings=_SETTINGS,
 )

@@ -13,6 +13,7 @@ from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
 from rampwatch.engine.exhibits.reserves import by_region, products
 from rampwatch.engine.exhibits.reserves.backtests import SCORE_COLUMNS, SCORES
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.zonal import requirement_hours, zonal_exhibit
 from rampwatch.engine.methods.reserve_backtests import score
 from rampwatch.engine.notes import Kind
@@ -104,7 +105,7 @@ MONTHLY = zonal_exhibit(
     key=(*_KEY, "month"),
     values=SCORES,
     of_area=partial(_scores, monthly=True),
-    figure=_monthly_figure,
+    figure=told_apart(_monthly_figure),
     settings=composite.SETTINGS,
     basis=_basis,
 )

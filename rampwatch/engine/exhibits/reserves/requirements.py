@@ -13,6 +13,7 @@ from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Metric
 from rampwatch.engine.exhibits.layouts import DATE_AXIS, FROM_ZERO
 from rampwatch.engine.exhibits.reserves import by_region, products
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.exhibits.zonal import requirement_hours, zonal_exhibit
 from rampwatch.engine.results.reserves import composite
@@ -111,7 +112,7 @@ REQUIREMENTS = zonal_exhibit(
     key=_KEY,
     values=_VALUES,
     of_area=_rows,
-    figure=_figure,
+    figure=told_apart(_figure),
     settings=composite.SETTINGS,
     reproduces=("nyiso-2024: Composite DAM, RT 30-min and RT 10-min Uncertainty Reserve Requirement Calculation",),
     headline=_headline,
@@ -126,6 +127,6 @@ CONTRIBUTIONS = zonal_exhibit(
     key=_BY_HOUR_KEY,
     values=_VALUES,
     of_area=_by_hour,
-    figure=_by_hour_figure,
+    figure=told_apart(_by_hour_figure),
     settings=(*composite.SETTINGS, products.HORIZON),
 )

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.layouts import every_hour, hour_panels, target_line
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import METHOD_COLOURS, METHOD_NAMES
 from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.methods.inference import coverage_interval
@@ -92,5 +93,5 @@ BY_HOUR = interval_rows.exhibit(
     key=("area", "method", "hour_ending"),
     values=_VALUES,
     query=lambda view: coverage_intervals(view, ("area", "method", "hour_ending")),
-    figure=_by_hour_figure,
+    figure=told_apart(_by_hour_figure),
 )

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.layouts import every_hour, hour_panels
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import COMPONENT_COLOURS, METHOD_COLOURS
 from rampwatch.engine.exhibits.uncertainty import interval_rows, styles
 from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS
@@ -107,7 +108,7 @@ BANDS = interval_rows.exhibit(
     key=("area", "hour_ending"),
     values=tuple(_BANDS),
     query=lambda view: _by_hour(view, _BANDS),
-    figure=_bands_figure,
+    figure=told_apart(_bands_figure),
     reproduces=("2023-04: even Figures 4.4 to 4.20 and 4.24 to 4.48", "2025-Q2: Figures 5.5 to 5.27"),
 )
 
@@ -133,6 +134,6 @@ BY_COMPONENT = interval_rows.exhibit(
     key=("area", "hour_ending"),
     values=tuple(_BY_COMPONENT),
     query=_components_query,
-    figure=_components_figure,
+    figure=told_apart(_components_figure),
     reproduces=("2023-04: Figure 4.22",),
 )

@@ -8,6 +8,7 @@ from rampwatch.engine.areas import areas_label
 from rampwatch.engine.epoch import INTERVAL_OF_HOUR
 from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import METHOD_COLOURS, METHOD_NAMES
 from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.exhibits.uncertainty.performance import BY_METHOD, scores
@@ -60,6 +61,6 @@ BY_INTERVAL = interval_rows.exhibit(
     key=("area", "method", "interval_of_hour"),
     values=("coverage_pct", "observations", "rse_lead_min_minutes", "rse_lead_max_minutes"),
     query=_query,
-    figure=_figure,
+    figure=told_apart(_figure),
     reproduces=("2023-04: Figure 4.3", "2025-Q2: Figures 5.3 and 5.4"),
 )

@@ -4,6 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.uncertainty import figures, interval_rows, styles
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
@@ -44,7 +45,7 @@ REQUIREMENTS = Exhibit(
     values=_VALUES,
     needs=(FORECASTS,),
     query=_query,
-    figure=_figure,
+    figure=told_apart(_figure),
     settings=interval_rows.SETTINGS,
     reproduces=("2023-04: Equations 1 to 5 of section 4", "2025-Q2: Appendix B"),
 )

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import by_name
 from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.uncertainty import interval_rows
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.results.view import View
@@ -52,6 +53,6 @@ THRESHOLDS = interval_rows.exhibit(
     key=("area", "direction"),
     values=("intervals", *_LIMITS),
     query=_query,
-    figure=_figure,
+    figure=told_apart(_figure),
     reproduces=("2023-04: Figures 4.1 and 4.2", "2025-Q2: Figures 5.1 and 5.2"),
 )
