@@ -2,12 +2,13 @@
 
 import logging
 import threading
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import cache
 from pathlib import Path
 
 from rampwatch.engine.demo.builder import build_part, unbuilt
 from rampwatch.engine.store.schema import Table
+from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Workspace
 
 
@@ -24,15 +25,20 @@ class Background:
     def running(self) -> bool:
         return self._thread is not None
 
-    def request(self, tables: Collection[Table]) -> None:
-        """Build what these tables need, unless an earlier try failed."""
+    def request(self, tables: Collection[Table], then: Callable[[Snapshot], None] | None = None) -> None:
+        """Build what these tables need, unless an earlier try failed. `then` follows only a build that this starts."""
         with self._lock:
             self._wanted = {*self._wanted, *tables}
             if not self._thread and not self.error and unbuilt(self.workspace.snapshot(), self._wanted):
-                self._thread = threading.Thread(target=self._run, daemon=True)
+                self._thread = threading.Thread(target=self._run, args=(then,), daemon=True)
                 self._thread.start()
 
-    def _run(self) -> None:
+    def _run(self, then: Callable[[Snapshot], None] | None) -> None:
+        self._build()
+        if then and not self.error:
+            then(self.workspace.snapshot())
+
+    def _build(self) -> None:
         while True:
             with self._lock:
                 parts = [] if self.error else unbuilt(self.workspace.snapshot(), self._wanted)

@@ -11,6 +11,7 @@ from rampwatch.engine.demo.builder import simulated_workspace, unbuilt
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.exhibits.core.catalogue import PUBLISHED
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
+from rampwatch.engine.exhibits.overview import morning
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.workspace import Workspace
@@ -116,7 +117,8 @@ def _progress(builder: Background, waiting_at: str) -> None:
 @st.fragment(run_every=1)
 def _build_behind(builder: Background, tables: Collection[Table], start: float) -> None:
     if time.monotonic() >= start:
-        builder.request(tables)
+        # A first visitor's likely next view is the simulated home page.
+        builder.request(tables, morning.prepare if tables == _tables(morning.EXHIBITS) else None)
         if not builder.running:
             st.rerun()
     st.progress(builder.share, "Preparing the simulated market")

@@ -12,14 +12,14 @@ from rampwatch.engine.exhibits.overview.figures import FIGURES
 from rampwatch.engine.exhibits.overview.trend import TREND
 from rampwatch.engine.exhibits.uncertainty.performance import PERFORMANCE
 from rampwatch.engine.months import latest
-from rampwatch.engine.progress import Progress
+from rampwatch.engine.progress import Progress, silent
 from rampwatch.engine.store.snapshot import Snapshot
 
 EXHIBITS = (FIGURES, HEATMAP, PERFORMANCE, *measures.EXHIBITS)
 """They decide the home page's areas and months."""
 
 
-def prepare(data: Snapshot, progress: Progress) -> None:
+def prepare(data: Snapshot, progress: Progress = silent) -> None:
     """These answers are kept on disk, and the results behind them serve the other pages too."""
     view = view_for(EXHIBITS, data, progress=progress)
     if view.months:
