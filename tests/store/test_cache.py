@@ -7,7 +7,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from rampwatch.engine.store import cache
+from rampwatch.engine.store import cache, duck
 from tests.stored import DAMAGE, NEW, commit, total_load
 
 
@@ -53,3 +53,10 @@ def test_a_replaced_result_is_dropped_once_no_page_can_be_reading_it(workspace):
     os.utime(second, (2000, 2000))
     third = cache.put(folder, "third", frame)
     assert set(folder.iterdir()) == {second, third}
+
+
+def test_files_with_other_columns_or_types_are_matched_by_name(tmp_path):
+    parts = [{"a": [1], "b": [None]}, {"b": ["x"], "a": [2.5], "c": [True]}]
+    paths = [cache.put(tmp_path / str(k), "inputs", pd.DataFrame(part)) for k, part in enumerate(parts)]
+    rows = duck.query_arrow("FROM f ORDER BY a", f=duck.Files(paths, {})).to_pylist()
+    assert rows == [{"a": 1, "b": None, "c": None}, {"a": 2.5, "b": "x", "c": True}]

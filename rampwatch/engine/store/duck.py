@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from rampwatch.engine.threads import WORKERS
 
@@ -30,8 +31,11 @@ class Files:
         nothing = f"SELECT {', '.join(f'NULL::{t} AS {quoted(c)}' for c, t in self.types.items())} LIMIT 0"
         if not self.paths:
             return nothing
-        names = ", ".join(literal(_no_wildcards(str(path))) for path in self.paths if not is_held(path))
-        parts = [f"FROM read_parquet([{names}], union_by_name = true, hive_partitioning = false)"] * bool(names)
+        files = [path for path in self.paths if not is_held(path)]
+        names = ", ".join(literal(_no_wildcards(str(path))) for path in files)
+        # To match columns by name DuckDB holds every file's footer, which takes gigabytes on a long history.
+        differ = len(files) > 1 and len(set(map(_columns_of, files))) > 1
+        parts = [f"FROM read_parquet([{names}], union_by_name = {differ}, hive_partitioning = false)"] * bool(names)
         rows = " UNION ALL BY NAME ".join([*parts, *(f"FROM {quoted(p.name)}" for p in self.paths if is_held(p))])
         return f"FROM (({nothing}) UNION ALL BY NAME ({rows}))" if self.padded else rows
 
@@ -95,8 +99,13 @@ def _execute(connection: duckdb.DuckDBPyConnection, sql: str, bound: dict[str, A
 def _database() -> duckdb.DuckDBPyConnection:
     database = duckdb.connect(config={"threads": WORKERS, "autoinstall_known_extensions": False})
     database.execute("SET GLOBAL TimeZone = 'UTC'")
-    database.execute("SET GLOBAL parquet_metadata_cache = true")  # Files are named by their contents.
     return database
+
+
+@lru_cache(maxsize=100_000)
+def _columns_of(path: Path) -> int:
+    """A hash of the names and types. Files are named by their contents, so it never goes stale."""
+    return hash(pq.read_schema(path).remove_metadata().serialize().to_pybytes())
 
 
 def _no_wildcards(path: str) -> str:
