@@ -49,7 +49,6 @@ _RATES = {
 }
 _VALUES = ("top_pct", *_RATES, "per_event", "per_1000_hours")
 _ACTION_KEY = ("area", "action", "group")
-_SHORTAGE_KEY = ("area", "region", "product", "step_usd_per_mwh", "group")
 _PRINTED_NOTES = (
     "The 96 pickups are NYISO's 142 less 46. Its 19 events per pickup rests on a slip, 1,837 events for 1,736; "
     "the right count gives 18.",
@@ -200,7 +199,7 @@ SHORTAGES = zonal_exhibit(
     title="Reserve shortage prices in the largest error events against the rest",
     method="Each real-time interval counts once, at the dearest step of the region's demand curve that its price "
     f"reaches. {_GROUPS}",
-    key=_SHORTAGE_KEY,
+    key=("area", "region", "product", "step_usd_per_mwh", "group"),
     values=_VALUES,
     needs=(SHORTAGE_PRICES,),
     of_area=_shortages,

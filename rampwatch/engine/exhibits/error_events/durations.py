@@ -22,8 +22,6 @@ from rampwatch.engine.settings import choice
 DIRECTION = choice(
     "event_direction", "Direction", {"up": "Under-forecast", "down": "Over-forecast"}, "Of the events.", selects=True
 )
-_DURATIONS = ("area", "hours", "up_events", "down_events", "events", "cumulative_pct")
-_CELLS = ("area", "direction", "hours", "above_mwh", "up_to_mwh", "events")
 _LONGEST_BAR, _LONGEST_ROW = 48, 24  # The charts pool longer events; the tables do not.
 
 
@@ -80,7 +78,9 @@ def _cells(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         view.note(f"{area_name(past.area)} has no {DIRECTION.choices[view[DIRECTION]].lower()} events in these months.")
     above_mwh, up_to_mwh = energy_bounds_mwh(events["energy_mwh"].to_numpy())
     cells = events.assign(above_mwh=above_mwh, up_to_mwh=up_to_mwh)
-    yield cells.groupby(list(_CELLS[1:-1]), dropna=False).size().reset_index(name="events")
+    yield (
+        cells.groupby(["direction", "hours", "above_mwh", "up_to_mwh"], dropna=False).size().reset_index(name="events")
+    )
 
 
 def _printed_cells(rows: pd.DataFrame, view: View) -> pd.DataFrame:
@@ -123,8 +123,8 @@ DURATIONS = zonal_exhibit(
     name="error-durations",
     title="Duration of forecast error events, with cumulative share",
     method=f"{EVENT} The line is the share of events that last at most that long.",
-    key=_DURATIONS[:2],
-    values=_DURATIONS[2:],
+    key=("area", "hours"),
+    values=("up_events", "down_events", "events", "cumulative_pct"),
     of_area=_durations,
     figure=told_apart(_duration_figure),
     reproduces=("nyiso-2024: Net Load DAM Multi-Hour Forecast Error Duration Histogram with Cumulative %",),
@@ -136,8 +136,8 @@ BY_ENERGY = zonal_exhibit(
     title="Error events by duration and energy",
     method=f"{EVENT} The columns are those of NYISO's table, and each includes its upper edge. An empty cell "
     "has no events.",
-    key=_CELLS[:4],
-    values=_CELLS[4:],
+    key=("area", "direction", "hours", "above_mwh"),
+    values=("up_to_mwh", "events"),
     of_area=_cells,
     figure=_cell_figure,
     published=Printed(("nyiso-2024-duration-energy.csv",), _printed_cells),

@@ -26,7 +26,6 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import number, optional
 
 _VALUES = ("hours", "direction", "energy_mwh", "mean_mw", "peak_mw", "end", "touches_gap")
-_HOURLY = ("area", "interval_start", "forecast_mw", "actual_mw", "error_mw")
 _CONTEXT = pd.Timedelta(hours=12)
 
 
@@ -38,10 +37,6 @@ DAY = optional(
     date.fromisoformat,
     "a day such as 2025-04-01",
 )
-
-
-def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
-    yield forecast_errors.events(view, past)
 
 
 def _timeline(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -100,8 +95,8 @@ def _hourly(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
         hours = (past.times >= largest["start"].iloc[0] - _CONTEXT) & (past.times < largest["end"].iloc[0] + _CONTEXT)
     parts_mw = past.forecast_mw[WHOLE_AREA, DAY_AHEAD, LOAD_AND_WIND]
     forecast_mw, error_mw = parts_mw[NET_LOAD] - parts_mw[NET_LOAD + 1 :].sum(axis=0), past.net_error_mw
-    columns = (past.times, forecast_mw, forecast_mw + error_mw, error_mw)
-    yield pd.DataFrame(dict(zip(_HOURLY[1:], columns, strict=True)))[hours]
+    rows = pd.DataFrame({"interval_start": past.times, "forecast_mw": forecast_mw, "error_mw": error_mw})
+    yield rows.assign(actual_mw=forecast_mw + error_mw)[hours]
 
 
 def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -135,7 +130,7 @@ EVENTS = zonal_exhibit(
     "marks each event that touches a gap, since it may have gone on where there is no data.",
     key=("area", "start"),
     values=(*_VALUES, "rank"),
-    of_area=_rows,
+    of_area=lambda view, past: [forecast_errors.events(view, past)],
     figure=_timeline,
     reproduces=("nyiso-2024: DAM Net Load Forecast Errors are Sustained for Several Consecutive Hours",),
     headline=_headline,
@@ -158,8 +153,8 @@ HOURLY = zonal_exhibit(
     name="error-event-hours",
     title="Forecast and actual, hour by hour",
     method=f"{forecast_errors.ERROR} Without a chosen day it shows the largest event and 12 hours on either side.",
-    key=_HOURLY[:2],
-    values=_HOURLY[2:],
+    key=("area", "interval_start"),
+    values=("forecast_mw", "actual_mw", "error_mw"),
     of_area=_hourly,
     figure=told_apart(_hourly_figure),
     settings=(DAY,),

@@ -22,8 +22,6 @@ from rampwatch.engine.zones import NEW_YORK
 CONTINGENCY = number(
     "largest_contingency_mw", "Largest contingency (MW)", 1310, "New York's is taken as 1,310 MW.", low=0, high=100_000
 )
-_BEYOND = ("area", "interval_start", "hour_ending", "error_mw", "excess_mw")
-_MONTHLY = ("area", "month", "hours", "under_forecast_pct", "mean_error_mw", "max_error_mw", "hours_over_contingency")
 
 
 def _errors(view: View, past: ZoneHistory) -> pd.DataFrame:
@@ -97,8 +95,8 @@ BEYOND_CONTINGENCY = zonal_exhibit(
     name="errors-over-contingency",
     title="Hours in which the day-ahead error exceeds the largest contingency",
     method=f"{forecast_errors.ERROR} Only upward errors count, since reserves cover those.",
-    key=_BEYOND[:2],
-    values=_BEYOND[2:],
+    key=("area", "interval_start"),
+    values=("hour_ending", "error_mw", "excess_mw"),
     of_area=_beyond,
     figure=_beyond_figure,
     settings=(CONTINGENCY,),
@@ -111,8 +109,8 @@ BALANCE = zonal_exhibit(
     title="Share of hours in which net load exceeds its day-ahead forecast",
     method=f"{forecast_errors.ERROR} An unbiased forecast errs upward in about half of the hours. Over 80% on "
     "either side, in four weeks or more, is reported as one-sided.",
-    key=_MONTHLY[:2],
-    values=_MONTHLY[2:],
+    key=("area", "month"),
+    values=("hours", "under_forecast_pct", "mean_error_mw", "max_error_mw", "hours_over_contingency"),
     of_area=_monthly,
     figure=_monthly_figure,
     settings=(CONTINGENCY,),

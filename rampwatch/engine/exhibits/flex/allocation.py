@@ -27,7 +27,6 @@ LEVEL = choice(
     selects=True,
 )
 _PARTS = list(Contributions._fields)
-_PRINTED = ("flex-2023-attachment-b-allocation.csv",)
 _MOST_DRAWN = 12
 
 
@@ -122,7 +121,7 @@ CATEGORIES = study_rows.study_exhibit(
     needs=(ACTUALS, ENTITY_SHARES),
     query=_allocation,
     figure=told_apart(_categories_figure),
-    published=Printed(_PRINTED),
+    published=Printed(("flex-2023-attachment-b-allocation.csv",)),
     settings=(*settings.ONE_YEAR, LEVEL),
     reproduces=("flex-2023: Figure 12", "flex-2023: Attachment B"),
 )

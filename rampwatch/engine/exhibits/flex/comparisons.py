@@ -131,7 +131,7 @@ STUDIES = study_rows.study_exhibit(
     values=("forecast_ramp_mw", "change_since_mw"),
     query=_studies,
     figure=told_apart(_forecasts_figure),
-    settings=(*settings.PROJECTION, settings.CASE),
+    settings=settings.RAMPS_OF_ONE_YEAR,
     reproduces=("flex-2023: Figure 4",),
 )
 

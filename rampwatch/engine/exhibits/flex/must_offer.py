@@ -15,7 +15,6 @@ from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.flex import settings, study
 from rampwatch.engine.results.view import View
 
-_SETTINGS = (*settings.PROJECTION, settings.CASE)
 _KNOWN_PCT = 75
 
 
@@ -44,7 +43,7 @@ START_HOURS = study_rows.study_exhibit(
     query=_start_hours,
     figure=lambda rows, view: drawing.hour_heatmap(rows, "days", "days"),
     published=Printed(("flex-2023-table-6.csv",)),
-    settings=_SETTINGS,
+    settings=settings.RAMPS_OF_ONE_YEAR,
     reproduces=("flex-2023: Table 6",),
 )
 
@@ -105,6 +104,6 @@ MUST_OFFER = study_rows.study_exhibit(
     query=_must_offer,
     figure=_table,
     published=Printed(("flex-2023-table-7.csv",), _printed),
-    settings=_SETTINGS,
+    settings=settings.RAMPS_OF_ONE_YEAR,
     reproduces=("flex-2023: Table 7",),
 )

@@ -174,6 +174,6 @@ SHARES = study_rows.study_exhibit(
     query=lambda view: with_shares(study_rows.monthly(study.chosen(view)), view),
     figure=_shares_table,
     published=Printed(("flex-2023-table-2.csv",)),
-    settings=(*settings.PROJECTION, settings.CASE),
+    settings=settings.RAMPS_OF_ONE_YEAR,
     reproduces=("flex-2023: Table 2",),
 )

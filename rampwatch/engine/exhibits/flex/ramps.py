@@ -24,7 +24,6 @@ from rampwatch.engine.results.series import as_times
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 
-SETTINGS = (*settings.PROJECTION, settings.CASE)
 RAMP_MONTH = choice(
     "ramp_month",
     "Day of the maximum in",
@@ -62,7 +61,7 @@ DAILY = study_rows.study_exhibit(
     values=("ramp_mw", "ramp_start", "secondary_ramp_mw", "secondary_ramp_start", "coverage_pct", "base_month"),
     query=_daily,
     figure=_distributions,
-    settings=SETTINGS,
+    settings=settings.RAMPS_OF_ONE_YEAR,
     reproduces=("flex-2023: Figures 8 and 9",),
 )
 
@@ -151,7 +150,7 @@ DAY = study_rows.study_exhibit(
     ),
     query=_day_of_maximum,
     figure=told_apart(_day_figure),
-    settings=(*SETTINGS, RAMP_MONTH),
+    settings=(*settings.RAMPS_OF_ONE_YEAR, RAMP_MONTH),
     reproduces=("flex-2023: Figure 11",),
     period=_day_period,
 )
@@ -187,6 +186,6 @@ CONTRIBUTIONS = study_rows.study_exhibit(
     query=_contributions,
     figure=told_apart(_contributions_figure),
     published=Printed(("flex-2023-table-4.csv",)),
-    settings=SETTINGS,
+    settings=settings.RAMPS_OF_ONE_YEAR,
     reproduces=("flex-2023: Table 4",),
 )

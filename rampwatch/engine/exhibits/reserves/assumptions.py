@@ -19,8 +19,6 @@ from rampwatch.engine.results.reserves.zone_history import COMPONENT_NAMES, COMP
 from rampwatch.engine.results.view import View
 
 _PERCENTILES = (0.1, 0.2, 0.5, *range(1, 100), 99.5, 99.8, 99.9)
-_QUANTILE_COLUMNS = ("area", "component", "percentile", "normal_z", "observed_z", "hours")
-_PAIR_COLUMNS = ("area", "component", "other_component", "correlation", "hours")
 _WEAK = 0.2
 
 
@@ -94,7 +92,7 @@ def _correlations(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     if strong := [f"{COMPONENT_NAMES[a]} with {COMPONENT_NAMES[b]}".lower() for a, b, r, _ in rows if r > _WEAK]:
         text = f"{', '.join(strong)} correlate above {_WEAK}, so the formula understates their spread"
         past.note(view, text, Kind.WARNING)
-    yield pd.DataFrame(rows, columns=_PAIR_COLUMNS[1:])
+    yield pd.DataFrame(rows, columns=["component", "other_component", "correlation", "hours"])
 
 
 def _correlation_figure(rows: pd.DataFrame, view: View) -> go.Figure:
@@ -116,8 +114,8 @@ NORMALITY = zonal_exhibit(
     method="Each area-wide percentage error, less the mean of its own year's bin and over that bin's standard "
     "deviation, against the quantiles of a normal distribution. Where the points lie above the line on the right, "
     "the normal score gives too small a requirement; where below, too large.",
-    key=_QUANTILE_COLUMNS[:3],
-    values=_QUANTILE_COLUMNS[3:],
+    key=("area", "component", "percentile"),
+    values=("normal_z", "observed_z", "hours"),
     of_area=_quantiles,
     figure=_quantile_figure,
     settings=(products.HORIZON, PERCENTILE, BIN_EDGES, FEWEST_HOURS),
@@ -129,8 +127,8 @@ CORRELATION = zonal_exhibit(
     method="Pearson correlation of area-wide errors in MW, each signed so that positive means more upward need, "
     "over the hours in which both forecasts reach 1% of their largest. The formula adds variances, which is right at "
     "zero correlation, too little above it and too much below.",
-    key=_PAIR_COLUMNS[:3],
-    values=_PAIR_COLUMNS[3:],
+    key=("area", "component", "other_component"),
+    values=("correlation", "hours"),
     of_area=_correlations,
     figure=_correlation_figure,
     settings=(products.HORIZON, FEWEST_HOURS),

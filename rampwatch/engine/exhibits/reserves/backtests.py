@@ -43,7 +43,6 @@ _COLOURS = dict(
 _SYMBOLS = dict(zip(METHODS, ("circle", "square", "diamond", "triangle-up", "x", "star"), strict=True))
 _SETTINGS = (products.HORIZON, PERCENTILE, ANNUAL_WEIGHT, FEWEST_HOURS)
 _KEY = ("area", "component", "method")
-_DAILY_KEY = (*_KEY, "trade_day")
 _METHOD = (
     "Each method takes an empirical percentile of area-wide percentage errors, never below zero: of the last 7, 30 "
     "or 90 days, of the same month a year earlier, of the prior calendar year, or a blend of that year with the last "
@@ -161,7 +160,7 @@ DAILY = zonal_exhibit(
     name="reserve-backtest-daily",
     title="Each reserve method's daily requirement",
     method=_METHOD,
-    key=_DAILY_KEY,
+    key=(*_KEY, "trade_day"),
     values=("requirement_pct",),
     of_area=_daily,
     figure=told_apart(_daily_figure),

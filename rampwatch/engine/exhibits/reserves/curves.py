@@ -30,9 +30,6 @@ SHORTAGE = number(
     "reserve_shortage_mw", "Shortage (MW)", 250, "Reserves short of the requirement.", low=0, high=100_000
 )
 
-_STEP_KEY = ("area", "region", "product", "curve", "step")
-_STEP_VALUES = ("kind", "width_mw", "from_mw", "to_mw", "price_usd_per_mwh", "interval_start")
-_PRICE_KEY = ("area", "region", "product")
 _PRICE_COLUMNS = {
     "current_requirement_mw": ("Current requirement (MW)", "{:,.0f}"),
     "uncertainty_mw": ("Uncertainty reserves (MW)", "{:,.0f}"),
@@ -40,7 +37,6 @@ _PRICE_COLUMNS = {
     "proposed_usd_per_mwh": ("Proposed curve ($/MWh)", "{:,.0f}"),
     "same_supply_usd_per_mwh": ("Proposed, same supply ($/MWh)", "{:,.0f}"),
 }
-_PRICE_VALUES = ("shortage_mw", *_PRICE_COLUMNS, "interval_start")
 
 
 def _products(view: View, past: ZoneHistory) -> Iterator[tuple[Product, float, dict[str, object]]]:
@@ -161,8 +157,8 @@ CURVES = zonal_exhibit(
     "uncertainty reserve requirement as one more step, at $20/MWh, or $40/MWh for NYCA's and East's 10-minute total. "
     "Spinning reserves do not change. The SENY and LI 30-minute requirements vary by hour on a schedule that the "
     "slides omit, so they are settings.",
-    key=_STEP_KEY,
-    values=_STEP_VALUES,
+    key=("area", "region", "product", "curve", "step"),
+    values=("kind", "width_mw", "from_mw", "to_mw", "price_usd_per_mwh", "interval_start"),
     of_area=_curve_rows,
     figure=_curve_figure,
     published=Printed(("nyiso-2024-example-curves.csv",), _examples),
@@ -181,8 +177,8 @@ SHORTAGE_PRICE = zonal_exhibit(
     "also adds those of the wider regions and slower products. *Current* and *proposed* measure the shortage from "
     "each curve's own requirement. *Same supply* holds the reserves that are this far short of the current "
     "requirement, and so short of the proposed one by the uncertainty reserves as well.",
-    key=_PRICE_KEY,
-    values=_PRICE_VALUES,
+    key=("area", "region", "product"),
+    values=("shortage_mw", *_PRICE_COLUMNS, "interval_start"),
     of_area=_price_rows,
     figure=_price_figure,
     settings=(SHORTAGE, *demand_curves.SETTINGS),

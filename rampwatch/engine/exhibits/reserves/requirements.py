@@ -22,8 +22,6 @@ from rampwatch.engine.results.view import View
 from rampwatch.engine.totals import Tally
 
 _PARTS = tuple(f"from_{component}_mw" for component in COMPONENTS)
-_KEY = ("area", "region", "interval_start", "horizon")
-_BY_HOUR_KEY = ("area", "region", "hour_ending")
 _VALUES = ("requirement_mw", *_PARTS)
 _MOST_HOURS = 24 * 63  # Beyond two months the hours merge on screen, and the chart shows days.
 _FORMULA = (
@@ -109,7 +107,7 @@ REQUIREMENTS = zonal_exhibit(
     method=f"{_FORMULA} Day-ahead errors set the day-ahead 30-minute product, 60-minute errors the real-time "
     "30-minute product, and 30-minute errors the real-time 10-minute product. Regions are nested, so their "
     "requirements do not add up. An hour without a prior year or with a thin bin has no row.",
-    key=_KEY,
+    key=("area", "region", "interval_start", "horizon"),
     values=_VALUES,
     of_area=_rows,
     figure=told_apart(_figure),
@@ -124,7 +122,7 @@ CONTRIBUTIONS = zonal_exhibit(
     title="What each component adds to the requirement",
     method=f"The requirement is {_FORMULA} A component's part is its own μF plus a share of the square-root term in "
     "proportion to its variance (σF)², so the parts add up to the requirement. This split is ours: NYISO gives none.",
-    key=_BY_HOUR_KEY,
+    key=("area", "region", "hour_ending"),
     values=_VALUES,
     of_area=_by_hour,
     figure=told_apart(_by_hour_figure),

@@ -21,9 +21,6 @@ from rampwatch.engine.results.reserves.zone_history import (
 )
 from rampwatch.engine.results.view import View
 
-_KEY = ("area", "year", "horizon", "component", "bin")
-_VALUES = ("mean_pct", "std_pct", "hours", "above_mw", "up_to_mw", "is_thin")
-
 
 def _rows(view: View, past: ZoneHistory) -> Iterator[pd.DataFrame]:
     view.note("Statistics take the whole of each calendar year, and set the requirements of the year after.")
@@ -115,8 +112,8 @@ STATISTICS = zonal_exhibit(
     "load above its forecast, wind and solar below theirs. Standard deviations divide by n − 1. Net load has one "
     "bin; wind and solar have four, by quartile of that year's forecast at that horizon. Forecasts under 1% of the "
     "year's largest are left out, and so is an hour that any zone lacks.",
-    key=_KEY,
-    values=_VALUES,
+    key=("area", "year", "horizon", "component", "bin"),
+    values=("mean_pct", "std_pct", "hours", "above_mw", "up_to_mw", "is_thin"),
     of_area=_rows,
     figure=_figure,
     published=Printed(("nyiso-2024-statistics.csv",), figure=_printed_figure),

@@ -76,5 +76,6 @@ READINGS: tuple[Setting[Any], ...] = (*SCREENING_SETTINGS, CISO_LOAD)
 """The settings of every exhibit that reads actuals."""
 TYPED_PROJECTION: tuple[Setting[Any], ...] = (STUDY_YEAR, LOAD_GROWTH, *ADDED.values())
 PROJECTION = (*READINGS, *TYPED_PROJECTION, *INSTALLED.values())
+RAMPS_OF_ONE_YEAR: tuple[Setting[Any], ...] = (*PROJECTION, CASE)
 ALL_YEARS: tuple[Setting[Any], ...] = (MSSC, EPSILON, *PROJECTION)
 ONE_YEAR = (*ALL_YEARS, CASE)
