@@ -1,4 +1,4 @@
-"""The challenger for half a year of one area, whole process, from an empty result cache."""
+"""The challenger for a quarter of the simulated market, whole process, from an empty result cache."""
 
 import tempfile
 from collections.abc import Iterator
@@ -13,7 +13,10 @@ def run() -> Iterator[Measurement]:
     workspace = simulated_workspace()
     build(workspace, tables=[FORECASTS])
     cache.clear(workspace.root)
-    half_year = ("--area", "CISO", "--from", "2025-01", "--to", "2025-06", "--workspace", workspace.root)
+    quarter = ("--from", "2025-04", "--to", "2025-06", "--workspace", workspace.root)
     with tempfile.TemporaryDirectory() as kernels:
-        usage = rampwatch("table", "uncertainty-challenger", *half_year, NUMBA_CACHE_DIR=kernels)
-    yield Measurement("`uncertainty-challenger`, an area's half year, with compiling", usage.seconds, "s", 30)
+        usage = rampwatch("table", "uncertainty-challenger", *quarter, NUMBA_CACHE_DIR=kernels)
+    yield Measurement("`uncertainty-challenger`, a quarter of 23 areas, with compiling", usage.seconds, "s", 30)
+    yield Measurement("Its peak memory", usage.gigabytes, "GB")
+    usage = rampwatch("table", "uncertainty-savings", *quarter)
+    yield Measurement("Then `uncertainty-savings`, with mosaic and the histogram", usage.seconds, "s")

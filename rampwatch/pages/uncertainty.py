@@ -12,6 +12,7 @@ from rampwatch.engine.exhibits.uncertainty import (
     market,
     performance,
     printed,
+    savings,
 )
 from rampwatch.engine.exhibits.uncertainty.requirements import REQUIREMENTS
 from rampwatch.engine.exhibits.uncertainty.thresholds import THRESHOLDS
@@ -19,7 +20,7 @@ from rampwatch.engine.reference import by_report
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.uncertainty import SETTINGS
 from rampwatch.engine.results.view import View
-from rampwatch.pages.widgets import finding, public_part
+from rampwatch.pages.widgets import finding, navigation, public_part
 from rampwatch.pages.widgets.controls import one_area, tabs
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import headline, show
@@ -64,10 +65,19 @@ def draw(view: View) -> None:
             show(confidence.BY_HOUR, one_area(view))
             show(informative.SIGNIFICANCE, view)
         case "Challenger":
-            view = one_area(view)
-            headline(challenger.COMPARISON, view)
-            for exhibit in (challenger.COMPARISON, challenger.BY_HOUR, challenger.REQUIREMENTS):
-                show(exhibit, view)
+            _challenger(view)
+
+
+def _challenger(view: View) -> None:
+    headline(savings.SAVINGS, view)
+    show(savings.SAVINGS, view)
+    if st.button("Failures and assistance cost, had the challenger been the rule", icon=":material/alt_route:"):
+        navigation.go("what-if", whatif_method=["challenger"])
+    show(savings.CURVES, view)
+    view = one_area(view)
+    headline(challenger.COMPARISON, view)
+    for exhibit in (challenger.COMPARISON, challenger.BY_HOUR, challenger.REQUIREMENTS):
+        show(exhibit, view)
 
 
 PAGE = Page(

@@ -1,12 +1,16 @@
 """The challenger's exhibits, and those that ask whether mosaic is informative."""
 
 from datetime import date
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import bisect
 
 import rampwatch
+from rampwatch.engine.exhibits.core.answer import answer
+from rampwatch.engine.exhibits.uncertainty import savings
 from rampwatch.engine.results.challenger import CHALLENGER
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.workspace import Workspace
@@ -18,6 +22,8 @@ EXHIBITS = (
     "uncertainty-challenger",
     "uncertainty-comparison",
     "uncertainty-comparison-hourly",
+    "uncertainty-savings",
+    "uncertainty-width-curves",
     "uncertainty-coverage-intervals",
     "uncertainty-coverage-intervals-hourly",
     "mosaic-significance",
@@ -59,14 +65,14 @@ def test_every_forecast_has_a_row_and_missing_history_is_explained(autumn):
     assert "set on its training errors" in said
 
 
-def test_the_cache_key_covers_the_fifteen_months_that_are_read_and_no_others(workspace):
+def test_the_cache_key_covers_the_seventeen_months_that_are_read_and_no_others(workspace):
     def key_after(day):
         store(workspace, random_forecasts(day, day))
         return View(Workspace(workspace).snapshot(), ("AZPS",), ("2024-11",)).fingerprint(CHALLENGER)
 
     first = key_after("2024-11-05")
-    assert key_after("2024-12-01") == key_after("2023-08-31") == first
-    assert key_after("2023-09-01") != first
+    assert key_after("2024-12-01") == key_after("2023-06-30") == first
+    assert key_after("2023-07-01") != first
 
 
 def test_the_comparison_scores_all_three_on_the_same_intervals(autumn, november):
@@ -80,6 +86,56 @@ def test_the_comparison_scores_all_three_on_the_same_intervals(autumn, november)
         assert row["coverage_pct"] == pytest.approx(100 * (outside == 0).mean())
         assert row["interval_score_mw"] == pytest.approx((up + down + 40 * outside).mean())
         assert row["width_ratio"] == pytest.approx((up + down).mean() / rows.loc["mosaic", "mean_width_mw"])
+
+
+def width_by_bisection(november, method, coverage_pct):
+    up, down, error = november[f"{method}_up_mw"], november[f"{method}_down_mw"], november["error"]
+
+    def sides(factor):
+        return [np.maximum(factor * (up + down) / 2 + sign * (up - down) / 2, 0.1) for sign in (1, -1)]
+
+    def excess_pct(factor):
+        high, low = sides(factor)
+        return 100 * error.between(-low, high).mean() - coverage_pct
+
+    return sum(sides(bisect(excess_pct, 0.1, 10, xtol=1e-5))).mean()
+
+
+def test_savings_and_curves_agree_with_a_search_for_the_factor(autumn, november):
+    curves = rampwatch.table("uncertainty-width-curves", start="2024-11", workspace=autumn)
+    widths = curves.set_index(["method", "coverage_pct"])["mean_width_mw"]
+    for method, pct in product(("histogram", "mosaic", "challenger"), (80, 95, 98)):
+        assert widths[method, pct] == pytest.approx(width_by_bisection(november, method, pct), rel=0.005)
+    row = rampwatch.table("uncertainty-savings", start="2024-11", workspace=autumn).iloc[0]
+    assert row["saved_mw"] == pytest.approx(widths["mosaic", 95] - widths["challenger", 95])
+    assert row["saved_pct"] == pytest.approx(100 * row["saved_mw"] / widths["mosaic", 95])
+    assert row["saved_low_mw"] < row["saved_mw"] < row["saved_high_mw"]
+    assert (row["days"], row["observations"]) == (30, len(november))
+
+
+def test_twin_areas_double_the_total_and_its_interval_and_one_without_history_is_left_out(autumn, forecasts, workspace):
+    late = forecasts[forecasts["interval_start"] >= pd.Timestamp("2024-11-01", tz=PACIFIC)]
+    store(workspace, pd.concat([forecasts, forecasts.assign(area="NEVP"), late.assign(area="PACW")]))
+    alone = rampwatch.table("uncertainty-savings", start="2024-11", workspace=autumn).iloc[0]
+    rows = rampwatch.table("uncertainty-savings", start="2024-11", workspace=workspace)
+    assert list(rows["area"]) == ["AZPS", "NEVP"] and "PacifiCorp West: 2,884 of 2,884 intervals" in notes(rows)
+    for column in ("saved_mw", "saved_low_mw", "saved_high_mw"):
+        assert list(rows[column]) == pytest.approx([alone[column]] * 2)
+        assert list(rows[f"total_{column}"]) == pytest.approx([2 * alone[column]] * 2)
+
+
+def test_an_area_that_no_factor_brings_to_the_target_is_named_and_left_out_of_the_total(workspace, forecasts):
+    perfect = forecasts.assign(area="NEVP", load_mw=1000.0, solar_mw=0.0, wind_mw=0.0)
+    store(workspace, pd.concat([forecasts, perfect]))
+    view = View(Workspace(workspace).snapshot(), ("AZPS", "NEVP"), ("2024-11",))
+    found = answer(savings.SAVINGS, view)
+    assert list(found.rows["saved_mw"].isna()) == [False, True]
+    assert found.rows["total_saved_mw"][0] == found.rows["saved_mw"][0]
+    assert "NV Energy: no factor" in " ".join(found.notes) and "in 1 area of 2" in found.metrics()[1].detail
+    assert "2,884 of 5,768 intervals missing" in found.metrics()[0].detail
+    alone = answer(savings.SAVINGS, view.narrow(["NEVP"]))
+    assert alone.metrics() == [] and "Not shown" in alone.figure().layout.title.subtitle.text
+    assert answer(savings.CURVES, view).figure().data
 
 
 def test_skill_and_coverage_by_hour_follow_from_the_intervals(autumn, november):
@@ -134,6 +190,8 @@ def test_the_challenger_meets_its_targets_on_the_real_ciso_forecasts(real_data, 
     assert rampwatch.table("uncertainty-challenger", **half_year)[["up_mw", "down_mw"]].notna().all(axis=None)
     rows = rampwatch.table("uncertainty-comparison", settings={"rules": "2024-08-14"}, **half_year)
     ours = rows.set_index("method").loc["challenger"]
-    assert ours["coverage_pct"] >= 94.5
+    assert ours["coverage_pct"] >= 95
     assert ours["mean_width_mw"] <= 1203
     assert ours["interval_score_mw"] <= 1811
+    hours = rampwatch.table("uncertainty-comparison-hourly", settings={"rules": "2024-08-14"}, **half_year)
+    assert list(hours[hours["method"] == "challenger"]["coverage_pct"].between(93, 97)) == [True] * 24

@@ -42,7 +42,7 @@ def assert_stands_alone(found, source, said):
 def test_simulated(exhibit, simulated):
     view = view_for([exhibit], Workspace(simulated()).snapshot(), start="2025-04", end="2025-06")
     # Millions of rows, or a model for each area and month.
-    if re.fullmatch("test-results|uncertainty-(challenger|comparison.*)", exhibit.name):
+    if re.fullmatch("test-results|uncertainty-(challenger|comparison.*|savings|width-curves)", exhibit.name):
         view = view.narrow(["CISO", "IPCO"], ["2025-05", "2025-06"])
     assert_stands_alone(answer(exhibit, view), "simulated", "Simulated")
 
@@ -96,6 +96,7 @@ LACKS = {
         "pump-load-intervals": "No pass is known to fail with pump load counted",
         "reserve-backtest.*": "too few earlier day-ahead net load errors",
         "reserve-normality": "too few day-ahead net load errors",
+        "uncertainty-(savings|width-curves)": "have no challenger requirement",
         "what-if-coverage": "the forecasts give no requirement",
     },
     "no optional columns": BOTH_LACK

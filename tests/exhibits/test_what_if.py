@@ -145,6 +145,15 @@ def test_challenger_for_mosaic_in_one_area(market):
     assert len(computed) == 1
 
 
+def test_the_surcharge_had_the_challenger_been_the_rule(market):
+    """With 20 MW more ramp, SRP is short by just the requirement. That caps the 70 and 40 MW that are charged."""
+    challenger = rampwatch.table("uncertainty-challenger", areas="SRP", start="2025-06", workspace=market)
+    shortfall = row(challenger, interval_start=at(1))["up_mw"]
+    assert 1 < shortfall < 40
+    found = table("cost", market, "SRP", method="challenger", ramp_mw=20).iloc[0]
+    assert list(found[["actual_cost_usd", "scenario_cost_usd"]]) == pytest.approx([100_000 / 12, 2000 * shortfall / 12])
+
+
 def test_uncertainty_in_the_capacity_test(market):
     assert failing(market, "capacity_up", capacity_uncertainty="gross") == {3: 175 + 40 - 200}
     assert failing(market, "capacity_up", capacity_uncertainty="net") == {3: 175 + 40 - 10 - 200}

@@ -2,12 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
-from rampwatch.engine.methods.challenger import challenger
+from rampwatch.engine.methods.challenger import MONTHS_BEFORE, challenger
 from rampwatch.engine.methods.challenger_features import features
+from rampwatch.engine.methods.conformal import calibrate
 from rampwatch.engine.methods.net_load import net_load
 from rampwatch.engine.methods.samples import Intervals
-from rampwatch.engine.methods.trees import grow
+from rampwatch.engine.methods.trees import grow, sample
 
 MONTHS = ["2024-02", "2024-03", "2024-04"]
 DAYS = np.repeat(np.arange("2024-01-01", "2024-05-01", dtype="datetime64[D]"), 96)
@@ -45,7 +47,7 @@ def test_it_reaches_the_target_with_less_than_a_fixed_band_chosen_in_hindsight(i
     assert np.isnan(band.up_mw[~april]).all()
 
 
-@pytest.mark.parametrize("from_rse", [False, True])
+@pytest.mark.parametrize("from_rse", [False, True], ids=["advisory", "rse"])
 @pytest.mark.parametrize(
     "interval", [60 * 96, 70 * 96, 70 * 96 + 43]
 )  # A month's first, a day's first, an hour's last.
@@ -75,6 +77,19 @@ def test_a_month_is_the_same_whichever_others_are_asked_for(intervals):
         np.testing.assert_array_equal(challenger(intervals, ADVISORY, [month]).up_mw[own], together[own])
 
 
+def test_a_month_is_the_same_to_the_last_digit_however_much_earlier_data_is_given(intervals):
+    days = np.repeat(np.arange("2022-11-01", "2024-05-01", dtype="datetime64[D]"), 96)
+    rows = np.arange(len(days)) % len(DAYS)
+    kept = days >= np.datetime64("2024-04") - MONTHS_BEFORE
+    bands = []
+    for day, at in ((days, rows), (days[kept], rows[kept])):
+        forecast = intervals.current[:, at]
+        given = Intervals(day, intervals.hour_ending[at], forecast, intervals.rtd[..., at], forecast)
+        bands.append(np.array(challenger(given, ADVISORY[at], ["2024-04"]))[:, -30 * 96 :])
+    assert not kept.all() and np.isfinite(bands[0]).all()
+    np.testing.assert_array_equal(*bands)
+
+
 def test_gaps_and_spikes_leave_no_interval_without_a_sane_value(intervals):
     rtd, current = intervals.rtd.copy(), intervals.current.copy()
     rtd[..., 62 * 96 : 70 * 96], rtd[0, 1, [900, 7200]], current[2, 7500] = np.nan, 1e6, np.nan
@@ -90,5 +105,57 @@ def test_perfect_forecasts_need_only_the_floor(intervals):
 
 def test_a_tree_finds_the_split_and_shrinks_its_leaves():
     binned = np.array([[0, 1, 0, 1, 0], [3, 4, 9, 9, 20]], dtype=np.uint8)
-    values = grow(binned, np.arange(4), np.arange(2), np.array([-3.0, -3, 6, 6]), 1, 1.0)
-    assert list(values) == [-2, -2, 4, 4, 4]
+    part = sample(binned, np.arange(4), np.arange(2))
+    assert list(grow(binned, part, np.array([-3.0, -3, 6, 6]), 1, 1.0)) == [-2, -2, 4, 4, 4]
+
+
+def test_a_deep_tree_is_the_one_that_an_exhaustive_search_grows():
+    random = np.random.default_rng(0)
+    binned, target = random.integers(0, 32, (5, 900), dtype=np.uint8), random.normal(0, 1, 900)
+    is_sampled, columns, expected = random.random(900) < 0.7, np.array([0, 2, 3]), np.empty(900)
+
+    def fit(rows):
+        return target[rows & is_sampled].sum() ** 2 / ((rows & is_sampled).sum() + 5)
+
+    def search(rows, depth):
+        expected[rows] = target[rows & is_sampled].sum() / ((rows & is_sampled).sum() + 5)
+        lefts = [binned[column] <= edge for column in columns for edge in range(32)]
+        left = max(lefts, key=lambda left: fit(rows & left) + fit(rows & ~left))
+        if depth and fit(rows & left) + fit(rows & ~left) > fit(rows):
+            search(rows & left, depth - 1)
+            search(rows & ~left, depth - 1)
+
+    search(np.ones(900, dtype=bool), 4)
+    found = grow(binned, sample(binned, np.flatnonzero(is_sampled), columns), target[is_sampled], 4, 5.0)
+    assert found == pytest.approx(expected, abs=1e-5)
+
+
+def test_calibration_finds_each_hours_quantile_in_each_direction():
+    """The evening's upward errors are twice as large, which the band that it starts from does not know."""
+    hour = np.arange(600 * 96) // 4 % 24 + 1
+    errors = np.random.default_rng(0).normal(0, 100, (3, len(hour)))
+    is_evening = (hour >= 18) & (hour <= 20)
+    errors[is_evening & (errors > 0)] *= 2
+    up, down = calibrate(errors, np.zeros(len(hour)), np.full(len(hour), 150.0), hour, 0.025)
+    for each in range(1, 25):
+        own = (hour == each) & (np.arange(len(hour)) >= 300 * 96)
+        assert up[own].mean() == pytest.approx(norm.ppf(0.975) * (200 if 18 <= each <= 20 else 100), rel=0.12)
+        assert down[own].mean() == pytest.approx(norm.ppf(0.975) * 100, rel=0.12)
+        assert 0.94 < ((errors <= up) & (errors >= -down))[:, own].mean() < 0.96
+
+
+def test_hours_without_any_error_do_not_narrow_the_others():
+    hour = np.arange(200 * 96) // 4 % 24 + 1
+    is_day = (hour > 8) & (hour <= 16)
+    errors = np.random.default_rng(0).normal(0, 100, (3, len(hour))) * is_day
+    up, down = calibrate(errors, np.zeros(len(hour)), np.full(len(hour), 196.0), hour, 0.025)
+    assert ((errors <= up) & (errors >= -down))[:, is_day].mean() == pytest.approx(0.95, abs=0.003)
+
+
+@pytest.mark.parametrize("factor", [3, 1 / 2])
+def test_it_is_back_near_the_target_a_week_after_the_errors_change_size(intervals, factor):
+    errors = intervals.rtd - intervals.current[:, None]
+    errors[..., 95 * 96 :] *= factor
+    band = challenger(replace(intervals, rtd=intervals.current[:, None] + errors), ADVISORY, ["2024-04"])
+    is_covered = (net_load(errors) <= band.up_mw) & (net_load(errors) >= -band.down_mw)
+    assert 0.93 < is_covered[:, 102 * 96 :].mean() < 0.98

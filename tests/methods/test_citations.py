@@ -16,7 +16,7 @@ SOURCE = re.compile(rf"Source: ({'|'.join(map(re.escape, TITLES))}), (sections? 
 
 # Our own methods, and what the rules share. Any other module must cite a report.
 OURS = {"__init__", "clock_shift", "excursions", "inference", "net_load", "quantile", "screening", "simplex", "spikes"}
-OURS |= {"trees", "usual", "what_if"}
+OURS |= {"conformal", "equal_coverage", "trees", "usual", "what_if"}
 MODULES = [
     path
     for path in sorted(Path(methods.__file__).parent.glob("*.py"))

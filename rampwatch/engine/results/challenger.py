@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.methods.challenger import CALIBRATION_MONTHS, TRAINING_MONTHS, challenger
+from rampwatch.engine.methods.challenger import MONTHS_BEFORE, challenger
 from rampwatch.engine.months import in_months, month_range, shift
 from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.series import month_column
@@ -16,8 +16,7 @@ SETTINGS = (TARGET, STAND_IN)
 
 def months_read(view: View) -> list[str]:
     """A month is calibrated on the months before it, and each of those has a model trained on a year."""
-    back = TRAINING_MONTHS + CALIBRATION_MONTHS
-    return sorted({read for month in view.months for read in month_range(shift(month, -back), month)})
+    return sorted({read for month in view.months for read in month_range(shift(month, -MONTHS_BEFORE), month)})
 
 
 def _inputs(view: View) -> object:

@@ -12,27 +12,30 @@ from rampwatch.engine.exhibits.terms import (
 )
 from rampwatch.engine.exhibits.uncertainty import figures, interval_rows, styles
 from rampwatch.engine.exhibits.uncertainty.performance import scores
-from rampwatch.engine.methods.challenger import CALIBRATION_DAYS, MIN_CALIBRATION_DAYS, MIN_TRAINING_DAYS
+from rampwatch.engine.methods.challenger import MIN_CALIBRATION_DAYS, MIN_TRAINING_DAYS
 from rampwatch.engine.results import challenger
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.totals import Tally
 
-_OURS = "The challenger is rampwatch's own method, not a market rule."
+OURS = "The challenger is rampwatch's own method, not a market rule."
 _METHOD = (
-    f"{_OURS} Each month it learns, from the year before, where the net load error will lie and how far it may "
-    "stray, given errors that ended at least 60 minutes earlier and the forecasts so far. Each day its band is "
-    f"rescaled so that it would have met the target over the last {CALIBRATION_DAYS} days."
+    f"{OURS} Each month it learns, from the year before, where the net load error will lie and how far it may "
+    "stray, given errors that ended at least 60 minutes earlier and the forecasts so far. Each side of its band then "
+    "widens after a miss and narrows after a hit, so that each direction and hour of the day keeps to the target."
 )
-_METHODS = ("histogram", "mosaic", "challenger")
+METHODS = ("histogram", "mosaic", "challenger")
 
-# Every method is scored on the intervals in which all three have a requirement.
-_SAME_INTERVALS = " UNION ALL ".join(
-    f"""SELECT area, hour_ending, '{method}' AS method, {prefix}up_mw AS up, {prefix}down_mw AS down,
-        error_1_mw, error_2_mw, error_3_mw FROM intervals JOIN challenger USING (area, interval_start)
-        WHERE histogram_up_mw + mosaic_up_mw + up_mw IS NOT NULL"""
-    for method, prefix in (("histogram", "histogram_"), ("mosaic", "mosaic_"), ("challenger", ""))
+ALL_THREE = """
+    SELECT area, interval_start, trade_day, hour_ending, error_1_mw, error_2_mw, error_3_mw, histogram_up_mw,
+        histogram_down_mw, mosaic_up_mw, mosaic_down_mw, up_mw AS challenger_up_mw, down_mw AS challenger_down_mw
+    FROM intervals JOIN challenger USING (area, interval_start) WHERE histogram_up_mw + mosaic_up_mw + up_mw IS NOT NULL
+"""
+"""For `query`: the intervals in which all three methods have a requirement. Every comparison is made on these."""
+_BY_METHOD = " UNION ALL ".join(
+    f"SELECT *, '{method}' AS method, {method}_up_mw AS up, {method}_down_mw AS down FROM ({ALL_THREE})"
+    for method in METHODS
 )
 
 
@@ -45,7 +48,7 @@ def _note_caveats(view: View) -> None:
         """,
         challenger=challenger.CHALLENGER,
     )
-    view.note(_OURS)
+    view.note(OURS)
     caveats = {
         "untrained": f"have no challenger requirement: the year before their month has under {MIN_TRAINING_DAYS} "
         "days of complete errors",
@@ -64,17 +67,26 @@ def _requirements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return figures.over_time(rows, view, {"": figures.band_style("challenger")}, 15)
 
 
-def _scored(view: View, groups: str) -> pd.DataFrame:
+def query(view: View, sql: str) -> pd.DataFrame:
+    """Run `sql` on `intervals` and `challenger`, and note what limits them."""
     _note_caveats(view)
-    rows = interval_rows.query(view, scores(_SAME_INTERVALS, groups, view[TARGET]), challenger=challenger.CHALLENGER)
+    return interval_rows.query(view, sql, challenger=challenger.CHALLENGER)
+
+
+def _scored(view: View, groups: str) -> pd.DataFrame:
+    rows = query(view, scores(_BY_METHOD, groups, view[TARGET]))
     return rows.assign(mean_width_mw=rows["mean_up_mw"] + rows["mean_down_mw"])
 
 
-def _basis(rows: pd.DataFrame, view: View) -> Tally:
-    """Intervals that have the market's methods may still lack ours."""
-    tally = interval_rows.basis(rows, view)
-    known = min(tally.known, int(rows["observations"][rows["method"] == "challenger"].sum()) // 3)
+def scored_tally(errors: int, view: View) -> Tally:
+    """From the 5-minute errors that were scored. Intervals that have the market's methods may still lack ours."""
+    tally = interval_rows.basis(pd.DataFrame(), view)
+    known = min(tally.known, int(errors) // 3)
     return replace(tally, known=known, unknown=tally.unknown + tally.known - known, assumed=min(tally.assumed, known))
+
+
+def _basis(rows: pd.DataFrame, view: View) -> Tally:
+    return scored_tally(rows["observations"][rows["method"] == "challenger"].sum(), view)
 
 
 def _comparison(view: View) -> pd.DataFrame:
@@ -100,7 +112,7 @@ _COLUMNS = {
 
 
 def _comparison_figure(rows: pd.DataFrame, view: View) -> go.Figure:
-    rows = rows.sort_values("method", key=lambda methods: methods.map(_METHODS.index), kind="stable")
+    rows = rows.sort_values("method", key=lambda methods: methods.map(METHODS.index), kind="stable")
     return table_figure(rows.assign(method=rows["method"].map(METHOD_NAMES)), _COLUMNS)
 
 
@@ -153,7 +165,10 @@ BY_HOUR = Exhibit(
     title="Mean requirement by hour: histogram, mosaic and our challenger, which is not a market rule",
     method=f"{_METHOD} Means are over the intervals in which all three methods have a requirement.",
     key=("area", "method", "hour_ending"),
-    values=("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations"),
+    values=(
+        *("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations"),
+        *("exceeded_up_pct", "exceeded_down_pct"),
+    ),
     needs=(FORECASTS,),
     query=lambda view: _scored(view, "area, method, hour_ending"),
     figure=figures.methods_by_hour,

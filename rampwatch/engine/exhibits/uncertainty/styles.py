@@ -26,4 +26,4 @@ MIRRORED_AXIS = "MW (downward below 0)"
 
 def mw(value: float) -> str:
     """For a headline. A small area's requirements differ by less than a megawatt."""
-    return f"{round(value, 1):g} MW" if value < 100 else f"{value:,.0f} MW"
+    return f"{round(value, 1):zg} MW" if abs(value) < 100 else f"{value:,.0f} MW"
