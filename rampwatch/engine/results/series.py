@@ -1,8 +1,9 @@
 """Stored interval rows as arrays: one series for each combination of a table's further keys."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from rampwatch.engine.store.snapshot import Snapshot
 MARGIN_MINUTES = 24 * 60
 """How far a month's grid reaches into its neighbours, so that readings at its edges have both neighbours."""
 
+_MONTHS_AT_ONCE = 24  # Sorting rows into series takes several times their memory.
 _FEW_ROWS = 3000
 
 
@@ -47,10 +49,23 @@ def read_series(
     """By the values of the keys after the entity and time. `columns` are read as numbers."""
     keys, months = table.key_names[2:], list(months)
     paths = data.files(table, [entity], months).paths
-    if not paths:
-        return {}
     is_small = all(partition.rows <= _FEW_ROWS for _, _, partition in data.partitions(table, [entity], months))
-    parts = [(_read_small if is_small else _read)(path, tuple(keys), tuple(columns)) for path in paths]
+    read = partial(_read_small if is_small else _read, keys=tuple(keys), columns=tuple(columns))
+    found = defaultdict(list)
+    for at in range(0, len(paths), _MONTHS_AT_ONCE):
+        for name, part in _by_keys(list(map(read, paths[at : at + _MONTHS_AT_ONCE])), keys, columns).items():
+            found[name].append(part)
+    return {name: _joined(found.pop(name)) for name in list(found)}
+
+
+def _joined(parts: list[Series]) -> Series:
+    if len(parts) == 1:
+        return parts[0]
+    values = {column: np.concatenate([part.values[column] for part in parts]) for column in parts[0].values}
+    return Series(np.concatenate([part.minutes for part in parts]), values)
+
+
+def _by_keys(parts: list[pa.Table], keys: Sequence[str], columns: Sequence[str]) -> dict[tuple[object, ...], Series]:
     rows = pa.concat_tables(parts, promote_options="default").unify_dictionaries().combine_chunks()
     minutes = rows["interval_start"].cast(pa.int64()).to_numpy() // MINUTE_US
     values = {name: rows[name].cast(pa.float64()).to_numpy() for name in columns}

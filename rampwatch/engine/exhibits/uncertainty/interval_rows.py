@@ -35,12 +35,19 @@ DAYS = choice(
     "Which trade days to summarise. It does not change the samples.",
 )
 SETTINGS = (*uncertainty.SETTINGS, DAYS)
+_MOST_AREA_MONTHS = 1000
 
 
 def query(view: View, sql: str, **bound: Any) -> pd.DataFrame:
-    """Run `sql` with `intervals` as the requirements on the chosen days, and note what limits them."""
+    """Run `sql` with `intervals` as the requirements on the chosen days, and note what limits them.
+
+    `sql` must keep the areas apart: a long history is read a few at a time.
+    """
     _note_caveats(view, _counts(view))
-    return view.sql(f"{_INTERVALS} FROM ({sql})", **_relations(view), **bound)
+    step = max(_MOST_AREA_MONTHS // max(len(view.months), 1), 1)
+    groups = (view.narrow(view.areas[at : at + step]) for at in range(0, len(view.areas) or 1, step))
+    parts = [group.sql(f"{_INTERVALS} FROM ({sql})", **_relations(group), **bound) for group in groups]
+    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
 
 
 def basis(rows: pd.DataFrame, view: View) -> Tally:
