@@ -47,6 +47,8 @@ def test_twelve_actual_months_across_new_year_share_a_slot(simulated):
         ("reserve-backtest-daily", "NYIS"),
         ("reserve-coverage-monthly", "NYIS"),
         ("day-ahead-by-hour", "NYIS"),
+        ("area-failures", "SRP"),
+        ("failure-concurrence", "SRP"),
     ],
 )
 def test_series_differ_in_more_than_colour(simulated, name, area):
@@ -55,7 +57,7 @@ def test_series_differ_in_more_than_colour(simulated, name, area):
             return trace.marker.pattern.shape or ""
         return trace.line.dash or "solid", trace.line.width, trace.marker.symbol, trace.fillpattern.shape
 
-    listed = [trace for trace in chart(name, area, simulated()).data if trace.showlegend]
+    listed = [trace for trace in chart(name, area, simulated()).data if trace.name and trace.showlegend is not False]
     assert len(listed) > 2 and len(set(map(look, listed))) == len(listed)
 
 

@@ -9,6 +9,7 @@ from rampwatch.engine.exhibits.failures import counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.layouts import say_left_out
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.results.view import View
 
@@ -77,7 +78,7 @@ CONCURRENCE = counting.results_exhibit(
     values=("failed_intervals", *_OVERLAPS),
     query=_query,
     basis=counting.either_tally,
-    figure=_figure,
+    figure=told_apart(_figure),
     settings=(DIRECTION,),
     reproduces=("2023-04: Figures 3.9 and 3.10", "2025-Q2: Figures 2.11 and 2.12"),
 )

@@ -16,6 +16,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures import choices, counting
 from rampwatch.engine.exhibits.failures.caveats import note_caveats
 from rampwatch.engine.exhibits.layouts import count_axis, say_left_out, say_own_scales
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import TEST_COLOURS
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, RUNS, SIGN, TESTS
@@ -99,7 +100,7 @@ RESULTS = counting.results_exhibit(
     values=(*_SIZES, *_FLAGS),
     query=_results_query,
     parts=_results_in_parts,
-    figure=_results_figure,
+    figure=told_apart(_results_figure),
     reproduces=("2023-04: Equations 1 and 2", "2025-Q2: Equations A.1 to A.3"),
 )
 
@@ -164,7 +165,7 @@ DISAGREEMENTS = Exhibit(
     values=("reported_failed", "recomputed_failed", "requirement_mw", "capability_mw", "is_invalid"),
     needs=(RSE_RESULTS, RSE_INPUTS),
     query=_disagreements_query,
-    figure=_disagreements_figure,
+    figure=told_apart(_disagreements_figure),
     settings=SETTINGS,
     headline=_disagreements_headline,
     basis=_compared,

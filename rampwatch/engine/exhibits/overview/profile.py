@@ -1,7 +1,6 @@
 """An area's failures of both tests in both directions, on one chart."""
 
 from dataclasses import replace
-from itertools import product
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -17,7 +16,12 @@ from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.months import month_label, period_label
 from rampwatch.engine.results.view import View
 
-_PATTERNS = {"up": "", "down": "/"}
+_PATTERNS = {
+    ("up", "capacity"): {"shape": ".", "fillmode": "overlay", "fgcolor": "white", "size": 5, "solidity": 0.2},
+    ("up", "flexibility"): {},
+    ("down", "capacity"): {"shape": "-", "size": 5, "solidity": 0.6},
+    ("down", "flexibility"): {"shape": "/", "solidity": 0.6},
+}
 
 
 def _printed_shares(rows: pd.DataFrame, view: View) -> pd.DataFrame:
@@ -39,11 +43,11 @@ def _figure(rows: pd.DataFrame, view: View) -> go.Figure:
     hover = f"%{{x}}: {share}% of intervals"
     figure, panels = charts.area_panels(known, x="", y="% of 15-minute intervals", xaxis=axis)
     for panel, part in panels:
-        for direction, test in product(_PATTERNS, LIMITING_TESTS):
+        for direction, test in _PATTERNS:
             own = part[(part["test"] == test) & (part["direction"] == direction)]
             name = f"{DIRECTION_NAMES[direction].capitalize()} {test} test"
             bars = forms.columns(own["month"].map(month_label), own["failed_pct"], name, TEST_COLOURS[test], hover)
-            bars.update(marker_pattern={"shape": _PATTERNS[direction], "solidity": 0.6}, **forms.outside(None))
+            bars.update(marker_pattern=_PATTERNS[direction, test], **forms.outside(None))
             text = share if labelled and part["failed_pct"].any() else None
             panel.add(bars.update(texttemplate=text, customdata=own[["area", "month", "test", "direction"]]))
         if not part["failed_pct"].any():
