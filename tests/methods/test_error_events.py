@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rampwatch.engine.methods.error_events import counts_during, find_events, is_top, rates
+from rampwatch.engine import reference
+from rampwatch.engine.methods.error_events import ENERGY_EDGES_MWH, counts_during, find_events, is_top, rates
 
 
 def hours(count, start="2024-12-31T20:00Z"):
@@ -37,3 +38,15 @@ def test_the_slides_pickup_ratios():
     # The slide's 19 divides its slip, 1,837, by 96.
     assert list(found["events_per_count"].round()) == [2, 18]
     assert found["ratio_per_event"][0] == pytest.approx(46 / 91 / (96 / 1736))
+
+
+def test_a_rate_over_nothing_is_unknown():
+    """Two events of 2 and 3 hours, neither in the top, and nothing happened in them."""
+    found = rates(np.array([2, 3]), np.array([0, 0]), np.array([False, False]))
+    np.testing.assert_array_equal(found["per_event"], [np.nan, 0])
+    assert found["events_per_count"].isna().all()
+
+
+def test_the_energy_columns_are_those_of_the_slides():
+    printed = reference.read_csv("published/nyiso-2024-duration-energy.csv")
+    assert sorted(set(printed["up_to_mwh"].dropna())) == list(ENERGY_EDGES_MWH)

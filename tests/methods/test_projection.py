@@ -33,3 +33,8 @@ def test_capacity_counts_every_type_but_only_new_dynamic_schedules():
     assert projection.capacities_mw(rows, "solar", "2021-03", "2023-03") == (1000, 1360)
     with pytest.raises(RampwatchError, match="no solar row for 2020-03"):
         projection.capacities_mw(rows, "solar", "2020-03", "2023-03")
+
+
+def test_load_is_scaled_only_by_an_hour_whose_actual_is_above_zero():
+    scaled = projection.scaled_load_mw(np.full(3, 90.0), np.array([100.0, 0, -5]), np.full(3, 120.0))
+    np.testing.assert_array_equal(scaled, [108, np.nan, np.nan])

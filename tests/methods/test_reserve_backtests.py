@@ -60,3 +60,20 @@ def test_scores_by_hand():
         DAYS[[0, 0, 1, 1, 1]], np.full(5, 100.0), np.array([2, -50, 5, 7, np.nan]), np.array([2.0, 2, 4, 4, 4])
     )
     assert found == backtests.Score(4, 50, 3, 3, pytest.approx(2**0.5), 2)
+
+
+def test_the_blend_is_scored_only_on_forecasts_that_both_its_samples_would_keep():
+    # 1% of the largest forecast is 10 MW in 2023, and 30 MW in April and May 2024.
+    forecast = np.where(np.datetime64("2024-01-01") > HOUR_DAYS, 1000.0, 3000.0)
+    found = daily(forecast, forecast / 10, np.array(["2024-06-15"], dtype="datetime64[D]"))
+    assert (found["annual"].floor_mw[0], found["blended"].floor_mw[0]) == (10, 30)
+
+
+def test_methods_are_compared_on_the_hours_that_they_share():
+    # The second method's floor drops the hour of 20 MW. That leaves 100 and 200 MW, with errors of 8 and 30.
+    methods = {
+        "a": backtests.Daily(np.array([10.0]), np.array([1.0])),
+        "b": backtests.Daily(np.array([20.0]), np.array([50.0])),
+    }
+    found = backtests.compare(DAYS[[0, 0, 0]], np.array([20.0, 100, 200]), np.array([99.0, 8, 30]), DAYS[:1], methods)
+    assert [(s.hours, s.coverage_pct, s.mean_requirement_mw) for s in found.values()] == [(2, 50, 15), (2, 100, 30)]
