@@ -7,7 +7,7 @@ import pytest
 
 from rampwatch.engine.demo.builder import build, simulated_workspace
 from rampwatch.engine.sources.services import client
-from tests.dashboard import Dashboard, serve
+from tests.dashboard import Dashboard, StillBrowser, serve
 from tests.services import Clock, local_services
 
 NO_REAL_DATA = "RAMPWATCH_REAL_DATA does not name the folder of real data"
@@ -83,7 +83,7 @@ def browser(chromium):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield StillBrowser(playwright.chromium.launch(executable_path=chromium))
 
 
 @pytest.fixture(scope="session")

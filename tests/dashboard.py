@@ -10,6 +10,12 @@ from urllib.parse import parse_qs, urlsplit
 
 PATIENCE_MS = 240_000
 
+_STILL = """
+const still = new CSSStyleSheet();
+still.replaceSync("*, ::before, ::after { animation-duration: 0s !important; animation-iteration-count: 1 !important }");
+document.adoptedStyleSheets.push(still);
+"""
+
 
 def serve(*arguments, command=(sys.executable, "-m", "rampwatch"), cwd=None, **environment):
     return _started([*command, "serve", "--no-browser", *map(str, arguments), "--port"], cwd, environment)
@@ -48,6 +54,18 @@ def _listens(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+class StillBrowser:
+    """Its pages do not animate. With no graphics card, the placeholders that pulse during a load slow it down."""
+
+    def __init__(self, browser):
+        self._browser = browser
+
+    def new_page(self, **options):
+        page = self._browser.new_page(**options)
+        page.add_init_script(_STILL)
+        return page
+
+
 class Dashboard:
     """One viewer."""
 
@@ -77,7 +95,8 @@ class Dashboard:
             self.page.wait_for_function(
                 """() => document.querySelector('[data-test-script-state="notRunning"]')
                     && !document.querySelector('.stMain .stProgress, [data-testid="stSkeleton"]')
-                    && [...document.querySelectorAll('.stPlotlyChart')].every(c => c.querySelector('.gtitle'))"""
+                    && [...document.querySelectorAll('.stPlotlyChart')].every(c => c.querySelector('.gtitle'))""",
+                polling=50,
             )
         assert self.page.get_by_test_id("stException").all_inner_texts() == []
         return self

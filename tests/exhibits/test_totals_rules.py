@@ -16,6 +16,7 @@ from rampwatch.engine.exhibits.core.catalogue import all_exhibits
 from rampwatch.engine.results import memo
 from rampwatch.engine.store.schema import all_tables
 from rampwatch.engine.store.snapshot import Snapshot
+from rampwatch.engine.store.workspace import Workspace
 from rampwatch.request import Request
 from tests.complete_market import MONTH, market
 from tests.small_market import save
@@ -57,7 +58,10 @@ def number(value):
 
 @pytest.fixture(scope="module")
 def complete(tmp_path_factory):
-    workspace = save(MARKET, tmp_path_factory.mktemp("complete") / "workspace")
+    """Each table is an import of its own, which a test can undo."""
+    workspace = tmp_path_factory.mktemp("complete") / "workspace"
+    for table, rows in MARKET.items():
+        save({table: rows}, workspace)
     found, readers, partitions = {}, defaultdict(set), Snapshot.partitions
 
     def recorded(data, table, *arguments):
@@ -103,8 +107,10 @@ def damages():
 
 @pytest.mark.parametrize(("name", "damage"), list(damages()))
 def test_missing_data_leaves_each_headline_unchanged_marked_or_unknown(complete, workspace, name, damage):
-    save(MARKET | {name: damaged(name, damage)}, workspace)
-    shutil.copytree(complete.workspace / "result-cache", workspace / "result-cache")
+    shutil.copytree(complete.workspace, workspace)
+    Workspace(workspace).undo([list(MARKET).index(name) + 1])
+    assert not Workspace(workspace).snapshot().entities(all_tables()[name])
+    save({name: damaged(name, damage)}, workspace)
     found = headlines(workspace, complete.readers[name])
     wrong = {}
     for key, before in complete.headlines.items():

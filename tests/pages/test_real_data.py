@@ -19,7 +19,7 @@ def eia_files(request):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def test_one_click_ends_on_real_charts(browser, workspace, eia_files, tmp_path):
+def test_one_click_ends_on_real_charts(browser, workspace, eia_files):
     with (
         local_services() as (services, environment),
         serve("--workspace", workspace, RAMPWATCH_MIRROR_PACE=0, **environment) as address,
@@ -31,10 +31,8 @@ def test_one_click_ends_on_real_charts(browser, workspace, eia_files, tmp_path):
         dashboard.open("assessment-hours?data=workspace").page.get_by_role("button", name="Load real data").click()
         dashboard.page.get_by_text("Loaded, but 1 download failed").wait_for()
         assert dashboard.settle().headings and all("imported data" in heading for heading in dashboard.headings)
-        dashboard.screenshot(tmp_path / "first.png")
 
         assert "error 1001" in dashboard.open("data").text
-        dashboard.screenshot(tmp_path / "data.png")
         for path, title, private in (
             ("failures", "day-ahead sufficiency evaluation", "rse_results"),
             ("failures?tab=market-requirement", "own flexibility requirement", "rse_results"),
@@ -44,7 +42,6 @@ def test_one_click_ends_on_real_charts(browser, workspace, eia_files, tmp_path):
             ("load-conformance?tab=reasons", "adjustments by reason", "15- and 5-minute"),
         ):
             assert title in dashboard.open(path).headings[0] and private in dashboard.text and not dashboard.errors
-            dashboard.screenshot(tmp_path / f"{path[-8:]}.png")
 
 
 def test_a_read_only_dashboard_has_no_button(browser, workspace):
