@@ -1,7 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-FAST = tests/methods tests/store
+# What `check` leaves to `test`, besides the tests that need Chromium, real data or the simulated market.
+SLOW = pages methods/test_challenger.py results/test_cache_keys.py store/test_durability.py test_report.py
+SLOW += $(patsubst %,sources/test_%.py,fetch properties sync)
+SLOW += $(patsubst %,exhibits/test_%.py,advisory challenger day_ahead home overview partial_records screened)
+SLOW += $(patsubst %,exhibits/test_%.py,overview_day_ahead totals totals_rules what_if)
 
 .PHONY: run check test lint bench
 
@@ -9,7 +13,7 @@ run: $(VENV)/.run
 	$(BIN)/rampwatch serve $(ARGS)
 
 check: lint
-	$(BIN)/pytest -q -n 2 --dist loadfile $(FAST)
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow" $(addprefix --ignore=tests/,$(SLOW))
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)

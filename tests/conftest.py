@@ -13,6 +13,11 @@ from tests.services import Clock, local_services
 NO_REAL_DATA = "RAMPWATCH_REAL_DATA does not name the folder of real data"
 
 
+def pytest_itemcollected(item):
+    if {"simulated", "real_data", "chromium"} & set(item.fixturenames):
+        item.add_marker("slow")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     """Under RAMPWATCH_NO_SKIPS a test may skip for one reason only: that no real data was named."""

@@ -12,7 +12,7 @@ PATIENCE_MS = 240_000
 
 _STILL = """
 const still = new CSSStyleSheet();
-still.replaceSync("*, ::before, ::after { animation-duration: 0s !important; animation-iteration-count: 1 !important }");
+still.replaceSync("*,::before,::after { animation-duration: 0s !important; animation-iteration-count: 1 !important }");
 document.adoptedStyleSheets.push(still);
 """
 

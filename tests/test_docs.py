@@ -50,7 +50,7 @@ def test_every_command_is_of_a_kind_that_is_run():
 
 
 @pytest.fixture
-def tried(capsys):
+def tried(capsys, simulated):
     """Runs an example as the reference says to try it. Gives what it printed, or else the file that it wrote."""
 
     def run(words):
@@ -176,7 +176,7 @@ def test_serve(words):
         assert reply.status == 200 and b"<html" in reply.read()
 
 
-def test_the_python_example():
+def test_the_python_example(simulated):
     (example,) = [text for page, language, text in BLOCKS if (page, language) == ("reference.md", "python")]
     exec(example, {})
     assert "Simulated" in Path("bands.html").read_text(encoding="utf-8")
