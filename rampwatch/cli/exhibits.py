@@ -1,4 +1,4 @@
-"""Commands that show exhibits."""
+"""Commands that show exhibits, singly or as the whole report."""
 
 import sys
 from pathlib import Path
@@ -21,6 +21,13 @@ from rampwatch.cli.common import (
 )
 
 Name = Annotated[str, typer.Argument(metavar="EXHIBIT", help="An exhibit from `rampwatch list`.")]
+Output = Annotated[
+    Path, typer.Option("--output", "-o", help="A .html or .pdf report, a .zip of its charts or an .xlsx of its tables.")
+]
+Sections = Annotated[
+    list[str] | None,
+    typer.Option("--section", metavar="NAME", help="standard (the default), all, or one section; repeatable."),
+]
 
 
 @app.command("list")
@@ -115,3 +122,26 @@ def chart(
         found = asked.answer(name)
     save_chart(found.figure(), output, size)
     warn(*found.notes, f"Wrote {output}")
+
+
+@app.command()
+def report(
+    output: Output,
+    section: Sections = None,
+    area: Areas = None,
+    start: Start = None,
+    end: End = None,
+    settings: Settings = None,
+    published: Published = False,
+    simulated: Simulated = False,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Write a report in the order of DMM's quarterly one."""
+    from rampwatch.request import Request
+
+    with progress_bar() as progress:
+        asked = Request(
+            area or (), start, end, parse_settings(settings), workspace, published, simulated, progress=progress
+        )
+        asked.write_report(output, section or ())
+    warn(*asked.remarks(), f"Wrote {output}")

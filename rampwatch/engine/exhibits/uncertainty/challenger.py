@@ -7,9 +7,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
-from rampwatch.engine.exhibits.terms import (
-    METHOD_NAMES,
-)
+from rampwatch.engine.exhibits.terms import METHOD_NAMES
 from rampwatch.engine.exhibits.uncertainty import figures, interval_rows, styles
 from rampwatch.engine.exhibits.uncertainty.performance import scores
 from rampwatch.engine.methods.challenger import MIN_CALIBRATION_DAYS, MIN_TRAINING_DAYS
@@ -145,22 +143,20 @@ REQUIREMENTS = Exhibit(
     settings=challenger.SETTINGS,
 )
 
-COMPARISON = Exhibit(
+COMPARISON = interval_rows.exhibit(
     name="uncertainty-comparison",
     title="Histogram and mosaic against our challenger, which is not a market rule",
     method=f"{_METHOD} All three methods are scored on the same intervals. Width is the upward plus the downward "
     "requirement. The interval score adds 40 times any amount outside it (at a 95% target); lower is better.",
     key=("area", "method"),
     values=(*tuple(_COLUMNS)[2:], "observations"),
-    needs=(FORECASTS,),
     query=_comparison,
     figure=_comparison_figure,
-    settings=interval_rows.SETTINGS,
     headline=_headline,
     basis=_basis,
 )
 
-BY_HOUR = Exhibit(
+BY_HOUR = interval_rows.exhibit(
     name="uncertainty-comparison-hourly",
     title="Mean requirement by hour: histogram, mosaic and our challenger, which is not a market rule",
     method=f"{_METHOD} Means are over the intervals in which all three methods have a requirement.",
@@ -169,9 +165,7 @@ BY_HOUR = Exhibit(
         *("mean_up_mw", "mean_down_mw", "coverage_pct", "interval_score_mw", "observations"),
         *("exceeded_up_pct", "exceeded_down_pct"),
     ),
-    needs=(FORECASTS,),
     query=lambda view: _scored(view, "area, method, hour_ending"),
     figure=figures.methods_by_hour,
-    settings=interval_rows.SETTINGS,
     basis=_basis,
 )

@@ -9,8 +9,9 @@ import plotly.graph_objects as go
 from rampwatch.engine.areas import areas_label
 from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
-from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
+from rampwatch.engine.exhibits.core.exhibit import Metric
 from rampwatch.engine.exhibits.layouts import say_left_out, say_own_scales, target_line
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import METHOD_COLOURS, METHOD_NAMES
 from rampwatch.engine.exhibits.uncertainty import challenger, interval_rows, styles
 from rampwatch.engine.methods import equal_coverage
@@ -19,7 +20,6 @@ from rampwatch.engine.months import days_of
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.tables.net_load import FORECASTS
 from rampwatch.engine.words import counted
 
 _STRETCHING = (
@@ -137,7 +137,7 @@ def _curves_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     return say_own_scales(charts.remark(figure, "Each method is rescaled in hindsight; lower is better."))
 
 
-SAVINGS = Exhibit(
+SAVINGS = interval_rows.exhibit(
     name="uncertainty-savings",
     title="Megawatts saved at equal coverage by our challenger, which is not a market rule",
     method=f"{_STRETCHING} The saving is mosaic's mean width less the challenger's, both at the target. Its 95% "
@@ -145,25 +145,21 @@ SAVINGS = Exhibit(
     f"days as independent, and needs {_FEWEST_DAYS} of them. The `total_` columns repeat the sum of all the areas.",
     key=("area",),
     values=("mosaic_width_mw", "challenger_width_mw", *_SAVED, "saved_pct", "days", "observations", *_TOTAL),
-    needs=(FORECASTS,),
     query=_savings,
     figure=_savings_figure,
-    settings=interval_rows.SETTINGS,
     headline=_headline,
     basis=lambda rows, view: challenger.scored_tally(rows["observations"][rows["saved_mw"].notna()].sum(), view),
     keep=True,
 )
 
-CURVES = Exhibit(
+CURVES = interval_rows.exhibit(
     name="uncertainty-width-curves",
     title="Width against coverage: histogram, mosaic and our challenger, which is not a market rule",
     method=f"{_STRETCHING} The methods are not fitted again for each coverage.",
     key=("area", "method", "coverage_pct"),
     values=("mean_width_mw", "observations"),
-    needs=(FORECASTS,),
     query=_curves,
-    figure=_curves_figure,
-    settings=interval_rows.SETTINGS,
+    figure=told_apart(_curves_figure),
     basis=lambda rows, view: challenger.scored_tally(rows.groupby("area")["observations"].max().sum(), view),
     keep=True,
 )

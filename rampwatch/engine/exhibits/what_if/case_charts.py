@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rampwatch.engine.areas import by_name
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.layouts import month_axis
 from rampwatch.engine.exhibits.what_if.cases import HELD_FIXED
@@ -74,8 +75,7 @@ def paired(rows: pd.DataFrame, view: View, measure: Measure) -> go.Figure:
         return figure
     ends = np.nan_to_num(list(cases.values())).max(axis=0)
     texts = [" → ".join(dict.fromkeys(map(measure.text, pair))) for pair in zip(*cases.values(), strict=True)]
-    labels = {"mode": "text", "textposition": "middle right", "cliponaxis": False, "hoverinfo": "skip"}
-    figure.add_scatter(x=ends, y=names, text=[f" {text}" for text in texts], showlegend=False, **labels)
+    figure.add_trace(forms.labels(ends, names, [f" {text}" for text in texts], cliponaxis=False))
     reach = ends.max() * (1.1 + 0.022 * max(map(len, texts)))
     return figure.update_layout(xaxis={"range": [0, max(reach, 1)], "dtick": 1 if ends.max() < 8 else None})
 

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from rampwatch.engine.exhibits import forms
 from rampwatch.engine.exhibits.core import charts
 from rampwatch.engine.exhibits.core.exhibit import FIGURE, Exhibit, Metric
 from rampwatch.engine.exhibits.failures.choices import DIRECTION
 from rampwatch.engine.exhibits.layouts import count_axis
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import HOUR_ENDING
 from rampwatch.engine.exhibits.what_if import case_charts, cases
 from rampwatch.engine.methods.net_load import DIRECTIONS
@@ -138,8 +140,7 @@ def _hourly_figure(rows: pd.DataFrame, view: View) -> go.Figure:
     figure = charts.new(340, x=HOUR_ENDING, y="15-minute intervals", barmode="stack")
     for change, (name, colour) in _CHANGES.items():
         counts = chosen["hour_ending"][chosen["change"] == change].value_counts().reindex(range(1, 25), fill_value=0)
-        hover = "Hour ending %{x}: %{y:,}"
-        figure.add_bar(x=counts.index, y=counts, name=name, marker_color=colour, hovertemplate=hover)
+        figure.add_trace(forms.columns(counts.index, counts, name, colour, "Hour ending %{x}: %{y:,}"))
     most = chosen["hour_ending"].value_counts().max() if len(chosen) else 0
     figure.update_layout(xaxis=charts.hour_axis(), yaxis=count_axis(most))
     if chosen.empty:
@@ -205,7 +206,7 @@ INTERVALS = Exhibit(
     values=("trade_day", "hour_ending", "change", *cases.both("failed", "shortfall_mw"), "scenario"),
     needs=(TEST_TABLES,),
     query=_intervals,
-    figure=_hourly_figure,
+    figure=told_apart(_hourly_figure),
     settings=_SETTINGS,
 )
 
