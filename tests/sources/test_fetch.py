@@ -7,7 +7,7 @@ import pytest
 
 from rampwatch.engine.sources.services import client
 from rampwatch.engine.sources.services.plan import today
-from rampwatch.engine.sources.services.reports import REPORTS
+from rampwatch.engine.sources.services.reports import reports
 from rampwatch.engine.store.workspace import Workspace
 from tests.services import FAULTS, NO_ERROR, THROTTLED, TRICKLE, error, error_xml
 from tests.support import command, zipped
@@ -56,7 +56,7 @@ def test_each_report_arrives(services, fetch, report, requests, added):
 
 def test_help_names_every_report(capsys):
     text = command(capsys, "fetch", "--help")[1]
-    assert all(report.name in text and report.alias in text for report in REPORTS)
+    assert all(report.name in text and report.alias in text for report in reports())
 
 
 def test_windows_end_on_pacific_midnights_and_are_paced(services, fetch, clock):

@@ -166,10 +166,8 @@ def _normalised(options: Options) -> Options:
     fill = checked_fill(options.fill, options.table)
     area, minutes = fill.pop("area", options.area), fill.pop("interval_minutes", options.interval_minutes)
     minutes = int(str(minutes)) if str(minutes).isdecimal() else minutes
-    if area_code(options.area or area or "") != area_code(area or "") or options.interval_minutes not in (
-        None,
-        minutes,
-    ):
+    areas_differ = area_code(options.area or area or "") != area_code(area or "")
+    if areas_differ or options.interval_minutes not in (None, minutes):
         raise RampwatchError("--fill and another option give one column two values. Leave one of them out.")
     return replace(options, fill=fill, area=area, interval_minutes=minutes)  # type: ignore[arg-type]
 
@@ -190,14 +188,14 @@ def _read_each(intake: Intake, files: Sequence[SourceFile], progress: Progress) 
 
 def _hashes(files: Sequence[SourceFile]) -> list[dict[str, str]]:
     hashes = []
-    for name, path in dict.fromkeys(file.origin or (file.name, file.path) for file in files):
+    for name, path in dict.fromkeys(file.origin for file in files):
         with path.open("rb") as content:
             hashes.append({"name": Path(name).name, "sha256": hashlib.file_digest(content, "sha256").hexdigest()})
     return hashes
 
 
 def _pieces(stages: Sequence[Stage], progress: Progress) -> Iterator[Piece]:
-    total = sum(stage.partitions for stage in stages)
+    total = sum(len(stage.places()) for stage in stages)
     for number, piece in enumerate(piece for stage in stages for piece in stage.pieces()):
         progress("Storing rows", number / total)
         yield piece

@@ -103,7 +103,7 @@ class Intake:
                 )
         if unused := [theirs for theirs in self._options.columns if squash(theirs) not in self.findings.mapped]:
             self._options.note(f"No file in one of our layouts has the mapped columns {listed(unused)}.")
-        self.stages = {name: stage for name, stage in self.stages.items() if stage.partitions}
+        self.stages = {name: stage for name, stage in self.stages.items() if stage.places()}
         if not self.stages:
             raise RampwatchError(" ".join(["The files hold no rows to import.", *self._options.notes[:5]]))
         if self._options.area and not any(stage.table.by_area for stage in self.stages.values()):

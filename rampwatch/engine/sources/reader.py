@@ -26,7 +26,7 @@ CHOICES: dict[str, tuple[str | int, ...]] = {
 
 @dataclass(frozen=True)
 class Options:
-    """What the user said about files in which it is not evident."""
+    """The user's import options, for what a file does not show by itself. `CHOICES` lists their values."""
 
     table: Table | None = None
     area: str | None = None
@@ -35,9 +35,7 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict)
     """Their column name to ours, or to "" to leave the column out."""
     date_order: str | None = None
-    """`mdy` or `dmy`."""
     decimal: str | None = None
-    """`point` or `comma`."""
     encoding: str | None = None
     interval_minutes: int | None = None
     repeated_hour: str | None = None
@@ -45,13 +43,12 @@ class Options:
     fill: Mapping[str, str] = field(default_factory=dict)
     """Our column name to its value in every row."""
     dash: str | None = None
-    """`zero` or `missing`."""
     sentinels: str | None = None
     """`keep` reads -9999 and the like as numbers."""
     negative_capability: str | None = None
     """`magnitude` drops the sign of a transfer capability, and `keep` takes it as meant."""
     replace: bool = False
-    """The files are the whole truth for the areas and periods that they cover."""
+    """Remove the stored rows of the areas and periods that the files cover."""
     skip_unknown: bool = False
     zone_of: Callable[[str], str] = listed_zone
     """An area's clock, on which its times without a zone are read."""

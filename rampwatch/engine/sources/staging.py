@@ -94,10 +94,6 @@ class Stage:
     def places(self) -> list[tuple[str, str]]:
         return sorted(self._blocks)
 
-    @property
-    def partitions(self) -> int:
-        return len(self._blocks)
-
     def entities(self) -> list[str]:
         return sorted({entity for entity, _ in self._blocks})
 

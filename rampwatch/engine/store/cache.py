@@ -5,11 +5,9 @@ computed from and by its own checksum, so a stale or damaged file is simply not 
 """
 
 import shutil
-import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +18,7 @@ from rampwatch.engine.store import duck
 from rampwatch.engine.store.files import checksum, digest, is_intact, write_atomically
 from rampwatch.engine.store.parquet import parquet_bytes
 from rampwatch.engine.store.places import CACHE
+from rampwatch.engine.store.scratch import process_folder
 
 _GRACE_SECONDS = 600
 """How long a replaced result stays, for a page that is still reading the data as it was before an import."""
@@ -66,7 +65,7 @@ def put(folder: Path, inputs: str, rows: pd.DataFrame | pa.Table) -> Path:
     except OSError:
         # A workspace that is read-only or on a full disk can still be looked at.
         try:
-            _elsewhere[folder] = Path(_scratch().name) / CACHE / "any" / digest(folder)
+            _elsewhere[folder] = Path(process_folder().name) / CACHE / "any" / digest(folder)
             path = _write(_elsewhere[folder] / name, content)
         except OSError:
             return _in_memory.setdefault((folder, inputs), duck.hold(digest(folder, name), rows))
@@ -106,9 +105,3 @@ def _entries(folder: Path) -> list[Path]:
         return [path for path in folder.iterdir() if path.suffix == ".parquet"]
     except OSError:
         return []
-
-
-@cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
-    """A temporary folder, removed when the process ends."""
-    return tempfile.TemporaryDirectory(prefix="rampwatch-cache-", ignore_cleanup_errors=True)

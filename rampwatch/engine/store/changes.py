@@ -9,8 +9,6 @@ from rampwatch.engine.words import counted
 
 @dataclass(frozen=True)
 class Change:
-    """What an import did to one table."""
-
     table: str
     rows: int = 0
     added: int = 0

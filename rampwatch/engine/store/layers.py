@@ -73,21 +73,12 @@ def replay(data: Snapshot, table: Table, entity: str, month: str, done: Sequence
     rows = arrow_schema(table).empty_table()
     for step in done:
         if isinstance(step, str):
-            layer = _declared_columns(
-                table, duck.query_arrow("FROM layer", layer=data.file(table, entity, month, step))
-            )
+            layer = duck.query_arrow("FROM layer", layer=data.file(table, entity, month, step))
+            layer = layer.select(table.names).cast(rows.schema)
             rows = merge(Piece(table, entity, month, layer), rows)[0] if len(rows) else layer
         else:
             rows = replacing.cleared(table, rows, step)
     return rows
-
-
-def _declared_columns(table: Table, rows: pa.Table) -> pa.Table:
-    schema = arrow_schema(table)
-    columns = [
-        rows[f.name].cast(f.type) if f.name in rows.schema.names else pa.nulls(len(rows), f.type) for f in schema
-    ]
-    return pa.table(columns, schema=schema)
 
 
 def _read_list(path: Path) -> list[Layer]:

@@ -85,8 +85,6 @@ def merge(piece: Piece, stored: Files | pa.Table) -> tuple[pa.Table, int, int]:
 
     A value replaces the stored one. An absent column or an empty cell leaves it alone.
     """
-    if isinstance(stored, Files) and not stored.paths:
-        return piece.rows, piece.rows.num_rows, 0
     keys = ", ".join(map(quoted, piece.table.key_names))
     values = [quoted(column.name) for column in piece.table.values]
     differs = " OR ".join(f"(n.{v} IS NOT NULL AND n.{v} IS DISTINCT FROM o.{v})" for v in values)

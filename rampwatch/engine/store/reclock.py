@@ -1,10 +1,9 @@
 """Moves an area's stored rows to another clock. Their instants stay; month, trade day and hour ending change."""
 
-import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from rampwatch.engine.store.layers import Layer
 from rampwatch.engine.store.parquet import parquet_bytes
 from rampwatch.engine.store.partitions import Piece, cut, filled_columns, with_calendar
 from rampwatch.engine.store.schema import Table, all_tables
+from rampwatch.engine.store.scratch import process_folder
 from rampwatch.engine.store.snapshot import Partition, Snapshot
 from rampwatch.engine.store.tables.areas import AREAS
 
@@ -57,7 +57,7 @@ def moved_aside(data: Snapshot) -> Snapshot:
     def write(piece: Piece, rows: pa.Table) -> Partition:
         content = parquet_bytes(with_calendar(piece, rows))
         name = checksum(content)
-        aside[name] = Path(_scratch().name) / f"{name}.parquet"
+        aside[name] = Path(process_folder().name) / f"{name}.parquet"
         write_atomically(aside[name], content, durable=False)
         return Partition(name, len(rows), filled_columns(piece.table, rows))
 
@@ -103,9 +103,3 @@ def _cut_again(data: Snapshot, table: Table, area: str, files: Mapping[str, Sequ
 
 def _has_times(table: Table) -> bool:
     return table.dated_by is not None and table.dated_by.kind == "time"
-
-
-@cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
-    """A temporary folder, removed when the process ends."""
-    return tempfile.TemporaryDirectory(prefix="rampwatch-clocks-", ignore_cleanup_errors=True)

@@ -4,6 +4,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -22,6 +23,12 @@ def scratch_folder() -> Iterator[Path]:
             # Marked only once it is locked, so that no other process takes a new folder for an abandoned one.
             Path(name, _IN_USE).touch()
             yield Path(name)
+
+
+@cache
+def process_folder() -> tempfile.TemporaryDirectory[str]:
+    """For what cannot be written to the workspace. It is removed when the process ends."""
+    return tempfile.TemporaryDirectory(prefix=_PREFIX, ignore_cleanup_errors=True)
 
 
 def _remove_abandoned() -> None:

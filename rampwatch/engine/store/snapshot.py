@@ -128,9 +128,7 @@ class Snapshot:
     def fingerprint_days(self, table: Table, entities: Iterable[str] | None, days: Iterable[date]) -> str:
         """A digest that changes when a row of these trade days does, and not for other days of their months."""
         wanted, months = _as_text(tuple(days))
-        parts = self.partitions(table, entities, months)
-        paths = [self._path(table, entity, month, partition.checksum) for entity, month, partition in parts]
-        stored = [item for path in paths for item in _day_digests(path).items()]
+        stored = [item for path in self.files(table, entities, months).paths for item in _day_digests(path).items()]
         return digest([value for day, value in stored if day in wanted])
 
     def count_days(self, tables: Iterable[Table], areas: Sequence[str], month: str) -> int:

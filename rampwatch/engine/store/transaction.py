@@ -23,7 +23,7 @@ from rampwatch.engine.threads import in_threads
 
 @dataclass(frozen=True)
 class Stored:
-    """What became of one piece."""
+    """Where a piece was stored, the checksum of its layer, and the rows that it added and changed."""
 
     place: Place
     layer: str
@@ -79,11 +79,8 @@ class Transaction:
         def rebuilt(place: Place) -> Partition | None:
             table, entity, month = find_table(place[0]), *place[1:]
             rows = layers.replay(self._before, table, entity, month, remaining[place])
-            return (
-                self._write_rows(Piece(table, entity, month, rows, self._before.zone(entity)), rows)
-                if len(rows)
-                else None
-            )
+            piece = Piece(table, entity, month, rows, self._before.zone(entity))
+            return self._write_rows(piece, rows) if len(rows) else None
 
         self._changed.update(zip(remaining, in_threads(rebuilt, remaining), strict=True))
 

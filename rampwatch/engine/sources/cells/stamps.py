@@ -132,11 +132,8 @@ def _excel_stamp(serial: str) -> _Stamp:
 def _seconds(found: re.Match[str]) -> float | None:
     if not found["hour"]:
         return 0
-    hour, minute, second = (
-        int(found["hour"]),
-        int(found["minute"] or 0),
-        float((found["second"] or "0").replace(",", ".")),
-    )
+    hour, minute = int(found["hour"]), int(found["minute"] or 0)
+    second = float((found["second"] or "0").replace(",", "."))
     if found["half"]:
         if hour > 12:
             return None

@@ -6,27 +6,14 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.sources.cells import stamps
-from rampwatch.engine.sources.cells.context import current, distinct, refuse
+from rampwatch.engine.sources.cells.context import current, distinct
+from rampwatch.engine.sources.cells.context import refuse as refuse
 from rampwatch.engine.sources.cells.local_time import Hints, in_utc
-from rampwatch.engine.sources.cells.numerals import check_cells, numbers
+from rampwatch.engine.sources.cells.numerals import check_cells
+from rampwatch.engine.sources.cells.numerals import numbers as numbers
 from rampwatch.engine.sources.cells.words import MISSING, NO_VALUE, name_of
 from rampwatch.engine.sources.files.sheet_marks import UNCALCULATED
 from rampwatch.engine.store.schema import Column
-
-__all__ = [
-    "dates",
-    "flags",
-    "has_offset",
-    "integers",
-    "is_month",
-    "months",
-    "names",
-    "numbers",
-    "refuse",
-    "require",
-    "times",
-    "typed",
-]
 
 FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "1,0"), True),

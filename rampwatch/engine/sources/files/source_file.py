@@ -39,7 +39,7 @@ class SourceFile:
     """As the user knows it, such as `outlook.zip/2021/demand_20210101.csv`."""
     path: Path
     """Where it lies unpacked."""
-    origin: tuple[str, Path] | None = None
+    origin: tuple[str, Path]
     """The name and path of the user's own file that it came out of."""
     sheet: str | None = None
     encoding: str | None = None

@@ -16,8 +16,6 @@ from rampwatch.engine.sources.reader import Options
 
 @dataclass
 class Findings:
-    """What the files of one import in our own layouts share."""
-
     options: Options
     stored: Collection[str]
     """The tables that the workspace has."""
@@ -31,8 +29,7 @@ class Findings:
     def best(self, header: Sequence[str]) -> Layout | None:
         """The table that the row would be a header of, if it names two columns of one."""
         mapping = headers.mapping_for(header, self.options, self.remembered)
-        named = sum(name in mapping or is_known(name) for name in header if name)
-        if not named:
+        if not any(name in mapping or is_known(name) for name in header if name):
             return None
         found = headers.layouts(header, mapping, self.options, Statements(), ())[0]
         return found if found.is_table else None

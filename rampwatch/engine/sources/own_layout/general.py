@@ -71,10 +71,6 @@ def _column(layout: Layout, cells: pd.DataFrame, position: int) -> pd.Series:
     return cells.iloc[:, position].rename(layout.header[position] or f"column {position + 1}")
 
 
-def _value_names(layout: Layout) -> list[str]:
-    return [*(column.name for column in layout.table.values if column.kind != "time"), "outcome"]
-
-
 def _key_text(layout: Layout, cells: pd.DataFrame, file: str, options: Options) -> dict[str, pd.Series]:
     text = {ours: pd.Series(c.text, cells.index, dtype="str", name=ours) for ours, c in layout.constants.items()}
     for ours, match in layout.columns.items():
@@ -103,7 +99,8 @@ def _is_american(layout: Layout, text: dict[str, pd.Series]) -> bool:
 def _direct(converter: Converter, text: dict[str, pd.Series]) -> _Rows:
     layout, index = converter.layout, converter.cells.index
     rows = _Rows(dict(text), pd.DataFrame(index=index), pd.DataFrame(index=index))
-    for ours in (name for name in _value_names(layout) if name in text):
+    names = [*(column.name for column in layout.table.values if column.kind != "time"), "outcome"]
+    for ours in (name for name in names if name in text):
         column = rows.text.pop(ours)
         if ours != "outcome" or "failed" not in text:
             is_inverted = ours in layout.columns and layout.columns[ours].is_inverted
@@ -137,21 +134,15 @@ def _stacked(converter: Converter, text: dict[str, pd.Series]) -> _Rows:
         raise NoRowsError(converter.file, "has no values")
     names = {ours: column.name for ours, column in shared.text.items()}
     key_text = {ours: column.astype("str").rename(names.get(ours, ours)) for ours, column in whole["key"].items()}
+    spread_names = [layout.header[spread.position] for spread in layout.spread]
     if layout.quantity_source == "" and not wide.looks_like_load(whole["values"]["load_mw"], key_text["area"]):
-        raise _unnamed(layout, converter.file)
-    _say_stacked(layout, converter.file, options)
+        cause = unnamed_cause(spread_names)
+        raise UnknownColumnsError(converter.file, cause, None, layout.header, layout.table, is_data=True)
+    _note_stacked(layout, spread_names, converter.file, options)
     return _Rows(key_text, whole["values"], whole["energy"].eq(True), len(groups))
 
 
-def _unnamed(layout: Layout, file: str) -> UnknownColumnsError:
-    names = [layout.header[spread.position] for spread in layout.spread]
-    error = UnknownColumnsError(file, unnamed_cause(names), None, layout.header, layout.table)
-    error.is_data = True
-    return error
-
-
-def _say_stacked(layout: Layout, file: str, options: Options) -> None:
-    names = [layout.header[spread.position] for spread in layout.spread]
+def _note_stacked(layout: Layout, names: list[str], file: str, options: Options) -> None:
     if labels := " and ".join(layout.spread[0].labels):
         options.note(f"{file}: the header has a column for each {labels}: {listed(names)}.")
     ours = layout.spread[0].ours.replace("outcome", "failed")

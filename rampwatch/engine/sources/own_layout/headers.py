@@ -27,12 +27,14 @@ Sample = Sequence[Sequence[str]]
 class UnknownColumnsError(UnknownFileError):
     """A header that fits no table. Mapping some of its names to ours may help."""
 
-    def __init__(self, file: str, cause: str, row: int | None, header: Sequence[str], table: Table | None) -> None:
+    def __init__(
+        self, file: str, cause: str, row: int | None, header: Sequence[str], table: Table | None, *, is_data: bool
+    ) -> None:
         super().__init__(file, cause, row)
         self.header = [name for name in header if name]
         self.table = table
         """The table that fits best, if any does."""
-        self.is_data = False
+        self.is_data = is_data
         """Whether it has dates and some of that table's columns, and so is surely meant as data."""
 
 
@@ -92,7 +94,7 @@ def layouts(
         layout = _layout(table, header, mapping, said)
         _notice_whole_times(layout, sample)
         _add_given(layout, options)
-        wide.widen(layout, mapping, said, bool(options.table))
+        wide.widen(layout, mapping, bool(options.table))
         wide.notice_variable(layout, sample)
         if layout.has_date:
             _add_stated(layout, sample)
@@ -105,10 +107,10 @@ def choose(found: Sequence[Layout], sample: Sample, stored: Iterable[str], file:
     best = found[0]
 
     def refusal(cause: str, layout: Layout) -> UnknownColumnsError:
-        error = UnknownColumnsError(file, cause, row, best.header, layout.table if layout.is_table else None)
         is_dated = best.has_date or any(_DATE.match(cell) for cells in sample for cell in cells)
-        error.is_data = is_dated and (best.is_table or (best.fit > 0 and "area" in best.constants))
-        return error
+        is_data = is_dated and (best.is_table or (best.fit > 0 and "area" in best.constants))
+        table = layout.table if layout.is_table else None
+        return UnknownColumnsError(file, cause, row, best.header, table, is_data=is_data)
 
     remedy = "map yours with --map THEIRS=OURS" + (f" (not known: {listed(best.unknown)})" if best.unknown else "")
     if not best.is_table and len(found) > 1:

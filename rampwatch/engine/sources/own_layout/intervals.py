@@ -68,7 +68,7 @@ class Times:
         stamp = next((name for name in ("interval_start", "timestamp", "time_of_day") if name in text), None)
         if hour and stamp and stamp != "time_of_day" and "trade_day" not in text and self._is_day_alone(stamp):
             text["trade_day"], stamp = text.pop(stamp), None
-        if hour == "hour" and not stamp and self._has_clock(hour):
+        if hour == "hour" and not stamp and text[hour].str.contains(r"(?i):|\d ?[ap]m").any():
             hour, stamp = None, hour
         if stamp and "interval_end" in text:
             return self._between(stamp, minutes)
@@ -136,9 +136,8 @@ class Times:
             return self._in_utc(walls - length, zones, text), minutes
         if repeats := self._repeats(starts):
             with suppress(FileError):
-                starts = (
-                    other if self._repeats(other := self._in_utc(walls - length, zones, text)) < repeats else starts
-                )
+                other = self._in_utc(walls - length, zones, text)
+                starts = other if self._repeats(other) < repeats else starts
         return starts, minutes
 
     def _repeats(self, starts: pd.Series) -> int:
@@ -179,9 +178,6 @@ class Times:
     def _is_day_alone(self, name: str) -> bool:
         walls, _ = stamps.parse(self.text[name], self.file, values.A_TIME)
         return not (walls > walls.dt.normalize()).any()
-
-    def _has_clock(self, name: str) -> bool:
-        return bool(self.text[name].str.contains(r"(?i):|\d ?[ap]m").any())
 
     def _with_day(self, name: str) -> pd.Series:
         text = self.text[name]
@@ -238,10 +234,7 @@ class Times:
 
     def _stated_zone(self) -> str:
         named = self.layout.said.zones
-        if (
-            len(named) > 1
-            and len({stamps.PREVAILING.get(zone[0] * (zone[1:] in ("ST", "DT")), zone) for zone in named}) > 1
-        ):
+        if len({stamps.PREVAILING.get(zone[0] * (zone[1:] in ("ST", "DT")), zone) for zone in named}) > 1:
             raise FileError(self.file, f"speaks of both {' and '.join(named)}; name its times' zone with --timezone")
         # PST and PDT together are the Pacific clock.
         zone = next((z for z in named if "/" in z), stamps.PREVAILING[named[0][0]]) if named[1:] else "".join(named)

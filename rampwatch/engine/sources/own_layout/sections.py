@@ -50,7 +50,8 @@ def sections(file: SourceFile, findings: Findings, said: Statements) -> Iterator
         )
         if remarks:
             shown = [f"{number} ({next(filter(None, row))[:40]!r})" for number, row in remarks.items()]
-            findings.options.note(f"{file.name}: left out rows that hold no data: {', '.join(shown[:5])}{_more(shown)}")
+            more = f" and {len(shown) - 5:,} more" if len(shown) > 5 else ""
+            findings.options.note(f"{file.name}: left out rows that hold no data: {', '.join(shown[:5])}{more}.")
         if len(kept):
             _check_widths(file, grid, filled, widest, layout, used[kept], findings.options)
             yield layout, grid.cells.iloc[used[kept]]
@@ -97,10 +98,6 @@ def _rows_of_data(
     return np.flatnonzero(is_data[:end]), numbered, end
 
 
-def _more(rows: Sequence[str]) -> str:
-    return f" and {len(rows) - 5:,} more." if len(rows) > 5 else "."
-
-
 def _check_widths(
     file: SourceFile, grid: Grid, filled: np.ndarray, header: int, layout: Layout, rows: np.ndarray, options: Options
 ) -> None:
@@ -109,8 +106,7 @@ def _check_widths(
     named = max(place for place, name in enumerate(layout.header) if name) + 1
     beyond = filled[rows][:, named:].any(axis=1)
     if file.kind == "text":
-        is_long = beyond | ((widths > width) & (widths.min() <= width) & filled[rows][:, named - 1])
-        is_long &= widths > width
+        is_long = (widths > width) & (beyond | ((widths.min() <= width) & filled[rows][:, named - 1]))
         if is_long.any():
             cause = "has more cells than the header; put a value that holds the delimiter, such as 1,250, in quotes"
             raise FileError(file.name, cause, int(numbers[is_long][0]))

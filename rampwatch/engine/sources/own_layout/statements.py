@@ -122,11 +122,8 @@ class Statements:
         for text in (self.sheet, " ".join(self.on_content), self._parts[-1]):
             spaced = text.replace("_", " ")
             for group in _QUANTITIES:
-                if found := [
-                    name
-                    for name, words in group.items()
-                    if re.search(rf"(?i)(?<![a-z])({words})(?!ed\b(?<!curtailed))", spaced)
-                ]:
+                patterns = {name: rf"(?i)(?<![a-z])({words})(?!ed\b(?<!curtailed))" for name, words in group.items()}
+                if found := [name for name, pattern in patterns.items() if re.search(pattern, spaced)]:
                     return found[0] if len(found) == 1 else "other"
         return self.wider.quantity if self.wider else None
 

@@ -11,7 +11,6 @@ import pandas as pd
 from rampwatch.engine.sources.cells import context, units
 from rampwatch.engine.sources.cells.words import is_known_value
 from rampwatch.engine.sources.own_layout.layout import Layout, Spread
-from rampwatch.engine.sources.own_layout.statements import Statements
 from rampwatch.engine.sources.own_layout.vocabulary import is_generic, is_known, meaning_of, phrases, says_passed
 from rampwatch.engine.store.schema import Column, Table
 
@@ -24,7 +23,7 @@ _LEAST_LOAD = 0.4
 """An area's load stays above this share of its median. Solar, wind and transfers do not."""
 
 
-def widen(layout: Layout, mapping: Mapping[str, str], said: Statements, is_named: bool) -> None:
+def widen(layout: Layout, mapping: Mapping[str, str], is_named: bool) -> None:
     """Find the columns whose names give what the key lacks. `is_named`: the user named the table."""
     table = layout.table
     lacking = tuple(c for c in table.key if c.kind in ("area", "choice", "text") and c.name not in layout.columns)
@@ -32,9 +31,7 @@ def widen(layout: Layout, mapping: Mapping[str, str], said: Statements, is_named
     if not layout.has_date:
         return
     values = {column.name for column in table.values}
-    mapped = {
-        name: m.ours for name, ours in mapping.items() if (m := meaning_of(table.name, ours)) and m.ours in values
-    }
+    mapped = {name: meant for name, ours in mapping.items() if (meant := value_named(table, ours)) in values}
     found = [
         replace(spread, position=place, ours=mapped.get(name, spread.ours))
         for place, name in enumerate(layout.header)
@@ -50,7 +47,7 @@ def widen(layout: Layout, mapping: Mapping[str, str], said: Statements, is_named
     given = {mapped[layout.header[s.position]] for s in found if layout.header[s.position] in mapped}
     if not shape and (given or layout.has_values or len(found) > 1):
         return
-    quantity, source = (given.pop(), "--map") if len(given) == 1 else _quantity(layout, found, said, is_named)
+    quantity, source = (given.pop(), "--map") if len(given) == 1 else _quantity(layout, found, is_named)
     if not _is_credible(layout, found, source, is_named):
         return
     places = {spread.position for spread in found}
@@ -89,14 +86,12 @@ def notice_variable(layout: Layout, sample: Sequence[Sequence[str]]) -> None:
         return
     for name in layout.unknown:
         place = layout.header.index(name)
-        if ours := next(
-            filter(None, (value_named(layout.table, row[place]) for row in sample if place < len(row))), ""
-        ):
+        meanings = {row[place]: value_named(layout.table, row[place]) for row in sample if place < len(row)}
+        if ours := next(filter(None, meanings.values()), ""):
             layout.variable, layout.quantity_source = place, None
             layout.spread = [replace(spread, ours=ours) for spread in layout.spread]
             layout.unknown.remove(name)
-            said = {row[place] for row in sample if place < len(row)}
-            layout.loose_names += sum(not value_named(layout.table, cell) for cell in said)
+            layout.loose_names += sum(not meaning for meaning in meanings.values())
             return
 
 
@@ -139,9 +134,9 @@ def _parsed(table: Table, lacking: tuple[Column, ...], by_hour: bool, name: str)
     return Spread(0, labels, ours, says_passed(name))
 
 
-def _quantity(layout: Layout, found: Sequence[Spread], said: Statements, is_named: bool) -> tuple[str, str]:
+def _quantity(layout: Layout, found: Sequence[Spread], is_named: bool) -> tuple[str, str]:
     """What columns that name no value hold, and how that is known; "" for a guess."""
-    table = layout.table
+    table, said = layout.table, layout.said
     names = [column.name for column in table.values]
     required = [column.name for column in table.values if not column.optional]
     priced = [name for name in required if "price" in name]

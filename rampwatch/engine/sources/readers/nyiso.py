@@ -55,12 +55,8 @@ def _is_forecast(file: SourceFile) -> bool:
     if not (zones := _zone_columns(file)):
         return False
     header = _header(file)
-    is_spelled_so = all(zone == zone.title() for zone in zones) and set(_names(header)) <= {
-        _STAMP,
-        "nyiso",
-        "",
-        *_names(zones),
-    }
+    other_names = set(_names(header)) - {_STAMP, "nyiso", "", *_names(zones)}
+    is_spelled_so = not other_names and all(zone == zone.title() for zone in zones)
     first = pd.Series([cell for row in file.head[file.head.index(header) + 1 :][:1] for cell in row], dtype="str")
     said = " ".join(
         [file.name.rpartition("/")[2], *(cell for row in file.head[: file.head.index(header)] for cell in row)]

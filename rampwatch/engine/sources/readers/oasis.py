@@ -30,7 +30,7 @@ def _report_of(file: SourceFile) -> Declaration | None:
     reports = sorted(declarations(current().workspace).values(), key=lambda r: (-len(r.required), -len(r.name)))
     name = PurePosixPath(file.name).name.upper()
     named = [r for r in reports if re.match(rf"\d{{8}}_\d{{8}}_{r.name.removesuffix('_GRP')}_", name)]
-    fitting = [report for report in (*named, *reports) if oasis_header.fits(file, report)]
+    fitting = [report for report in (*named, *reports) if not oasis_header.misfit(file, report)]
     return next(iter(fitting or sorted(named, key=lambda report: -len(report.name))), None)
 
 
@@ -123,9 +123,9 @@ def download_reader(report: Declaration) -> Reader:
 
 
 def _read_reply(report: Declaration, file: SourceFile, options: Options) -> Iterator[Batch]:
-    if report.is_group and not oasis_header.fits(file, report):
+    if report.is_group and (cause := oasis_header.misfit(file, report)):
         # A group may hold other reports too. If no file fits, the import fails with these notes.
-        options.note(f"{file.name} {oasis_header.misfit(file, report)}. {oasis_header.received(file)}.")
+        options.note(f"{file.name} {cause}. {oasis_header.received(file)}.")
     else:
         yield from _read(file, options, report)
 

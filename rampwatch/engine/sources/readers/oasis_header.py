@@ -22,10 +22,6 @@ def received(file: SourceFile) -> str:
     return f"The header received is: {','.join(header)[:1500]}"
 
 
-def fits(file: SourceFile, report: Declaration) -> bool:
-    return not misfit(file, report)
-
-
 def misfit(file: SourceFile, report: Declaration) -> str:
     """Why the file is not this report, or "" if it is."""
     header = _header(file, report)

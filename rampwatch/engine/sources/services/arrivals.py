@@ -63,7 +63,7 @@ class Recording(Workspace):
         self,
         root: Path,
         describe: Callable[[Mapping[str, set[date]]], Mapping[str, object]],
-        wanted: Callable[[Piece, Days], Bools] | None = None,
+        wanted: Callable[[Piece, Days], Bools],
     ) -> None:
         """`describe` makes the record from `days`. `wanted` picks the rows to store, given their trade days."""
         super().__init__(root)
@@ -76,9 +76,7 @@ class Recording(Workspace):
         for piece in pieces:
             days = trade_days(piece)
             self.days[piece.entity].update(np.unique(days).tolist())
-            if not self._wanted:
-                kept.append(piece)
-            elif (wanted := self._wanted(piece, days)).any():
+            if (wanted := self._wanted(piece, days)).any():
                 kept.append(replace(piece, rows=piece.rows.filter(pa.array(wanted))))
         return super().commit(kept, {**entry, "fetch": self._describe(self.days)}, source)
 

@@ -133,9 +133,8 @@ class Fetcher:
 
 
 def _days(fetched: Mapping[str, Sequence[Sequence[str]]]) -> set[date]:
-    return from_spans(fetched.get("days", fetched["complete"])) or from_spans(
-        [[str(fetched["first_day"]), str(fetched["last_day"])]]
-    )
+    asked = [[str(fetched["first_day"]), str(fetched["last_day"])]]
+    return from_spans(fetched.get("days", fetched["complete"]) or asked)
 
 
 def _lacking(request: Request, days: Mapping[str, set[date]]) -> dict[str, set[date]]:

@@ -1,14 +1,16 @@
 """Checks what a user asked to fetch, and cuts it into the requests that are still needed."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from itertools import groupby
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from rampwatch.engine.clock import PACIFIC
 from rampwatch.engine.errors import RampwatchError
+from rampwatch.engine.months import month_of
 from rampwatch.engine.sources.services.reports import Report, Series
 from rampwatch.engine.store.files import digest
 from rampwatch.engine.store.snapshot import Snapshot
@@ -106,8 +108,8 @@ def plan(
         for group in _node_groups(report, nodes):
             done = _fetched_days(fetched, report, series, group) if fetched else set()
             done.update((gone or {}).get(series_key(report, series), ()))
-            windows = _windows([day for day in days if day not in done], series.daily)
-            requests += [Request(report, series, group, *window) for window in windows]
+            for _, wanted in groupby((day for day in days if day not in done), str if series.daily else month_of):
+                requests += [Request(report, series, group, *span) for span in spans(wanted)]
     return sorted(requests, key=lambda request: request.first)
 
 
@@ -183,13 +185,3 @@ def _fetched_days(data: Snapshot, report: Report, series: Series, nodes: Sequenc
         if is_current(earlier, report, series) and set(nodes) <= set(earlier["nodes"])
         for span in earlier["complete"]
     )
-
-
-def _windows(days: Sequence[date], daily: bool) -> Iterator[tuple[date, date]]:
-    for first, last in spans(days):
-        start = first
-        for day in days_between(first, last):
-            following = day + timedelta(days=1)
-            if daily or day == last or following.day == 1:
-                yield start, day
-                start = following

@@ -71,9 +71,6 @@ def reports(workspace: Path | None = None) -> tuple[Report, ...]:
     )
 
 
-REPORTS = reports()
-
-
 def find_report(name: str, workspace: Path | None = None) -> Report:
     known = reports(workspace)
     for report in known:

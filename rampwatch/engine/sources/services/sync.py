@@ -227,12 +227,8 @@ def _about(seconds: float) -> str:
 def _alone(root: Path) -> Iterator[None]:
     """The lock goes with its process, so a sync that was killed leaves none behind."""
     (root / kept.FOLDER).mkdir(parents=True, exist_ok=True)
-    lock = FileLock(root / kept.FOLDER / ".lock", timeout=0)
     try:
-        lock.acquire()
+        with FileLock(root / kept.FOLDER / ".lock", timeout=0):
+            yield
     except Timeout:
         raise RampwatchError(f"Another sync of {root} is running. Let it finish.") from None
-    try:
-        yield
-    finally:
-        lock.release()
