@@ -1,4 +1,4 @@
-"""An import's rows beside the stored ones, before anything is stored: what they lack, and what looks mistaken."""
+"""Compares an import's rows with the stored ones before storing: what the files lack, and likely mistakes."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ from rampwatch.engine.threads import in_threads
 from rampwatch.engine.words import counted
 
 _SERIES = ("market", "interval_minutes", "horizon", "component", "run")
-"""A file of one market says nothing of another's rows."""
+"""The key columns that tell series apart. A file of one market does not count as lacking another's rows."""
 
 
 @dataclass
@@ -134,7 +134,7 @@ def _stored_rows(stored: Snapshot, table: Table, entity: str, month: str) -> pa.
 
 
 def _absent(stage: Stage, stored: Snapshot, entity: str, month: str, replaces: bool) -> _Absent:
-    """Without `replaces`, only series and columns that the files carry count."""
+    """Stored rows and values that the files lack. Without `replaces`, only in series and columns that they have."""
     table, new = stage.table, stage.piece(entity, month).rows
     try:
         old = _stored_rows(stored, table, entity, month)
@@ -160,7 +160,7 @@ def _absent(stage: Stage, stored: Snapshot, entity: str, month: str, replaces: b
 
 
 def _mistakes(stage: Stage, stored: Snapshot, entity: str) -> list[str]:
-    """From the first and last of the entity's new months, each beside the nearest that is stored."""
+    """Likely mistakes, from comparing the entity's first and last new month with the nearest stored one."""
     table, found = stage.table, {}
     new_months = [month for name, month in stage.places() if name == entity]
     old_months = list(stored.tables[table.name][entity])

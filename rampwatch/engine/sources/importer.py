@@ -61,7 +61,7 @@ class TablePreview:
     table: Table
     rows: int
     areas: list[str]
-    """Or nodes, or hubs."""
+    """The areas, nodes or hubs that have rows."""
     period: tuple[date, date] | None
     """First and last trade day, if the table is dated."""
     first_rows: pd.DataFrame
@@ -103,7 +103,7 @@ def import_paths(
 def preview(
     workspace: Workspace, paths: Sequence[str | Path | Upload], options: Options, progress: Progress = silent
 ) -> Preview:
-    """What an import would understand. It refuses what the import would refuse, and stores nothing."""
+    """How an import would read the files. It refuses what the import would refuse, and stores nothing."""
     with _read(workspace, paths, options, progress) as (intake, _, stored):
         tables = [_summary(stage, stored, options) for stage in intake.stages.values()]
     return Preview(tables, _capped(options.notes), intake.findings.unknown_columns)

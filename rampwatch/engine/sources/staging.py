@@ -87,7 +87,7 @@ class Stage:
         return (self.piece(*place) for place in self.places())
 
     def piece(self, entity: str, month: str) -> Piece:
-        """Without rows, if the files have none for that month."""
+        """One partition's rows, which are empty if the files have none for that month."""
         rows = self._load((entity, month)).select(self.table.names)
         return Piece(self.table, entity, month, rows, self._stored.zone(entity))
 

@@ -80,7 +80,7 @@ def _moved(data: Snapshot, areas: Collection[str], write: WriteRows, keep: KeepL
 def _with_moved_layers(
     data: Snapshot, entry: Mapping[str, Any], areas: Collection[str], write: WriteRows, keep: KeepLayers
 ) -> Mapping[str, Any]:
-    """An undo rebuilds a month from its layers, so they must be cut as the months are."""
+    """The history entry with its layers split into months on the new clock, since an undo rebuilds from them."""
     if "layers" not in entry or "undone" in entry:
         return entry
     listed: list[Layer] = []

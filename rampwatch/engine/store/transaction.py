@@ -140,7 +140,7 @@ class Transaction:
         return (None if not len(rows) else self._write_rows(piece, rows) if any(counts) else current), *counts
 
     def _mended(self, piece: Piece, current: Partition) -> Partition:
-        """A damaged file is rebuilt from its layers."""
+        """`current`, rebuilt from its layers if its file is damaged."""
         try:
             self._before.file(piece.table, piece.entity, piece.month, current.checksum)
         except DamagedFileError:

@@ -46,7 +46,7 @@ class Workspace:
     def commit(self, pieces: Iterable[Piece], record: Mapping[str, Any], source: Source = "imported") -> list[Change]:
         """Store all the pieces, or none if anything raises. `record` goes into the import history.
 
-        Its `replaces`, if any, gives the periods for which the pieces are the whole truth.
+        Its `replaces`, if any, gives the periods whose stored rows are removed first.
         """
         with self._changing(source) as (before, transaction):
             stored = transaction.add(pieces, record.get("replaces"))

@@ -1,6 +1,6 @@
 """What the parsers of values may consult about the file that is being read.
 
-It is ambient, so that every reader's numbers and dates are settled from the rest of their file and by the
+It is a context variable, so that every reader's numbers and dates are read by the rest of their file and the
 user's options, without each reader passing these along.
 """
 

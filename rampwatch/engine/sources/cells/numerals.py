@@ -51,7 +51,7 @@ def check_cells(text: pd.Series, cells: list[str], file: str) -> None:
 
 
 def _plain(cells: pa.Array) -> Floats | None:
-    """The usual case, without a look at each cell."""
+    """The fast path: one cast of the whole column. None if some cell is not a plain, unambiguous number."""
     cells = pc.if_else(pc.equal(cells, ""), None, cells)
     try:
         cells.slice(0, 50).cast(pa.float64())
@@ -131,7 +131,7 @@ def _decimal_mark(readings: list[dict[str, float]], codes: np.ndarray, text: pd.
 
 
 def _marks_shown(columns: Iterable[pd.Series]) -> set[str]:
-    """The decimal marks that some cell cannot be read without."""
+    """The decimal marks proved by a cell that fits only one of them, such as 1.5."""
     marks: set[str] = set()
     for column in columns:
         cells = column[column.str.contains("[.,]") & ~column.str.contains("[:/]")].unique()

@@ -203,7 +203,7 @@ def _order(stamps: list[_Stamp | None], codes: np.ndarray, text: pd.Series, file
 
 
 def _orders_shown(columns: Iterable[pd.Series]) -> set[str]:
-    """The orders that some cell cannot be read without."""
+    """The date orders proved by a cell that fits only one of them, such as 25/04/2025."""
     orders = set()
     for column in columns:
         for stamp in map(_stamp, column[column.str.contains(r"^\d\d?[-/.]\d\d?[-/.]\d\d")].unique()):

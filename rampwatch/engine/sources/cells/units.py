@@ -37,7 +37,7 @@ def ours(column: str) -> str:
 
 @lru_cache(maxsize=20_000)
 def named_in(text: str) -> tuple[Unit, ...]:
-    """One that follows a number, as in "a 500 kW plant", measures that number alone."""
+    """The units that the text names, except one that follows a number, as in "a 500 kW plant"."""
     text = _spaced(text)
     found = (
         m
@@ -48,7 +48,7 @@ def named_in(text: str) -> tuple[Unit, ...]:
 
 
 def of_cell(text: str) -> Unit | None:
-    """The unit that the whole cell is."""
+    """The cell's unit, if it holds a unit and nothing else."""
     found = _UNIT.search(bracketed := f"({_spaced(text).strip('()[] ')})")
     return _unit(found) if found and found[0] == bracketed[1:-1] else None
 

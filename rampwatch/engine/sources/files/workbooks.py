@@ -19,7 +19,7 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>/]*>')
 class Sheet(NamedTuple):
     rows: list[list[str]]
     has_merged_rows: bool = False
-    """Each of them has been given the merged cell's text."""
+    """Whether a merged cell spanned rows. Its text is then repeated in each."""
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:

@@ -51,12 +51,12 @@ def first_contradiction(table: Table, cells: pa.Array) -> tuple[str, int] | None
 
 
 def may_apply(layout: Layout) -> bool:
-    """Whether the header alone is suspect."""
+    """Whether the header or title already suggests another kind of data."""
     return bool(_published_column(layout) or any(_in_words(layout)))
 
 
 def _published_column(layout: Layout) -> str | None:
-    """Only a forecast is published at a time of its own."""
+    """A column of publication times in a file read as actuals. Only forecasts have one."""
     names = (name for name in layout.unknown if layout.table.name == "actuals" and _PUBLISHED.search(squash(name)))
     return next(names, None)
 
@@ -81,7 +81,7 @@ def check(layout: Layout, cells: pd.DataFrame, file: str, options: Options) -> N
 
 
 def _in_words(layout: Layout) -> Iterator[tuple[str, str]]:
-    """Titles, and the headers of values that were mapped or are spread."""
+    """Each title or value header that names another kind of data, with that kind."""
     name = layout.table.name
     kinds = list(_IN_WORDS)[: 2 if name == "actuals" else 1] if name in _OTHER else []
     headers = [layout.header[place] for place in layout.value_positions]

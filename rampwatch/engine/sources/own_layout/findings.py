@@ -27,7 +27,7 @@ class Findings:
     unknown_columns: dict[str, list[str]] = field(default_factory=dict)
 
     def best(self, header: Sequence[str]) -> Layout | None:
-        """The table that the row would be a header of, if it names two columns of one."""
+        """The row read as the header of the table that it fits best, if it names two of that table's columns."""
         mapping = headers.mapping_for(header, self.options, self.remembered)
         if not any(name in mapping or is_known(name) for name in header if name):
             return None
@@ -43,7 +43,7 @@ class Findings:
         return headers.choose(found, sample, self.stored, file.name, number)
 
     def record(self, file: SourceFile, layout: Layout, used: Collection[str] = ()) -> None:
-        """Say what is done with the columns of a layout that is being used. Those in `used` gave units."""
+        """Note the layout's mappings, left-out columns and constants. The columns in `used` were read for units."""
         mapping = headers.mapping_for(layout.header, self.options, self.remembered)
         given = headers.mapping_for(layout.header, self.options, ())
         self.mapped.update(squash(theirs) for theirs in self.options.columns if headers.maps(theirs, layout.header))

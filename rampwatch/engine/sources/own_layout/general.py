@@ -82,7 +82,7 @@ def _key_text(layout: Layout, cells: pd.DataFrame, file: str, options: Options) 
 
 
 def _is_outline(column: pd.Series) -> bool:
-    """As a pivot table or merged cells are saved: mostly blank, and no value twice running."""
+    """Whether a label is written once per group, as in a pivot table: mostly blank, no value twice running."""
     is_blank = (column == "").to_numpy(bool)
     if is_blank[0] or 2 * is_blank.sum() < len(column) or is_blank.sum() < 2:
         return False
@@ -90,7 +90,7 @@ def _is_outline(column: pd.Series) -> bool:
 
 
 def _is_american(layout: Layout, text: dict[str, pd.Series]) -> bool:
-    """The tables without areas hold prices in dollars."""
+    """Whether every area is a listed one. The tables without areas hold prices in dollars, and so count too."""
     areas = [spread.labels["area"] for spread in layout.spread if "area" in spread.labels]
     areas = areas or (text["area"].unique().tolist() if "area" in text else [])
     return all(area_code(area) in known_areas() for area in areas if area)

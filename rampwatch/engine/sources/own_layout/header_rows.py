@@ -24,7 +24,7 @@ class Header(NamedTuple):
 
 
 def find(rows: Sequence[Row], findings: Findings, is_first: bool) -> Header:
-    """A file's header is its best row. That of a later section is the next that will do."""
+    """The first section's header is the row that fits a table best. A later one's is the next row that fits."""
     places = range(len(rows))
     following = None if is_first else next((n for n in places if is_header(rows[n], findings)), None)
     main = max(places, key=lambda n: (_score(rows[n], findings), -n)) if following is None else following
@@ -98,7 +98,7 @@ def _or_left(left: str, cell: str) -> str:
 
 
 def _joined(rows: Sequence[Row]) -> list[str]:
-    """A group's name stands over its first column only. A key column's lowest name is its own."""
+    """Join header rows into one. A group's name is carried to the right; a key column keeps its lowest name."""
     # pandas writes the names of its index on a row of their own, below the values' names.
     lowest = max(range(len(rows)), key=lambda n: (max(p for p, cell in enumerate(rows[n]) if cell), n))
     upper = [[row[0], *accumulate(row[1:], _or_left)] for row in rows[:lowest]]

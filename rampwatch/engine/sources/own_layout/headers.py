@@ -188,7 +188,7 @@ def _add_stated(layout: Layout, sample: Sample) -> None:
 
 
 def _misnamed_keys(rival: Layout, best: Layout, sample: Sample) -> Iterable[tuple[str, str]]:
-    """Forecasts whose market column has another name would otherwise pass as actuals."""
+    """Unknown columns that hold `rival`'s key. Forecasts with an unknown market column would pass as actuals."""
     for column in (c for c in rival.table.key if c.choices and not rival.has(c.name)):
         for name in (name for name in rival.unknown if name in best.unknown):
             position = rival.header.index(name)

@@ -45,7 +45,7 @@ class Layout:
     quantity_source: str | None = None
     """How it is known what the spread columns hold, if their names do not say; "" for a guess."""
     variable: int | None = None
-    """The place of a column that says so for each row."""
+    """The position of a column that names each row's quantity, such as load or solar."""
     unknown: list[str] = field(default_factory=list)
     twice: list[tuple[str, str]] = field(default_factory=list)
     loose_names: int = 0
@@ -84,12 +84,12 @@ class Layout:
 
     @property
     def is_table(self) -> bool:
-        """Whether the header is more than chance."""
+        """Whether the header matches too many of the table's columns to be a coincidence."""
         return self.fit > 1 or len(self.spread) > 1
 
     @property
     def rank(self) -> tuple[int, int, int]:
-        """The least is the best. A value given for a whole file counts like a column, unless it was only mentioned."""
+        """A sort key, best fit first. A value for the whole file counts as a column, unless only mentioned."""
         told = sum(
             c.is_firm and name in self.table.names
             for name, c in self.constants.items()

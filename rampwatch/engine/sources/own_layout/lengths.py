@@ -34,7 +34,7 @@ def declared(table: Table, rows: pd.DataFrame, options: Options) -> pd.Series | 
 
 
 def is_open(table: Table) -> bool:
-    """Whether its rows may be of any length, so that its grid says nothing of theirs."""
+    """Whether the table takes intervals of any length, so that its grid does not give a row's."""
     return any(check.minutes == "1" for check in table.checks)
 
 

@@ -40,7 +40,7 @@ class Body:
     layout: Layout
 
     def surely_data(self) -> Bools:
-        """Most rows are told at a glance: several cells, a digit in their time, and no label in front."""
+        """The rows that are clearly data: several cells, a digit in their time, and no label in front."""
         is_data = self._has_time & ~self._is_subtotal
         leading = self.cells.iloc[:, min(match.position for match in self.layout.columns.values())]
         is_data &= ~leading.isin([cell for cell in leading.unique() if is_label(cell)]).to_numpy(bool)

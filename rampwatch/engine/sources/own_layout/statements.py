@@ -61,7 +61,7 @@ class Statements:
     """As the user knows the file."""
     is_parquet: bool = False
     wider: "Statements | None" = None
-    """What holds where these say nothing: the file's first title, or its workbook's sheet of notes."""
+    """The fallback where these say nothing: the file's first title, or its workbook's sheet of notes."""
 
     @cached_property
     def said(self) -> list[str]:
@@ -98,7 +98,7 @@ class Statements:
         )
 
     def units_of(self, column: str, others: Iterable[str]) -> list[units.Unit]:
-        """Those said of this column by name, else those said of no column in particular."""
+        """The units stated for this column by name, else those stated for no column in particular."""
         word, other_words = _word(column), set(map(_word, others))
         own: list[units.Unit] = []
         common: list[units.Unit] = []
@@ -136,7 +136,7 @@ class Statements:
 
     @cached_property
     def day(self) -> Constant | None:
-        """For a file of one day whose rows have only a time."""
+        """The date in the title, file name or folder, for a file of one day whose rows have only a time."""
         sources = {"its title": " ".join(self.on_content), "its name": self._parts[-1], "its folder": self._parts[-2]}
         found = {source: set(days_in(text)) for source, text in sources.items()}
         return next((Constant(str(*days), source) for source, days in found.items() if len(days) == 1), None)

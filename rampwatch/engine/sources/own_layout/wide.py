@@ -157,7 +157,7 @@ def _quantity(layout: Layout, found: Sequence[Spread], is_named: bool) -> tuple[
 
 
 def _is_credible(layout: Layout, found: Sequence[Spread], source: str, is_named: bool) -> bool:
-    """Whether these columns really spread a key. Any word could pass for a node, and any number for an hour."""
+    """Whether the table is really wide. Any word in a header could pass for a node, and any number for an hour."""
     table = layout.table
     if "hour" in found[0].labels:
         return len(found) > 1

@@ -38,12 +38,12 @@ _HOUR_AHEAD = pd.Timedelta(minutes=60)
 
 
 def _header(file: SourceFile) -> list[str]:
-    """Only gridstatus's own spelling counts."""
+    """The row with the interval's start and end, in gridstatus's exact spelling."""
     return next((row for row in file.head[:3] if _START in row and _END in row), [])
 
 
 def _names(file: SourceFile) -> set[str]:
-    """Without the index that pandas may have saved."""
+    """The column names, without the index that pandas may have saved."""
     return {name for name in _header(file) if name and not name.startswith(("Unnamed:", "__index", "index"))}
 
 
@@ -145,7 +145,7 @@ def _is_wanted(rows: pd.DataFrame, published: pd.Series, minutes: int, file: str
 
 
 def _with_hubs_summed(rows: pd.DataFrame, ours: str, file: str, options: Options) -> pd.DataFrame:
-    """As for the OASIS report that gridstatus read. A hub without such plants has an empty cell."""
+    """Sum the trading hubs into CISO, as for the OASIS report. A hub without such plants has an empty cell."""
     if not (at_hub := rows["area"].isin(_HUBS)).any():
         return rows
     rows = rows[~at_hub | rows[ours].notna()].rename(columns={ours: "mw"}).assign(market="")
@@ -164,7 +164,7 @@ def _has_zones(file: SourceFile, *names: str) -> bool:
 
 
 def _read_new_york_load(file: SourceFile, options: Options) -> Iterator[Batch]:
-    """The file's own total, Load, adds up whichever zones reported."""
+    """Sum the zones here, since the file's own total, Load, adds up only those that reported."""
     zones = _zones(file)
     text = take_columns(file, ["Time", *zones])
     by_zone = pd.DataFrame({zone: values.numbers(text[name], file.name) for name, zone in zones.items()})

@@ -24,7 +24,7 @@ _GROUP_OF_AREAS = re.compile(r"(W?EIM|EDAM)([ _-].*)?|.*(AREA|GROUP|GRP|POOL)")
 
 
 def _report_of(file: SourceFile) -> Declaration | None:
-    """By its columns, the most particular first; else by the name that OASIS gave the file."""
+    """The report that the columns fit, the most specific first; else the one in the name that OASIS gave the file."""
     if not any(name.endswith("gmt") or name.startswith(("opr", "trade")) for row in file.head_names for name in row):
         return None
     reports = sorted(declarations(current().workspace).values(), key=lambda r: (-len(r.required), -len(r.name)))
@@ -45,7 +45,7 @@ def _read(file: SourceFile, options: Options, report: Declaration | None = None)
 
 
 def _rows(file: SourceFile, report: Declaration, options: Options) -> pd.DataFrame:
-    """Typed, under the declaration's names."""
+    """The file's rows as typed values, under the declaration's column names."""
     text = oasis_header.declared_columns(file, report)
     for role, meanings in report.values.items():
         if role in text:
@@ -81,7 +81,7 @@ def _meant(
 
 
 def _word(cell: str) -> str:
-    """In any case or spacing. A sign or a decimal point stays, so that -1 is not 1 and T7.5MIN not T75MIN."""
+    """The cell without case or spaces. A sign or a decimal point stays, so that -1 is not 1 and T7.5MIN not T75MIN."""
     word = re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", cell).casefold())
     return word.rstrip(".").removesuffix(".0")
 

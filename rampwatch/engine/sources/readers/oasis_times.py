@@ -41,7 +41,7 @@ def placed(rows: pd.DataFrame, text: Mapping[str, pd.Series], report: Declaratio
 
 
 def _of_quarter(starts: pd.Series, quarter: pd.Series, text: pd.Series, file: str) -> pd.Series:
-    """The stamp is the interval's own or its hour's."""
+    """Each numbered quarter-hour's start. The file's time stamp may be the interval's own or its hour's."""
     hour = starts.dt.floor("h")
     own = hour + pd.to_timedelta(15 * (quarter - 1), unit="min")
     of_hour = hour if "END" not in str(text.name).upper() else hour + pd.Timedelta(minutes=45)

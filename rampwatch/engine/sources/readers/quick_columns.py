@@ -23,7 +23,7 @@ def header_of(file: SourceFile, names: Collection[str]) -> list[str]:
 
 
 def columns_of(file: SourceFile, names: Collection[str], optional: Collection[str], routine: str = "") -> pd.DataFrame:
-    """What `take_columns` gives. A file that is not as its publisher wrote it is left to that.
+    """A faster `take_columns`, which falls back to it for a small or edited file.
 
     The columns left out are named to the user, except those whose squashed names match the pattern `routine`.
     """

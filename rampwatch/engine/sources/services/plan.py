@@ -114,7 +114,7 @@ def plan(
 
 
 def series_key(report: Report, series: Series) -> str:
-    """Differs once a declaration asks for something else."""
+    """The series' name in the history and the downloads folder. It changes when the declared query does."""
     return f"{report.name}.{re.sub(r'[^a-z0-9_]', '', series.market)}.{digest(sorted(series.query.items()))[:8]}"
 
 

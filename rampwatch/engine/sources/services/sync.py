@@ -54,7 +54,7 @@ class Synced:
 
 
 class Sync:
-    """Made without a request, so that it can say how long it will take. Then `run` it once."""
+    """Creating one sends no request, so `estimate` can first say how long it will take. Then `run` it once."""
 
     def __init__(
         self,
@@ -180,7 +180,7 @@ class Sync:
             self._total -= _seconds(request)
 
     def _settle_unreadable(self, reply: kept.Kept, error: UnreadableError) -> None:
-        """It is a failure unless a new download has answered for its days."""
+        """Count an unreadable kept reply as a failure, unless a new download has covered its days."""
         arrival = self._fetcher.arrival(reply.request)
         answered = arrival.days.union(*arrival.lacking.values())
         if reply.path.exists() and (days := reply.request.days - answered):
@@ -225,7 +225,7 @@ def _about(seconds: float) -> str:
 
 @contextmanager
 def _alone(root: Path) -> Iterator[None]:
-    """The lock goes with its process, so a sync that was killed leaves none behind."""
+    """One sync at a time. The lock ends with its process, so a sync that was killed leaves none behind."""
     (root / kept.FOLDER).mkdir(parents=True, exist_ok=True)
     try:
         with FileLock(root / kept.FOLDER / ".lock", timeout=0):
