@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rampwatch.engine.methods.reserves import Bins, bin_statistics, contributions_mw, error_mw
+from rampwatch.engine.methods.reserves import Bins, bin_statistics, contributions_mw, error_mw, floor_mw
 
 MEAN_PCT, STD_PCT = np.array([-0.01, 3, 4, 1]), np.array([1.95, 45, 35, 20])
 
@@ -38,3 +38,7 @@ def test_bins_are_quartiles_without_near_zero_forecasts():
     assert list(stats.look_up(np.array([1, 275, 276, 5000]), 2)[0]) == pytest.approx([2, 2, 20, 5])
     assert np.isnan(stats.look_up(np.array([300.0]), 3)).all()
     assert list(bin_statistics(forecast, errors, Bins((100,), in_mw=True)).hours) == [1, 7]
+
+
+def test_near_zero_is_relative_to_the_largest_forecast_however_small():
+    assert floor_mw(np.array([0.2, np.nan, 0.5])) == pytest.approx(0.005)

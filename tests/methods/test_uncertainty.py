@@ -1,7 +1,7 @@
 import numpy as np
 
 from rampwatch.engine.methods.samples import Intervals
-from rampwatch.engine.methods.uncertainty import apply_thresholds, requirements
+from rampwatch.engine.methods.uncertainty import apply_thresholds, in_force, requirements
 from rampwatch.engine.results.uncertainty import rule_sets
 
 
@@ -22,3 +22,9 @@ def test_a_sample_is_whole_only_if_that_of_each_method_is():
     wanted = (day == day[-1]) & np.isin(hour, [17, 18])
     rows = requirements(Intervals(day, hour, forecast, rtd, forecast), wanted, histogram, mosaic)
     assert rows["whole_sample"].tolist() == [True] * 4 + [False] * 4
+
+
+def test_each_rule_set_is_in_force_from_its_first_day():
+    days = np.array(["2023-01-31", "2023-02-01", "2024-08-13", "2024-08-14"], dtype="datetime64[D]")
+    names = [rule_sets()[place].name for place in in_force(rule_sets(), days)]
+    assert names == ["histogram", "2023-02-01", "2023-02-01", "2024-08-14"]
