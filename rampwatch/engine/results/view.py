@@ -23,7 +23,7 @@ from rampwatch.engine.store.duck import Files
 from rampwatch.engine.store.files import digest
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.snapshot import Snapshot
-from rampwatch.engine.threads import in_threads
+from rampwatch.engine.threads import ONE_BLAS_THREAD, in_threads
 
 T = TypeVar("T")
 
@@ -185,6 +185,7 @@ def _ensure(result: Result, view: View) -> Files:
         if result.prepare:
             result.prepare(view.narrow(missing, sorted({m for months in missing.values() for m in months})))
         view.progress(result.label, 0)
-        for done, _ in enumerate(in_threads(compute, list(missing)), 1):
-            view.progress(result.label, done / len(missing))
+        with ONE_BLAS_THREAD:
+            for done, _ in enumerate(in_threads(compute, list(missing)), 1):
+                view.progress(result.label, done / len(missing))
     return Files([paths[place] for place in slots], {"area": "VARCHAR", "month": "VARCHAR", **result.types})

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.tables import table_figure
+from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import METHOD_NAMES
 from rampwatch.engine.exhibits.uncertainty import figures, interval_rows, styles
 from rampwatch.engine.exhibits.uncertainty.performance import scores
@@ -166,6 +167,6 @@ BY_HOUR = interval_rows.exhibit(
         *("exceeded_up_pct", "exceeded_down_pct"),
     ),
     query=lambda view: _scored(view, "area, method, hour_ending"),
-    figure=figures.methods_by_hour,
+    figure=told_apart(figures.methods_by_hour),
     basis=_basis,
 )
