@@ -1,4 +1,4 @@
-"""Array type aliases, and the runs of a mask."""
+"""Array type aliases, calendar steps, and the runs of a mask."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +7,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Days = NDArray[np.datetime64]
+
+DAY, MONTH, YEAR = np.timedelta64(1, "D"), np.timedelta64(1, "M"), np.timedelta64(1, "Y")
 
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Bools, Days, Ints
+from rampwatch.engine.arrays import DAY, MONTH, Bools, Days, Ints
 from rampwatch.engine.epoch import HOUR_SECONDS, HOUR_US
 from rampwatch.engine.months import day_label, first_day, shift
 
@@ -95,8 +95,8 @@ def last_hour_ending(first: int, hours: int) -> int:
 def year_earlier(days: Days) -> Days:
     """The same date a year before, and 28 February for the 29th."""
     month = days.astype("datetime64[M]")
-    start, end = (month - 12).astype(days.dtype), (month - 11).astype(days.dtype)
-    return np.minimum(start + (days - month.astype(days.dtype)), end - 1)
+    start, end = (month - 12 * MONTH).astype(days.dtype), (month - 11 * MONTH).astype(days.dtype)
+    return np.minimum(start + (days - month.astype(days.dtype)), end - DAY)
 
 
 def is_weekend(days: Days, *, holidays: bool) -> Bools:
@@ -109,9 +109,9 @@ def _nerc_calendar() -> np.busdaycalendar:
     years = np.arange("1990", "2100", dtype="datetime64[Y]")
 
     def month(number: int) -> Days:
-        return (years.astype("datetime64[M]") + (number - 1)).astype("datetime64[D]")
+        return (years.astype("datetime64[M]") + (number - 1) * MONTH).astype("datetime64[D]")
 
-    fixed = np.concatenate([month(1), month(7) + 3, month(12) + 24])
+    fixed = np.concatenate([month(1), month(7) + 3 * DAY, month(12) + 24 * DAY])
     return np.busdaycalendar(
         holidays=np.concatenate(
             [

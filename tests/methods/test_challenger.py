@@ -80,7 +80,7 @@ def test_a_month_is_the_same_whichever_others_are_asked_for(intervals):
 def test_a_month_is_the_same_to_the_last_digit_however_much_earlier_data_is_given(intervals):
     days = np.repeat(np.arange("2022-11-01", "2024-05-01", dtype="datetime64[D]"), 96)
     rows = np.arange(len(days)) % len(DAYS)
-    kept = days >= np.datetime64("2024-04") - MONTHS_BEFORE
+    kept = days >= np.datetime64("2024-04") - np.timedelta64(MONTHS_BEFORE, "M")
     bands = []
     for day, at in ((days, rows), (days[kept], rows[kept])):
         forecast = intervals.current[:, at]

@@ -22,7 +22,9 @@ def test_the_histogram_is_of_trade_days_181_to_2_before():
     rows = day_ahead.histogram_and_mosaic(HOURS, (HOURS.day == DAY) & (HOURS.hour_ending == 18))
     error = HOURS.actual_mw - HOURS.forecast_mw
     sample = (error[0] - error[1] - error[3])[
-        (HOURS.day >= DAY - 181) & (HOURS.day <= DAY - 2) & (HOURS.hour_ending == 18)
+        (HOURS.day >= DAY - np.timedelta64(181, "D"))
+        & (HOURS.day <= DAY - np.timedelta64(2, "D"))
+        & (HOURS.hour_ending == 18)
     ]
     assert len(sample) == 180
     assert rows[["histogram_up_mw", "histogram_down_mw"]].iloc[0].tolist() == pytest.approx(
@@ -66,12 +68,15 @@ def test_the_challenger_knows_neither_later_forecasts_nor_the_day_befores_errors
     other = replace(
         HOURS,
         forecast_mw=HOURS.forecast_mw - noise * (HOURS.day > day),
-        actual_mw=HOURS.actual_mw + noise * (HOURS.day >= day - 1),
+        actual_mw=HOURS.actual_mw + noise * (HOURS.day >= day - np.timedelta64(1, "D")),
     )
     past, before = HOURS.day <= day, challenger(HOURS)
     assert np.isfinite(before[:, HOURS.day == day]).all()
     np.testing.assert_array_equal(challenger(other)[:, past], before[:, past])
-    assert (challenger(other)[:, HOURS.day == day + 1] != before[:, HOURS.day == day + 1]).any()
+    assert (
+        challenger(other)[:, HOURS.day == day + np.timedelta64(1, "D")]
+        != before[:, HOURS.day == day + np.timedelta64(1, "D")]
+    ).any()
     ended = day_ahead.Hours(
         HOURS.day[past], HOURS.hour_ending[past], HOURS.forecast_mw[:, past], HOURS.actual_mw[:, past]
     )
@@ -114,9 +119,13 @@ def test_a_forecast_copied_from_the_actual_for_a_time_does_not_blow_the_challeng
 @pytest.mark.parametrize("column", ["forecast_mw", "actual_mw"])
 @pytest.mark.parametrize("wild_mw", [0, 1e6])
 def test_six_weeks_of_bad_readings_do_not_become_the_usual(share, is_screened, column, wild_mw):
-    bad = (HOURS.day > DAY - 120) & (HOURS.day < DAY - 78) & (np.random.default_rng(0).random(len(TIMES)) < share)
+    bad = (
+        (HOURS.day > DAY - np.timedelta64(120, "D"))
+        & (HOURS.day < DAY - np.timedelta64(78, "D"))
+        & (np.random.default_rng(0).random(len(TIMES)) < share)
+    )
     mw = getattr(HOURS, column).copy()
     mw[0, bad] = wild_mw
     band = challenger(replace(HOURS, **{column: mw}), set_aside=bad if is_screened else None)
-    after = HOURS.day >= DAY - 78
+    after = HOURS.day >= DAY - np.timedelta64(78, "D")
     assert band[:, after].mean() < 1.5 * challenger(HOURS)[:, after].mean()

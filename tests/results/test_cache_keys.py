@@ -159,7 +159,7 @@ def test_the_key_covers_code_packaged_data_and_libraries(workspace, tmp_path, mo
     for name in ("engine/methods/rule.py", "data/rules.toml"):
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).write_text("limit = 1")
-    monkeypatch.setattr(reference, "DATA", tmp_path / "data")
+    monkeypatch.setattr(code_version, "_PACKAGE", tmp_path)
     before = key()
     assert key() == before
     if changed == "numpy":
@@ -168,3 +168,7 @@ def test_the_key_covers_code_packaged_data_and_libraries(workspace, tmp_path, mo
     else:
         (tmp_path / changed).write_text("limit = 2")
     assert key() != before
+
+
+def test_the_key_is_taken_of_the_installed_package():
+    assert code_version._PACKAGE / "data" == reference.DATA

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rampwatch.engine.arrays import Bools, Days, Floats
+from rampwatch.engine.arrays import MONTH, Bools, Days, Floats
 from rampwatch.engine.methods.challenger_features import DELAY, FEATURE_MONTHS, features
 from rampwatch.engine.methods.challenger_model import Model, fit
 from rampwatch.engine.methods.net_load import net_load
@@ -43,8 +43,8 @@ def challenger(intervals: Intervals, from_rse: Bools, months: Sequence[str], cov
     known, complete = features(intervals, from_rse), np.flatnonzero(~np.isnan(errors).any(0))
 
     models: dict[np.datetime64, Model] = {}
-    for fitted in np.intersect1d(asked[:, None] - np.arange(CALIBRATION_MONTHS + 1), month):
-        first, start, end = np.searchsorted(month, [fitted - TRAINING_MONTHS, fitted, fitted + 1])
+    for fitted in np.intersect1d(asked[:, None] - np.arange(CALIBRATION_MONTHS + 1) * MONTH, month):
+        first, start, end = np.searchsorted(month, [fitted - TRAINING_MONTHS * MONTH, fitted, fitted + MONTH])
         training = complete[(complete >= first) & (complete <= start - DELAY)]
         if len(training) >= MIN_TRAINING_DAYS * _INTERVALS_PER_DAY:
             models[fitted] = fit(known, errors, intervals.day, training, np.arange(start, end))
@@ -52,7 +52,7 @@ def challenger(intervals: Intervals, from_rse: Bools, months: Sequence[str], cov
     mw, calibrated = np.full((2, len(month)), np.nan), np.zeros(len(month), dtype=bool)
     for wanted in (each for each in asked if each in models):
         # Calibration starts afresh for each month, so a month is the same whichever others were asked for.
-        recent = [model for fitted, model in models.items() if wanted - CALIBRATION_MONTHS <= fitted <= wanted]
+        recent = [model for fitted, model in models.items() if wanted - CALIBRATION_MONTHS * MONTH <= fitted <= wanted]
         own = models[wanted].ahead
         mw[:, own] = _calibrated(recent, errors, intervals, coverage_pct)[:, own]
         calibrated[own] = _has_recent_misses(recent, errors, intervals.day)

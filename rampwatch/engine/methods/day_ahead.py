@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Bools, Days, Floats, Ints
+from rampwatch.engine.arrays import YEAR, Bools, Days, Floats, Ints
 from rampwatch.engine.methods import reserves, uncertainty
 from rampwatch.engine.methods.samples import Intervals, RuleSet
 
@@ -93,7 +93,7 @@ def nyiso(hours: Hours, wanted: Bools, coverage_pct: float = 95) -> Floats:
     out = np.full((2, len(hours.day)), np.nan)
     years = hours.day.astype("datetime64[Y]")
     for year in np.unique(years[wanted]):
-        now, prior = wanted & (years == year), (years == year - 1) & np.isfinite(hours.error_mw)
+        now, prior = wanted & (years == year), (years == year - YEAR) & np.isfinite(hours.error_mw)
         if not prior.any():
             continue
         # Solar is reported negative at night, which is no output at risk.

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rampwatch.engine.arrays import Bools, Days, Floats
+from rampwatch.engine.arrays import DAY, Bools, Days, Floats
 from rampwatch.engine.clock import is_weekend
 from rampwatch.engine.methods.day_ahead import SAMPLE_DAYS, UNFINISHED_DAYS, Hours
 from rampwatch.engine.methods.uncertainty import FLOOR_MW, MIN_DAYS
@@ -31,7 +31,7 @@ _TINY_MW = 1e-3
 
 def challenger(hours: Hours, coverage_pct: float = 95, set_aside: Bools | None = None) -> Floats:
     """[direction, hour]: the requirement, wherever there is a forecast and enough history."""
-    days = np.arange(hours.day[0], hours.day[-1] + 1)
+    days = np.arange(hours.day[0], hours.day[-1] + DAY)
     places = (hours.day - days[0]).astype(np.int64), hours.hour_ending - 1
 
     def by_day(values: Floats) -> Floats:

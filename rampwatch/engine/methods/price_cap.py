@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Bools, Days, Floats, Ints
+from rampwatch.engine.arrays import DAY, Bools, Days, Floats, Ints
 from rampwatch.engine.clock import DAY_SPAN, is_weekend, year_earlier
 from rampwatch.engine.methods import quantile
 
@@ -83,8 +83,8 @@ def look_back(days: Days, recent_days: int, year_ago_days: int) -> Days:
     Source: CAISO, price cap study, section 2, footnote 5.
     """
     year_ago = year_earlier(days)
-    recent = days - recent_days
-    return np.column_stack([year_ago, np.minimum(year_ago + year_ago_days, recent), recent, days])
+    recent = days - recent_days * DAY
+    return np.column_stack([year_ago, np.minimum(year_ago + year_ago_days * DAY, recent), recent, days])
 
 
 def carry_forward(daily_prices: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rampwatch.engine.arrays import Days, Floats
+from rampwatch.engine.arrays import DAY, MONTH, YEAR, Days, Floats
 from rampwatch.engine.methods.reserves import floor_mw
 
 METHODS = ("7-day", "30-day", "90-day", "like-month", "annual", "blended")
@@ -36,10 +36,10 @@ def windows(days: Days) -> dict[str, tuple[Days, Days]]:
     """For each day, the first day of each sample and the day after its last. None reaches the day itself."""
     month, year = days.astype("datetime64[M]"), days.astype("datetime64[Y]")
     spans = {
-        **{f"{count}-day": (days - count, days) for count in (7, 30, 90)},
-        "like-month": (month - 12, month - 11),
-        "annual": (year - 1, year),
-        "two-month": (month - 2, month),
+        **{f"{count}-day": (days - count * DAY, days) for count in (7, 30, 90)},
+        "like-month": (month - 12 * MONTH, month - 11 * MONTH),
+        "annual": (year - YEAR, year),
+        "two-month": (month - 2 * MONTH, month),
     }
     return {name: (first.astype(days.dtype), end.astype(days.dtype)) for name, (first, end) in spans.items()}
 

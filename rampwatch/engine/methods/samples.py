@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from rampwatch.engine.arrays import Bools, Days, Floats, Ints
+from rampwatch.engine.arrays import DAY, Bools, Days, Floats, Ints
 from rampwatch.engine.clock import DAY_SPAN, is_weekend, year_earlier
 from rampwatch.engine.methods.net_load import SIGNS
 from rampwatch.engine.methods.quantile import tie_breakers
@@ -40,10 +40,10 @@ class RuleSet:
 
         Source: DMM, Q2 2025 report, Appendix B.
         """
-        end = days - self.unfinished_days
-        recent = end - np.where(self.weekend(days), self.recent_days_weekend, self.recent_days)
+        end = days - self.unfinished_days * DAY
+        recent = end - np.where(self.weekend(days), self.recent_days_weekend, self.recent_days) * DAY
         year_ago = year_earlier(days) if self.year_ago_days else recent
-        return np.column_stack([year_ago, year_ago + self.year_ago_days, recent, end])
+        return np.column_stack([year_ago, year_ago + self.year_ago_days * DAY, recent, end])
 
 
 def quarter_start(days: Days) -> Days:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Bools, Days, Floats, Ints
+from rampwatch.engine.arrays import DAY, MONTH, Bools, Days, Floats, Ints
 from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS, NET
 from rampwatch.engine.methods.samples import SEASON_DAYS, Intervals, RuleSet, Samples, quarter_start
 from rampwatch.engine.threads import WORKERS, in_threads
@@ -96,7 +96,7 @@ def mosaic_rules_for(rule_sets: Sequence[RuleSet], rules: RuleSet) -> RuleSet:
 def days_read(days: Days, rules: RuleSet) -> Days:
     """Every day whose data can enter a sample or threshold of these trade days."""
     starts = np.unique(quarter_start(days))
-    spans = [*rules.spans(days).reshape(-1, 2), *zip(starts - SEASON_DAYS, starts, strict=True)]
+    spans = [*rules.spans(days).reshape(-1, 2), *zip(starts - SEASON_DAYS * DAY, starts, strict=True)]
     return np.unique(np.concatenate([np.arange(start, end) for start, end in spans]))
 
 
@@ -168,7 +168,7 @@ def _full_days(spans: Days, hours: Ints, weekend: Bools, rules: RuleSet) -> Ints
     if not len(spans):
         return hours
     calendar = np.arange(spans.min(), spans.max())
-    march = (calendar.astype("datetime64[Y]").astype("datetime64[M]") + 2).astype(calendar.dtype)
+    march = (calendar.astype("datetime64[Y]").astype("datetime64[M]") + 2 * MONTH).astype(calendar.dtype)
     springs_forward = calendar == np.busday_offset(march, 1, roll="forward", weekmask="Sun")
     is_weekend = rules.weekend(calendar)
     kinds = [~is_weekend, is_weekend, ~is_weekend & ~springs_forward, is_weekend & ~springs_forward]
@@ -192,7 +192,7 @@ def _seasonal_thresholds(samples: Samples, days: Days, rules: RuleSet, tau: floa
     starts, quarter = np.unique(quarter_start(days), return_inverse=True)
     out, whole = np.full((2, len(starts)), np.nan), np.zeros(len(starts), dtype=bool)
     for q, start in enumerate(starts):
-        spans = np.tile(np.array([start - SEASON_DAYS, start, start, start]), (24, 1))
+        spans = np.tile(np.array([start - SEASON_DAYS * DAY, start, start, start]), (24, 1))
         windows = samples.windows(spans[:, 1], hours, spans)
         full_days = _full_days(spans, hours, np.zeros(24, dtype=bool), replace(rules, day_types="none"))
         whole[q] = (samples.count_gaps(windows) + full_days == samples.count_days(windows)).all()

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rampwatch.engine.areas import area_longitude
-from rampwatch.engine.arrays import Floats, Ints, runs
+from rampwatch.engine.arrays import DAY, Floats, Ints, runs
 from rampwatch.engine.clock import midnights
 from rampwatch.engine.methods import clock_shift
 from rampwatch.engine.months import first_day, last_day
@@ -86,8 +86,8 @@ class _Record:
     def __init__(self, data: Snapshot, area: str) -> None:
         self.data, self.area = data, area
         months = sorted(month for table in TABLES for month in data.months(table, [area]))
-        self.days = np.arange(np.datetime64(first_day(months[0])), np.datetime64(last_day(months[-1])) + 1)
-        edges = np.append(self.days, self.days[-1] + 1)
+        self.days = np.arange(np.datetime64(first_day(months[0])), np.datetime64(last_day(months[-1])) + DAY)
+        edges = np.append(self.days, self.days[-1] + DAY)
         self._midnights = as_minutes(midnights(edges, data.zone(area)))
         year = np.arange("2025-01", "2026-01", dtype="datetime64[M]").astype("datetime64[m]")
         behind_utc = int((as_minutes(midnights(year, data.zone(area))) - year.astype(np.int64)).max())

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rampwatch.engine.store.files import checksum, digest
 
+_PACKAGE = Path(__file__).parents[2]
 _LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "scipy", "statsmodels", "tzdata")
 """Those that compute. Their versions are read without importing them."""
 
@@ -13,7 +14,6 @@ _LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "scipy", "statsmo
 @cache
 def code_version() -> str:
     """Changes with any of the engine's source, its packaged data, or the libraries that it computes with."""
-    package = Path(__file__).parents[2]
-    files = sorted([*(package / "engine").rglob("*.py"), *(package / "data").rglob("*.*")])
-    contents = [(path.relative_to(package).as_posix(), checksum(path.read_bytes())) for path in files]
+    files = sorted([*(_PACKAGE / "engine").rglob("*.py"), *(_PACKAGE / "data").rglob("*.*")])
+    contents = [(path.relative_to(_PACKAGE).as_posix(), checksum(path.read_bytes())) for path in files]
     return digest(contents, [version(name) for name in _LIBRARIES])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Bools, Floats, Ints
+from rampwatch.engine.arrays import DAY, Bools, Floats, Ints
 from rampwatch.engine.epoch import INTERVAL_OF_HOUR
 from rampwatch.engine.methods import pass_group
 from rampwatch.engine.methods.net_load import DIRECTIONS
@@ -109,7 +109,7 @@ def _sample_positions(view: View, pool: Pool, asked: Ints) -> Ints:
     read = np.isin(pool.hour_ending, pool.hour_ending[asked])
     read[read] = np.isin(pool.day[read], np.concatenate(sampled))
     for start in np.unique(quarter_start(days)):
-        read[slice(*np.searchsorted(pool.day, [start - SEASON_DAYS, start]))] = True
+        read[slice(*np.searchsorted(pool.day, [start - SEASON_DAYS * DAY, start]))] = True
     return np.flatnonzero(read)
 
 

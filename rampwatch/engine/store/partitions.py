@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rampwatch.engine.areas import listed_zone
-from rampwatch.engine.arrays import Days, Ints
+from rampwatch.engine.arrays import MONTH, Days, Ints
 from rampwatch.engine.clock import trade_day_and_hour
 from rampwatch.engine.epoch import HOUR_US
 from rampwatch.engine.store import duck
@@ -171,7 +171,7 @@ def _runs(table: Table, chunk: pa.Table, zone: str) -> Iterator[tuple[str, str, 
             yield entity, UNDATED, rows
             continue
         days = _calendar(table, zone or listed_zone(entity), rows)[0]
-        months = np.arange(days[0].astype("datetime64[M]"), days[-1].astype("datetime64[M]") + 2)
+        months = np.arange(days[0].astype("datetime64[M]"), days[-1].astype("datetime64[M]") + 2 * MONTH)
         edges = np.searchsorted(days, months.astype(days.dtype))
         for month, first, end in zip(months, edges, edges[1:], strict=False):
             if end > first:

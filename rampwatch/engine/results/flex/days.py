@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine import clock
-from rampwatch.engine.arrays import Days, Floats, Ints
+from rampwatch.engine.arrays import DAY, Days, Floats, Ints
 from rampwatch.engine.methods import projection, ramps
 from rampwatch.engine.methods.net_load import COMPONENTS, net_load
 from rampwatch.engine.months import days_of, shift
@@ -132,12 +132,12 @@ def daily_ramps(curves: Curves) -> pd.DataFrame:
 
 def _calendar(zone: str, month: str) -> tuple[Days, Ints]:
     days = days_of([month])
-    return days, as_minutes(clock.midnights(np.append(days, days[-1] + 1), zone))
+    return days, as_minutes(clock.midnights(np.append(days, days[-1] + DAY), zone))
 
 
 def _utc_offsets(days: Days, midnights: Ints) -> Ints:
     """In minutes, at each day's end."""
-    return (days + 1).astype("datetime64[m]").astype(np.int64) - midnights[1:]
+    return (days + DAY).astype("datetime64[m]").astype(np.int64) - midnights[1:]
 
 
 def _places(readings: Readings, starts: Ints) -> Ints:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Bools, Days
+from rampwatch.engine.arrays import DAY, Bools, Days
 from rampwatch.engine.methods import price_cap
 from rampwatch.engine.methods.price_cap import CARRY_DAYS, INCOMPLETE_DAY, NET_LOAD, Market, Methodology
 from rampwatch.engine.months import days_of, month_of, month_range
@@ -76,7 +76,7 @@ def _inputs(view: View) -> object:
     first, last = price_cap.look_back(days[[0, -1]], methodology.recent_days, methodology.year_ago_days)
     runs = [(first[2], last[3]), *([(first[0], last[1])] if methodology.year_ago_days else [])]
     months = {
-        m for start, end in runs for m in month_range(month_of((start - CARRY_DAYS).item()), month_of(end.item()))
+        m for start, end in runs for m in month_range(month_of((start - CARRY_DAYS * DAY).item()), month_of(end.item()))
     }
 
     def of_rows(table: Table, names: Sequence[str]) -> object:

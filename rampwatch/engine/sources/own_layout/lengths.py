@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rampwatch.engine.arrays import Ints
+from rampwatch.engine.arrays import DAY, Ints
 from rampwatch.engine.clock import microseconds
 from rampwatch.engine.epoch import MINUTE_US
 from rampwatch.engine.errors import FileError
@@ -68,7 +68,7 @@ def _stored_length(area: str, times_us: Ints) -> int | None:
     if len(times) > _FEW and max(np.mean(steps == minutes) for minutes in INTERVAL_MINUTES) > 0.5:
         return None
     days = times.astype("datetime64[us]").astype("datetime64[D]")
-    months = np.unique(np.r_[days - 1, days + 1].astype("datetime64[M]")).astype(str).tolist()
+    months = np.unique(np.r_[days - DAY, days + DAY].astype("datetime64[M]")).astype(str).tolist()
     try:
         lengths = duck.query(
             f"SELECT {COLUMN} FROM stored JOIN given ON epoch_us(interval_start) = us "
