@@ -46,7 +46,7 @@ def run() -> Iterator[Measurement]:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         changes, of_area = {}, {}
         with serve() as address, Dashboard(browser, address) as dashboard:
-            dashboard.open("")
+            dashboard.open("?data=simulated")
             for page in all_pages():
                 # The tab is the overview's; other pages have no such tab and open on their first.
                 if not dashboard.open(f"{page.url}?data=simulated&from=2025-01&to=2025-06&tab=as-charts").headings:
@@ -72,7 +72,7 @@ def run() -> Iterator[Measurement]:
 
         start = time.perf_counter()
         with serve() as address, Dashboard(browser, address) as dashboard:
-            dashboard.page.goto(address)
-            dashboard.page.get_by_test_id("stMetric").first.wait_for()
+            dashboard.page.goto(f"{address}/?data=simulated")
+            dashboard.page.locator(".stPlotlyChart .gtitle").first.wait_for()
             dashboard.page.wait_for_function("document.querySelector('[data-test-script-state=notRunning]')")
             yield Measurement("A second start, until the home page is drawn", time.perf_counter() - start, "s", 5)

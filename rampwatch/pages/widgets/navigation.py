@@ -1,6 +1,7 @@
 """Links between pages. They keep the session, and with it the viewer's data, areas and months."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from itertools import groupby
 
 import streamlit as st
@@ -19,7 +20,7 @@ def menu(pages: Sequence[tuple[str, str]], current: str) -> None:
             if group:
                 st.caption(group)
             for _, path in members:
-                with st.container(key="current-page" if path == current else None):
+                with st.container(key="current-page") if path == current else nullcontext():
                     link(path)
 
 

@@ -105,7 +105,9 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
         figure.update_layout(_DARK)
     key = "-".join([file_stem(found), *(found.view.settings[s.name] for s in exhibit.settings if s.selects)])
     key = re.sub(r"[^A-Za-z0-9]+", "-", key)
-    with st.container(key=key, border=True, gap="xsmall"):
+    # The frame's key outlasts a change of filter, so the browser redraws only the chart inside it.
+    frame = f"{exhibit.name}-{page.charts}"
+    with st.container(key=frame, border=True, gap="xsmall"):
         event: Any = st.plotly_chart(
             figure if height == figure.layout.height else _resized(figure, height),
             theme=None,
@@ -118,7 +120,7 @@ def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict
         routine = show_caveats(found.view.notes, under_chart=True)
         draw_settings(_other_settings(exhibit, view))
         with st.container(horizontal=True, vertical_alignment="center"):
-            chart_buttons(Drawn(found, figure, key))
+            chart_buttons(Drawn(found, figure, frame))
             with st.popover("How this is computed", type="tertiary"):
                 st.markdown(exhibit.method.replace("$", r"\$"))
                 st.caption(f"Exhibit `{exhibit.name}`")
