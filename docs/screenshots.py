@@ -12,11 +12,11 @@ from rampwatch.engine.demo.builder import build, simulated_workspace
 from tests.dashboard import Dashboard, serve
 
 PICTURES = {
-    "overview": ("overview?data=published", 990),
+    "overview": ("overview?data=published", 900),
     "data": ("data", 900),
     "failures": ("failures?data=simulated", 900),
     "uncertainty": ("uncertainty?data=simulated&area=CISO", 900),
-    "what-if": ("what-if?data=simulated&whatif_ramp_mw=25", 1100),
+    "what-if": ("what-if?data=simulated&whatif_ramp_mw=25", 900),
 }
 
 if __name__ == "__main__":
