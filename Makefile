@@ -2,10 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 # What `check` leaves to `test`, besides the tests that need Chromium, real data or the simulated market.
-SLOW = pages methods/test_challenger.py results/test_cache_keys.py store/test_durability.py test_printouts.py test_report.py
+SLOW = pages exhibits results methods/test_challenger.py store/test_durability.py test_printouts.py test_report.py
 SLOW += $(patsubst %,sources/test_%.py,cases corrections fetch properties sync)
-SLOW += $(patsubst %,exhibits/test_%.py,advisory challenger day_ahead failures home overview partial_records)
-SLOW += $(patsubst %,exhibits/test_%.py,overview_day_ahead screened totals totals_rules what_if)
 
 .PHONY: run check test lint bench
 
