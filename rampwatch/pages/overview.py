@@ -19,7 +19,7 @@ from rampwatch.engine.exhibits.overview.trend import TREND
 from rampwatch.engine.months import age_label, day_label, last_day, period_label
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets import downloads, drill, layout, links, navigation, url
-from rampwatch.pages.widgets.attention import attention_heading, attention_list, figure_notes, headline_cards
+from rampwatch.pages.widgets.attention import attention_heading, attention_list, headline_cards
 from rampwatch.pages.widgets.cards import linked_rows, show_cards, styled_html
 from rampwatch.pages.widgets.controls import pick, tabs
 from rampwatch.pages.widgets.page import Page
@@ -37,7 +37,6 @@ def draw(view: View) -> None:
     lead = st.empty()
     with headline_cards(view) as figures:
         measure = _map(view, list(figures.rows["measure"]), lead)
-        figure_notes(figures)
     _heatmap(view, measure)
     view = attention_heading(view)
     match tabs("Needs attention", "As charts"):

@@ -13,7 +13,7 @@ from rampwatch.engine.months import period_label
 from rampwatch.engine.results.view import View
 from rampwatch.pages.overview import point_elsewhere
 from rampwatch.pages.widgets import drill, layout, links
-from rampwatch.pages.widgets.attention import attention_heading, attention_list, figure_notes, headline_cards
+from rampwatch.pages.widgets.attention import attention_heading, attention_list, headline_cards
 from rampwatch.pages.widgets.controls import one_area
 from rampwatch.pages.widgets.page import Page
 from rampwatch.pages.widgets.show import show
@@ -41,7 +41,6 @@ def draw(view: View) -> None:
         said = [f"{m.label.partition(',')[0].lower()} {m.value}" for m in figures.metrics()[:3]]
         whose = area_name(view.area) + (" in the simulated market" if view.data.source == "simulated" else "")
         _say(f"{whose}, {period_label(view.months)}: {', '.join(said) or 'no headline figure'}.")
-        figure_notes(figures)
     if measures.has_real_time(view):
         _failures(view)
     attention_list(attention_heading(view))

@@ -9,7 +9,8 @@ import pandas as pd
 
 from rampwatch.engine.arrays import Bools, Floats, Ints
 
-RUNS = ("T-75", "T-55", "T-40")
+Runs = tuple[str, ...]
+RUNS: Runs = ("T-75", "T-55", "T-40")
 FINAL_RUN = "T-40"
 LIMITING_TESTS = ("capacity", "flexibility")
 """The tests whose failure limits transfers."""

@@ -11,7 +11,10 @@ from rampwatch.engine.methods.sufficiency import LIMITING_TESTS, ROUNDING_MW
 from rampwatch.engine.months import first_day, last_day
 from rampwatch.engine.programmes import AET_START
 from rampwatch.engine.results import limits as limit_results
+from rampwatch.engine.results import memo
+from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.sufficiency import counts
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.store import duck
@@ -83,13 +86,14 @@ def _least_shortfall(rows: pd.DataFrame, combined: str) -> tuple[Floats, Bools]:
 
 def surcharges_of(view: View) -> pd.DataFrame:
     """`surcharge_ledger` for the stored data."""
-    opted_in = view.narrow(sorted(set(opted_in_days(view)["area"])))
+    # Those that ever opted in, so that one period's ledger serves the next.
+    opted_in = view.narrow(area for area in view.data.entities(AET_OPTINS) if area in view.areas)
     ledger = limit_results.ledger_of(opted_in, "up")
     return surcharge_ledger(ledger, shortfall=view[SHORTFALL], bid_cap_usd_per_mwh=float(view[BID_CAP]))
 
 
-def totals(view: View, surcharges: pd.DataFrame, days: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
-    """The sums of a `surcharge_ledger` over the `days` opted in, with `totals.COUNTS` of their 15-minute intervals.
+def totals(view: View, surcharges: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+    """The sums of a `surcharge_ledger` over the days opted in, with `totals.COUNTS` of their 15-minute intervals.
 
     An interval is tested if it is known to have failed or passed, and bounded if it failed at a cost, or with added
     imports, that is not fully known. The price of added energy is of the intervals that have both.
@@ -115,8 +119,8 @@ def totals(view: View, surcharges: pd.DataFrame, days: pd.DataFrame, by: Sequenc
         )
         FROM opted JOIN tested USING ({keys}) LEFT JOIN charged USING ({keys})
         """,
-        days=days,
-        tests=counts.on_days(view, days, counts.EITHER, "up"),
+        days=opted_in_days(view),
+        tests=memo.rows_by_month("tests while opted in", whole_period(view).only(TEST_SETTINGS), _tests),
         surcharges=surcharges.astype({"area": "str", "month": "str"}).assign(
             has_stand_in=has_stand_in(view, surcharges)
         ),
@@ -129,6 +133,10 @@ def totals(view: View, surcharges: pd.DataFrame, days: pd.DataFrame, by: Sequenc
     rows.loc[rows["failed_intervals"].eq(0).fillna(False), ["added_mwh", "cost_usd"]] = 0.0
     may_rise = pd.Series(["≥" in Tally.of(row).signs(is_sum=True) for row in rows.to_dict("records")])
     return with_known_pct(rows).assign(is_lower_bound=may_rise & rows[["added_mwh", "cost_usd"]].notna().any(axis=1))
+
+
+def _tests(view: View) -> pd.DataFrame:
+    return counts.on_days(view, opted_in_days(view), counts.EITHER, "up")
 
 
 def _total(column: str) -> str:
@@ -144,6 +152,10 @@ def has_stand_in(view: View, ledger: pd.DataFrame) -> Bools:
 
 def opted_in_days(view: View) -> pd.DataFrame:
     """Each area, month and trade_day opted in, once however the periods overlap, from the programme's start."""
+    return memo.rows_by_month("days opted in", whole_period(view).only([]), _opted_in_days)
+
+
+def _opted_in_days(view: View) -> pd.DataFrame:
     return view.sql(
         """
         SELECT DISTINCT area, strftime(day, '%Y-%m') AS month, day::DATE AS trade_day FROM (

@@ -8,7 +8,6 @@ import pyarrow as pa
 
 from rampwatch.engine.epoch import HOUR_US, QUARTER_HOUR_US
 from rampwatch.engine.methods.sufficiency import (
-    FINAL_RUN,
     LIMITING_TESTS,
     Outcome,
     Terms,
@@ -16,7 +15,7 @@ from rampwatch.engine.methods.sufficiency import (
     flexibility_test,
 )
 from rampwatch.engine.results.reported import first_days
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES
+from rampwatch.engine.results.sufficiency.outcomes import FINAL
 from rampwatch.engine.results.sufficiency.terms import TERMS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store import duck
@@ -63,11 +62,9 @@ def passes_with_pump_load(view: View) -> pd.DataFrame:
             coalesce(NOT flexibility_up_failed, false) AS flexibility_passed,
             pumps.mw AS pump_load_mw, pumps.change_mw AS pump_change_mw
         FROM f LEFT JOIN pumps USING (area, interval_start)
-        WHERE run = $run
         """,
-        f=FAILURES,
+        f=FINAL,
         pumps=added_load(view, "fmm", "pump_load_mw"),
-        run=FINAL_RUN,
     )
     pumping = terms.assign(
         load_mw=terms["load_mw"] + terms["pump_load_mw"],

@@ -13,7 +13,7 @@ from rampwatch.engine.methods import limits
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, SIGN
 from rampwatch.engine.programmes import AET_START
 from rampwatch.engine.results import memo
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import FINAL, TEST_TABLES
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
@@ -61,7 +61,7 @@ _MARKET_INTERVALS = f"""
 
 
 def failed_intervals(view: View, direction: str, outcomes: Rows | None = None) -> pd.DataFrame:
-    """The final run's failures of either test. `outcomes` stands in for `FAILURES`, and has its columns.
+    """The final run's failures of either test. `outcomes` stands in for `FINAL`, and has its columns.
 
     A test is open where its inputs do not decide it, or its shortfall is unknown or a lower bound. An interval
     `has_one_result` where the market reported this failure, and nothing on the other test.
@@ -80,7 +80,7 @@ def failed_intervals(view: View, direction: str, outcomes: Rows | None = None) -
                 AS has_one_result
         FROM outcomes WHERE run = $run AND failed_{direction}
         """,
-        outcomes=FAILURES if outcomes is None else outcomes,
+        outcomes=FINAL if outcomes is None else outcomes,
         run=FINAL_RUN,
     )
 
@@ -131,7 +131,7 @@ def limit_ledger(
 
 def ledger_of(view: View, direction: str) -> pd.DataFrame:
     """`limit_ledger` for the stored data."""
-    return memo.rows_by_month(f"{direction}ward limits", view.only(SETTINGS), partial(_ledger_of, direction))
+    return memo.rows_by_month(f"{direction}ward limits", view.only(SETTINGS), partial(_ledger_of, direction), FINAL)
 
 
 def _ledger_of(direction: str, view: View) -> pd.DataFrame:

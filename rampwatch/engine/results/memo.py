@@ -3,16 +3,17 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from rampwatch.engine.results.view import View
+from rampwatch.engine.results.view import Result, View
 
 _MOST_CELLS = 100_000
-_MONTHS_AT_ONCE = 3  # Bounds memory on long histories.
-_MOST_KEPT, _CELLS_IN_ALL = 1000, 10_000_000
-_recent: OrderedDict[object, tuple[Any, int]] = OrderedDict()
+_AREA_MONTHS_AT_ONCE = 72  # Bounds memory on long histories.
+_MOST_KEPT, _CELLS_IN_ALL = 3000, 10_000_000
+_recent: OrderedDict[object, Any] = OrderedDict()
+_cells: dict[object, int] = {}
 _lock = threading.Lock()
 
 
@@ -27,23 +28,24 @@ def find(name: str, view: View) -> Any | None:
         if key not in _recent:
             return None
         _recent.move_to_end(key)
-        return _recent[key][0]
+        return _recent[key]
 
 
 def keep(name: str, view: View, value: object, cells: int) -> None:
     """Unless it is large. What was asked for longest ago makes room."""
     if cells > _MOST_CELLS:
         return
+    key = view.data.root, view.data.version, question(name, view)
     with _lock:
-        _recent[view.data.root, view.data.version, question(name, view)] = value, cells
-        held = sum(size for _, size in _recent.values())
-        while len(_recent) > _MOST_KEPT or held > _CELLS_IN_ALL:
-            held -= _recent.popitem(last=False)[1][1]
+        _recent[key], _cells[key] = value, cells
+        while len(_recent) > _MOST_KEPT or sum(_cells.values()) > _CELLS_IN_ALL:
+            del _cells[_recent.popitem(last=False)[0]]
 
 
 def forget() -> None:
     with _lock:
         _recent.clear()
+        _cells.clear()
 
 
 def rows(name: str, view: View, compute: Callable[[], pd.DataFrame]) -> pd.DataFrame:
@@ -55,27 +57,55 @@ def rows(name: str, view: View, compute: Callable[[], pd.DataFrame]) -> pd.DataF
     return found.copy(deep=False)
 
 
-def by_month(name: str, view: View, compute: Callable[[View], Sequence[pd.DataFrame]]) -> list[pd.DataFrame]:
-    """The frames of `compute(view)`, which have a `month` column, in order of month.
+def by_month(
+    name: str, view: View, compute: Callable[[View], Sequence[pd.DataFrame]], reads: Result | None = None
+) -> list[pd.DataFrame]:
+    """The frames of `compute(view)`, in order of month. No area's rows may depend on which others are asked for.
 
-    Each month is remembered alone, so that a viewer who moves one end of the period waits for no month twice.
+    Each month is remembered alone, so a viewer who moves one end of the period, or picks fewer areas, waits for no
+    month twice. The result that it `reads` is computed first, which is far quicker for all the months together.
     """
-    found: dict[str, Any] = {month: find(name, view.narrow(months=[month])) for month in view.months}
-    missing = [month for month, frames in found.items() if frames is None]
-    for start in range(0, len(missing), _MONTHS_AT_ONCE):
-        batch = missing[start : start + _MONTHS_AT_ONCE]
+    found = {month: _find_month(name, view.narrow(months=[month])) for month in view.months}
+    missing = [month for month, kept in found.items() if kept is None]
+    at_once = max(3, _AREA_MONTHS_AT_ONCE // max(len(view.areas), 1))
+    if reads and len(missing) > at_once:
+        view.narrow(months=missing).files(reads)
+    for start in range(0, len(missing), at_once):
+        batch = missing[start : start + at_once]
         frames = compute(view.narrow(months=batch))
         for month in batch:
-            found[month] = [frame[frame["month"] == month] for frame in frames]
-            keep(name, view.narrow(months=[month]), found[month], sum(frame.size for frame in found[month]))
-    if not found:
+            found[month] = kept = _Month(set(view.areas), [frame[frame["month"] == month] for frame in frames])
+            _keep_month(name, view.narrow(months=[month]), kept)
+    if not (months := [kept for kept in found.values() if kept]):
         return list(compute(view))
-    return [
-        pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
-        for parts in zip(*found.values(), strict=True)
-    ]
+    frames = [_joined(parts) for parts in zip(*(kept.frames for kept in months), strict=True)]
+    if all(kept.areas == set(view.areas) for kept in months):
+        return frames
+    return [frame[frame["area"].isin(view.areas)].reset_index(drop=True) for frame in frames]
 
 
-def rows_by_month(name: str, view: View, compute: Callable[[View], pd.DataFrame]) -> pd.DataFrame:
+class _Month(NamedTuple):
+    areas: set[str]
+    frames: list[pd.DataFrame]
+
+
+def _find_month(name: str, view: View) -> _Month | None:
+    known: list[_Month | None] = [find(name, view), find(f"widest {name}", view.narrow([]))]
+    return next((kept for kept in known if kept and kept.areas >= set(view.areas)), None)
+
+
+def _keep_month(name: str, view: View, kept: _Month) -> None:
+    widest = find(f"widest {name}", view.narrow([]))
+    place = (name, view) if widest and len(widest.areas) >= len(kept.areas) else (f"widest {name}", view.narrow([]))
+    keep(*place, kept, sum(frame.size for frame in kept.frames))
+
+
+def _joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+
+
+def rows_by_month(
+    name: str, view: View, compute: Callable[[View], pd.DataFrame], reads: Result | None = None
+) -> pd.DataFrame:
     """`by_month` for a single frame."""
-    return by_month(name, view, lambda months: [compute(months)])[0]
+    return by_month(name, view, lambda months: [compute(months)], reads)[0]

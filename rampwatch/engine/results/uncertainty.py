@@ -7,17 +7,15 @@ from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from rampwatch.engine import reference
 from rampwatch.engine.arrays import Bools, Floats
 from rampwatch.engine.clock import interval_starts, trade_day_and_hour
-from rampwatch.engine.epoch import MINUTE_US
 from rampwatch.engine.methods import uncertainty
-from rampwatch.engine.methods.net_load import COMPONENTS, DIRECTIONS, net_load
+from rampwatch.engine.methods.net_load import DIRECTIONS, net_load
 from rampwatch.engine.methods.samples import Intervals, RuleSet
 from rampwatch.engine.months import days_of, in_months, month_of
+from rampwatch.engine.results.forecast_grid import COLUMNS, on_grid
 from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.series import day_column, month_column
 from rampwatch.engine.results.view import Result, View
@@ -25,8 +23,6 @@ from rampwatch.engine.settings import choice, number, switch
 from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.net_load import FORECASTS
 
-COLUMNS = tuple(f"{component}_mw" for component in COMPONENTS)
-_STEP_US = 5 * MINUTE_US
 _TYPES = (
     {"interval_start": "TIMESTAMPTZ"}
     | {f"{name}_{way}_mw": "DOUBLE" for name in ("applied", "histogram", "mosaic") for way in DIRECTIONS}
@@ -95,26 +91,12 @@ def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
     begun = first_days(view.data, FORECASTS, view.area, months)
     absent = np.array([days < np.datetime64(begun.get(column, date.max)) for column in COLUMNS])
     absent &= ~absent.all(axis=0)  # Rows without any component are gaps.
-    paths = view.data.files(FORECASTS, view.areas, months).paths
-    files = [pq.ParquetFile(path, read_dictionary=["market"]) for path in paths]
-    tables = [file.read(["interval_start", "market", *COLUMNS], use_threads=False) for file in files]
-    batches = [batch for table in tables for batch in table.to_batches()]
 
-    def market(name: str) -> tuple[Floats, np.ndarray]:
+    def market(name: str) -> tuple[Floats, Bools]:
         """Values as [component, 5-minute step, interval], and the intervals that have a row."""
-        values, present = np.full((3, len(starts) * 3), np.nan), np.zeros(len(starts), dtype=bool)
-        for batch in batches:
-            markets = batch["market"].dictionary.to_pylist()
-            if name not in markets:
-                continue
-            rows = np.flatnonzero(batch["market"].indices.to_numpy() == markets.index(name))
-            steps = (batch["interval_start"].view(pa.int64()).to_numpy()[rows] - starts.asi8[0]) // _STEP_US
-            present[steps // 3] = True
-            for c, column in enumerate(COLUMNS):
-                values[c, steps] = batch[column].to_numpy(zero_copy_only=False)[rows]
-                if absent[c].any():
-                    values[c, steps[absent[c, steps // 3]]] = 0
-        return values.reshape(3, -1, 3).transpose(0, 2, 1), present
+        values, present = on_grid(view, months, name)
+        values[absent[:, None] & present] = 0
+        return values, present.any(axis=0)
 
     (advisory, has_advisory), (rse, from_rse) = market("fmm_advisory"), market("rse")
     if view[STAND_IN]:

@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 from rampwatch.engine.threads import WORKERS
 
 _IN_MEMORY = ":memory:"
+_WITH = re.compile(r"\s*WITH\b")
 
 
 @dataclass(frozen=True)
@@ -75,24 +76,29 @@ def cursor() -> Iterator[duckdb.DuckDBPyConnection]:
 def query(sql: str, /, **bound: Any) -> pd.DataFrame:
     """Run `sql`. Files and frames become relations of their names, and other values `$parameters`."""
     with cursor() as connection:
-        return _execute(connection, sql, bound).df()
+        return connection.execute(*_statement(connection, sql, bound)).df()
 
 
 def query_arrow(sql: str, /, **bound: Any) -> pa.Table:
     with cursor() as connection:
-        return _execute(connection, sql, bound).to_arrow_table()
+        sql, parameters = _statement(connection, sql, bound)
+        return connection.sql(sql, params=parameters or None).to_arrow_table()
 
 
-def _execute(connection: duckdb.DuckDBPyConnection, sql: str, bound: dict[str, Any]) -> Any:
-    parameters = {}
+def _statement(connection: duckdb.DuckDBPyConnection, sql: str, bound: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    parameters, relations = {}, []
     for name, value in bound.items():
         if isinstance(value, Files):
-            connection.execute(f"CREATE TEMP VIEW {quoted(name)} AS {value.select()}")
+            relations.append(f"{quoted(name)} AS NOT MATERIALIZED ({value.select()})")
         elif isinstance(value, pd.DataFrame | pa.Table):
             connection.register(name, value)
         else:
             parameters[name] = value
-    return connection.sql(sql, params=parameters or None)
+    # As one statement, since DuckDB opens the files again for each view made of them.
+    if relations:
+        own = _WITH.match(sql)
+        sql = f"WITH {', '.join(relations)}{',' if own else ''} {sql[own.end() if own else 0 :]}"
+    return sql, parameters
 
 
 @cache

@@ -11,10 +11,11 @@ from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core.answer import Answer
 from rampwatch.engine.exhibits.overview import cards
 from rampwatch.engine.exhibits.overview.attention import ATTENTION, KINDS
-from rampwatch.engine.exhibits.overview.figures import FIGURES
+from rampwatch.engine.exhibits.overview.figures import FIGURES, uncompared
 from rampwatch.engine.exhibits.overview.thresholds import THRESHOLDS
 from rampwatch.engine.exhibits.overview.trend import TREND
 from rampwatch.engine.notes import Kind
+from rampwatch.engine.progress import NotReadyError
 from rampwatch.engine.results import memo
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets import downloads, links
@@ -41,29 +42,32 @@ def attention_heading(view: View) -> View:
 
 @contextmanager
 def headline_cards(view: View) -> Iterator[Answer]:
-    """Yields the answer of `overview-figures`. The trends may take months of results, so they follow the block."""
-    place, figures = st.empty(), compute(FIGURES, view)
+    """Yields the period's own figures. Changes and trends may take a year of results, so they follow the block."""
+    place = st.empty()
+    try:
+        figures = compute(FIGURES, view, only_if_ready=True)
+    except NotReadyError:
+        figures = compute(uncompared(), view)
 
     def draw(trend: pd.DataFrame) -> None:
-        found = cards.of_figures(figures, trend)
         with place:
-            show_cards(found + extra, view)
+            show_cards(cards.of_figures(figures, trend) + extra, view)
 
     extra = list(islice(cards.others(view), max(cards.FEWEST - len(figures.rows), 0)))
-    asked = view.data.version, memo.question(TREND.name, figures.view)
+    asked = view.data.version, memo.question(TREND.name, cards.trailing(figures.view))
     last_asked, last = st.session_state.get("trend", (None, None))
     draw(last if asked == last_asked else pd.DataFrame(columns=[*TREND.key, *TREND.values]))
     yield figures
-    trend = compute(TREND, cards.trailing(view))
+    is_drawn = asked == last_asked and figures.exhibit is FIGURES
+    # The trend first: its months mostly include the earlier periods, and are quicker computed together.
+    trend, figures = compute(TREND, cards.trailing(view)), compute(FIGURES, view)
     st.session_state["trend"] = asked, trend.rows
-    draw(trend.rows)
+    if not is_drawn:
+        draw(trend.rows)
+    # Less the notes that the cards carry themselves.
+    show_notes(note for note in figures.view.notes if note.kind not in (Kind.INCOMPLETE, Kind.COMPARISON))
     downloads.include(figures)
     downloads.include(trend)
-
-
-def figure_notes(figures: Answer) -> None:
-    """Less those that the cards carry themselves."""
-    show_notes(note for note in figures.view.notes if note.kind not in (Kind.INCOMPLETE, Kind.COMPARISON))
 
 
 def attention_list(view: View) -> None:

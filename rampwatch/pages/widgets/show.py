@@ -14,7 +14,7 @@ from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.exhibits.core.answer import Answer, answer
 from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.core.export import file_stem
-from rampwatch.engine.progress import Progress
+from rampwatch.engine.progress import Progress, refuse
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.pages.widgets import layout
@@ -30,25 +30,31 @@ _DARK = {"paper_bgcolor": "#0E1117", "font_color": "#E6E6E6", "modebar_bgcolor":
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """Appears only if there is work to report."""
-    place = st.empty()
+    place, is_shown = st.empty(), False
 
     def report(label: str, share: float) -> None:
+        nonlocal is_shown
+        is_shown = True
         place.progress(share, plain(label))
 
     try:
         yield report
     finally:
-        place.empty()
+        if is_shown:
+            place.empty()
 
 
-def compute(exhibit: Exhibit, view: View) -> Answer:
-    """Run an exhibit with the viewer's settings. A setting that `view` already has gets no widget."""
+def compute(exhibit: Exhibit, view: View, *, only_if_ready: bool = False) -> Answer:
+    """Run an exhibit with the viewer's settings. A setting that `view` already has gets no widget.
+
+    `only_if_ready` raises NotReadyError in place of computing a result.
+    """
     others = _other_settings(exhibit, view)
     view = with_values(with_choices(view, [setting for setting in exhibit.settings if setting.selects]), others)
     # Its chart draws them, if it has one on the page.
     layout.current().detail.append(partial(draw_settings, others))
     with progress_bar() as progress:
-        return answer(exhibit, replace(view, progress=progress))
+        return answer(exhibit, replace(view, progress=refuse if only_if_ready else progress))
 
 
 def _other_settings(exhibit: Exhibit, view: View) -> list[Setting[Any]]:

@@ -50,6 +50,7 @@ def _first_intervals(view: View) -> pd.DataFrame:
             count(*) FILTER (run <> 'T-75' AND {has_result(way)}) = 2 AS is_tested
         FROM outcomes WHERE {STARTS_HOUR} GROUP BY area, interval_start
         """,
+        all_runs=True,
     ).astype({"failed_t55": "boolean", "failed_t40": "boolean"})
 
 

@@ -39,13 +39,12 @@ _TABLE_4_2, _TABLE_4_3 = "dmm-2025-table-4-2.csv", "dmm-2025-table-4-3.csv"
 
 def totals_by(view: View, keys: list[str]) -> pd.DataFrame:
     """A row for each area, or area and month, that was opted in, whether or not it failed."""
-    days = opted_in_days(view)
     _note_untested_areas(view)
     _note_untested_months(view)
-    if days.empty:
+    if opted_in_days(view).empty:
         view.note(caveats.NO_OPT_IN)
         return pd.DataFrame(columns=[*keys, *list(_COLUMNS)[1:], *caveats.COMPLETENESS])
-    return totals(view, caveats.surcharges(view), days, keys)
+    return totals(view, caveats.surcharges(view), keys)
 
 
 def _note_untested_areas(view: View) -> None:

@@ -13,11 +13,10 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.failures.counting import tally as test_tally
 from rampwatch.engine.exhibits.layouts import count_axis
 from rampwatch.engine.exhibits.signals import told_apart
-from rampwatch.engine.methods.sufficiency import FINAL_RUN
 from rampwatch.engine.results.conformance import passes_with_pump_load, pumping_areas
 from rampwatch.engine.results.series import month_edges
 from rampwatch.engine.results.sufficiency.counts import EITHER
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS, TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import FINAL, SETTINGS, TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.tables.transfers import EMERGENCY_ALERTS
 from rampwatch.engine.totals import Tally
@@ -60,16 +59,15 @@ def _query(view: View) -> pd.DataFrame:
         SELECT intervals.*, failed_up, capacity_up_capability_mw - capacity_up_requirement_mw AS capacity_margin_mw,
             flexibility_up_capability_mw - flexibility_up_requirement_mw AS flexibility_margin_mw, pump_shortfall_mw
         FROM intervals
-        LEFT JOIN (FROM f WHERE run = $run) USING (area, interval_start)
+        LEFT JOIN f USING (area, interval_start)
         LEFT JOIN (
             SELECT area::VARCHAR AS area, interval_start, max(shortfall_mw) AS pump_shortfall_mw
             FROM pumps GROUP BY ALL
         ) USING (area, interval_start)
         """,
         intervals=intervals.astype({"area": "str", "level": "str"}),
-        f=FAILURES,
+        f=FINAL,
         pumps=passes_with_pump_load(view.narrow(pumping_areas(view))),
-        run=FINAL_RUN,
     )
     outcomes = {
         "unknown": rows["failed_up"].isna(),

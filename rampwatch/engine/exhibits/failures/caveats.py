@@ -13,7 +13,7 @@ from rampwatch.engine.notes import Kind
 from rampwatch.engine.programmes import INTERTIE_UNCERTAINTY_REMOVED, UNDERSUPPLY_FROM
 from rampwatch.engine.results import memo
 from rampwatch.engine.results.sufficiency import counts, footprint
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, FINAL, SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import count_where
 from rampwatch.engine.store.tables.sufficiency import RSE_INPUTS
@@ -71,12 +71,10 @@ _CAVEATS = _DOUBTS | {
 def _counts(view: View, all_runs: bool) -> pd.DataFrame:
     """By area. Remembered, because every chart on a page asks."""
     counted = ", ".join(f"{count_where(condition)} AS caveat_{k}" for k, condition in enumerate(_CAVEATS))
-    sql = f"""
-        SELECT area, month, count(*) AS total, {counted}
-        FROM outcomes {"" if all_runs else "WHERE run = 'T-40'"} GROUP BY area, month
-    """
-    name = f"caveats of {'all runs' if all_runs else 'the final run'}"
-    monthly = memo.rows_by_month(name, view.only(SETTINGS), lambda months: months.sql(sql, outcomes=FAILURES))
+    sql = f"SELECT area, month, count(*) AS total, {counted} FROM outcomes GROUP BY area, month"
+    result = FAILURES if all_runs else FINAL
+    name = f"caveats of {result.name}"
+    monthly = memo.rows_by_month(name, view.only(SETTINGS), lambda months: months.sql(sql, outcomes=result), result)
     return monthly.drop(columns="month").groupby("area", as_index=False).sum()
 
 

@@ -32,7 +32,7 @@ def _query(view: View) -> pd.DataFrame:
             100 * count(*) FILTER (capacity_{way}_failed AND flexibility_{way}_failed) / count(*) AS both_pct,
             100 * count(*) FILTER (capacity_{way}_failed IS NULL OR flexibility_{way}_failed IS NULL) / count(*)
                 AS other_unknown_pct
-        FROM outcomes WHERE run = 'T-40' AND failed_{way} GROUP BY area
+        FROM outcomes WHERE failed_{way} GROUP BY area
         """,
     )
     if rows.empty:

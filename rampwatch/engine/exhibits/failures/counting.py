@@ -12,7 +12,7 @@ from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS
 from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.sufficiency import counts
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS, TEST_TABLES, evaluated
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, FINAL, SETTINGS, TEST_TABLES, evaluated
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.totals import Tally
@@ -46,11 +46,17 @@ def either_tally(rows: pd.DataFrame, view: View) -> Tally:
 
 
 def query(
-    view: View, sql: str, tests: Iterable[str] = TESTS, directions: Iterable[str] = DIRECTIONS, **bound: Any
+    view: View,
+    sql: str,
+    tests: Iterable[str] = TESTS,
+    directions: Iterable[str] = DIRECTIONS,
+    *,
+    all_runs: bool = False,
+    **bound: Any,
 ) -> pd.DataFrame:
-    """Run `sql` on `outcomes`, a row for each interval and run, or `results`, one for each test and direction too."""
+    """Run `sql` on `outcomes`, a row for each interval of the final run, or `results`, one for each test and way."""
     results = " UNION ALL ".join(_one_test(test, direction) for test, direction in product(tests, directions))
-    outcomes = whole_period(view).files(FAILURES)
+    outcomes = whole_period(view).files(FAILURES if all_runs else FINAL)
     return view.sql(f"WITH results AS NOT MATERIALIZED ({results}) FROM ({sql})", outcomes=outcomes, **bound)
 
 

@@ -22,7 +22,7 @@ def _query(view: View) -> pd.DataFrame:
         """
         SELECT area, hour_ending, test, direction, sum(failed::INTEGER)::BIGINT AS failed_intervals,
             100 * failed_intervals / count(*) AS failed_pct, favg(shortfall_mw) FILTER (failed) AS mean_shortfall_mw
-        FROM results WHERE run = 'T-40' AND failed IS NOT NULL GROUP BY area, hour_ending, test, direction
+        FROM results WHERE failed IS NOT NULL GROUP BY area, hour_ending, test, direction
         """,
         [view[TEST]],
         [view[DIRECTION]],

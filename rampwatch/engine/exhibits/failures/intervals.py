@@ -48,7 +48,7 @@ def _query(view: View) -> pd.DataFrame:
         f"""
         SELECT * REPLACE (trade_day::VARCHAR AS trade_day), {INTERVAL_OF_HOUR} AS interval_of_hour,
             CASE WHEN reported_failed THEN 'reported' ELSE 'recomputed' END AS basis
-        FROM results WHERE run = 'T-40' AND failed
+        FROM results WHERE failed
         """,
         [view[TEST]],
         [view[DIRECTION]],

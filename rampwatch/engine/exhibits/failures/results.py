@@ -58,7 +58,8 @@ def _results(view: View) -> pd.DataFrame:
     # A quarter of the whole market is millions of rows, and categories keep them small and quick to sort.
     labels = {"area": view.areas, "run": RUNS, "test": TESTS, "direction": DIRECTIONS}
     casts = [f"{name}::ENUM({', '.join(map(literal, sorted(values)))}) AS {name}" for name, values in labels.items()]
-    rows = counting.query(view, f"SELECT {', '.join([*casts, 'interval_start', *_SIZES, *_FLAGS])} FROM results")
+    selected = ", ".join([*casts, "interval_start", *_SIZES, *_FLAGS])
+    rows = counting.query(view, f"SELECT {selected} FROM results", all_runs=True)
     return rows.astype(dict.fromkeys(_FLAGS, "boolean"))
 
 
@@ -107,8 +108,8 @@ RESULTS = counting.results_exhibit(
 
 def _disagreements_query(view: View) -> pd.DataFrame:
     compared = "FROM results WHERE reported_failed IS NOT NULL AND recomputed_failed IS NOT NULL"
-    total = counting.query(view, f"SELECT count(*) AS total {compared}", COMPUTED_TESTS)["total"].iloc[0]
-    rows = counting.query(view, f"{compared} AND reported_failed <> recomputed_failed", COMPUTED_TESTS)
+    total = counting.query(view, f"SELECT count(*) AS total {compared}", COMPUTED_TESTS, all_runs=True)["total"].iloc[0]
+    rows = counting.query(view, f"{compared} AND reported_failed <> recomputed_failed", COMPUTED_TESTS, all_runs=True)
     if total:
         view.note(f"{len(rows):,} of the {total:,} results that were both reported and recomputed differ.")
     else:
@@ -140,6 +141,7 @@ def _compared(rows: pd.DataFrame, view: View) -> Tally:
         FROM results GROUP BY area, run, test, direction HAVING known > 0
         """,
         COMPUTED_TESTS,
+        all_runs=True,
     )
     due = [expected.intervals(view, 60 if row.test == "balancing" else 15, [row.area]) for row in each.itertuples()]
     tally = Tally.out_of(sum(due), each["known"].sum(), unit="result")

@@ -72,6 +72,7 @@ def _query(view: View) -> pd.DataFrame:
         """,
         [test],
         [direction],
+        all_runs=True,
         start=start.isoformat() if start else None,
     )
     rows = [

@@ -14,7 +14,7 @@ from rampwatch.engine.exhibits.core.answer import Answer, answer
 from rampwatch.engine.exhibits.core.exhibit import Metric
 from rampwatch.engine.exhibits.day_ahead.accuracy import ACCURACY
 from rampwatch.engine.exhibits.flex.need import NEED
-from rampwatch.engine.exhibits.overview.figures import EARLIER, styled, unlike_periods
+from rampwatch.engine.exhibits.overview.figures import EARLIER, FIGURES, styled, unlike_periods
 from rampwatch.engine.exhibits.overview.headlines import MEASURES
 from rampwatch.engine.months import month_range, period_label, shift
 from rampwatch.engine.results.view import View
@@ -67,13 +67,13 @@ def as_trend(rows: pd.DataFrame, chosen: Sequence[str]) -> pd.DataFrame | None:
 
 
 def of_figures(figures: Answer, trend: pd.DataFrame) -> list[Card]:
-    """From the answer of `overview-figures` and the rows of `overview-trend`."""
+    """From the answer of `overview-figures`, compared or not, and the rows of `overview-trend`."""
     cards, unlike, view = [], unlike_periods(figures.view), figures.view
     whose = next((f"{n.fields['day_ahead_areas']} only" for n in view.notes if "day_ahead_areas" in n.fields), "")
     for row, metric in zip(figures.rows.to_dict("records"), figures.metrics(), strict=True):
         name, measure, changes = row["measure"], MEASURES[row["measure"]], []
         for period, label in zip(EARLIER, against(view), strict=True):
-            text = styled(row, f"change_from_{period}")
+            text = styled(row, f"change_from_{period}") if figures.exhibit is FIGURES else "being computed"
             sign = (-1 if text.startswith("-") else 1) if set(text) & set("123456789") else 0
             label += " (not like for like)" if (name, period) in unlike else ""
             changes.append(Change(text, label, sign, sign == (-1 if measure.has_target else 1)))

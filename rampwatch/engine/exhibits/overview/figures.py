@@ -1,6 +1,8 @@
 """Headline figures, with their change from the period before and a year before."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -24,9 +26,10 @@ _VALUES = (
 )
 
 
-def _query(view: View) -> pd.DataFrame:
+def _query(view: View, *, compared: bool = True) -> pd.DataFrame:
     measures.note_failures(view)
-    day_ahead.prepare(view)
+    if compared:
+        day_ahead.prepare(view)
     day_ahead.note_scope(view)
     rows = []
     for position, (name, measure) in enumerate(MEASURES.items(), 1):
@@ -43,7 +46,7 @@ def _query(view: View) -> pd.DataFrame:
         if mark:
             view.note(f"{measure.label}: {now.tally.why}.", Kind.INCOMPLETE, measure=name)
         for column, period in zip(EARLIER, measures.earlier_periods(view), strict=True):
-            then = Reading(*measure.read(period) or (math.nan, Tally(), now.areas))
+            then = Reading(*(compared and measure.read(period)) or (math.nan, Tally(), now.areas))
             row |= {column: then.value, f"change_from_{column}": now.value - then.value}
             row[f"{column}_mark"] = measure.signs(then.tally)
             gap = abs(then.tally.known_pct - now.tally.known_pct)
@@ -123,3 +126,8 @@ FIGURES = Exhibit(
     headline=_headline,
     keep=True,
 )
+
+
+def uncompared() -> Exhibit:
+    """`FIGURES` with the earlier periods left empty, to show while they are computed."""
+    return replace(FIGURES, name="overview-figures, uncompared", query=partial(_query, compared=False), keep=False)

@@ -22,6 +22,8 @@ def _query(view: View) -> pd.DataFrame:
         # One pass over the whole period computes what its months share.
         if measure.read(view) is None:
             continue
+        if name == "aet_cost_usd":
+            measures.monthly_assistance(view)
         for month in view.months:
             if read := measure.read(View(view.data, view.areas, (month,), view.settings)):
                 value, tally, areas = read

@@ -6,9 +6,9 @@ from itertools import product
 import pandas as pd
 
 from rampwatch.engine.methods.net_load import DIRECTIONS
-from rampwatch.engine.methods.sufficiency import FINAL_RUN, LIMITING_TESTS, RUNS, TESTS
+from rampwatch.engine.methods.sufficiency import FINAL_RUN, LIMITING_TESTS, RUNS, TESTS, Runs
 from rampwatch.engine.results import expected, memo
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES, SETTINGS, TEST_TABLES, evaluated, has_result
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, FINAL, SETTINGS, TEST_TABLES, evaluated, has_result
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import count_where as count
 from rampwatch.engine.totals import COUNTS, Tally, with_known_pct
@@ -34,7 +34,7 @@ def monthly(view: View, *, all_runs: bool = False) -> pd.DataFrame:
     runs = RUNS if all_runs else (FINAL_RUN,)
 
     def of_period() -> pd.DataFrame:
-        rows = memo.rows_by_month(f"counts of {runs}", view, partial(_count, runs))
+        rows = memo.rows_by_month(f"counts of {runs}", view, partial(_count, runs), FAILURES if all_runs else FINAL)
         return rows[rows["area"].isin(_begun(view))].sort_values("area", kind="stable", ignore_index=True)
 
     return memo.rows(f"a period's counts of {runs}", view, of_period)
@@ -44,7 +44,7 @@ def on_days(view: View, days: pd.DataFrame, test: str, direction: str) -> pd.Dat
     """`monthly` of one test, in the final run of these trade days alone. `days` has area, month and trade_day."""
     view, kinds = view.narrow(sorted(set(days["area"])), sorted(set(days["month"]))), [(test, direction)]
     outcomes = "SELECT f.* FROM f SEMI JOIN days USING (area, trade_day)"
-    found = view.sql(_query(outcomes, (FINAL_RUN,), kinds), f=FAILURES, days=days)
+    found = view.sql(_query(outcomes, kinds), f=FINAL, days=days)
     due = [
         (area, month, expected.intervals_on(own["trade_day"], view.zone(area), 15))
         for (area, month), own in days.groupby(["area", "month"])
@@ -63,19 +63,20 @@ def failed_pct(rows: pd.DataFrame) -> tuple[float, Tally]:
     return 100 * failed / own.known if own.known else float("nan"), own + Tally(unknown=listed.expected)
 
 
-def _count(runs: tuple[str, ...], view: View) -> pd.DataFrame:
+def _count(runs: Runs, view: View) -> pd.DataFrame:
     kinds = list(product((*TESTS, EITHER), DIRECTIONS))
-    return _completed(view.sql(_query("FROM f", runs, kinds), f=FAILURES), _due(view), runs, kinds)
+    found = view.sql(_query("FROM f", kinds), f=FAILURES if runs == RUNS else FINAL)
+    return _completed(found, _due(view), runs, kinds)
 
 
-def _query(outcomes: str, runs: tuple[str, ...], kinds: Kinds) -> str:
+def _query(outcomes: str, kinds: Kinds) -> str:
     counts = ", ".join(_counts_of(test, way) for test, way in kinds)
     any_pass = " OR ".join(f"NOT {test}_{way}_reported" for test, way in product(TESTS, DIRECTIONS))
     return f"""
         SELECT area, month, run, unnest(counts, recursive := true) FROM (
             SELECT area, month, run, count(*) AS total, {count(any_pass)} > 0 AS reports_passes,
                 [{counts}] AS counts
-            FROM ({outcomes}) WHERE run IN {list(runs)} GROUP BY area, month, run
+            FROM ({outcomes}) GROUP BY area, month, run
         )
     """
 
@@ -126,9 +127,7 @@ def _due(view: View) -> list[tuple[str, str, int]]:
     return due
 
 
-def _completed(
-    found: pd.DataFrame, due: list[tuple[str, str, int]], runs: tuple[str, ...], kinds: Kinds
-) -> pd.DataFrame:
+def _completed(found: pd.DataFrame, due: list[tuple[str, str, int]], runs: Runs, kinds: Kinds) -> pd.DataFrame:
     """With what is absent, and the shares."""
     grid = pd.DataFrame(
         [

@@ -1,8 +1,8 @@
 """The market's footprint, and the uncertainty that pooling it saves."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from rampwatch.engine.areas import area_code, known_areas, western_areas
 from rampwatch.engine.methods.net_load import DIRECTIONS
+from rampwatch.engine.methods.sufficiency import Runs
 from rampwatch.engine.months import in_months
 from rampwatch.engine.results import uncertainty
 from rampwatch.engine.results.series import month_column
@@ -96,6 +97,12 @@ def engine_uncertainty(view: View, areas: Iterable[str], months: Iterable[str]) 
     return view.narrow(areas, months).files(uncertainty.REQUIREMENTS)
 
 
+def prepare_uncertainty(view: View, months_of_areas: Mapping[str, list[str]]) -> None:
+    """Run these regressions, the areas together and each one's months together, which reads its forecasts once."""
+    for months in sorted(set(map(tuple, months_of_areas.values()))):
+        engine_uncertainty(view, [area for area, own in months_of_areas.items() if tuple(own) == months], months)
+
+
 def by_membership(view: View) -> Iterator[View]:
     """A view of the footprint's areas for each set of the view's months that have the same ones."""
     for areas in sorted({members(view, month) for month in view.months}):
@@ -130,12 +137,12 @@ def _inputs(view: View) -> object:
 
 
 def _prepare(view: View) -> None:
-    for month in view.months:
-        supplied = {area for area, _, _ in view.data.partitions(RSE_INPUTS, None, [month])}
-        areas = [
-            a for a in members(view, month) if a not in supplied or left_empty(view, a, month) & UNCERTAINTY_COLUMNS
-        ]
-        engine_uncertainty(view, areas, [month])
+    def needs_engine(area: str, month: str) -> bool:
+        lacks = not view.data.partitions(RSE_INPUTS, [area], [month])
+        return area in members(view, month) and (lacks or bool(left_empty(view, area, month) & UNCERTAINTY_COLUMNS))
+
+    areas = sorted({area for month in view.months for area in members(view, month)})
+    prepare_uncertainty(view, {area: [month for month in view.months if needs_engine(area, month)] for area in areas})
 
 
 def _pooled(view: View) -> pd.DataFrame:
@@ -163,28 +170,31 @@ POOLED = Result(
 
 
 _EACH_AREA = """
-    WITH asked AS (
-        SELECT DISTINCT interval_start, month, run FROM inputs WHERE diversity_up_mw + diversity_down_mw IS NULL
+    WITH own AS MATERIALIZED (
+        SELECT area, interval_start, month, run, uncertainty_up_mw, uncertainty_down_mw,
+            diversity_up_mw + diversity_down_mw IS NULL AS is_asked
+        FROM inputs WHERE run IN {runs}
     ), each_area AS (
         SELECT area, interval_start, asked.month, run,
             coalesce(uncertainty_up_mw, applied_up_mw) AS up, coalesce(uncertainty_down_mw, applied_down_mw) AS down
-        FROM asked CROSS JOIN areas
-        LEFT JOIN inputs USING (area, interval_start, run)
+        FROM (SELECT DISTINCT interval_start, month, run FROM own WHERE is_asked) asked CROSS JOIN areas
+        LEFT JOIN own USING (area, interval_start, run)
         LEFT JOIN engine USING (area, interval_start)
     )
 """
 
 
-def _sum_of_areas(view: View) -> pd.DataFrame:
+def _sum_of_areas(runs: Runs, view: View) -> pd.DataFrame:
     """Each area's uncertainty as its own test takes it, summed where all are known."""
+    each_area = _EACH_AREA.format(runs=list(runs))
     bound = {"inputs": view.data.files(RSE_INPUTS, None, view.months), "areas": pd.DataFrame({"area": view.areas})}
     unsupplied = view.sql(
-        f"{_EACH_AREA} SELECT DISTINCT area FROM each_area WHERE up + down IS NULL",
+        f"{each_area} SELECT DISTINCT area FROM each_area WHERE up + down IS NULL",
         engine=engine_uncertainty(view, [], []),
         **bound,
     )
     return view.sql(
-        f"""{_EACH_AREA}
+        f"""{each_area}
         SELECT interval_start, month, run,
             CASE WHEN count(up) = count(*) THEN round(fsum(up), 9) END AS sum_up_mw,
             CASE WHEN count(down) = count(*) THEN round(fsum(down), 9) END AS sum_down_mw
@@ -195,23 +205,18 @@ def _sum_of_areas(view: View) -> pd.DataFrame:
     )
 
 
-def _compute(view: View) -> pd.DataFrame:
+def _compute(runs: Runs, view: View) -> pd.DataFrame:
     names = ", ".join(f"applied_{way}_mw AS footprint_{way}_mw" for way in DIRECTIONS)
     pooled = view.sql(f"SELECT interval_start, {names} FROM pooled", pooled=POOLED)
-    sums = pd.concat(_sum_of_areas(group) for group in by_membership(view))
+    sums = pd.concat(_sum_of_areas(runs, group) for group in by_membership(view))
     return sums.merge(pooled, on="interval_start", how="left")
 
 
-POOLING = Result(
-    "footprint-uncertainty",
-    "Computing the diversity benefit",
-    _inputs,
-    _compute,
-    SETTINGS,
-    by_area=False,
-    prepare=_prepare,
-)
-"""For months with a whole footprint: a row per interval and run in which an area's diversity benefit is empty.
+@cache
+def pooling(runs: Runs) -> Result:
+    """For months with a whole footprint: a row per interval and run in which an area's diversity benefit is empty.
 
-Columns: interval_start, month, run, and footprint_DIRECTION_mw and sum_DIRECTION_mw for up and down.
-"""
+    Columns: interval_start, month, run, and footprint_DIRECTION_mw and sum_DIRECTION_mw for up and down.
+    """
+    name, label = "-".join(("footprint-uncertainty", *runs)), "Computing the diversity benefit"
+    return Result(name, label, _inputs, partial(_compute, runs), SETTINGS, by_area=False, prepare=_prepare)

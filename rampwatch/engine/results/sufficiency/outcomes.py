@@ -1,5 +1,6 @@
 """The outcome of every test for each area, 15-minute interval and run: recomputed, reported, and as counted."""
 
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from rampwatch.engine.epoch import HOUR_START_US, STARTS_HOUR
 from rampwatch.engine.methods import sufficiency
 from rampwatch.engine.methods.net_load import DIRECTIONS
-from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS, TESTS, Outcome
+from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, FINAL_RUN, LIMITING_TESTS, RUNS, TESTS, Outcome, Runs
 from rampwatch.engine.results.series import day_column
 from rampwatch.engine.results.sufficiency import footprint, unlisted
 from rampwatch.engine.results.sufficiency.terms import TERMS, assemble, fingerprint, prepare
@@ -62,13 +63,12 @@ def evaluate(terms: pd.DataFrame, *, net_of_tolerance: bool = False) -> dict[str
     return outcomes
 
 
-def _read(view: View) -> pd.DataFrame:
+def _read(runs: Runs, view: View) -> pd.DataFrame:
     """One area's inputs, with any reported results beside them."""
-    passes = unlisted.passes(view)
+    passes, inputs = unlisted.passes(view), f"SELECT *, true AS has_inputs FROM inputs WHERE run IN {list(runs)}"
     if not (passes or view.data.partitions(RSE_RESULTS, view.areas, view.months)):
-        # Through Arrow, text columns never become Python objects.
-        query = "SELECT *, true AS has_inputs FROM inputs ORDER BY interval_start, run"
-        return duck.query_arrow(query, inputs=view.files(RSE_INPUTS)).to_pandas(date_as_object=False)
+        # Stored rows are in order already. Through Arrow, text columns never become Python objects.
+        return duck.query_arrow(inputs, inputs=view.files(RSE_INPUTS)).to_pandas(date_as_object=False)
     pivoted = ", ".join(
         f"max(failed::DOUBLE) FILTER (name = '{name}') AS {name}_reported, "
         f"max(abs(shortfall_mw)) FILTER (name = '{name}') AS {name}_reported_mw, "
@@ -85,9 +85,9 @@ def _read(view: View) -> pd.DataFrame:
             ) FROM (
                 FROM results UNION ALL BY NAME
                 FROM passes ANTI JOIN results USING (interval_start, run, test, direction)
-            )
+            ) WHERE run IN {list(runs)}
         ), reported AS (SELECT {", ".join(_KEYS)}, {pivoted} FROM named GROUP BY ALL)
-        FROM (SELECT *, true AS has_inputs FROM inputs) FULL JOIN reported USING ({", ".join(_KEYS)})
+        FROM ({inputs}) FULL JOIN reported USING ({", ".join(_KEYS)})
         ORDER BY interval_start, run
         """,
         inputs=RSE_INPUTS,
@@ -96,8 +96,8 @@ def _read(view: View) -> pd.DataFrame:
     )
 
 
-def _compute(view: View) -> pd.DataFrame:
-    terms = assemble(view, _read(view))
+def _compute(runs: Runs, view: View) -> pd.DataFrame:
+    terms = assemble(runs, view, _read(runs, view))
     outcomes = evaluate(terms, net_of_tolerance=view[NET_OF_TOLERANCE])
     nothing = np.full(len(terms), np.nan)
 
@@ -134,21 +134,25 @@ def _compute(view: View) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def _inputs(view: View) -> object:
-    return fingerprint(view), view.fingerprint(RSE_RESULTS), unlisted.passing(view, view.area, view.month)
+def _inputs(runs: Runs, view: View) -> object:
+    return fingerprint(runs, view), view.fingerprint(RSE_RESULTS), unlisted.passing(view, view.area, view.month)
 
 
-FAILURES = Result(
-    "sufficiency",
-    "Running the sufficiency tests",
-    _inputs,
-    _compute,
-    SETTINGS,
-    covers=TEST_TABLES,
-    also=unlisted.places,
-    prepare=prepare,
-    types=_TYPES,
-)
+def _of_runs(name: str, runs: Runs) -> Result:
+    return Result(
+        name,
+        "Running the sufficiency tests",
+        partial(_inputs, runs),
+        partial(_compute, runs),
+        SETTINGS,
+        covers=TEST_TABLES,
+        also=unlisted.places,
+        prepare=partial(prepare, runs),
+        types=_TYPES,
+    )
+
+
+FAILURES = _of_runs("sufficiency", RUNS)
 """A row per area, interval and run. NULL is unknown.
 
 - area, interval_start, month, trade_day, hour_ending, run, has_inputs, and the final terms under their
@@ -159,6 +163,9 @@ FAILURES = Result(
   (the recomputed result rests on one); and, except for feasibility, `_requirement_mw` and `_capability_mw`.
 - failed_up and failed_down: the capacity or the flexibility test.
 """
+
+FINAL = _of_runs("sufficiency-final", (FINAL_RUN,))
+"""The rows of `FAILURES` for the final run. Most exhibits need no others, and these are a third of the work."""
 
 
 def evaluated(test: str) -> str:

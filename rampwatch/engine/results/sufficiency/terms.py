@@ -11,7 +11,7 @@ from rampwatch.engine.clock import microseconds
 from rampwatch.engine.epoch import INTERVAL_OF_HOUR
 from rampwatch.engine.methods import sufficiency
 from rampwatch.engine.methods.net_load import DIRECTIONS
-from rampwatch.engine.methods.sufficiency import RUNS
+from rampwatch.engine.methods.sufficiency import RUNS, Runs
 from rampwatch.engine.months import first_day
 from rampwatch.engine.programmes import INTERTIE_UNCERTAINTY_REMOVED, UNDERSUPPLY_FROM
 from rampwatch.engine.results.sufficiency import footprint
@@ -47,29 +47,29 @@ def gaps(view: View) -> Gaps:
     )
 
 
-def fingerprint(view: View) -> object:
+def fingerprint(runs: Runs, view: View) -> object:
     """Of everything that `assemble` reads for one area and month."""
     needed = gaps(view)
     read = [view.fingerprint(RSE_INPUTS)]
     if needed.uncertainty:
         read.append(view.fingerprint(REQUIREMENTS))
     if needed.diversity:
-        read.append(view.fingerprint(footprint.POOLING))
+        read.append(view.fingerprint(footprint.pooling(runs)))
     if needed.credit:
         eve = first_day(view.month) - timedelta(days=1)
         read += [view.fingerprint(TRANSFERS), view.data.fingerprint_days(TRANSFERS, view.areas, [eve])]
     return read
 
 
-def prepare(view: View) -> None:
+def prepare(runs: Runs, view: View) -> None:
     """Run the regressions that these areas need, together and with progress."""
     needed = {area: gaps(view.narrow([area])) for area in view.areas}
-    for months in sorted({tuple(each.uncertainty) for each in needed.values()}):
-        footprint.engine_uncertainty(view, [a for a in view.areas if tuple(needed[a].uncertainty) == months], months)
-    view.narrow(months=sorted({month for each in needed.values() for month in each.diversity})).files(footprint.POOLING)
+    footprint.prepare_uncertainty(view, {area: each.uncertainty for area, each in needed.items()})
+    pooled_months = sorted({month for each in needed.values() for month in each.diversity})
+    view.narrow(months=pooled_months).files(footprint.pooling(runs))
 
 
-def assemble(view: View, inputs: pd.DataFrame) -> pd.DataFrame:
+def assemble(runs: Runs, view: View, inputs: pd.DataFrame) -> pd.DataFrame:
     """One area's rows of `rse_inputs`, with each empty term filled in where the data allows. NaN is unknown.
 
     TEST_DIRECTION_stand_in is true where a zero or a value of ours takes the place of one that should be there.
@@ -79,7 +79,7 @@ def assemble(view: View, inputs: pd.DataFrame) -> pd.DataFrame:
     if needed.uncertainty:
         _fill_uncertainty(view.narrow(months=needed.uncertainty), terms)
     if needed.diversity:
-        _fill_diversity(view.narrow(months=needed.diversity), terms)
+        _fill_diversity(view.narrow(months=needed.diversity).files(footprint.pooling(runs)), terms)
     if needed.credit:
         _fill_credit(view.narrow(months=needed.credit), terms)
     days = np.asarray(terms["trade_day"], dtype="datetime64[D]")
@@ -90,19 +90,19 @@ def assemble(view: View, inputs: pd.DataFrame) -> pd.DataFrame:
         terms[f"capacity_{way}_stand_in"] = has_intertie & inputs[intertie].isna()
         terms[intertie] = np.where(has_intertie, np.nan_to_num(inputs[intertie]), 0.0)
         computed = [f"{term}_{way}_mw" for term in ("uncertainty", "diversity", "credit")]
-        stand_ins = [_is_hole(inputs, name) & terms[name].notna() for name in computed]
+        stand_ins = [_is_hole(view, inputs, name) & terms[name].notna() for name in computed]
         terms[f"flexibility_{way}_stand_in"] = np.logical_or.reduce(
-            [_is_hole(inputs, "undersupply_mw") & has_undersupply, *stand_ins]
+            [_is_hole(view, inputs, "undersupply_mw") & has_undersupply, *stand_ins]
         )
     return terms
 
 
-def _is_hole(inputs: pd.DataFrame, column: str) -> Bools:
-    """Empty cells of a term that the month supplies elsewhere. A term that it never supplies is ours throughout."""
+def _is_hole(view: View, inputs: pd.DataFrame, column: str) -> Bools:
+    """Empty cells of a term that the month supplies in any run. A term that it never supplies is ours throughout."""
     empty = inputs[column].isna().to_numpy()
-    if empty.all() or not empty.any():
-        return np.zeros_like(empty)
-    return empty & inputs["month"].isin(inputs["month"][~empty].unique()).to_numpy()
+    stored = view.data.partitions(RSE_INPUTS, view.areas, view.months)
+    supplying = [month for _, month, partition in stored if column in partition.filled]
+    return empty & inputs["month"].isin(supplying).to_numpy() if supplying and empty.any() else np.zeros_like(empty)
 
 
 def _fill_uncertainty(view: View, terms: pd.DataFrame) -> None:
@@ -115,10 +115,8 @@ def _fill_uncertainty(view: View, terms: pd.DataFrame) -> None:
         _fill(terms, f"uncertainty_{direction}_mw", matched[f"applied_{direction}_mw"])
 
 
-def _fill_diversity(view: View, terms: pd.DataFrame) -> None:
-    pooling = duck.query_arrow(
-        "SELECT * EXCLUDE (month) FROM pooling", pooling=view.files(footprint.POOLING)
-    ).to_pandas()
+def _fill_diversity(pooled: duck.Files, terms: pd.DataFrame) -> None:
+    pooling = duck.query_arrow("SELECT * EXCLUDE (month) FROM pooling", pooling=pooled).to_pandas()
     matched = _match(pooling, *(_keys(rows["interval_start"], rows["run"]) for rows in (pooling, terms)))
     for direction in DIRECTIONS:
         benefit = sufficiency.diversity_benefit_mw(

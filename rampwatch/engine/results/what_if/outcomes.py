@@ -14,7 +14,7 @@ from rampwatch.engine.methods.sufficiency import FINAL_RUN, LIMITING_TESTS
 from rampwatch.engine.results import expected, memo
 from rampwatch.engine.results.conformance import added_load, areas_with_pumps
 from rampwatch.engine.results.sufficiency.counts import EITHER
-from rampwatch.engine.results.sufficiency.outcomes import FAILURES, NET_OF_TOLERANCE
+from rampwatch.engine.results.sufficiency.outcomes import FINAL, NET_OF_TOLERANCE
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
 from rampwatch.engine.results.sufficiency.terms import TERMS
 from rampwatch.engine.results.view import View
@@ -40,7 +40,7 @@ class Rerun:
     actual: pd.DataFrame
     scenario: pd.DataFrame
     """The same intervals in both: those with a failure in either case. They have the outcome columns of
-    `FAILURES`, and TEST_DIRECTION_needed_mw."""
+    `FINAL`, and TEST_DIRECTION_needed_mw."""
 
 
 def rerun(view: View) -> Rerun:
@@ -78,7 +78,7 @@ def _read(view: View) -> pd.DataFrame:
     )
     selected = [*KEYS, "has_inputs", *TERMS, outcomes]
     joins = ["LEFT JOIN invalid USING (area, interval_start)"]
-    bound: dict[str, Any] = {"outcomes": view.files(FAILURES), "run": FINAL_RUN}
+    bound: dict[str, Any] = {"outcomes": view.files(FINAL), "run": FINAL_RUN}
     for name, (areas, market, column) in _added_loads(view).items():
         bound[name] = added_load(view.narrow(areas), market, column)
         joins.append(f"LEFT JOIN {name} USING (area, interval_start)")
