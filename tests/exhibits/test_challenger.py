@@ -65,14 +65,23 @@ def test_every_forecast_has_a_row_and_missing_history_is_explained(autumn):
     assert "set on its training errors" in said
 
 
-def test_the_cache_key_covers_the_seventeen_months_that_are_read_and_no_others(workspace):
+def test_wild_readings_are_counted_in_a_note_and_still_scored(autumn, forecasts, workspace):
+    is_wild = (forecasts["market"] == "rtd") & (forecasts["interval_start"] >= pd.Timestamp("2024-11-30", tz=PACIFIC))
+    store(workspace, forecasts.assign(load_mw=forecasts["load_mw"].mask(is_wild, 90_000)))
+    sound, wild = (rampwatch.table("uncertainty-comparison", start="2024-11", workspace=w) for w in (autumn, workspace))
+    assert "96 of 2,884 intervals have an error so large" in notes(wild) and "so large" not in notes(sound)
+    assert list(wild["observations"]) == list(sound["observations"])
+    assert (wild["coverage_pct"] < sound["coverage_pct"] - 2).all()
+
+
+def test_the_cache_key_covers_the_eighteen_months_that_are_read_and_no_others(workspace):
     def key_after(day):
         store(workspace, random_forecasts(day, day))
         return View(Workspace(workspace).snapshot(), ("AZPS",), ("2024-11",)).fingerprint(CHALLENGER)
 
     first = key_after("2024-11-05")
-    assert key_after("2024-12-01") == key_after("2023-06-30") == first
-    assert key_after("2023-07-01") != first
+    assert key_after("2024-12-01") == key_after("2023-05-31") == first
+    assert key_after("2023-06-01") != first
 
 
 def test_the_comparison_scores_all_three_on_the_same_intervals(autumn, november):

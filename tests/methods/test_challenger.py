@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 from rampwatch.engine.methods.challenger import MONTHS_BEFORE, challenger
-from rampwatch.engine.methods.challenger_features import features
+from rampwatch.engine.methods.challenger_features import features, wild_readings
 from rampwatch.engine.methods.conformal import calibrate
 from rampwatch.engine.methods.net_load import net_load
 from rampwatch.engine.methods.samples import Intervals
@@ -28,9 +28,9 @@ def intervals():
     return Intervals(DAYS, np.arange(count) // 4 % 24 + 1, forecast, rtd, forecast)
 
 
-def disturbed(intervals, first_rtd_step, first_forecast):
+def disturbed(intervals, first_rtd_step, first_forecast, mw=500):
     rtd, current = intervals.rtd.transpose(0, 2, 1).reshape(3, -1).copy(), intervals.current.copy()
-    rtd[0, first_rtd_step:] += 5000
+    rtd[0, first_rtd_step:] += mw
     current[2, first_forecast:] *= 3
     return replace(intervals, rtd=rtd.reshape(3, -1, 3).transpose(0, 2, 1), current=current, advisory=current)
 
@@ -51,12 +51,13 @@ def test_it_reaches_the_target_with_less_than_a_fixed_band_chosen_in_hindsight(i
 @pytest.mark.parametrize(
     "interval", [60 * 96, 70 * 96, 70 * 96 + 43]
 )  # A month's first, a day's first, an hour's last.
-def test_changing_the_future_does_not_move_the_past(intervals, from_rse, interval):
+@pytest.mark.parametrize("mw", [500, 1e6], ids=["real", "wild"])
+def test_changing_the_future_does_not_move_the_past(intervals, from_rse, interval, mw):
     kind = np.full(len(DAYS), from_rse)
     # The first 5-minute value to end later than 55 minutes before the hour, or 60 before the interval.
     first_unknown = interval // 4 * 12 - 11 if from_rse else interval * 3 - 12
     before = challenger(intervals, kind, ["2024-03"])
-    after = challenger(disturbed(intervals, first_unknown, interval + 1), kind, ["2024-03"])
+    after = challenger(disturbed(intervals, first_unknown, interval + 1, mw), kind, ["2024-03"])
     for old, new in zip(before[:2], after[:2], strict=True):
         assert np.isfinite(old[interval])
         np.testing.assert_array_equal(old[: interval + 1], new[: interval + 1])
@@ -65,8 +66,8 @@ def test_changing_the_future_does_not_move_the_past(intervals, from_rse, interva
 
 def test_it_does_use_the_latest_value_that_it_may(intervals):
     changed = disturbed(intervals, 5000 * 3 - 13, len(DAYS))
-    moved = np.nan_to_num(features(changed, ADVISORY).signed - features(intervals, ADVISORY).signed).any(0)
-    assert np.flatnonzero(moved)[0] == 5000
+    before, after = (np.vstack(features(each, ADVISORY).signed) for each in (intervals, changed))
+    assert np.flatnonzero(np.nan_to_num(after - before).any(0))[0] == 5000
 
 
 def test_a_month_is_the_same_whichever_others_are_asked_for(intervals):
@@ -78,7 +79,7 @@ def test_a_month_is_the_same_whichever_others_are_asked_for(intervals):
 
 
 def test_a_month_is_the_same_to_the_last_digit_however_much_earlier_data_is_given(intervals):
-    days = np.repeat(np.arange("2022-11-01", "2024-05-01", dtype="datetime64[D]"), 96)
+    days = np.repeat(np.arange("2022-10-01", "2024-05-01", dtype="datetime64[D]"), 96)
     rows = np.arange(len(days)) % len(DAYS)
     kept = days >= np.datetime64("2024-04") - np.timedelta64(MONTHS_BEFORE, "M")
     bands = []
@@ -96,6 +97,57 @@ def test_gaps_and_spikes_leave_no_interval_without_a_sane_value(intervals):
     band = challenger(replace(intervals, rtd=rtd, current=current), ADVISORY, ["2024-03"])
     widths = (band.up_mw + band.down_mw)[60 * 96 : 91 * 96]
     assert np.all(widths < 5 * np.median(widths))
+
+
+@pytest.mark.parametrize(
+    ("usual_mw", "limit_mw"), [(10, 250), (100, 800), (500, 3000)], ids=["a quarter of its size", "8 times", "3 sizes"]
+)
+def test_a_reading_is_wild_beyond_a_limit_set_by_earlier_days(usual_mw, limit_mw):
+    forecast = np.repeat([[700.0], [0], [300]], 960, axis=1)
+    rtd = np.repeat(forecast[:, None], 3, axis=1)
+    rtd[0, 1] += usual_mw
+    rtd[2, 2, [5, 900, 901]] += [1e6, limit_mw - 1, limit_mw + 1]  # The first day has no standard to go by.
+    rtd[..., 902] = np.nan
+    found = wild_readings(Intervals(DAYS[:960], np.arange(960) // 4 % 24 + 1, forecast, rtd, forecast))
+    assert list(np.flatnonzero(found)) == [901]
+
+
+@pytest.mark.parametrize(
+    ("fault", "days"), [("readings", 40), ("flickering readings", 40), ("forecasts", 30), ("zero readings", 14)]
+)
+def test_after_weeks_of_wild_values_the_band_is_as_if_they_had_not_been(intervals, fault, days):
+    rtd, current, random = intervals.rtd.copy(), intervals.current.copy(), np.random.default_rng(1)
+    rows = np.arange((91 - days) * 96, 91 * 96)  # To the end of March.
+    if fault == "forecasts":
+        current[0, rows] *= random.uniform(10, 100, len(rows))
+    elif fault == "zero readings":
+        rtd[0][:, rows] = 0
+    else:
+        rows = rows[random.random(len(rows)) < (1 if fault == "readings" else 0.1)]
+        rtd[0][:, rows] += random.normal(0, 1e6, len(rows))
+    errors = (net_load(intervals.rtd) - net_load(intervals.current))[:, 92 * 96 :]
+    sound, (up, down) = (
+        np.array(challenger(each, ADVISORY, ["2024-04"])[:2])[:, 92 * 96 :]
+        for each in (intervals, replace(intervals, rtd=rtd, current=current))
+    )
+    assert (up + down).mean() == pytest.approx(sound.sum(0).mean(), rel=0.15)
+    assert 0.93 < ((errors <= up) & (errors >= -down)).mean() < 0.975
+
+
+def test_the_first_two_hours_of_wild_readings_in_a_week_still_count_as_misses(intervals):
+    rtd = intervals.rtd.copy()
+    rtd[0, 0, [*range(3000, 3010), 3600, 4400]] = 1e6
+    known = features(replace(intervals, rtd=rtd), ADVISORY)
+    assert list(np.flatnonzero(known.in_fault)) == [3008, 3009, 3600]
+    assert np.isnan(known.errors).any((0, 1)).sum() == 12
+
+
+def test_days_of_nothing_but_misses_leave_no_lasting_mark_on_the_calibration():
+    hour = np.arange(60 * 96) // 4 % 24 + 1
+    errors = np.random.default_rng(0).normal(0, 100, (3, len(hour)))
+    errors[:, 30 * 96 : 40 * 96] += 2000
+    up, _ = calibrate(errors, np.zeros(len(hour)), np.full(len(hour), 196.0), hour, 0.025)
+    assert up[46 * 96 : 53 * 96].mean() == pytest.approx(196, rel=0.2)
 
 
 def test_perfect_forecasts_need_only_the_floor(intervals):

@@ -37,17 +37,19 @@ class Band(NamedTuple):
 
 def challenger(intervals: Intervals, from_rse: Bools, months: Sequence[str], coverage_pct: float = 95) -> Band:
     """Requirements for `months`, and NaN elsewhere. `intervals` are unbroken whole months."""
-    errors = np.ascontiguousarray(net_load(intervals.rtd) - net_load(intervals.current))
     month = intervals.day.astype("datetime64[M]")
     asked = np.array(months, dtype="datetime64[M]")
-    known, complete = features(intervals, from_rse), np.flatnonzero(~np.isnan(errors).any(0))
+    known = features(intervals, from_rse)
+    complete = np.flatnonzero(~np.isnan(known.errors).any((0, 1)))
+    errors = np.ascontiguousarray(net_load(intervals.rtd) - net_load(intervals.current))
+    errors[:, known.in_fault] = np.nan
 
     models: dict[np.datetime64, Model] = {}
     for fitted in np.intersect1d(asked[:, None] - np.arange(CALIBRATION_MONTHS + 1) * MONTH, month):
         first, start, end = np.searchsorted(month, [fitted - TRAINING_MONTHS * MONTH, fitted, fitted + MONTH])
         training = complete[(complete >= first) & (complete <= start - DELAY)]
         if len(training) >= MIN_TRAINING_DAYS * _INTERVALS_PER_DAY:
-            models[fitted] = fit(known, errors, intervals.day, training, np.arange(start, end))
+            models[fitted] = fit(known, intervals.day, training, np.arange(start, end))
 
     mw, calibrated = np.full((2, len(month)), np.nan), np.zeros(len(month), dtype=bool)
     for wanted in (each for each in asked if each in models):

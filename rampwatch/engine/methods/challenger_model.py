@@ -1,18 +1,23 @@
-"""One month's model of where the error will lie and how far it may stray: ridge regressions, then boosted trees."""
+"""One month's model of where the error will lie and how far it may stray: ridge regressions, then boosted trees.
 
-from typing import NamedTuple
+Load, solar and wind each get regressions of their own, so that one's noise does not hide another's pattern.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rampwatch.engine.arrays import Days, Floats, Ints
 from rampwatch.engine.methods.challenger_features import DELAY, Features
 from rampwatch.engine.methods.uncertainty import FLOOR_MW
 
-_HALF_LIFE_DAYS = 150
-_CENTRE_RIDGE, _SPREAD_RIDGE, _REWEIGHTINGS, _SCORING_STEPS = 500.0, 1000.0, 2, 3
-_ROUNDS, _ROW_SHARE, _COLUMN_SHARE, _LEAF_SHRINKAGE = 60, 0.3, 0.25, 400.0
-_CENTRE_DEPTH, _CENTRE_RATE, _SPREAD_DEPTH, _SPREAD_RATE = 5, 0.22, 4, 0.16
-_SPREAD_POWER = 0.85  # Below 1, calm intervals get a little more and wild ones less, which lowers the mean width.
+_HALF_LIFE_DAYS, _NEW_DAY_WEIGHT = 120, 1.5
+_CENTRE_RIDGE, _SPREAD_RIDGE, _NET_RIDGE, _REWEIGHTINGS, _SCORING_STEPS = 200.0, 500.0, 20000.0, 2, 3
+_LEAST_MISS = 0.1  # Of the typical net error. Less is not worth telling apart, as with solar at night.
+_ROUNDS, _ROW_SHARE, _COLUMN_SHARE, _LEAF_SHRINKAGE = 45, 0.3, 0.06, 400.0
+_CENTRE_DEPTH, _SPREAD_DEPTH, _RATE = 5, 4, 0.1
+_SPREAD_POWER = 0.9  # Below 1, calm intervals get a little more and rough ones less, which lowers the mean width.
 
 
 class Model(NamedTuple):
@@ -29,18 +34,29 @@ class _Ridge:
     def __init__(self, design: Floats, weights: Floats, penalty: float) -> None:
         self._unit = weights.mean()
         self._design, self._weights = design, weights / self._unit
-        weighted = design[:, : len(weights)] * np.sqrt(self._weights)
+        weighted = design[:, : len(weights)] * np.sqrt(self._weights, dtype=np.float32)
         self._gram = weighted @ weighted.T + penalty * np.diag(np.arange(len(design)) > 0)
 
     def fitted(self, target: Floats) -> Floats:
         """At every column."""
-        moments = self._design[:, : len(target)] @ (target * self._weights)
-        return np.linalg.solve(self._gram, moments) @ self._design
+        moments = self._design[:, : len(target)] @ (target * self._weights).astype(np.float32)
+        return (np.linalg.solve(self._gram, moments).astype(np.float32) @ self._design).astype(float)
+
+    def spread(self, miss: Floats, start: Floats, base: Floats) -> Floats:
+        """At every column: the mean of `miss`, as `base` times a log-linear factor, improved from `start`."""
+        for _ in range(_SCORING_STEPS):
+            known = start[: len(miss)]
+            start = base * np.exp(self.fitted(np.log(known / base[: len(miss)]) + _surplus(miss, known)))
+        return start
+
+    def stretch(self, miss: Floats, spread: Floats, days: Days) -> Floats:
+        """The `drift` of a spread, as a factor."""
+        return np.maximum(1 + self.drift(_surplus(miss, spread), np.ones(len(days)), days), 0.25)
 
     def drift(self, residuals: Floats, weights: Floats, days: Days) -> Floats:
         """For the later columns: the change from fitting again each midnight, with their `residuals` known by then."""
-        design = self._design[:, len(self._weights) :]
-        weighted = design * np.where(np.isnan(residuals), 0, weights / self._unit)
+        design = self._design[:, len(self._weights) :].astype(float)
+        weighted = design * np.where(np.isnan(residuals), 0, _NEW_DAY_WEIGHT * weights / self._unit)
         gram, moments, drift = self._gram.copy(), np.zeros(len(design)), np.zeros(len(days))
         starts, seen = (np.flatnonzero(days[1:] != days[:-1]) + 1).tolist(), 0
         for start, end in zip(starts, [*starts[1:], len(days)], strict=True):
@@ -51,36 +67,51 @@ class _Ridge:
         return drift
 
 
-def fit(features: Features, errors: Floats, days: Days, training: Ints, ahead: Ints) -> Model:
-    """`errors` are complete in `training`. Those of `ahead`, a whole month, are used only once they are known."""
-    rows, count = np.r_[training, ahead], len(training)
-    past, coming = errors.take(training, axis=1), errors.take(ahead, axis=1)
-    recency = 0.5 ** ((ahead[0] - training) / 96 / _HALF_LIFE_DAYS)
-    typical = max(float(np.minimum(np.abs(past), np.quantile(np.abs(past), 0.99)).mean()), FLOOR_MW)
-    signed = _design(features.signed, rows, count)
-    sizes = _design(features.sizes, rows, count, log_offset=0.1 * typical)
+def fit(features: Features, days: Days, training: Ints, ahead: Ints) -> Model:
+    """Errors are complete in `training`. Those of `ahead`, a whole month, are used only once they are known."""
+    rows, count, days = np.r_[training, ahead], len(training), days[ahead]
+    parts = features.errors.take(rows, axis=2)
+    errors, recency = parts.sum(0), 0.5 ** ((ahead[0] - training) / 96 / _HALF_LIFE_DAYS)
+    past = np.abs(errors[:, :count])
+    typical = max(float(np.minimum(past, np.quantile(past[:, ::5], 0.99)).mean()), FLOOR_MW)
+    signed = [_design(part, rows, count) for part in features.signed]
+    sizes = [_design(part, rows, count, log_offset=0.1 * typical) for part in features.sizes]
 
-    # The centre is linear and the mean absolute miss log-linear. They are fitted in turn.
-    for_spread = _Ridge(sizes, recency, _SPREAD_RIDGE)
-    weights = 1 / np.maximum(1, np.abs(past).mean(0) / typical / 3)
-    spread = np.full(len(rows), typical)
-    for _ in range(_REWEIGHTINGS):
-        for_centre = _Ridge(signed, recency * weights, _CENTRE_RIDGE)
-        centre = for_centre.fitted(past.mean(0))
-        miss = np.abs(past - centre[:count]).mean(0)
-        for _ in range(_SCORING_STEPS):
-            spread = np.exp(for_spread.fitted(np.log(spread[:count]) + _surplus(miss, spread[:count])))
-        weights = _weights(miss, spread[:count])
+    fits = [_fit_part(*part, recency, typical, days) for part in zip(parts.mean(1), signed, sizes, strict=False)]
+    centre, spreads = np.sum([centre for centre, _ in fits], axis=0), [spread for _, spread in fits]
+    within = np.abs(errors - errors.mean(0)).mean(0)[:count] + _LEAST_MISS * typical
+    # The sun's ramps and clouds are most of what sets an interval's three errors apart.
+    for_within, flat = _Ridge(np.vstack([sizes[3], sizes[1][1:]]), recency, _SPREAD_RIDGE), np.ones(len(rows))
+    spreads.append(for_within.spread(within, within.mean() * flat, flat))
 
-    context = [np.nan_to_num(feature[rows]) for feature in features.context]
-    centre, spread = _boost([*signed[1:], *sizes[1:], *context, centre, spread], past, recency, centre, spread)
+    # Independent errors add in squares. A stiff regression allows for their not being so.
+    total = np.sqrt(np.square(spreads).sum(0))
+    own = _design([*spreads, total], np.arange(len(rows)), count, log_offset=FLOOR_MW)
+    for_net = _Ridge(np.vstack([sizes[0], *(part[1:] for part in sizes[1:]), 3 * own[1:]]), recency, _NET_RIDGE)
+    spread = for_net.spread(np.abs(errors - centre).mean(0)[:count], total, total)
 
-    miss = np.abs(coming - centre[count:]).mean(0)
-    centre[count:] += for_centre.drift(coming.mean(0) - centre[count:], _weights(miss, spread[count:]), days[ahead])
-    surplus = for_spread.drift(_surplus(miss, spread[count:]), np.ones(len(ahead)), days[ahead])
-    spread[count:] *= np.maximum(1 + surplus, 0.25)
+    columns = [column for part in (*signed, *sizes, own) for column in part[1:]]
+    columns += [*np.nan_to_num(features.context[:, rows]), *(centre for centre, _ in fits), centre, spread]
+    centre, spread = _boost(columns, errors[:, :count], recency, centre, spread)
+    spread[count:] *= for_net.stretch(np.abs(errors - centre).mean(0)[count:], spread[count:], days)
     both = np.array([centre, typical * (spread / typical) ** _SPREAD_POWER])
     return Model(training, both[:, :count], ahead, both[:, count:])
+
+
+def _fit_part(
+    errors: Floats, signed: Floats, sizes: Floats, recency: Floats, typical: float, days: Days
+) -> tuple[Floats, Floats]:
+    """The centre is linear and the mean absolute miss log-linear. They are fitted in turn."""
+    count, least, flat = len(recency), _LEAST_MISS * typical, np.ones(len(errors))
+    for_spread, miss, spread = _Ridge(sizes, recency, _SPREAD_RIDGE), np.abs(errors), typical / 2 * flat
+    for _ in range(_REWEIGHTINGS):
+        for_centre = _Ridge(signed, recency * _weights(miss, spread)[:count], _CENTRE_RIDGE)
+        centre = for_centre.fitted(errors[:count])
+        miss = np.abs(errors - centre)
+        spread = for_spread.spread(miss[:count] + least, spread, flat)
+    centre[count:] += for_centre.drift((errors - centre)[count:], _weights(miss, spread)[count:], days)
+    spread[count:] *= for_spread.stretch(miss[count:] + least, spread[count:], days)
+    return centre, spread
 
 
 def _surplus(miss: Floats, spread: Floats) -> Floats:
@@ -90,22 +121,25 @@ def _surplus(miss: Floats, spread: Floats) -> Floats:
 
 def _weights(miss: Floats, spread: Floats) -> Floats:
     """Huber's, on errors of unequal spread."""
-    return 1 / np.maximum(spread, FLOOR_MW) ** 2 / np.maximum(1, miss / spread / 3)
+    return 1 / np.maximum(spread, miss / 3)
 
 
-def _design(features: Floats, rows: Ints, count: int, log_offset: float = 0) -> Floats:
+def _design(features: list[Floats], rows: Ints, count: int, log_offset: float = 0) -> Floats:
     """A constant and the features that vary, clipped and scaled by the first `count` rows. Missing becomes the mean."""
-    design, filled = np.empty((len(features) + 1, len(rows))), 1
-    design[0] = 1
+    design: NDArray[Any] = np.empty((len(features) + 1, len(rows)), np.float32)  # Halves the time of the products.
+    design[0], filled = 1, 1
     for feature in features:
-        values = np.log(feature[rows] + np.float64(log_offset)) if log_offset else feature[rows].astype(float)
+        values = design[filled]
+        values[:] = np.log(feature[rows] + log_offset) if log_offset else feature[rows]
         sample = np.sort(values[:count:5])
         sample = sample[: np.searchsorted(sample, np.nan)]
         trimmed = len(sample) // 500 + 1
         if len(sample) > 2 and (low := sample[trimmed]) < (high := sample[-1 - trimmed]) - 1e-4:
             sample = sample.clip(low, high)
-            scaled = (values.clip(low, high) - sample.mean()) / sample.std()
-            design[filled], filled = np.where(np.isnan(scaled), 0, scaled), filled + 1
+            values.clip(low, high, out=values)
+            values -= sample.mean()
+            values *= 1 / sample.std()
+            values[np.isnan(values)], filled = 0, filled + 1
     return design[:filled]
 
 
@@ -125,5 +159,5 @@ def _boost(
         size, part = np.abs(beyond).mean(0), sample(binned, rows, columns)
         shift = grow(binned, part, beyond.mean(0), _CENTRE_DEPTH, _LEAF_SHRINKAGE)
         stretch = grow(binned, part, size - size.mean(), _SPREAD_DEPTH, _LEAF_SHRINKAGE)
-        centre, spread = centre + _CENTRE_RATE * spread * shift, spread * np.exp(_SPREAD_RATE * stretch)
+        centre, spread = centre + _RATE * spread * shift, spread * np.exp(_RATE * stretch)
     return centre, spread

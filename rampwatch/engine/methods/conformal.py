@@ -13,6 +13,7 @@ from rampwatch.engine.methods.uncertainty import FLOOR_MW
 # How far a whole hour of misses moves the logarithm of the band, at a 95% target, and where.
 _SAME_SIDE, _SAME_HOUR, _SAME_SIDE_AND_HOUR, _NEXT_HOURS = 0.015, 0.11, 0.04, 0.015
 _PASSING, _HALF_LIFE_HOURS = 0.07, 24  # A further step on the same side, which fades: a front is not a season.
+_FAULT = 0.4  # Beyond this passing step, some six hours of nothing but misses, further ones leave no lasting mark.
 _MOST = np.log(4.0)  # A long fault or calm must not take as long to forget.
 
 
@@ -38,6 +39,8 @@ def calibrate(errors: Floats, centre: Floats, reach: Floats, hour_ending: Ints, 
                     if not np.isnan(error):
                         step += pace * (((1 - 2 * side) * error > band[side, past]) - tail)
                 passing[side] += _PASSING * step
+                if passing[side] > _FAULT:
+                    continue
                 lasting[side, hour] += _SAME_SIDE_AND_HOUR * step
                 for each in range(24):
                     lasting[side, each] += _SAME_SIDE * step

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rampwatch.engine.methods.challenger import MONTHS_BEFORE, challenger
+from rampwatch.engine.methods.challenger_features import wild_readings
 from rampwatch.engine.months import in_months, month_range, shift
 from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.series import month_column
@@ -35,6 +36,7 @@ def _compute(view: View) -> pd.DataFrame:
             "interval_start": forecasts.starts[rows],
             "month": month_column(forecasts.intervals.day[rows]),
             **{name: values[rows] for name, values in band._asdict().items()},
+            "wild": wild_readings(forecasts.intervals)[rows],
         }
     )
 
@@ -48,7 +50,7 @@ CHALLENGER = Result(
     covers=(FORECASTS,),
     types={"interval_start": "TIMESTAMPTZ", "up_mw": "DOUBLE", "down_mw": "DOUBLE"},
 )
-"""A row per interval with a current forecast: area, interval_start, month, up_mw, down_mw and calibrated.
+"""A row per interval with a current forecast: area, interval_start, month, up_mw, down_mw, calibrated and wild.
 
 The requirements are NULL in a month with too little history before it.
 """

@@ -20,9 +20,10 @@ from rampwatch.engine.totals import Tally
 
 OURS = "The challenger is rampwatch's own method, not a market rule."
 _METHOD = (
-    f"{OURS} Each month it learns, from the year before, where the net load error will lie and how far it may "
-    "stray, given errors that ended at least 60 minutes earlier and the forecasts so far. Each side of its band then "
-    "widens after a miss and narrows after a hit, so that each direction and hour of the day keeps to the target."
+    f"{OURS} Each month it learns, from the year before, where the load, solar and wind errors will lie and how far "
+    "they may stray, given errors that ended at least 60 minutes earlier and the forecasts so far. Each side of its "
+    "band then widens after a miss and narrows after a hit, so that each direction and hour of the day keeps to the "
+    "target."
 )
 METHODS = ("histogram", "mosaic", "challenger")
 
@@ -42,7 +43,7 @@ def _note_caveats(view: View) -> None:
     counts = view.sql(
         """
         SELECT area, count(*) AS total, count(*) FILTER (up_mw IS NULL) AS untrained,
-            count(up_mw) FILTER (NOT calibrated) AS uncalibrated
+            count(up_mw) FILTER (NOT calibrated) AS uncalibrated, count(*) FILTER (wild) AS wild
         FROM challenger GROUP BY area
         """,
         challenger=challenger.CHALLENGER,
@@ -53,13 +54,15 @@ def _note_caveats(view: View) -> None:
         "days of complete errors",
         "uncalibrated": f"have a challenger band set on its training errors, as it has under {MIN_CALIBRATION_DAYS} "
         "days of recent results. It may be too narrow there",
+        "wild": "have an error so large that the challenger takes it for a faulty reading. Its model does not learn "
+        "from them, but they are still scored",
     }
     interval_rows.note_counts(view, counts, caveats)
 
 
 def _requirements(view: View) -> pd.DataFrame:
     _note_caveats(view)
-    return view.sql("FROM challenger", challenger=challenger.CHALLENGER)
+    return view.sql("SELECT * EXCLUDE (wild) FROM challenger", challenger=challenger.CHALLENGER)
 
 
 def _requirements_figure(rows: pd.DataFrame, view: View) -> go.Figure:
