@@ -14,6 +14,7 @@ from rampwatch.engine.methods.uncertainty import FLOOR_MW
 
 _HALF_LIFE_DAYS, _NEW_DAY_WEIGHT = 120, 1.5
 _CENTRE_RIDGE, _SPREAD_RIDGE, _NET_RIDGE, _REWEIGHTINGS, _SCORING_STEPS = 200.0, 500.0, 20000.0, 2, 3
+_FITTED_SCALE = 3  # A fitted value says more than one feature, so it is penalised less.
 _LEAST_MISS = 0.1  # Of the typical net error. Less is not worth telling apart, as with solar at night.
 _ROUNDS, _ROW_SHARE, _COLUMN_SHARE, _LEAF_SHRINKAGE = 45, 0.3, 0.06, 400.0
 _CENTRE_DEPTH, _SPREAD_DEPTH, _RATE = 5, 4, 0.1
@@ -78,22 +79,27 @@ def fit(features: Features, days: Days, training: Ints, ahead: Ints) -> Model:
     sizes = [_design(part, rows, count, log_offset=0.1 * typical) for part in features.sizes]
 
     fits = [_fit_part(*part, recency, typical, days) for part in zip(parts.mean(1), signed, sizes, strict=False)]
-    centre, spreads = np.sum([centre for centre, _ in fits], axis=0), [spread for _, spread in fits]
-    within = np.abs(errors - errors.mean(0)).mean(0)[:count] + _LEAST_MISS * typical
+    centres, spreads = map(list, zip(*fits, strict=True))
     # The sun's ramps and clouds are most of what sets an interval's three errors apart.
-    for_within, flat = _Ridge(np.vstack([sizes[3], sizes[1][1:]]), recency, _SPREAD_RIDGE), np.ones(len(rows))
+    within, flat = np.abs(errors - errors.mean(0)).mean(0)[:count] + _LEAST_MISS * typical, np.ones(len(rows))
+    for_within = _Ridge(_joined(sizes[3], sizes[1]), recency, _SPREAD_RIDGE)
     spreads.append(for_within.spread(within, within.mean() * flat, flat))
 
-    # Independent errors add in squares. A stiff regression allows for their not being so.
-    total = np.sqrt(np.square(spreads).sum(0))
-    own = _design([*spreads, total], np.arange(len(rows)), count, log_offset=FLOOR_MW)
-    for_net = _Ridge(np.vstack([sizes[0], *(part[1:] for part in sizes[1:]), 3 * own[1:]]), recency, _NET_RIDGE)
-    spread = for_net.spread(np.abs(errors - centre).mean(0)[:count], total, total)
+    # The spreads of independent errors add in squares. Two stiff regressions allow for errors that are not so.
+    centre, total = np.sum(centres, axis=0), np.sqrt(np.square(spreads).sum(0))
+    signed.append(_design(centres, np.arange(len(rows)), count) * _FITTED_SCALE)
+    sizes.append(_design([*spreads, total], np.arange(len(rows)), count, log_offset=FLOOR_MW) * _FITTED_SCALE)
+    weights = _weights(np.abs(errors - centre).mean(0), total)
+    for_centre = _Ridge(_joined(*signed), recency * weights[:count], _NET_RIDGE)
+    centre += for_centre.fitted((errors.mean(0) - centre)[:count])
+    centre[count:] += for_centre.drift((errors.mean(0) - centre)[count:], weights[count:], days)
+    for_spread = _Ridge(_joined(*sizes), recency, _NET_RIDGE)
+    spread = for_spread.spread(np.abs(errors - centre).mean(0)[:count], total, total)
 
-    columns = [column for part in (*signed, *sizes, own) for column in part[1:]]
-    columns += [*np.nan_to_num(features.context[:, rows]), *(centre for centre, _ in fits), centre, spread]
+    columns = [column for part in (*signed, *sizes) for column in part[1:]]
+    columns += [*np.nan_to_num(features.context[:, rows]), centre, spread]
     centre, spread = _boost(columns, errors[:, :count], recency, centre, spread)
-    spread[count:] *= for_net.stretch(np.abs(errors - centre).mean(0)[count:], spread[count:], days)
+    spread[count:] *= for_spread.stretch(np.abs(errors - centre).mean(0)[count:], spread[count:], days)
     both = np.array([centre, typical * (spread / typical) ** _SPREAD_POWER])
     return Model(training, both[:, :count], ahead, both[:, count:])
 
@@ -141,6 +147,11 @@ def _design(features: list[Floats], rows: Ints, count: int, log_offset: float = 
             values *= 1 / sample.std()
             values[np.isnan(values)], filled = 0, filled + 1
     return design[:filled]
+
+
+def _joined(first: Floats, *others: Floats) -> Floats:
+    """Designs as one, with one constant."""
+    return np.vstack([first, *(design[1:] for design in others)])
 
 
 def _boost(
