@@ -1,5 +1,6 @@
 """The dashboard: its pages, and the look that they share."""
 
+import gc
 from functools import cache, partial
 from pathlib import Path
 
@@ -14,7 +15,9 @@ _LAUNCH = Path(__file__).with_name("launch")
 
 @cache
 def all_pages() -> list[Page]:
-    return sorted(declared("rampwatch.pages", Page), key=lambda page: (GROUPS.index(page.group), page.order))
+    pages = declared("rampwatch.pages", Page)
+    gc.freeze()  # What is loaded by now is never garbage, and looking through it would stall a click now and then.
+    return sorted(pages, key=lambda page: (GROUPS.index(page.group), page.order))
 
 
 def main() -> None:

@@ -11,7 +11,9 @@ from rampwatch.engine.totals import Tally
 
 def daily(view: View) -> pd.DataFrame:
     """By area and trade day: 5-minute errors, how many were covered, and how many met an `assumed` requirement."""
-    return memo.rows_by_month("daily coverage", view.only(uncertainty.SETTINGS), _daily, uncertainty.REQUIREMENTS)
+    return memo.rows_by_month(
+        "daily coverage", view.only(uncertainty.SETTINGS), _daily, uncertainty.REQUIREMENTS, on_disk=True
+    )
 
 
 def mean_pct(view: View) -> tuple[float, Tally]:

@@ -17,9 +17,11 @@ def whole_period(view: View) -> View:
 
 def intervals(view: View, minutes: int, areas: Iterable[str] | None = None) -> int:
     """How many intervals of this length the view's whole period has, summed over `areas` (by default the view's)."""
+    if not view.months:
+        return 0
+    first, last = min(view.months), max(view.months)
     zones = map(view.zone, view.areas if areas is None else areas)
-    edges = [month_edges(zone, m) for zone in zones for m in whole_period(view).months]
-    return sum(end - start for start, end in edges) // minutes
+    return sum(month_edges(zone, last)[1] - month_edges(zone, first)[0] for zone in zones) // minutes
 
 
 def intervals_on(days: pd.Series, zone: str, minutes: int) -> int:

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from rampwatch.engine.results import kept
 from rampwatch.engine.results.view import Result, View
 
 _MOST_CELLS = 100_000
 _AREA_MONTHS_AT_ONCE = 72  # Bounds memory on long histories.
+_MANY_AREAS = 8  # Fewer are summarised about as quickly as their files are read.
 _MOST_KEPT, _CELLS_IN_ALL = 3000, 10_000_000
 _recent: OrderedDict[object, Any] = OrderedDict()
 _cells: dict[object, int] = {}
@@ -66,7 +68,7 @@ def by_month(
     month twice. The result that it `reads` is computed first, which is far quicker for all the months together.
     """
     found = {month: _find_month(name, view.narrow(months=[month])) for month in view.months}
-    missing = [month for month, kept in found.items() if kept is None]
+    missing = [month for month, known in found.items() if known is None]
     at_once = max(3, _AREA_MONTHS_AT_ONCE // max(len(view.areas), 1))
     if reads and len(missing) > at_once:
         view.narrow(months=missing).files(reads)
@@ -74,12 +76,12 @@ def by_month(
         batch = missing[start : start + at_once]
         frames = compute(view.narrow(months=batch))
         for month in batch:
-            found[month] = kept = _Month(set(view.areas), [frame[frame["month"] == month] for frame in frames])
-            _keep_month(name, view.narrow(months=[month]), kept)
-    if not (months := [kept for kept in found.values() if kept]):
+            found[month] = known = _Month(set(view.areas), [frame[frame["month"] == month] for frame in frames])
+            _keep_month(name, view.narrow(months=[month]), known)
+    if not (months := [known for known in found.values() if known]):
         return list(compute(view))
-    frames = [_joined(parts) for parts in zip(*(kept.frames for kept in months), strict=True)]
-    if all(kept.areas == set(view.areas) for kept in months):
+    frames = [_joined(parts) for parts in zip(*(known.frames for known in months), strict=True)]
+    if all(known.areas == set(view.areas) for known in months):
         return frames
     return [frame[frame["area"].isin(view.areas)].reset_index(drop=True) for frame in frames]
 
@@ -90,14 +92,14 @@ class _Month(NamedTuple):
 
 
 def _find_month(name: str, view: View) -> _Month | None:
-    known: list[_Month | None] = [find(name, view), find(f"widest {name}", view.narrow([]))]
-    return next((kept for kept in known if kept and kept.areas >= set(view.areas)), None)
+    candidates: list[_Month | None] = [find(name, view), find(f"widest {name}", view.narrow([]))]
+    return next((known for known in candidates if known and known.areas >= set(view.areas)), None)
 
 
-def _keep_month(name: str, view: View, kept: _Month) -> None:
+def _keep_month(name: str, view: View, known: _Month) -> None:
     widest = find(f"widest {name}", view.narrow([]))
-    place = (name, view) if widest and len(widest.areas) >= len(kept.areas) else (f"widest {name}", view.narrow([]))
-    keep(*place, kept, sum(frame.size for frame in kept.frames))
+    place = (name, view) if widest and len(widest.areas) >= len(known.areas) else (f"widest {name}", view.narrow([]))
+    keep(*place, known, sum(frame.size for frame in known.frames))
 
 
 def _joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -105,7 +107,24 @@ def _joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def rows_by_month(
-    name: str, view: View, compute: Callable[[View], pd.DataFrame], reads: Result | None = None
+    name: str,
+    view: View,
+    compute: Callable[[View], pd.DataFrame],
+    reads: Result | None = None,
+    *,
+    on_disk: bool = False,
 ) -> pd.DataFrame:
-    """`by_month` for a single frame."""
-    return by_month(name, view, lambda months: [compute(months)], reads)[0]
+    """`by_month` for a single frame. `on_disk` also keeps it from one run to the next, for a view of many areas."""
+    if not (on_disk and len(view.areas) >= _MANY_AREAS):
+        return by_month(name, view, lambda months: [compute(months)], reads)[0]
+
+    def and_keep(months: View) -> list[pd.DataFrame]:
+        rows = compute(months)
+        for month in months.months:
+            kept.keep(question(name, view.narrow(months=[month])), view.data, rows[rows["month"] == month])
+        return [rows]
+
+    for one in (view.narrow(months=[month]) for month in view.months):
+        if not _find_month(name, one) and (rows := kept.find(question(name, one), view.data)) is not None:
+            _keep_month(name, one, _Month(set(view.areas), [rows]))
+    return by_month(name, view, and_keep, reads)[0]

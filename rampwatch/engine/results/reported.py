@@ -27,13 +27,14 @@ def first_days(data: Snapshot, table: Table, entity: str, months: Iterable[str])
             if month < first:
                 found[column] = first_day(first)
             else:
-                found[column] = _first_day(data.files(table, [entity], [month]).paths[0], column)
+                found[column] = filled_days(data.files(table, [entity], [month]).paths[0], column)[0]
     # Nothing is absent before the record itself begins, so where that is does not matter.
     return {name: first_day(first) if day == min(found.values()) else day for name, day in sorted(found.items())}
 
 
 @lru_cache(maxsize=4096)
-def _first_day(path: Path, column: str) -> date:
-    """Data files are named by their contents, so the answer never goes stale."""
-    rows = pq.ParquetFile(path).read(["trade_day", column], use_threads=False)
-    return pc.min(rows["trade_day"].filter(rows[column].is_valid())).as_py()
+def filled_days(path: Path, column: str) -> tuple[date, ...]:
+    """A data file's first and last trade day with a value, if it has one. Its name is its contents' checksum."""
+    rows = pq.ParquetFile(path).read(list({"trade_day", column}), use_threads=False)
+    days = rows["trade_day"].filter(rows[column].is_valid()) if column in rows.column_names else ()
+    return tuple(pc.min_max(days).as_py().values()) if len(days) else ()

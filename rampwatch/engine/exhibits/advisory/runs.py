@@ -17,8 +17,11 @@ from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, RUNS
 from rampwatch.engine.notes import Kind
+from rampwatch.engine.results import memo
+from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.sufficiency import counts
-from rampwatch.engine.results.sufficiency.outcomes import has_result
+from rampwatch.engine.results.sufficiency.outcomes import FAILURES, has_result
+from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import choice
 from rampwatch.engine.totals import Tally
@@ -38,37 +41,42 @@ _KINDS = {
 _RUN_COLOURS = dict(zip(RUNS, (charts.SKY, charts.ORANGE, charts.RED), strict=True))
 
 
-def _first_intervals(view: View) -> pd.DataFrame:
-    """A row for each area and hour, with the outcome of its first interval in the last two runs."""
+def _first_intervals(view: View) -> list[pd.DataFrame]:
+    """The hours of each kind by area and month, and the hours whose first interval failed at T-55 or T-40."""
+    period = whole_period(view).only([*TEST_SETTINGS, DIRECTION])
+    return memo.by_month("first intervals", period, _compare_runs, FAILURES)
+
+
+def _compare_runs(view: View) -> list[pd.DataFrame]:
     way = view[DIRECTION]
-    return counting.query(
-        view,
+    hours = view.sql(
         f"""
-        SELECT area, interval_start, '{way}' AS direction,
+        SELECT area, month, interval_start, '{way}' AS direction,
             bool_or(failed_{way}) FILTER (run = 'T-55') AS failed_t55,
             bool_or(failed_{way}) FILTER (run = 'T-40') AS failed_t40,
             count(*) FILTER (run <> 'T-75' AND {has_result(way)}) = 2 AS is_tested
-        FROM outcomes WHERE {STARTS_HOUR} GROUP BY area, interval_start
+        FROM outcomes WHERE {STARTS_HOUR} GROUP BY area, month, interval_start
         """,
-        all_runs=True,
+        outcomes=FAILURES,
     ).astype({"failed_t55": "boolean", "failed_t40": "boolean"})
+    t55, t40, is_tested = hours["failed_t55"], hours["failed_t40"], hours["is_tested"]
+    is_unknown = t55.isna() | t40.isna()
+    flags = {"failed_both": t55 & t40, "failed_t55_only": t55 & ~t40, "failed_t40_only": ~t55 & t40}
+    kinds = hours[["area", "month", "direction"]].assign(
+        all_hours=1,
+        hours=is_tested,
+        unknown_hours=is_tested & is_unknown,
+        **{kind: is_tested & flag.fillna(False).astype(bool) for kind, flag in flags.items()},
+    )
+    return [kinds.groupby(["area", "month", "direction"], as_index=False).sum(), hours[~is_unknown & (t55 | t40)]]
 
 
 def _first_query(view: View) -> pd.DataFrame:
-    hours = _first_intervals(view)
-    tested = hours[hours["is_tested"]]
-    if len(tested) < len(hours):
-        lacking = f"{len(hours) - len(tested):,} of {len(hours):,} hours"
-        view.note(f"{lacking} lack a T-55 or T-40 result, and are left out.", Kind.GAP)
+    rows = _first_intervals(view)[0].drop(columns="month").groupby(["area", "direction"], as_index=False).sum()
+    if lacking := (total := rows["all_hours"].sum()) - rows["hours"].sum():
+        view.note(f"{lacking:,} of {total:,} hours lack a T-55 or T-40 result, and are left out.", Kind.GAP)
     note_caveats(view, all_runs=True)
-    t55, t40 = tested["failed_t55"], tested["failed_t40"]
-    flags = {"failed_both": t55 & t40, "failed_t55_only": t55 & ~t40, "failed_t40_only": ~t55 & t40}
-    kinds = tested[["area", "direction"]].assign(
-        hours=1,
-        unknown_hours=t55.isna() | t40.isna(),
-        **{kind: flag.fillna(False).astype(bool) for kind, flag in flags.items()},
-    )
-    rows = kinds.groupby(["area", "direction"], as_index=False).sum()
+    rows = rows[rows["hours"] > 0]
     hours_known = rows["hours"].mask(rows["area"].isin(_either(view).query("lists_failures")["area"]))
     return rows.assign(**{f"{kind}_pct": 100 * rows[kind] / hours_known for kind in _KINDS})
 
@@ -141,8 +149,7 @@ FIRST_INTERVAL = counting.results_exhibit(
 
 
 def _hours_query(view: View) -> pd.DataFrame:
-    known = _first_intervals(view).dropna()
-    rows = known[known["failed_t55"] | known["failed_t40"]]
+    rows = _first_intervals(view)[1]
     if rows.empty:
         view.note("No first interval with a result in both runs failed either.")
     return rows

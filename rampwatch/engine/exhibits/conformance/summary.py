@@ -39,8 +39,8 @@ def _query(view: View) -> pd.DataFrame:
 
 def tally(rows: pd.DataFrame, view: View) -> Tally:
     """The intervals with a value, out of all those of the markets that each area reports."""
-    series = rows[["area", "market"]].drop_duplicates().itertuples()
-    due = sum(expected.intervals(view, 5 if row.market == "rtd" else 15, [row.area]) for row in series)
+    series = set(zip(rows["area"], rows["market"], strict=True))
+    due = sum(expected.intervals(view, 5 if market == "rtd" else 15, [area]) for area, market in series)
     return Tally.out_of(due, rows["intervals"].sum())
 
 

@@ -6,11 +6,8 @@ from collections.abc import Callable
 import pandas as pd
 
 from rampwatch.engine.notes import Kind, Note
-from rampwatch.engine.results import memo
-from rampwatch.engine.results.code_version import code_version
+from rampwatch.engine.results import kept, memo
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store import cache as disk
-from rampwatch.engine.store.files import digest
 
 
 def recall(name: str, view: View, query: Callable[[View], pd.DataFrame], *, on_disk: bool = False) -> pd.DataFrame:
@@ -29,15 +26,11 @@ def _run(view: View, query: Callable[[View], pd.DataFrame]) -> tuple[pd.DataFram
 
 
 def _from_disk(asked: object, view: View, query: Callable[[View], pd.DataFrame]) -> tuple[pd.DataFrame, list[Note]]:
-    inputs = digest(view.data.version, code_version())
-    slots = [disk.slot(view.data.root, "answers", digest(asked, part)) for part in ("rows", "notes")]
-    rows_path, notes_path = (disk.find(slot, inputs) for slot in slots)
-    if rows_path and notes_path:
-        kept = map(json.loads, pd.read_parquet(notes_path)["note"])
-        return pd.read_parquet(rows_path), [Note(text, Kind(kind), fields) for text, kind, fields in kept]
+    rows, said = (kept.find((asked, part), view.data) for part in ("rows", "notes"))
+    if rows is not None and said is not None:
+        return rows, [Note(text, Kind(kind), fields) for text, kind, fields in map(json.loads, said["note"])]
     rows, notes = _run(view, query)
-    disk.put(slots[0], inputs, rows)
-    disk.put(
-        slots[1], inputs, pd.DataFrame({"note": [json.dumps([n.text, n.kind, n.fields]) for n in notes]}, dtype="str")
-    )
+    kept.keep((asked, "rows"), view.data, rows)
+    said = pd.DataFrame({"note": [json.dumps([note.text, note.kind, note.fields]) for note in notes]}, dtype="str")
+    kept.keep((asked, "notes"), view.data, said)
     return rows, notes

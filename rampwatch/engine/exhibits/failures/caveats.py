@@ -74,7 +74,9 @@ def _counts(view: View, all_runs: bool) -> pd.DataFrame:
     sql = f"SELECT area, month, count(*) AS total, {counted} FROM outcomes GROUP BY area, month"
     result = FAILURES if all_runs else FINAL
     name = f"caveats of {result.name}"
-    monthly = memo.rows_by_month(name, view.only(SETTINGS), lambda months: months.sql(sql, outcomes=result), result)
+    monthly = memo.rows_by_month(
+        name, view.only(SETTINGS), lambda months: months.sql(sql, outcomes=result), result, on_disk=True
+    )
     return monthly.drop(columns="month").groupby("area", as_index=False).sum()
 
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,9 +16,9 @@ from rampwatch.engine.exhibits.quality import findings
 from rampwatch.engine.months import day_label, first_day, last_day
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.results import clock_shifts
+from rampwatch.engine.results.reported import filled_days
 from rampwatch.engine.results.screened import note_shifts
 from rampwatch.engine.results.view import View
-from rampwatch.engine.store.duck import Files
 from rampwatch.engine.store.schema import Table
 from rampwatch.engine.store.tables.net_load import ACTUALS
 from rampwatch.engine.store.tables.zones import ZONE_FORECASTS
@@ -108,16 +107,14 @@ def newest_day(view: View) -> date | None:
 def _last_days(view: View, table: Table) -> dict[str, pd.Timestamp]:
     """Each area's last trade day up to the end of the period. Data that ended before the period before is history."""
     first = measures.earlier_periods(view)[0].months[0]
-    paths: list[Path] = []
+    # Forecasts run days ahead, which must not make all else look stale.
+    column, found = "actual_mw" if table is ZONE_FORECASTS else "trade_day", {}
     for area in view.areas:
         months = [month for month in view.data.months(table, [area]) if first <= month <= view.months[-1]]
-        paths += view.data.files(table, [area], months[-1:]).paths
-    # Forecasts run days ahead, which must not make all else look stale.
-    happened = "actual_mw IS NOT NULL" if table is ZONE_FORECASTS else "true"
-    rows = view.sql(
-        f"SELECT area, max(trade_day) AS day FROM f WHERE {happened} GROUP BY area", f=Files(paths, table.stored_types)
-    )
-    return dict(zip(rows["area"], rows["day"], strict=True))
+        for path in view.data.files(table, [area], months[-1:]).paths:
+            if days := filled_days(path, column):
+                found[area] = pd.Timestamp(days[1])
+    return found
 
 
 def _hours_covered(starts: pd.Series, ends: pd.Series) -> float:

@@ -24,6 +24,7 @@ def prepare(data: Snapshot, progress: Progress = silent) -> None:
     view = view_for(EXHIBITS, data, progress=progress)
     if view.months:
         view = view.narrow(months=latest(view.months, 3))
-        for exhibit, asked in ((FIGURES, view), (ATTENTION, view), (TREND, cards.trailing(view))):
+        year = cards.trailing(view)
+        for exhibit, asked in ((TREND, year), (HEATMAP, year), (FIGURES, view), (ATTENTION, view)):
             with suppress(RampwatchError):  # The page itself will say what is wrong.
                 answer(exhibit, asked)

@@ -13,12 +13,11 @@ from rampwatch.engine.areas import areas_label
 from rampwatch.engine.arrays import Bools, Days
 from rampwatch.engine.clock import interval_starts, is_weekend, trade_day_and_hour
 from rampwatch.engine.exhibits.core.exhibit import Exhibit
-from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.methods.net_load import COMPONENTS
 from rampwatch.engine.methods.uncertainty import MIN_DAYS, MIN_WEEKEND_DAYS, mosaic_rules_for
 from rampwatch.engine.months import day_label, days_of, period_label
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results import uncertainty
+from rampwatch.engine.results import memo, uncertainty
 from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
@@ -79,8 +78,14 @@ def _relations(view: View) -> dict[str, Any]:
 
 
 def _counts(view: View) -> pd.DataFrame:
-    """Remembered, as every chart of the page asks for them."""
-    return recall("uncertainty caveats", view.only(SETTINGS), lambda v: v.sql(_INTERVALS + _CAVEATS, **_relations(v)))
+    """By area. Remembered, as every chart of the page asks for them."""
+    monthly = memo.rows_by_month("uncertainty caveats", view.only(SETTINGS), _count, uncertainty.REQUIREMENTS)
+    areas = monthly.drop(columns="month").groupby("area")
+    return areas.sum().assign(shortest=areas["shortest"].min()).reset_index()
+
+
+def _count(view: View) -> pd.DataFrame:
+    return view.sql(_INTERVALS + _CAVEATS, **_relations(view))
 
 
 _INTERVALS = """
@@ -95,7 +100,7 @@ _INTERVALS = """
 
 
 _CAVEATS = """
-    SELECT area, count(*) AS total,
+    SELECT area, month, count(*) AS total,
         count(histogram_up_mw + mosaic_up_mw + error_1_mw + error_2_mw + error_3_mw) AS known,
         count(histogram_up_mw + mosaic_up_mw + error_1_mw + error_2_mw + error_3_mw) FILTER (assumed) AS assumed,
         count(mosaic_up_mw) FILTER (error_1_mw + error_2_mw + error_3_mw IS NULL) AS no_error,
@@ -107,7 +112,7 @@ _CAVEATS = """
         count(mosaic_up_mw) FILTER (seasonal_threshold_up_mw IS NULL) AS no_season,
         count(*) FILTER (NOT from_rse) AS advisory,
         count(*) FILTER (rules = 'histogram') AS before_mosaic
-    FROM intervals GROUP BY area
+    FROM intervals GROUP BY area, month
 """
 
 

@@ -9,7 +9,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.uncertainty.performance import scores
 from rampwatch.engine.exhibits.what_if import case_charts, cases
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results import coverage, uncertainty
+from rampwatch.engine.results import coverage, memo, uncertainty
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
@@ -25,19 +25,27 @@ _COVERAGE = case_charts.Measure(
 
 
 def _query(view: View) -> pd.DataFrame:
-    intervals = requirements(view, as_supplied=False)
-    known = intervals.dropna(subset=list(cases.both("up_mw", "down_mw")))
+    rows, counts = memo.by_month("what-if coverage", view, _compare)
     if supplying := supplying_areas(view):
         view.note(
             f"{areas_label(supplying)}: coverage is of the requirement that we compute, as on the Overview. The "
             "Uncertainty page also scores the market's own."
         )
-    if len(lost := intervals.drop(known.index)):
+    if len(lost := counts[counts["lost"] > 0]):
         view.note(
-            f"{areas_label(lost['area'].unique())}: {len(lost):,} of {len(intervals):,} intervals are left out of both "
-            "cases. In one or both, the forecasts give no requirement.",
+            f"{areas_label(lost['area'].unique())}: {lost['lost'].sum():,} of {counts['total'].sum():,} intervals are "
+            "left out of both cases. In one or both, the forecasts give no requirement.",
             Kind.GAP,
         )
+    return cases.with_scenario(rows, view)
+
+
+def _compare(view: View) -> list[pd.DataFrame]:
+    """By area and month: the scores of both cases, and the intervals that had to be left out."""
+    intervals = requirements(view, as_supplied=False)
+    is_lost = intervals[list(cases.both("up_mw", "down_mw"))].isna().any(axis=1)
+    known = intervals[~is_lost]
+    counts = intervals[["area", "month"]].assign(total=1, lost=is_lost).groupby(["area", "month"], as_index=False).sum()
 
     def scored(case: str) -> pd.DataFrame:
         rows = f"SELECT *, {case}_up_mw AS up, {case}_down_mw AS down FROM known"
@@ -52,7 +60,7 @@ def _query(view: View) -> pd.DataFrame:
     )
     rows = actual.merge(changed, on=["area", "month", "observations"])
     rows["change_points"] = rows["scenario_coverage_pct"] - rows["actual_coverage_pct"]
-    return cases.with_scenario(rows, view)
+    return [rows, counts]
 
 
 def _figure(rows: pd.DataFrame, view: View) -> go.Figure:

@@ -25,7 +25,7 @@ from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTI
 from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
-from rampwatch.engine.results.what_if.outcomes import CASES, KEYS, Rerun, failed_column
+from rampwatch.engine.results.what_if.outcomes import CASES, KEYS, Rerun, failed_column, is_true
 from rampwatch.engine.settings import Setting, choice, number
 from rampwatch.engine.totals import written
 from rampwatch.engine.words import with_verb
@@ -55,21 +55,22 @@ _RERUN = (
 
 def _failed(found: Rerun) -> pd.DataFrame:
     """A row per interval, test and direction that fails in one case or both."""
-    parts = []
+    keys, parts = found.actual[KEYS], []
     for test, direction in product((*LIMITING_TESTS, EITHER), DIRECTIONS):
-        rows = found.actual[KEYS].assign(test=test, direction=direction)
+        columns: dict[str, np.ndarray] = {}
         for case in CASES:
             outcomes = getattr(found, case)
-            rows[f"{case}_failed"] = outcomes[failed_column(test, direction)].fillna(False).astype(bool)
+            columns[f"{case}_failed"] = is_true(outcomes[failed_column(test, direction)])
             for size in ("shortfall_mw", "needed_mw"):
                 sizes = [
-                    outcomes[f"{each}_{direction}_{size}"].where(
-                        outcomes[failed_column(each, direction)].fillna(False), 0
+                    np.where(
+                        is_true(outcomes[failed_column(each, direction)]), outcomes[f"{each}_{direction}_{size}"], 0
                     )
                     for each in (LIMITING_TESTS if test == EITHER else [test])
                 ]
-                rows[f"{case}_{size}"] = np.maximum.reduce(sizes)
-        parts.append(rows[rows["actual_failed"] | rows["scenario_failed"]])
+                columns[f"{case}_{size}"] = np.maximum.reduce(sizes)
+        rows = keys.join(pd.DataFrame({"test": test, "direction": direction, **columns}, keys.index))
+        parts.append(rows[columns["actual_failed"] | columns["scenario_failed"]])
     return pd.concat(parts, ignore_index=True)
 
 

@@ -1,16 +1,19 @@
 """Decides how one area's actual months are projected: from which months, to which years, by what factors."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import pandas as pd
 
 from rampwatch.engine.methods import projection
 from rampwatch.engine.months import month_label, shift
+from rampwatch.engine.results import memo
 from rampwatch.engine.results.flex.days import ACTUAL_DAYS, Scaling
 from rampwatch.engine.results.flex.readings import net_load_months, reported
 from rampwatch.engine.results.flex.settings import ADDED, INSTALLED, LOAD_GROWTH, STUDY_YEAR
 from rampwatch.engine.results.view import View
+from rampwatch.engine.store import duck
+from rampwatch.engine.store.snapshot import Snapshot
 from rampwatch.engine.store.tables.flexibility import BUILDOUT, LOAD_FORECAST
 
 COMPLETE_PCT = 90
@@ -31,8 +34,20 @@ def can_project(view: View) -> bool:
 def actual_days(view: View, months: list[str]) -> pd.DataFrame:
     """One area's daily ramps in those of `months` that have a net load."""
     usable = sorted(set(months) & set(net_load_months(view.data, view.area)))
-    days = view.narrow(months=usable).sql("FROM days ORDER BY month", days=ACTUAL_DAYS)
-    return days.sort_values("day", ignore_index=True) if usable else days
+    view = view.narrow(months=usable).only(ACTUAL_DAYS.settings)
+    query = f"FROM days ORDER BY {'day' if usable else 'month'}"
+    return memo.rows("daily ramps", view, lambda: view.sql(query, days=ACTUAL_DAYS))
+
+
+@lru_cache(maxsize=4096)
+def _capacities_mw(data: Snapshot, area: str, fuel: str, base_month: str, month: str) -> tuple[float, float]:
+    """Every chart of a page asks for the same ones."""
+    return projection.capacities_mw(_buildout(data, area), fuel, base_month, month)
+
+
+@lru_cache(maxsize=64)
+def _buildout(data: Snapshot, area: str) -> pd.DataFrame:
+    return duck.query("FROM buildout", buildout=data.files(BUILDOUT, [area]))
 
 
 @dataclass(frozen=True)
@@ -74,10 +89,6 @@ class Plan:
             self.view, [m for m in net_load_months(self.view.data, self.view.area) if first <= m <= last]
         )
 
-    @cached_property
-    def _buildout(self) -> pd.DataFrame:
-        return self.view.sql("FROM buildout", buildout=BUILDOUT)
-
     def _load_factor(self, month: str, years: int) -> float | None:
         view = self.view
         forecast = view.data.months(LOAD_FORECAST, view.areas) if "load" in reported(view) else []
@@ -95,13 +106,14 @@ class Plan:
 
     def _capacity_factor(self, fuel: str, base_month: str, month: str, years: int) -> float:
         added_mw = self.view[ADDED[fuel]] * max(years, 0)
-        planned = self._buildout[self._buildout["fuel"].isin(projection.FUELS[fuel])]
+        buildout = _buildout(self.view.data, self.view.area)
+        planned = buildout[buildout["fuel"].isin(projection.FUELS[fuel])]
         if fuel not in reported(self.view):
             if added_mw or planned["capacity_mw"].any():
                 self.view.note_for_area(_NO_OUTPUT.format(fuel))
             return 1.0
         if len(planned):
-            base_mw, study_mw = projection.capacities_mw(planned, fuel, base_month, month)
+            base_mw, study_mw = _capacities_mw(self.view.data, self.view.area, fuel, base_month, month)
             if planned["month"].max()[:4] < month[:4]:
                 self.view.note_for_area(
                     f"the build-out's {fuel} capacity is held level after {month_label(planned['month'].max())}"

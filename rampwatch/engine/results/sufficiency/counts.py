@@ -34,7 +34,9 @@ def monthly(view: View, *, all_runs: bool = False) -> pd.DataFrame:
     runs = RUNS if all_runs else (FINAL_RUN,)
 
     def of_period() -> pd.DataFrame:
-        rows = memo.rows_by_month(f"counts of {runs}", view, partial(_count, runs), FAILURES if all_runs else FINAL)
+        rows = memo.rows_by_month(
+            f"counts of {runs}", view, partial(_count, runs), FAILURES if all_runs else FINAL, on_disk=True
+        )
         return rows[rows["area"].isin(_begun(view))].sort_values("area", kind="stable", ignore_index=True)
 
     return memo.rows(f"a period's counts of {runs}", view, of_period)
@@ -58,9 +60,11 @@ def of_test(rows: pd.DataFrame, test: str, direction: str) -> pd.DataFrame:
 
 def failed_pct(rows: pd.DataFrame) -> tuple[float, Tally]:
     """The share that failed, of the intervals with a result, and its tally. A list of failures counts as unknown."""
-    own, listed = Tally.of(rows[~rows["lists_failures"]]), Tally.of(rows[rows["lists_failures"]])
-    failed = rows["failed_intervals"][~rows["lists_failures"]].sum()
-    return 100 * failed / own.known if own.known else float("nan"), own + Tally(unknown=listed.expected)
+    own, listed = rows, Tally()
+    if (is_list := rows["lists_failures"]).any():
+        own, listed = rows[~is_list], Tally(unknown=Tally.of(rows[is_list]).expected)
+    tally = Tally.of(own)
+    return 100 * own["failed_intervals"].sum() / tally.known if tally.known else float("nan"), tally + listed
 
 
 def _count(runs: Runs, view: View) -> pd.DataFrame:

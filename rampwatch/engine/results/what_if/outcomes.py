@@ -63,7 +63,7 @@ def _compare(view: View) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     cases = [_with_either(case) for case in cases]
     _share_unknowns(cases, [failed_column(EITHER, direction) for direction in DIRECTIONS])
     flags = [f"{name}_failed" for name in _NAMES]
-    failing = np.logical_or.reduce([_is_true(case[flag]) for case in cases for flag in flags])
+    failing = np.logical_or.reduce([is_true(case[flag]) for case in cases for flag in flags])
     actual, changed = (rows.loc[failing, [*KEYS, "has_inputs"]].join(case[failing]) for case in cases)
     return _counts(rows, cases[0], in_fact), actual, changed
 
@@ -166,7 +166,7 @@ def _share_unknowns(cases: list[pd.DataFrame], flags: list[str]) -> None:
             case[flag] = case[flag].mask(unknown)
 
 
-def _is_true(flags: pd.Series) -> np.ndarray:
+def is_true(flags: pd.Series) -> np.ndarray:
     return flags.to_numpy(dtype=bool, na_value=False)
 
 
@@ -184,7 +184,7 @@ def _counts(rows: pd.DataFrame, compared: pd.DataFrame, in_fact: pd.DataFrame) -
             "unpooled_intervals": (change.isna() & rows[f"diversity_{direction}_mw"].notna()).to_numpy() & ~unknown,
             "compared_intervals": ~unknown,
             "unknown_intervals": unknown,
-            "left_out_failures": unknown & _is_true(in_fact[flag]),
+            "left_out_failures": unknown & is_true(in_fact[flag]),
         }
         totals = {name: np.bincount(group[mask], minlength=len(places)) for name, mask in masks.items()}
         parts.append(places.assign(test=test, direction=direction, **totals))
