@@ -25,6 +25,7 @@ def main() -> None:
     st.set_page_config(page_title="rampwatch", page_icon=mark, layout="wide", initial_sidebar_state=236)
     st.logo(mark, size="medium")
     st.html(_LAUNCH / "style.css")
+    st.html(_LAUNCH / "cards.css")
     entries = {
         page.url: st.Page(partial(open_page, page), title=page.title, icon=f":material/{page.icon}:", url_path=page.url)
         for page in all_pages()
@@ -37,9 +38,9 @@ def main() -> None:
     navigation.register(entries)
     with st.sidebar:
         search.box(all_pages())
-        navigation.menu([(page.group, page.url) for page in all_pages()], current.url_path or home.url)
-        script = (_LAUNCH / "menu.js").read_text(encoding="utf-8")
-        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+        menu = navigation.menu(all_pages(), current.url_path or home.url)
+        script = (_LAUNCH / "links.js").read_text(encoding="utf-8")
+        st.html(f"{menu}<script>{script}</script>", unsafe_allow_javascript=True)
     current.run()
 
 

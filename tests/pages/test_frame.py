@@ -9,8 +9,8 @@ LEADING = ["Failures", "Uncertainty", "Assistance energy", "Load conformance", "
 
 
 def test_every_page_is_in_sight_and_five_lead(dashboard):
-    links = dashboard.open("glossary").page.locator(".st-key-menu a")
-    names = links.locator("p").all_inner_texts()
+    links = dashboard.open("glossary").page.locator(".rw-menu a")
+    names = links.all_inner_texts()
     assert names[:6] == ["Overview", *LEADING] and set(names) == {page.title for page in all_pages()}
     last = links.last.bounding_box()
     assert last["y"] + last["height"] <= dashboard.page.viewport_size["height"]

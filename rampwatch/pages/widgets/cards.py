@@ -3,18 +3,17 @@
 import base64
 from collections.abc import Iterable, Sequence
 from html import escape
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
+from rampwatch.engine.exhibits.core.exhibit import Metric
 from rampwatch.engine.exhibits.overview.cards import Card, Change, described
 from rampwatch.engine.months import month_label
 from rampwatch.engine.results.view import View
 from rampwatch.pages.widgets import links
 
-_STYLE = f"<style>{Path(__file__).with_name('cards.css').read_text(encoding='utf-8')}</style>"
 _WIDTH, _HEIGHT, _PAD = 180, 36, 4
 _CHOSEN, _EARLIER = "#2B8CCB", "#8F9BAB"
 
@@ -22,6 +21,13 @@ _CHOSEN, _EARLIER = "#2B8CCB", "#8F9BAB"
 def show_cards(cards: Sequence[Card], view: View) -> None:
     if cards:
         styled_html(f'<div class="rw-cards">{"".join(_card(card, view) for card in cards)}</div>')
+
+
+def show_metrics(metrics: Sequence[Metric]) -> None:
+    """The figures of the page that they are on, so without link or trend."""
+    if metrics:
+        cards = (f'<div class="rw-card">{_figure(m.label, m.value)}{_detail(m.detail)}</div>' for m in metrics)
+        styled_html(f'<div class="rw-cards">{"".join(cards)}</div>')
 
 
 def linked_rows(rows: Iterable[tuple[str, str, str]], first: int | None = None) -> None:
@@ -35,19 +41,25 @@ def linked_rows(rows: Iterable[tuple[str, str, str]], first: int | None = None) 
 
 
 def styled_html(markup: str) -> None:
-    """For markup with the classes of `cards.css`, in which all text from a file or URL is escaped."""
-    st.html(f'<div class="rw rw-{"dark" if st.context.theme.type == "dark" else "light"}">{markup}</div>{_STYLE}')
+    """For markup with the classes of `launch/cards.css`, in which all text from a file or URL is escaped."""
+    st.html(f'<div class="rw rw-{"dark" if st.context.theme.type == "dark" else "light"}">{markup}</div>')
 
 
 def _card(card: Card, view: View) -> str:
-    lines = [*map(_change, card.changes), *(f"<p>{escape(line)}</p>" for line in card.detail.splitlines())]
-    figure, of, whole = card.value.partition(" of ")
     return (
-        f'<a class="rw-card" href="{escape(links.address(card.link, view))}">'
-        f'<p class="rw-label">{escape(card.label)}</p>'
-        f'<p class="rw-value">{escape(figure)}<small>{escape(of + whole)}</small></p>'
-        f"{_small_chart(card)}{''.join(lines)}</a>"
+        f'<a class="rw-card" href="{escape(links.address(card.link, view))}">{_figure(card.label, card.value)}'
+        f"{_small_chart(card)}{''.join(map(_change, card.changes))}{_detail(card.detail)}</a>"
     )
+
+
+def _figure(label: str, value: str) -> str:
+    figure, of, whole = value.partition(" of ")
+    figure = f"{escape(figure)}<small>{escape(of + whole)}</small>"
+    return f'<p class="rw-label">{escape(label)}</p><p class="rw-value">{figure}</p>'
+
+
+def _detail(text: str) -> str:
+    return "".join(f"<p>{escape(line)}</p>" for line in text.splitlines())
 
 
 def _change(change: Change) -> str:

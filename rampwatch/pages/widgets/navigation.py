@@ -1,27 +1,32 @@
 """Links between pages. They keep the session, and with it the viewer's data, areas and months."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from rampwatch.pages.widgets import url
+
+if TYPE_CHECKING:
+    from rampwatch.pages.widgets.page import Page
 
 
 def register(entries: Mapping[str, st.Page]) -> None:
     st.session_state["pages"] = entries
 
 
-def menu(pages: Sequence[tuple[str, str]], current: str) -> None:
-    """Every page by its group and URL."""
-    with st.container(key="menu", gap=None):
-        for group, members in groupby(pages, key=lambda page: page[0]):
-            if group:
-                st.caption(group)
-            for _, path in members:
-                with st.container(key="current-page") if path == current else nullcontext():
-                    link(path)
+def menu(pages: Sequence["Page"], current: str) -> str:
+    """Every page by its group. As one piece of HTML, since the browser goes over each of Streamlit's at every click."""
+    parts = []
+    for group, members in groupby(pages, key=lambda page: page.group):
+        parts += [f"<p>{group}</p>"] if group else []
+        for page in members:
+            marked = ' aria-current="page"' if page.url == current else ""
+            parts.append(
+                f'<a href="{page.url}"{marked}><i aria-hidden="true" data-icon="{page.icon}"></i>{page.title}</a>'
+            )
+    return f'<nav class="rw rw-menu" aria-label="Pages">{"".join(parts)}</nav>'
 
 
 def link(path: str, label: str | None = None, **parameters: str | list[str]) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.exhibits.core.answer import Answer, answer
@@ -18,6 +19,7 @@ from rampwatch.engine.progress import Progress, refuse
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.pages.widgets import layout
+from rampwatch.pages.widgets.cards import show_metrics
 from rampwatch.pages.widgets.controls import draw_settings, with_choices, with_values
 from rampwatch.pages.widgets.downloads import Drawn, chart_buttons
 from rampwatch.pages.widgets.notes import fold, show_caveats, show_notes
@@ -30,17 +32,17 @@ _DARK = {"paper_bgcolor": "#0E1117", "font_color": "#E6E6E6", "modebar_bgcolor":
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """Appears only if there is work to report."""
-    place, is_shown = st.empty(), False
+    place: DeltaGenerator | None = None
 
     def report(label: str, share: float) -> None:
-        nonlocal is_shown
-        is_shown = True
+        nonlocal place
+        place = place or st.empty()
         place.progress(share, plain(label))
 
     try:
         yield report
     finally:
-        if is_shown:
+        if place:
             place.empty()
 
 
@@ -78,11 +80,7 @@ def headline(exhibit: Exhibit, view: View, *, with_notes: bool = False) -> None:
 
 def metrics(found: Sequence[Metric]) -> None:
     layout.current().end_row()
-    columns = st.columns(len(found), gap="xsmall", border=True) if found else []
-    for column, metric in zip(columns, found, strict=True):
-        with column.container(gap=None):
-            st.metric(plain(metric.label), plain(metric.value))
-            st.caption("  \n".join(map(plain, metric.detail.splitlines())))
+    show_metrics(found)
 
 
 def show(exhibit: Exhibit, view: View, *, selectable: bool = False) -> list[dict[str, Any]]:
