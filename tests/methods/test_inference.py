@@ -75,3 +75,11 @@ def test_skill_against_a_steady_benchmark_is_a_t_interval():
     expected = ttest_1samp(1 - losses / 10, 0).confidence_interval()
     assert skill(losses, np.full(5, 10.0)) == pytest.approx((0.2, *expected))
     assert np.isnan(skill(losses, np.zeros(5))).all()
+
+
+def test_coverage_interval_of_single_observations_is_wilsons():
+    from statsmodels.stats.proportion import proportion_confint
+
+    # With one observation a day nothing clusters, and the sample is not shrunk below its days.
+    covered = np.r_[np.ones(37), np.zeros(3)]
+    assert coverage_interval(covered, np.ones(40)) == pytest.approx(proportion_confint(37, 40, method="wilson"))

@@ -5,6 +5,7 @@ cluster within days. Tests use regression rank scores (Gutenbrunner, Jurečková
 1993), which need no estimate of the density far out in the tail.
 """
 
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -61,8 +62,6 @@ def significance(x: Floats, y: Floats, day: Ints, tau: float, sources: Floats | 
 
 def coverage_interval(covered: Floats, observed: Floats) -> tuple[float, float]:
     """Wilson's 95% interval for a share, from each day's counts, with the sample shrunk by the clustering."""
-    from statsmodels.stats.proportion import proportion_confint
-
     days, total = len(observed), observed.sum()
     if days < 2:
         return np.nan, np.nan
@@ -71,8 +70,10 @@ def coverage_interval(covered: Floats, observed: Floats) -> tuple[float, float]:
     # With no miss at all nothing shows how misses cluster, so each day counts once.
     effective = share * (1 - share) / max(variance, 1e-300) if 0 < share < 1 else days
     effective = np.clip(effective, days, total)
-    low, high = proportion_confint(share * effective, effective, LEVEL, method="wilson")
-    return low, high
+    # Written out, since the home page would wait a second for statsmodels to load.
+    weight = NormalDist().inv_cdf(1 - LEVEL / 2) ** 2 / effective
+    centre, half = share + weight / 2, np.sqrt(weight * share * (1 - share) + weight**2 / 4)
+    return max((centre - half) / (1 + weight), 0.0), min((centre + half) / (1 + weight), 1.0)
 
 
 def skill(loss: Floats, benchmark_loss: Floats) -> tuple[float, float, float]:

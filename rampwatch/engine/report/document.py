@@ -10,6 +10,7 @@ from rampwatch.engine.areas import areas_label, by_name
 from rampwatch.engine.errors import NoDataError
 from rampwatch.engine.exhibits.core.answer import Answer, answer
 from rampwatch.engine.exhibits.core.exhibit import Metric, tables_label
+from rampwatch.engine.exhibits.overview import measures
 from rampwatch.engine.months import period_label
 from rampwatch.engine.progress import silent
 from rampwatch.engine.report.outline import SUMMARY_EXHIBITS, Item, Section
@@ -77,6 +78,8 @@ def compose(view: View, sections: Sequence[Section]) -> Document:
     """Section 1 is the summary, so chapters count from 2."""
     chapters = [Chapter(number, section) for number, section in enumerate(sections, 2)]
     total, done = sum(len(section.items) for section in sections), 0
+    if view.months and view.data.source != "published" and any(section.in_overview for section in sections):
+        measures.prepare(view)  # The summary needs these, and the chapters would compute them a period at a time.
     for chapter in chapters:
         # An area of another market is not "missing" from this one's section.
         known = chapter.section.areas(view.data)

@@ -81,7 +81,7 @@ def _unchecked(checked: View) -> list[Note]:
 
 def _query(view: View) -> pd.DataFrame:
     checked = view.quiet()
-    day_ahead.prepare(view)
+    measures.prepare(view)
     found = [finding for check in _CHECKS for finding in check(checked)]
     found.sort(key=lambda finding: (-finding.severity, finding.sentence))
     unchecked = _unchecked(checked)

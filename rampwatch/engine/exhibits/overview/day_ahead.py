@@ -24,12 +24,6 @@ _PAGE = "day-ahead"
 _FEWEST_HOURS = 24 * 7  # Fewer say nothing of a forecast's usual bias or error.
 
 
-def prepare(view: View) -> None:
-    """Computes the period and its two earlier ones in one pass, as they share most of their history."""
-    months = {month for period in (view, *measures.earlier_periods(view)) for month in period.months}
-    view.narrow(months=sorted(months)).files(REQUIREMENTS)
-
-
 def daily(view: View) -> pd.DataFrame:
     """By area and trade day, over the hours that have an error. The requirement is mosaic."""
     return memo.rows_by_month("daily day-ahead errors", view.only(SETTINGS), _daily)

@@ -27,9 +27,9 @@ _VALUES = (
 
 
 def _query(view: View, *, compared: bool = True) -> pd.DataFrame:
-    measures.note_failures(view)
     if compared:
-        day_ahead.prepare(view)
+        measures.prepare(view)
+    measures.note_failures(view)
     day_ahead.note_scope(view)
     rows = []
     for position, (name, measure) in enumerate(MEASURES.items(), 1):

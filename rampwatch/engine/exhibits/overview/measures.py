@@ -18,7 +18,8 @@ from rampwatch.engine.results import memo
 from rampwatch.engine.results.day_ahead import requirements as day_ahead
 from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.sufficiency import counts
-from rampwatch.engine.results.sufficiency.outcomes import TEST_TABLES
+from rampwatch.engine.results.sufficiency.outcomes import FINAL, TEST_TABLES
+from rampwatch.engine.results.uncertainty import REQUIREMENTS
 from rampwatch.engine.results.view import View
 from rampwatch.engine.settings import Setting
 from rampwatch.engine.store.tables.net_load import ACTUALS, FORECASTS
@@ -43,6 +44,13 @@ def earlier_periods(view: View) -> tuple[View, View]:
     length = len(month_range(view.months[0], view.months[-1]))
     before, year_before = (view.narrow(months=[shift(m, -back) for m in view.months]) for back in (length, 12))
     return before, year_before
+
+
+def prepare(view: View) -> None:
+    """Computes the period and its two earlier ones in one pass, as they share most of their history."""
+    months = {month for period in (view, *earlier_periods(view)) for month in whole_period(period).months}
+    for result in (FINAL, REQUIREMENTS, day_ahead.REQUIREMENTS):
+        view.narrow(months=sorted(months)).files(result)
 
 
 def failures(view: View) -> pd.DataFrame:
