@@ -81,4 +81,7 @@ def days_of(months: Iterable[str]) -> Days:
 
 
 def in_months(days: Days, months: Iterable[str]) -> Bools:
-    return np.isin(days.astype("datetime64[M]"), np.array(list(months), dtype="datetime64[M]"))
+    found = np.zeros(len(days), dtype=bool)
+    for month in months:  # Far quicker than finding each day's month.
+        found |= (days >= np.datetime64(month, "D")) & (days < np.datetime64(shift(month, 1), "D"))
+    return found

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from rampwatch.engine import reference
@@ -109,11 +108,13 @@ def _calibrate(area: str, realised: Floats, foreseen: Floats, size: Floats) -> t
 
 def stored(data: Snapshot, area: str) -> AreaForecasts:
     """The forecasts read back, which is quicker than simulating them. Without `fmm`, the advisory one stands in."""
-    paths = data.files(FORECASTS, [area]).paths
-    table = pa.concat_tables(pq.ParquetFile(path).read(["market", *_COLUMNS], use_threads=False) for path in paths)
+    files = [pq.ParquetFile(path, read_dictionary=["market"]) for path in data.files(FORECASTS, [area]).paths]
+    table = pa.concat_tables(file.read(["market", *_COLUMNS], use_threads=False) for file in files)
     values = np.stack([table[column].fill_null(0).to_numpy() for column in _COLUMNS])
-    markets = {market: values[:, pc.equal(table["market"], market).to_numpy()] for market in _MARKETS}
-    return AreaForecasts(**markets | ({} if markets["fmm"].size else {"fmm": markets["fmm_advisory"]}))
+    labels = table["market"].combine_chunks()
+    codes, names = labels.indices.to_numpy(), labels.dictionary.to_pylist()
+    markets = {name: values.take(np.flatnonzero(codes == code), axis=1) for code, name in enumerate(names)}
+    return AreaForecasts(**{"fmm": markets["fmm_advisory"], **markets})
 
 
 def _pieces(area: str) -> list[Piece]:

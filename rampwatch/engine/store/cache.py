@@ -46,8 +46,9 @@ def find(folder: Path, inputs: str) -> Path | None:
 def by_month(frame: pd.DataFrame, months: Iterable[str]) -> Iterator[tuple[str, pa.Table]]:
     """Each month's rows. Converting once is much faster than once a month, for wide frames."""
     rows = _as_arrow(frame)
+    places = frame.groupby("month", sort=False).indices
     for month in months:
-        own = np.flatnonzero((frame["month"] == month).to_numpy(dtype=bool))
+        own = places.get(month, np.zeros(0, dtype=int))
         is_one_run = len(own) and own[-1] - own[0] + 1 == len(own)
         yield month, rows.slice(own[0], len(own)) if is_one_run else rows.take(own)
 
