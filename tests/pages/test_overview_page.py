@@ -88,3 +88,20 @@ def test_the_home_page_points_to_the_pages_that_have_data(browser, workspace):
     store(workspace, pd.DataFrame({"node": "TH_SP15_GEN-APND", "interval_start": day, "price_usd_per_mwh": 40}))
     with serve("--workspace", workspace) as address, Dashboard(browser, address) as dashboard:
         assert "Your workspace has data for Price cap" in dashboard.open("").text
+
+
+def test_cards_and_the_menu_change_the_page_without_a_reload(address, browser):
+    with Dashboard(browser, address) as dashboard:
+        page = dashboard.open("?from=2025-05&to=2025-06&area=SRP").page
+        page.evaluate("window.isSameDocument = true")
+        page.get_by_role("link", name="Downward test failures").click()
+        page.get_by_role("heading", name="Failures", exact=True).wait_for()
+        assert dashboard.settle().query["direction"] == ["down"] and "Salt River Project" in dashboard.headings[0]
+
+        page.get_by_role("navigation").get_by_role("link", name="Advisory").click()
+        page.locator('[aria-current="page"]', has_text="Advisory").wait_for()
+        assert dashboard.settle().query["area"] == ["SRP"] and dashboard.query["from"] == ["2025-05"]
+
+        page.go_back()
+        page.get_by_role("heading", name="Failures", exact=True).wait_for()
+        assert dashboard.settle().query["direction"] == ["down"] and page.evaluate("window.isSameDocument")

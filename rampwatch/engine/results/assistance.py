@@ -10,8 +10,8 @@ from rampwatch.engine.methods import limits
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS, ROUNDING_MW
 from rampwatch.engine.months import first_day, last_day
 from rampwatch.engine.programmes import AET_START
+from rampwatch.engine.results import by_month
 from rampwatch.engine.results import limits as limit_results
-from rampwatch.engine.results import memo
 from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.sufficiency import counts
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
@@ -120,7 +120,7 @@ def totals(view: View, surcharges: pd.DataFrame, by: Sequence[str]) -> pd.DataFr
         FROM opted JOIN tested USING ({keys}) LEFT JOIN charged USING ({keys})
         """,
         days=opted_in_days(view),
-        tests=memo.rows_by_month("tests while opted in", whole_period(view).only(TEST_SETTINGS), _tests),
+        tests=by_month.rows("tests while opted in", whole_period(view).only(TEST_SETTINGS), _tests),
         surcharges=surcharges.astype({"area": "str", "month": "str"}).assign(
             has_stand_in=has_stand_in(view, surcharges)
         ),
@@ -152,7 +152,7 @@ def has_stand_in(view: View, ledger: pd.DataFrame) -> Bools:
 
 def opted_in_days(view: View) -> pd.DataFrame:
     """Each area, month and trade_day opted in, once however the periods overlap, from the programme's start."""
-    return memo.rows_by_month("days opted in", whole_period(view).only([]), _opted_in_days)
+    return by_month.rows("days opted in", whole_period(view).only([]), _opted_in_days)
 
 
 def _opted_in_days(view: View) -> pd.DataFrame:

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from rampwatch.engine.results import expected, memo, uncertainty
+from rampwatch.engine.results import by_month, expected, uncertainty
 from rampwatch.engine.results.view import View
 from rampwatch.engine.totals import Tally
 
 
 def daily(view: View) -> pd.DataFrame:
     """By area and trade day: 5-minute errors, how many were covered, and how many met an `assumed` requirement."""
-    return memo.rows_by_month(
+    return by_month.rows(
         "daily coverage", view.only(uncertainty.SETTINGS), _daily, uncertainty.REQUIREMENTS, on_disk=True
     )
 

@@ -12,7 +12,7 @@ from rampwatch.engine.epoch import HOUR_US, MINUTE_US, QUARTER_HOUR_US
 from rampwatch.engine.methods import limits
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, SIGN
 from rampwatch.engine.programmes import AET_START
-from rampwatch.engine.results import memo
+from rampwatch.engine.results import by_month
 from rampwatch.engine.results.sufficiency.outcomes import FINAL, TEST_TABLES
 from rampwatch.engine.results.sufficiency.outcomes import SETTINGS as TEST_SETTINGS
 from rampwatch.engine.results.view import View
@@ -131,7 +131,7 @@ def limit_ledger(
 
 def ledger_of(view: View, direction: str) -> pd.DataFrame:
     """`limit_ledger` for the stored data."""
-    return memo.rows_by_month(f"{direction}ward limits", view.only(SETTINGS), partial(_ledger_of, direction), FINAL)
+    return by_month.rows(f"{direction}ward limits", view.only(SETTINGS), partial(_ledger_of, direction), FINAL)
 
 
 def _ledger_of(direction: str, view: View) -> pd.DataFrame:

@@ -96,7 +96,7 @@ def read_forecasts(view: View, months: Sequence[str]) -> Forecasts:
         """Values as [component, 5-minute step, interval], and the intervals that have a row."""
         values, present = on_grid(view, months, name)
         values[absent[:, None] & present] = 0
-        return values, present.any(axis=0)
+        return values, np.asarray(present.any(axis=0))
 
     (advisory, has_advisory), (rse, from_rse) = market("fmm_advisory"), market("rse")
     if view[STAND_IN]:

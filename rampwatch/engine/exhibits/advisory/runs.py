@@ -17,7 +17,7 @@ from rampwatch.engine.exhibits.signals import told_apart
 from rampwatch.engine.exhibits.terms import INTERVAL_START
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, RUNS
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results import memo
+from rampwatch.engine.results import by_month
 from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.sufficiency import counts
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, has_result
@@ -44,7 +44,7 @@ _RUN_COLOURS = dict(zip(RUNS, (charts.SKY, charts.ORANGE, charts.RED), strict=Tr
 def _first_intervals(view: View) -> list[pd.DataFrame]:
     """The hours of each kind by area and month, and the hours whose first interval failed at T-55 or T-40."""
     period = whole_period(view).only([*TEST_SETTINGS, DIRECTION])
-    return memo.by_month("first intervals", period, _compare_runs, FAILURES)
+    return by_month.frames("first intervals", period, _compare_runs, FAILURES)
 
 
 def _compare_runs(view: View) -> list[pd.DataFrame]:

@@ -11,7 +11,7 @@ from rampwatch.engine.methods.sufficiency import COMPUTED_TESTS, LIMITING_TESTS,
 from rampwatch.engine.months import day_label, first_day, month_of
 from rampwatch.engine.notes import Kind
 from rampwatch.engine.programmes import INTERTIE_UNCERTAINTY_REMOVED, UNDERSUPPLY_FROM
-from rampwatch.engine.results import memo
+from rampwatch.engine.results import by_month
 from rampwatch.engine.results.sufficiency import counts, footprint
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, FINAL, SETTINGS
 from rampwatch.engine.results.view import View
@@ -74,7 +74,7 @@ def _counts(view: View, all_runs: bool) -> pd.DataFrame:
     sql = f"SELECT area, month, count(*) AS total, {counted} FROM outcomes GROUP BY area, month"
     result = FAILURES if all_runs else FINAL
     name = f"caveats of {result.name}"
-    monthly = memo.rows_by_month(
+    monthly = by_month.rows(
         name, view.only(SETTINGS), lambda months: months.sql(sql, outcomes=result), result, on_disk=True
     )
     return monthly.drop(columns="month").groupby("area", as_index=False).sum()

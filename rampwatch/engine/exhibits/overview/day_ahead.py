@@ -12,7 +12,7 @@ from rampwatch.engine.exhibits.overview.thresholds import BIAS_PCT, COVERAGE_GAP
 from rampwatch.engine.methods.inference import coverage_interval
 from rampwatch.engine.months import day_label, period_label
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results import expected, memo
+from rampwatch.engine.results import by_month, expected
 from rampwatch.engine.results.day_ahead.requirements import REQUIREMENTS, SETTINGS
 from rampwatch.engine.results.uncertainty import TARGET
 from rampwatch.engine.results.view import View
@@ -26,7 +26,7 @@ _FEWEST_HOURS = 24 * 7  # Fewer say nothing of a forecast's usual bias or error.
 
 def daily(view: View) -> pd.DataFrame:
     """By area and trade day, over the hours that have an error. The requirement is mosaic."""
-    return memo.rows_by_month("daily day-ahead errors", view.only(SETTINGS), _daily)
+    return by_month.rows("daily day-ahead errors", view.only(SETTINGS), _daily)
 
 
 def _daily(view: View) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from rampwatch.engine.exhibits.core.memory import recall
 from rampwatch.engine.exhibits.failures.caveats import note_doubts
 from rampwatch.engine.methods.sufficiency import LIMITING_TESTS
 from rampwatch.engine.months import month_range, shift
-from rampwatch.engine.results import memo
+from rampwatch.engine.results import by_month
 from rampwatch.engine.results.day_ahead import requirements as day_ahead
 from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.sufficiency import counts
@@ -78,7 +78,7 @@ def assistance(view: View) -> pd.DataFrame:
 
 def monthly_assistance(view: View) -> pd.DataFrame:
     quiet = view.only(AET_SUMMARY.settings).quiet()
-    return memo.rows_by_month("monthly assistance", quiet, lambda months: totals_by(months, ["area", "month"]))
+    return by_month.rows("monthly assistance", quiet, lambda months: totals_by(months, ["area", "month"]))
 
 
 def conformance(view: View) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from rampwatch.engine.methods.net_load import COMPONENTS
 from rampwatch.engine.methods.uncertainty import MIN_DAYS, MIN_WEEKEND_DAYS, mosaic_rules_for
 from rampwatch.engine.months import day_label, days_of, period_label
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results import memo, uncertainty
+from rampwatch.engine.results import by_month, uncertainty
 from rampwatch.engine.results.expected import whole_period
 from rampwatch.engine.results.reported import first_days
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
@@ -79,7 +79,7 @@ def _relations(view: View) -> dict[str, Any]:
 
 def _counts(view: View) -> pd.DataFrame:
     """By area. Remembered, as every chart of the page asks for them."""
-    monthly = memo.rows_by_month("uncertainty caveats", view.only(SETTINGS), _count, uncertainty.REQUIREMENTS)
+    monthly = by_month.rows("uncertainty caveats", view.only(SETTINGS), _count, uncertainty.REQUIREMENTS)
     areas = monthly.drop(columns="month").groupby("area")
     return areas.sum().assign(shortest=areas["shortest"].min()).reset_index()
 

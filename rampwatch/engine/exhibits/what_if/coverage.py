@@ -9,7 +9,7 @@ from rampwatch.engine.exhibits.core.exhibit import Exhibit, Metric
 from rampwatch.engine.exhibits.uncertainty.performance import scores
 from rampwatch.engine.exhibits.what_if import case_charts, cases
 from rampwatch.engine.notes import Kind
-from rampwatch.engine.results import coverage, memo, uncertainty
+from rampwatch.engine.results import by_month, coverage, uncertainty
 from rampwatch.engine.results.sufficiency.footprint import supplying_areas
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
@@ -25,7 +25,7 @@ _COVERAGE = case_charts.Measure(
 
 
 def _query(view: View) -> pd.DataFrame:
-    rows, counts = memo.by_month("what-if coverage", view, _compare)
+    rows, counts = by_month.frames("what-if coverage", view, _compare)
     if supplying := supplying_areas(view):
         view.note(
             f"{areas_label(supplying)}: coverage is of the requirement that we compute, as on the Overview. The "

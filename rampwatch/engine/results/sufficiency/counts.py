@@ -7,7 +7,7 @@ import pandas as pd
 
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, LIMITING_TESTS, RUNS, TESTS, Runs
-from rampwatch.engine.results import expected, memo
+from rampwatch.engine.results import by_month, expected, memo
 from rampwatch.engine.results.sufficiency.outcomes import FAILURES, FINAL, SETTINGS, TEST_TABLES, evaluated, has_result
 from rampwatch.engine.results.view import View
 from rampwatch.engine.store.duck import count_where as count
@@ -34,7 +34,7 @@ def monthly(view: View, *, all_runs: bool = False) -> pd.DataFrame:
     runs = RUNS if all_runs else (FINAL_RUN,)
 
     def of_period() -> pd.DataFrame:
-        rows = memo.rows_by_month(
+        rows = by_month.rows(
             f"counts of {runs}", view, partial(_count, runs), FAILURES if all_runs else FINAL, on_disk=True
         )
         return rows[rows["area"].isin(_begun(view))].sort_values("area", kind="stable", ignore_index=True)

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from rampwatch.engine.programmes import AET_START
-from rampwatch.engine.results import assistance, limits, memo
+from rampwatch.engine.results import assistance, by_month, limits
 from rampwatch.engine.results.view import View
 from rampwatch.engine.results.what_if import scenario
 from rampwatch.engine.results.what_if.outcomes import CASES, rerun
@@ -16,7 +16,7 @@ from rampwatch.engine.store.tables.transfers import AET_OPTINS
 def limit_ledgers(view: View, direction: str) -> dict[str, pd.DataFrame]:
     """A `limit_ledger` for each case."""
     view = view.only([*limits.SETTINGS, *scenario.SETTINGS])
-    ledgers = memo.by_month(f"what-if {direction}ward limits", view, partial(_limit_ledgers, direction))
+    ledgers = by_month.frames(f"what-if {direction}ward limits", view, partial(_limit_ledgers, direction))
     return dict(zip(CASES, ledgers, strict=True))
 
 

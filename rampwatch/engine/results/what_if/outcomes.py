@@ -11,7 +11,7 @@ from rampwatch.engine.arrays import Floats
 from rampwatch.engine.methods import what_if
 from rampwatch.engine.methods.net_load import DIRECTIONS
 from rampwatch.engine.methods.sufficiency import FINAL_RUN, LIMITING_TESTS
-from rampwatch.engine.results import expected, memo
+from rampwatch.engine.results import by_month, expected
 from rampwatch.engine.results.conformance import added_load, areas_with_pumps
 from rampwatch.engine.results.sufficiency.counts import EITHER
 from rampwatch.engine.results.sufficiency.outcomes import FINAL, NET_OF_TOLERANCE
@@ -47,7 +47,7 @@ def rerun(view: View) -> Rerun:
     """Remembered, because each chart of a page asks for the same one."""
     # Opting in changes no test, so one answer serves every choice of it.
     view = view.only([*TEST_SETTINGS, *scenario.SETTINGS]).narrow(whatif_opt_in=scenario.AS_IT_WAS)
-    return Rerun(*memo.by_month("what-if", expected.whole_period(view), _compare))
+    return Rerun(*by_month.frames("what-if", expected.whole_period(view), _compare))
 
 
 def failed_column(test: str, direction: str) -> str:
