@@ -9,7 +9,6 @@ from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from rampwatch.engine.errors import NoDataError, RampwatchError
 from rampwatch.engine.exhibits.core.answer import Answer, answer
@@ -32,17 +31,17 @@ _DARK = {"paper_bgcolor": "#0E1117", "font_color": "#E6E6E6", "modebar_bgcolor":
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """Appears only if there is work to report."""
-    place: DeltaGenerator | None = None
+    place, is_shown = st.empty(), False
 
     def report(label: str, share: float) -> None:
-        nonlocal place
-        place = place or st.empty()
+        nonlocal is_shown
+        is_shown = True
         place.progress(share, plain(label))
 
     try:
         yield report
     finally:
-        if place:
+        if is_shown:
             place.empty()
 
 

@@ -26,7 +26,7 @@ _FEWEST_HOURS = 24 * 7  # Fewer say nothing of a forecast's usual bias or error.
 
 def daily(view: View) -> pd.DataFrame:
     """By area and trade day, over the hours that have an error. The requirement is mosaic."""
-    return by_month.rows("daily day-ahead errors", view.only(SETTINGS), _daily)
+    return by_month.rows("daily day-ahead errors", view.only(SETTINGS), _daily, REQUIREMENTS)
 
 
 def _daily(view: View) -> pd.DataFrame:

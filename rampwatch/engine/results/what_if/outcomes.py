@@ -47,7 +47,7 @@ def rerun(view: View) -> Rerun:
     """Remembered, because each chart of a page asks for the same one."""
     # Opting in changes no test, so one answer serves every choice of it.
     view = view.only([*TEST_SETTINGS, *scenario.SETTINGS]).narrow(whatif_opt_in=scenario.AS_IT_WAS)
-    return Rerun(*by_month.frames("what-if", expected.whole_period(view), _compare))
+    return Rerun(*by_month.frames("what-if", expected.whole_period(view), _compare, FINAL))
 
 
 def failed_column(test: str, direction: str) -> str:
