@@ -64,3 +64,10 @@ def progress_bar() -> Iterator[Progress]:
     with Bar(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=1, visible=False)
         yield lambda label, share: bar.update(task, description=label, completed=share, visible=True)
+
+
+def prepare_home_page(workspace: Path | None, progress: Progress) -> None:
+    from rampwatch.engine.exhibits.overview import morning
+    from rampwatch.engine.store.workspace import Workspace
+
+    morning.prepare(Workspace(workspace).snapshot(), progress)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rampwatch.cli.common import Simulated, WorkspaceOption, app, parse_settings, progress_bar, warn
+from rampwatch.cli.common import Simulated, WorkspaceOption, app, parse_settings, prepare_home_page, progress_bar, warn
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.words import counted
 
@@ -47,6 +47,7 @@ def import_(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show the reading, the first rows and the changes, and store nothing.")
     ] = False,
+    prepare: Annotated[bool, typer.Option("--prepare", help="Then compute the home page, as sync does.")] = False,
     workspace: WorkspaceOption = None,
 ) -> None:
     """Import files: all of them, or nothing."""
@@ -84,6 +85,9 @@ def import_(
         print(Change(*row))
     if dry_run:
         print("This was a dry run: nothing was stored.")
+    elif prepare:
+        with progress_bar() as progress:
+            prepare_home_page(workspace, progress)
 
 
 def _their_name_and_ours(pair: str) -> tuple[str, str]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rampwatch.cli.common import WorkspaceOption, app, progress_bar, warn
+from rampwatch.cli.common import WorkspaceOption, app, prepare_home_page, progress_bar, warn
 from rampwatch.engine.errors import RampwatchError
 from rampwatch.engine.progress import silent
 
@@ -111,10 +111,8 @@ def sync(
         warn(*synced.notes)
     print_table([row for row in synced.table() if not quiet or row["Result"] == "failed"])
     if prepare:
-        from rampwatch.engine.exhibits.overview import morning
-
         with nullcontext(silent) if quiet else progress_bar() as progress:
-            morning.prepare(Workspace(workspace).snapshot(), progress)
+            prepare_home_page(workspace, progress)
     raise typer.Exit(1 if synced.failed else 0)
 
 

@@ -21,6 +21,7 @@ def test_search_by_keyboard_opens_a_figure_on_data_that_has_it(dashboard):
     page.get_by_role("searchbox", name="Search").focus()
     page.keyboard.type("figure 2.3")
     page.get_by_text("DMM, Q2 2025 report, Figure 2.3").wait_for()
+    page.locator(".st-key-matches a").first.wait_for()
     for _ in range(3):
         page.keyboard.press("Tab")
         if page.evaluate("document.activeElement.matches('.st-key-matches a')"):

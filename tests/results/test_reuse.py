@@ -7,7 +7,8 @@ import pytest
 
 import rampwatch
 from rampwatch.engine.exhibits.core.answer import answer
-from rampwatch.engine.exhibits.overview import cards
+from rampwatch.engine.exhibits.core.catalogue import view_for
+from rampwatch.engine.exhibits.overview import cards, morning
 from rampwatch.engine.exhibits.overview.figures import FIGURES, uncompared
 from rampwatch.engine.exhibits.overview.trend import TREND
 from rampwatch.engine.progress import NotReadyError, refuse
@@ -19,7 +20,7 @@ from rampwatch.engine.store.workspace import Workspace
 from tests import complete_market
 from tests.small_market import clean_market, save
 from tests.sufficiency import inputs
-from tests.support import store
+from tests.support import command, store
 
 MANY = tuple("ABCDEFGH")
 
@@ -125,3 +126,11 @@ def test_the_cards_can_show_a_period_before_its_comparisons_are_computed(workspa
     whole = cards.of_figures(answer(FIGURES, view), no_trend)
     assert [card.value for card in early] == [card.value for card in whole]
     assert whole[0].changes[0].text == "+0.00 points" and len(answer(FIGURES, hasty).rows) == len(whole)
+
+
+def test_an_import_can_leave_the_home_page_computed(workspace, tmp_path, capsys):
+    clean_market()["rse_inputs"].to_csv(path := tmp_path / "inputs.csv", index=False)
+    assert command(capsys, "import", path, "--prepare", "--workspace", workspace)[0] == 0
+    memo.forget()
+    view = replace(view_for(morning.EXHIBITS, Workspace(workspace).snapshot(), start="2025-04"), progress=refuse)
+    assert len(answer(FIGURES, view).rows) and len(answer(TREND, cards.trailing(view)).rows)
