@@ -11,6 +11,8 @@ from benchmarks.measure import Measurement
 from rampwatch.app import all_pages
 from rampwatch.engine.areas import area_name
 from rampwatch.engine.demo.builder import build, simulated_workspace
+from rampwatch.engine.exhibits.core.catalogue import view_for
+from rampwatch.engine.exhibits.overview import measures, morning
 from tests.dashboard import Dashboard, serve
 
 AREA = "NEVP"  # It has data on every page of the western areas, and none opens on it.
@@ -42,6 +44,8 @@ def choose_area(dashboard: Dashboard, page: str, first: str) -> float:
 def run() -> Iterator[Measurement]:
     build(simulated_workspace())
     data = simulated_workspace().snapshot()
+    # The Overview compares each period with two earlier ones, which reach back this far.
+    measures.prepare(view_for(morning.EXHIBITS, data, start="2025-01"))
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         changes, of_area = {}, {}

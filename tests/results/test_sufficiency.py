@@ -225,6 +225,20 @@ def test_uncertainty_and_diversity_match_regressions_by_highs(pooled, footprint)
         np.testing.assert_allclose(supplied[f"diversity_{direction}_mw"], given * saved, atol=1e-5)
 
 
+def test_our_uncertainty_fills_the_sum_where_a_supplying_area_has_no_row(pooled, workspace):
+    forecasts = {area: pooled[1][area] for area in ("AZPS", "SRP")}
+    store(workspace, pd.concat(forecasts.values()))
+    store(workspace, inputs(without=COMPUTED_TERMS))
+    store(workspace, inputs(2, area="SRP", uncertainty_up_mw=250))
+    own, other, whole = (
+        by_highs(*rows)["mosaic_up_mw"].to_numpy()
+        for rows in ([forecasts["AZPS"]], [forecasts["SRP"]], forecasts.values())
+    )
+    saved = 1 - whole / (own + np.r_[250, 250, other[2:]])
+    assert (saved > 0).all()
+    np.testing.assert_allclose(outcomes(workspace, footprint="workspace")["diversity_up_mw"], own * saved, atol=1e-5)
+
+
 def test_part_of_the_footprint_gives_no_diversity_benefit(pooled):
     rows = results(pooled[0], areas="AZPS")
     assert listed(outcomes(pooled[0], "AZPS")["diversity_up_mw"]) == [None] * 4

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,6 @@ import pyarrow.parquet as pq
 
 from rampwatch.engine.areas import area_code, known_areas, western_areas
 from rampwatch.engine.methods.net_load import DIRECTIONS
-from rampwatch.engine.methods.sufficiency import Runs
 from rampwatch.engine.months import in_months
 from rampwatch.engine.results import uncertainty
 from rampwatch.engine.results.series import month_column
@@ -136,13 +135,15 @@ def _inputs(view: View) -> object:
     return forecasts_fingerprint(view, view.month), view.data.fingerprint(RSE_INPUTS, None, view.months)
 
 
-def _prepare(view: View) -> None:
+def _engine_months(view: View) -> dict[str, list[str]]:
+    """For each member, the months in which its test inputs are absent or leave some uncertainty to be computed."""
+
     def needs_engine(area: str, month: str) -> bool:
         lacks = not view.data.partitions(RSE_INPUTS, [area], [month])
         return area in members(view, month) and (lacks or bool(left_empty(view, area, month) & UNCERTAINTY_COLUMNS))
 
     areas = sorted({area for month in view.months for area in members(view, month)})
-    prepare_uncertainty(view, {area: [month for month in view.months if needs_engine(area, month)] for area in areas})
+    return {area: [month for month in view.months if needs_engine(area, month)] for area in areas}
 
 
 def _pooled(view: View) -> pd.DataFrame:
@@ -169,11 +170,11 @@ POOLED = Result(
 """A row per interval: the applied, histogram and mosaic requirement of the footprint's summed forecasts."""
 
 
-_EACH_AREA = """
+_SUMS = """
     WITH own AS MATERIALIZED (
         SELECT area, interval_start, month, run, uncertainty_up_mw, uncertainty_down_mw,
             diversity_up_mw + diversity_down_mw IS NULL AS is_asked
-        FROM inputs WHERE run IN {runs}
+        FROM inputs
     ), each_area AS (
         SELECT area, interval_start, asked.month, run,
             coalesce(uncertainty_up_mw, applied_up_mw) AS up, coalesce(uncertainty_down_mw, applied_down_mw) AS down
@@ -181,42 +182,42 @@ _EACH_AREA = """
         LEFT JOIN own USING (area, interval_start, run)
         LEFT JOIN engine USING (area, interval_start)
     )
+    SELECT interval_start, month, run,
+        CASE WHEN count(up) = count(*) THEN round(fsum(up), 9) END AS sum_up_mw,
+        CASE WHEN count(down) = count(*) THEN round(fsum(down), 9) END AS sum_down_mw,
+        list(area) FILTER (up + down IS NULL) AS lacking
+    FROM each_area GROUP BY ALL ORDER BY interval_start, run
 """
 
 
-def _sum_of_areas(runs: Runs, view: View) -> pd.DataFrame:
+def _sum_of_areas(view: View) -> pd.DataFrame:
     """Each area's uncertainty as its own test takes it, summed where all are known."""
-    each_area = _EACH_AREA.format(runs=list(runs))
     bound = {"inputs": view.data.files(RSE_INPUTS, None, view.months), "areas": pd.DataFrame({"area": view.areas})}
-    unsupplied = view.sql(
-        f"{each_area} SELECT DISTINCT area FROM each_area WHERE up + down IS NULL",
-        engine=engine_uncertainty(view, [], []),
-        **bound,
-    )
-    return view.sql(
-        f"""{each_area}
-        SELECT interval_start, month, run,
-            CASE WHEN count(up) = count(*) THEN round(fsum(up), 9) END AS sum_up_mw,
-            CASE WHEN count(down) = count(*) THEN round(fsum(down), 9) END AS sum_down_mw
-        FROM each_area GROUP BY ALL ORDER BY interval_start, run
-        """,
-        engine=engine_uncertainty(view, sorted(unsupplied["area"]), view.months),
-        **bound,
-    )
+    computed = {area for area, months in _engine_months(view).items() if months}
+    sums = view.sql(_SUMS, engine=engine_uncertainty(view, sorted(computed), view.months), **bound)
+    # An area that supplies every row of its own may still lack one that another has.
+    if others := set().union(*sums["lacking"].dropna()) - computed:
+        sums = view.sql(_SUMS, engine=engine_uncertainty(view, sorted(computed | others), view.months), **bound)
+    return sums.drop(columns="lacking")
 
 
-def _compute(runs: Runs, view: View) -> pd.DataFrame:
+def _compute(view: View) -> pd.DataFrame:
     names = ", ".join(f"applied_{way}_mw AS footprint_{way}_mw" for way in DIRECTIONS)
     pooled = view.sql(f"SELECT interval_start, {names} FROM pooled", pooled=POOLED)
-    sums = pd.concat(_sum_of_areas(runs, group) for group in by_membership(view))
+    sums = pd.concat(_sum_of_areas(group) for group in by_membership(view))
     return sums.merge(pooled, on="interval_start", how="left")
 
 
-@cache
-def pooling(runs: Runs) -> Result:
-    """For months with a whole footprint: a row per interval and run in which an area's diversity benefit is empty.
+POOLING = Result(
+    "footprint-uncertainty",
+    "Computing the diversity benefit",
+    _inputs,
+    _compute,
+    SETTINGS,
+    by_area=False,
+    prepare=lambda view: prepare_uncertainty(view, _engine_months(view)),
+)
+"""For months with a whole footprint: a row per interval and run in which an area's diversity benefit is empty.
 
-    Columns: interval_start, month, run, and footprint_DIRECTION_mw and sum_DIRECTION_mw for up and down.
-    """
-    name, label = "-".join(("footprint-uncertainty", *runs)), "Computing the diversity benefit"
-    return Result(name, label, _inputs, partial(_compute, runs), SETTINGS, by_area=False, prepare=_prepare)
+Columns: interval_start, month, run, and footprint_DIRECTION_mw and sum_DIRECTION_mw for up and down.
+"""

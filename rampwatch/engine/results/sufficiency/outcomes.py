@@ -134,20 +134,20 @@ def _compute(runs: Runs, view: View) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def _inputs(runs: Runs, view: View) -> object:
-    return fingerprint(runs, view), view.fingerprint(RSE_RESULTS), unlisted.passing(view, view.area, view.month)
+def _inputs(view: View) -> object:
+    return fingerprint(view), view.fingerprint(RSE_RESULTS), unlisted.passing(view, view.area, view.month)
 
 
 def _of_runs(name: str, runs: Runs) -> Result:
     return Result(
         name,
         "Running the sufficiency tests",
-        partial(_inputs, runs),
+        _inputs,
         partial(_compute, runs),
         SETTINGS,
         covers=TEST_TABLES,
         also=unlisted.places,
-        prepare=partial(prepare, runs),
+        prepare=prepare,
         types=_TYPES,
     )
 

@@ -47,26 +47,26 @@ def gaps(view: View) -> Gaps:
     )
 
 
-def fingerprint(runs: Runs, view: View) -> object:
+def fingerprint(view: View) -> object:
     """Of everything that `assemble` reads for one area and month."""
     needed = gaps(view)
     read = [view.fingerprint(RSE_INPUTS)]
     if needed.uncertainty:
         read.append(view.fingerprint(REQUIREMENTS))
     if needed.diversity:
-        read.append(view.fingerprint(footprint.pooling(runs)))
+        read.append(view.fingerprint(footprint.POOLING))
     if needed.credit:
         eve = first_day(view.month) - timedelta(days=1)
         read += [view.fingerprint(TRANSFERS), view.data.fingerprint_days(TRANSFERS, view.areas, [eve])]
     return read
 
 
-def prepare(runs: Runs, view: View) -> None:
+def prepare(view: View) -> None:
     """Run the regressions that these areas need, together and with progress."""
     needed = {area: gaps(view.narrow([area])) for area in view.areas}
     footprint.prepare_uncertainty(view, {area: each.uncertainty for area, each in needed.items()})
     pooled_months = sorted({month for each in needed.values() for month in each.diversity})
-    view.narrow(months=pooled_months).files(footprint.pooling(runs))
+    view.narrow(months=pooled_months).files(footprint.POOLING)
 
 
 def assemble(runs: Runs, view: View, inputs: pd.DataFrame) -> pd.DataFrame:
@@ -79,7 +79,7 @@ def assemble(runs: Runs, view: View, inputs: pd.DataFrame) -> pd.DataFrame:
     if needed.uncertainty:
         _fill_uncertainty(view.narrow(months=needed.uncertainty), terms)
     if needed.diversity:
-        _fill_diversity(view.narrow(months=needed.diversity).files(footprint.pooling(runs)), terms)
+        _fill_diversity(runs, view.narrow(months=needed.diversity), terms)
     if needed.credit:
         _fill_credit(view.narrow(months=needed.credit), terms)
     days = np.asarray(terms["trade_day"], dtype="datetime64[D]")
@@ -115,8 +115,9 @@ def _fill_uncertainty(view: View, terms: pd.DataFrame) -> None:
         _fill(terms, f"uncertainty_{direction}_mw", matched[f"applied_{direction}_mw"])
 
 
-def _fill_diversity(pooled: duck.Files, terms: pd.DataFrame) -> None:
-    pooling = duck.query_arrow("SELECT * EXCLUDE (month) FROM pooling", pooling=pooled).to_pandas()
+def _fill_diversity(runs: Runs, view: View, terms: pd.DataFrame) -> None:
+    query = f"SELECT * EXCLUDE (month) FROM pooling WHERE run IN {list(runs)}"
+    pooling = duck.query_arrow(query, pooling=view.files(footprint.POOLING)).to_pandas()
     matched = _match(pooling, *(_keys(rows["interval_start"], rows["run"]) for rows in (pooling, terms)))
     for direction in DIRECTIONS:
         benefit = sufficiency.diversity_benefit_mw(
